@@ -1,0 +1,1 @@
+"""Errors, exact numbers, argument checks and text helpers that every layer uses."""

@@ -1,0 +1,76 @@
+"""Checks on arguments, so that a wrong type gets a `MeffError` with a remedy."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date, datetime
+from enum import StrEnum
+from typing import Any, TypeVar
+
+from meffrules._base.errors import InputError, show
+
+T = TypeVar("T")
+Choice = TypeVar("Choice", bound=StrEnum)
+
+YEARS = range(1990, 2200)
+
+# Frozen classes fill in their own fields through this.
+set_field = object.__setattr__
+
+
+def expect(value: object, kind: type[T], what: str) -> T:
+    if not isinstance(value, kind):
+        raise InputError(f"{what} {show(value)} is not a {kind.__name__}; pass one")
+    return value
+
+
+def each(values: object, what: str) -> Iterator[Any]:
+    """The items of a collection. Text is one value, not a collection of letters."""
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+        raise InputError(f"{what} {show(values)} is not a collection; pass a list, even of one")
+    return iter(values)
+
+
+def expect_all(values: object, kind: type[T], what: str) -> tuple[T, ...]:
+    return tuple(expect(value, kind, f"in {what}, the item") for value in each(values, what))
+
+
+def pairs(values: object, what: str, shape: str) -> Iterator[tuple[Any, Any]]:
+    """The items of a mapping, or of a collection of pairs."""
+    for item in values.items() if isinstance(values, Mapping) else each(values, what):
+        try:
+            first, second = each(item, what)
+        except ValueError:
+            raise InputError(f"in {what}, {show(item)} is not a pair; pass {shape}") from None
+        yield first, second
+
+
+def read_day(value: object, what: str) -> date:
+    if isinstance(value, datetime):
+        raise InputError(f"{what} {show(value)} has a time of day; pass its date in Madrid")
+    if not isinstance(value, date):
+        raise InputError(f"{what} {show(value)} is not a date; pass one like date(2024, 7, 1)")
+    if value.year not in YEARS:
+        raise InputError(f"{what} {value} is outside {YEARS[0]}-{YEARS[-1]}; check the year")
+    return value
+
+
+def read_choice(value: object, choices: type[Choice], what: str) -> Choice:
+    if isinstance(value, choices):
+        return value
+    if isinstance(value, str) and value.lower() in tuple(choices):
+        return choices(value.lower())
+    known = ", ".join(repr(choice.value) for choice in choices)
+    raise InputError(f"{what} {show(value)} is unknown; pass one of {known}")
+
+
+def read_flag(value: object, what: str) -> bool:
+    if value is True or value is False:
+        return value
+    if getattr(value, "shape", ()) == () and str(value) in ("True", "False", "1", "0"):
+        return str(value) in ("True", "1")  # numpy's booleans, and databases' 1 and 0
+    raise InputError(f"{what} {show(value)} is not a flag; pass True or False")
+
+
+def read_name(value: object, what: str) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{what} {show(value)} is not a name; pass text that is not empty")
+    return value.strip()

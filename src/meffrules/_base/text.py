@@ -1,0 +1,48 @@
+"""Matching names, and writing numbers and tables for people."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+
+def fold(name: str) -> str:
+    """A name without case, accents, spaces or punctuation."""
+    letters = name if name.isascii() else unicodedata.normalize("NFKD", name)
+    return "".join(filter(str.isalnum, letters.casefold()))
+
+
+def two_places(number: Fraction) -> str:
+    """Cut, not rounded, so that a figure short of a threshold never prints as reaching it."""
+    whole, hundredths = divmod(int(number * 100), 100)
+    return f"{whole:,}.{hundredths:02}"
+
+
+def percent(ratio: Fraction | None) -> str:
+    return "n/a" if ratio is None else f"{two_places(ratio * 100).removesuffix('.00')}%"
+
+
+def money(amount: Decimal) -> str:
+    """Every digit of an amount, and at least two decimals."""
+    whole, _, decimals = f"{amount:,f}".partition(".")
+    return f"{whole}.{decimals.rstrip('0'):0<2}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some(items: Sequence[object], most: int = 6) -> str:
+    """The first few items, and how many more there are."""
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + rest
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], align: str) -> str:
+    """An indented text table. `align` holds a `<` or `>` for each column."""
+    lines = [header, *([f"{c:,}" if type(c) is int else str(c) for c in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join(
+        "".join(f"  {c:{a}{w}}" for c, a, w in zip(line, align, widths, strict=True)).rstrip()
+        for line in lines
+    )

@@ -1,0 +1,1 @@
+"""When is the market open?"""

@@ -1,0 +1,67 @@
+"""Instants as whole nanoseconds since 1970, which is how the scorer compares times."""
+
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Any, SupportsIndex
+from zoneinfo import ZoneInfo
+
+from meffrules._base.checks import YEARS
+from meffrules._base.errors import InputError, show
+
+MADRID = ZoneInfo("Europe/Madrid")
+SECOND = 10**9
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+class PreciseTime(datetime):
+    """A datetime that also carries nanoseconds, under the name that pandas gives them."""
+
+    nanosecond = 0
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        return (*super().__reduce_ex__(protocol)[:2], {"nanosecond": self.nanosecond})
+
+
+def with_nanosecond(moment: datetime, nanosecond: int) -> datetime:
+    if not nanosecond:
+        return moment
+    precise = PreciseTime.combine(moment.date(), moment.timetz())
+    precise.nanosecond = nanosecond
+    return precise
+
+
+def to_instant(moment: datetime, what: str = "time") -> int:
+    if not isinstance(moment, datetime):
+        raise InputError(f"{what} {show(moment)} is not a datetime; pass a zone-aware one")
+    if moment.tzinfo is None or moment.utcoffset() is None:
+        raise InputError(f"{what} {moment} is naive; give it a time zone, such as tzinfo=MADRID")
+    if moment.year not in YEARS:
+        raise InputError(f"{what} {moment} is outside {YEARS[0]}-{YEARS[-1]}; check the year")
+    since = datetime.__sub__(moment, _EPOCH)
+    whole = (since.days * 86_400 + since.seconds) * SECOND + since.microseconds * 1000
+    nanosecond: int = 0 if type(moment) is datetime else getattr(moment, "nanosecond", 0)
+    return whole + nanosecond
+
+
+def to_time(instant: int) -> datetime:
+    """The instant on Madrid's clock."""
+    microseconds, nanosecond = divmod(instant, 1000)
+    moment = (_EPOCH + timedelta(microseconds=microseconds)).astimezone(MADRID)
+    return with_nanosecond(moment, nanosecond)
+
+
+def write_instant(instant: int) -> str:
+    """ISO 8601 on Madrid's clock, with every digit."""
+    seconds, fraction = divmod(instant, SECOND)
+    text = to_time(seconds * SECOND).isoformat()
+    return text[:19] + f".{fraction:09}".rstrip("0").rstrip(".") + text[19:]
+
+
+def day_of(instant: int) -> date:
+    return to_time(instant).date()
+
+
+def day_span(day: date) -> range:
+    """Every instant of a day in Madrid."""
+    start, end = (datetime.combine(d, time(), MADRID) for d in (day, day + timedelta(days=1)))
+    return range(int(start.timestamp()) * SECOND, int(end.timestamp()) * SECOND)

@@ -1,0 +1,50 @@
+"""One day's trading hours, and the observations that fall in them."""
+
+from datetime import date, datetime
+
+from attrs import field, frozen
+
+from meffrules._base.checks import set_field
+from meffrules._base.errors import InputError
+from meffrules._base.exact import divide_up
+from meffrules.calendar.instants import SECOND, day_of, to_instant, to_time
+
+OBSERVATION_INTERVAL = 5 * SECOND
+
+
+@frozen
+class SessionHours:
+    """A session from its open, included, to its close, excluded."""
+
+    opens: datetime
+    closes: datetime
+    _grid: range = field(init=False, repr=False, eq=False)
+
+    def __attrs_post_init__(self) -> None:
+        start, stop = to_instant(self.opens, "opens"), to_instant(self.closes, "closes")
+        if start >= stop or day_of(start) != day_of(stop):
+            raise InputError(
+                f"a session from {self.opens} to {self.closes} is impossible; "
+                "it must close after it opens, on the same day"
+            )
+        set_field(self, "_grid", range(start, stop, OBSERVATION_INTERVAL))
+
+    @property
+    def day(self) -> date:
+        return day_of(self._grid.start)
+
+    @property
+    def observations(self) -> int:
+        """How many observations MEFF takes: 6,180 on a full day."""
+        return len(self._grid)
+
+    def observation_time(self, index: int) -> datetime:
+        """When an observation is taken, counting from 0. One past the last is the close."""
+        if not 0 <= index <= self.observations:
+            raise InputError(f"observation {index} does not exist; pass 0 to {self.observations}")
+        return to_time(min(self._grid.start + index * OBSERVATION_INTERVAL, self._grid.stop))
+
+
+def observations_before(grid: range, instant: int) -> int:
+    """How many of a session's observations come strictly before an instant."""
+    return min(max(divide_up(instant - grid.start, grid.step), 0), len(grid))

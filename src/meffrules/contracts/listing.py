@@ -1,0 +1,163 @@
+"""Which expiries, futures and time spreads are listed on a day."""
+
+from collections.abc import Collection, Iterator
+from datetime import date
+from itertools import count, islice
+
+from meffrules._base.checks import expect, read_choice, read_day
+from meffrules._base.errors import InputError, show
+from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
+from meffrules.contracts.expiry import DECEMBER, QUARTERLY, standard_expiry, trades_until
+from meffrules.contracts.model import Future, TimeSpread
+from meffrules.contracts.products import (
+    DIVIDEND_FUTURES,
+    FIXED_ROOTS,
+    FUTURES,
+    LEG_PRODUCT,
+    SPREAD_OF,
+    STOCK_FUTURES,
+    Product,
+)
+from meffrules.contracts.underlyings import UNDERLYINGS, Underlying, Underlyings
+
+_OUTSIDE_QUARTERS = (1, 2, 4, 5, 7, 8, 10, 11)
+_HALF_YEARLY = (6, 12)
+
+
+def coming_expiries(
+    product: Product, months: Collection[int], on: date, calendar: Calendar
+) -> Iterator[date]:
+    """A product's expiries in the given months that still trade on a day, nearest first."""
+    for index in count(12 * on.year + on.month - 1):
+        year, month = index // 12, index % 12 + 1
+        if month in months:
+            expiry = standard_expiry(product, year, month, calendar)
+            if trades_until(product, expiry, calendar) >= on:
+                yield expiry
+
+
+def open_expiries(
+    product: Product, on: date, *, calendar: Calendar = MEFF_CALENDAR
+) -> tuple[date, ...]:
+    """The standard expiries open on a day, nearest first.
+
+    A time spread's are those of its listed near legs, and a strategy's those of its options.
+    """
+    product = read_choice(product, Product, "product")
+    read_day(on, "on")
+    expect(calendar, Calendar, "calendar")
+    if product in SPREAD_OF.values():
+        return tuple(sorted({near for near, _ in _spread_expiries(product, on, calendar)}))
+
+    def first(number: int, months: Collection[int], start: date = on) -> list[date]:
+        return list(islice(coming_expiries(product, months, start, calendar), number))
+
+    if product in STOCK_FUTURES:
+        expiries = first(2, _OUTSIDE_QUARTERS) + first(4, QUARTERLY)
+    elif product in DIVIDEND_FUTURES:
+        expiries = first(5, DECEMBER) + first(3, (3, 6, 9))
+    elif product is Product.IMPACTO_DIV_FUTURE:
+        expiries = first(5, DECEMBER)
+    elif product is Product.BONO_FUTURE:
+        expiries = first(3, QUARTERLY)
+    else:
+        expiries = first(2, _OUTSIDE_QUARTERS) + first(10, QUARTERLY)
+        expiries += first(5, _HALF_YEARLY, calendar.next_trading_day(expiries[-1]))
+    return tuple(sorted(expiries))
+
+
+def listed_futures(
+    product: Product,
+    on: date,
+    underlying: str | None = None,
+    *,
+    calendar: Calendar = MEFF_CALENDAR,
+    underlyings: Underlyings = UNDERLYINGS,
+) -> tuple[Future, ...]:
+    """A product's standard futures on a day: on one underlying, or on each in turn."""
+    product = read_choice(product, Product, "product")
+    if product not in FUTURES:
+        raise InputError(f"{product} is no future; pass one of {', '.join(FUTURES)}")
+    expiries = open_expiries(product, on, calendar=calendar)
+    roots = _roots(product, on, underlying, underlyings)
+    return tuple(future_expiring(product, root, expiry) for root in roots for expiry in expiries)
+
+
+def listed_spreads(
+    product: Product,
+    on: date,
+    underlying: str | None = None,
+    *,
+    calendar: Calendar = MEFF_CALENDAR,
+    underlyings: Underlyings = UNDERLYINGS,
+) -> tuple[TimeSpread, ...]:
+    """The time spreads listed without a request. Pass the spread's product or its future's."""
+    product = read_choice(product, Product, "product")
+    spread = SPREAD_OF.get(product, product)
+    if spread not in SPREAD_OF.values():
+        raise InputError(f"{product} has no time spreads; pass one of {', '.join(SPREAD_OF)}")
+    future = LEG_PRODUCT[spread]
+    expiries = _spread_expiries(spread, on, calendar)
+    return tuple(
+        TimeSpread(future_expiring(future, root, near), future_expiring(future, root, far))
+        for root in _roots(future, on, underlying, underlyings)
+        for near, far in expiries
+    )
+
+
+def front_contract(
+    product: Product,
+    on: date,
+    underlying: str | None = None,
+    *,
+    calendar: Calendar = MEFF_CALENDAR,
+    underlyings: Underlyings = UNDERLYINGS,
+) -> Future:
+    """The nearest future that still trades on a day."""
+    futures = listed_futures(product, on, underlying, calendar=calendar, underlyings=underlyings)
+    if underlying is None and product not in FIXED_ROOTS.values():
+        raise InputError(f"each share has its own front {product}; pass `underlying`")
+    return futures[0]
+
+
+def future_expiring(product: Product, root: str, expiry: date) -> Future:
+    return Future(product, root, expiry.month, expiry.year % 10)
+
+
+def missing_product(share: Underlying, product: Product, on: date) -> str | None:
+    """Why a share lacks a product on a day, if it does."""
+    if product not in DIVIDEND_FUTURES:
+        return None
+    plus = product is Product.DIVIDEND_PLUS_FUTURE
+    since = share.dividend_plus_from if plus else share.dividend_futures_from
+    if since is not None and since <= on:
+        return None
+    before = "" if since is None else f" before {since}"
+    return f"no {product} is known on {share.name}{before}; if it has one, extend the underlyings"
+
+
+def _spread_expiries(spread: Product, on: date, calendar: Calendar) -> list[tuple[date, date]]:
+    future = LEG_PRODUCT[spread]
+    expiries = open_expiries(future, on, calendar=calendar)
+    first, second, third = expiries[:3]
+    if future not in STOCK_FUTURES:
+        return [(first, second), (first, third), (second, third)]
+    quarters = [expiry for expiry in expiries if expiry.month in QUARTERLY]
+    return [(first, second), (quarters[0], quarters[1])]
+
+
+def _roots(
+    product: Product, on: date, underlying: str | None, underlyings: Underlyings
+) -> list[str]:
+    expect(underlyings, Underlyings, "underlyings")
+    for root, fixed_product in FIXED_ROOTS.items():
+        if product is fixed_product:
+            if underlying is not None and str(underlying).upper() != root:
+                raise InputError(f"a {product} is on {root}, not {show(underlying)}; leave it out")
+            return [root]
+    if underlying is None:
+        return [share.root for share in underlyings if not missing_product(share, product, on)]
+    share = underlyings.find(underlying)
+    if cause := missing_product(share, product, on):
+        raise InputError(cause)
+    return [share.root]

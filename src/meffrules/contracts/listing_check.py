@@ -1,0 +1,101 @@
+"""Every reason why a contract could not be listed on a day."""
+
+from collections.abc import Iterator
+from datetime import date
+from enum import StrEnum
+
+from attrs import frozen
+
+from meffrules._base.checks import expect, read_day
+from meffrules._base.errors import InputError
+from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
+from meffrules.contracts.expiry import expiry_date, expiry_year
+from meffrules.contracts.listing import missing_product, open_expiries
+from meffrules.contracts.model import Contract, Future, Option, TimeSpread
+from meffrules.contracts.parser import ContractLike, as_contract
+from meffrules.contracts.products import FIXED_ROOTS, Settlement, Style
+from meffrules.contracts.underlyings import UNDERLYINGS, Underlyings
+
+
+class ListingFault(StrEnum):
+    """A kind of reason why a contract could not be listed."""
+
+    UNKNOWN_ROOT = "unknown-root"
+    NO_DIVIDEND_FUTURES = "no-dividend-futures"
+    EXPIRY_NOT_OPEN = "expiry-not-open"
+    EXPIRES_ON_CLOSED_DAY = "expires-on-closed-day"
+    PAST_LONGEST_EXPIRY = "past-longest-expiry"
+    AMERICAN_CASH_SETTLED = "american-cash-settled"
+
+
+@frozen
+class ListingProblem:
+    """One reason why a contract could not be listed."""
+
+    reason: ListingFault
+    explanation: str
+
+    def __str__(self) -> str:
+        return self.explanation
+
+
+def check_listing(
+    contract: ContractLike,
+    on: date,
+    *,
+    calendar: Calendar = MEFF_CALENDAR,
+    underlyings: Underlyings = UNDERLYINGS,
+) -> tuple[ListingProblem, ...]:
+    """Each reason why the contract could not be listed on a day; empty when it could be."""
+    parsed = as_contract(contract)
+    read_day(on, "on")
+    problems = list(_root_problems(parsed, on, expect(underlyings, Underlyings, "underlyings")))
+    for leg in parsed.legs if isinstance(parsed, TimeSpread) else [parsed]:
+        if isinstance(leg, Future | Option):
+            problems += _expiry_problems(leg, on, calendar)
+    match parsed:
+        case Option(style=Style.AMERICAN, settlement=Settlement.CASH):
+            cause = f"{parsed} is American, but a cash-settled option must be European"
+            problems.append(ListingProblem(ListingFault.AMERICAN_CASH_SETTLED, cause))
+    return tuple(problems)
+
+
+def _root_problems(
+    contract: Contract, on: date, underlyings: Underlyings
+) -> Iterator[ListingProblem]:
+    root = contract.underlying
+    if root in FIXED_ROOTS:
+        return
+    share = underlyings.get(root)
+    if share is None or share.root != root:
+        cause = f"{root} is not a known root; if MEFF has added it, extend the underlyings"
+        yield ListingProblem(ListingFault.UNKNOWN_ROOT, cause)
+    elif missing := missing_product(share, contract.product, on):
+        yield ListingProblem(ListingFault.NO_DIVIDEND_FUTURES, missing)
+
+
+def _expiry_problems(
+    contract: Future | Option, on: date, calendar: Calendar
+) -> Iterator[ListingProblem]:
+    expiries = open_expiries(contract.product, on, calendar=calendar)
+    if not (contract.day or (isinstance(contract, Option) and contract.week)):
+        months = [f"{expiry.year}-{expiry.month:02}" for expiry in expiries]
+        month = f"{expiry_year(contract, on)}-{contract.month:02}"
+        if month not in months:
+            cause = f"{contract} is for {month}, but on {on} only {', '.join(months)} are open"
+            yield ListingProblem(ListingFault.EXPIRY_NOT_OPEN, cause)
+        return
+    try:
+        expiry = expiry_date(contract, on, calendar=calendar)
+    except InputError as no_such_day:
+        yield ListingProblem(ListingFault.EXPIRES_ON_CLOSED_DAY, str(no_such_day))
+        return
+    if expiry < on:
+        yield ListingProblem(ListingFault.EXPIRY_NOT_OPEN, f"{contract} expired on {expiry}")
+    if not calendar.is_open(expiry):
+        cause = f"{contract} would expire on {expiry}, when MEFF is closed"
+        yield ListingProblem(ListingFault.EXPIRES_ON_CLOSED_DAY, cause)
+    # The circular sets this limit for futures, and lets options have any date.
+    if isinstance(contract, Future) and expiry > expiries[-1]:
+        cause = f"{contract} would expire after the longest standard expiry, {expiries[-1]}"
+        yield ListingProblem(ListingFault.PAST_LONGEST_EXPIRY, cause)

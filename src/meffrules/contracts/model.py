@@ -1,0 +1,282 @@
+"""The four kinds of contract. Each checks its parts and writes its canonical code."""
+
+import re
+from decimal import Decimal
+from functools import total_ordering
+
+from attrs import field, frozen
+
+from meffrules._base.errors import CodeError
+from meffrules._base.exact import Number, shifted
+from meffrules.contracts import parts
+from meffrules.contracts.products import (
+    DIVIDEND_FUTURES,
+    FIXED_ROOTS,
+    FUTURES,
+    IBEX_ROOT,
+    INDEX_FUTURES,
+    MONTH_CODES,
+    RIGHT_LETTERS,
+    SETTLEMENT_LETTERS,
+    SPREAD_OF,
+    STOCK_FUTURES,
+    STYLE_LETTERS,
+    Product,
+    Right,
+    Settlement,
+    Style,
+)
+
+_LONGEST_LIFE_IN_MONTHS = 60
+
+
+@total_ordering
+class Contract:
+    """A `Future`, `Option`, `TimeSpread` or `StrategyBook`. Contracts compare by their code."""
+
+    code: str
+    underlying: str
+    product: Product
+    month: int | None
+
+    def __str__(self) -> str:
+        return self.code
+
+    def __hash__(self) -> int:
+        return hash(self.code)
+
+    def __eq__(self, other: object) -> bool:
+        return self.code == other.code if isinstance(other, Contract) else NotImplemented
+
+    def __lt__(self, other: "Contract") -> bool:
+        return self.code < other.code if isinstance(other, Contract) else NotImplemented
+
+
+@frozen(init=False, eq=False, slots=False)
+class Future(Contract):
+    """A future. A `day` makes it non-standard, and a `multiplier` an adjusted series."""
+
+    product: Product
+    underlying: str
+    month: int
+    year_digit: int
+    day: int | None = field(kw_only=True)
+    multiplier: int | None = field(kw_only=True)
+    adjustment: str | None = field(kw_only=True)
+    code: str = field(init=False)
+
+    def __init__(
+        self,
+        product: Product,
+        underlying: str,
+        month: int,
+        year_digit: int,
+        *,
+        day: int | None = None,
+        multiplier: int | None = None,
+        adjustment: str | None = None,
+    ) -> None:
+        product = parts.choice(product, Product, "product")
+        underlying = _future_root(product, underlying)
+        month = parts.whole(month, "month", 1, 12)
+        year_digit = parts.whole(year_digit, "year digit", 0, 9)
+        marker, letter = DIVIDEND_FUTURES.get(product, ""), STOCK_FUTURES.get(product, "")
+        if day is not None:
+            if product not in (*STOCK_FUTURES, *INDEX_FUTURES):
+                raise CodeError(day, "day", "only IBEX and stock futures can be non-standard")
+            # The decade is unknown, and any even digit ends some leap year.
+            day = parts.day_of_month(day, 2000 + year_digit % 2, month)
+            marker, letter = f"{day:02}", letter or "C"
+        suffix = parts.adjustment_suffix(multiplier, adjustment, on_share=product in STOCK_FUTURES)
+        vars(self).update(
+            product=product,
+            underlying=underlying,
+            month=month,
+            year_digit=year_digit,
+            day=day,
+            multiplier=multiplier and int(multiplier),
+            adjustment=adjustment,
+            code=f"F{underlying}{marker}{MONTH_CODES[month - 1]}{year_digit}{letter}{suffix}",
+        )
+
+
+def _future_root(product: Product, underlying: str) -> str:
+    if product not in FUTURES:
+        raise CodeError(product.value, "product", f"expected a future: {', '.join(FUTURES)}")
+    root = parts.root(underlying)
+    if root in FIXED_ROOTS and FIXED_ROOTS[root] is not product:
+        raise CodeError(root, "root", f"{root} is no share; its one future is {FIXED_ROOTS[root]}")
+    for fixed_root, fixed_product in FIXED_ROOTS.items():
+        if product is fixed_product and root != fixed_root:
+            raise CodeError(root, "root", f"expected {fixed_root}, the root of every {product}")
+    return root
+
+
+@frozen(init=False, eq=False, slots=False)
+class Option(Contract):
+    """An option, with its strike in euros or index points.
+
+    A `week` makes it a weekly. A `day` makes it non-standard, and one on a share then needs its
+    `settlement`. A `multiplier` makes it an adjusted series.
+    """
+
+    right: Right
+    underlying: str
+    strike: Decimal
+    month: int
+    year: int
+    style: Style
+    week: int | None = field(kw_only=True)
+    day: int | None = field(kw_only=True)
+    settlement: Settlement = field(kw_only=True)
+    multiplier: int | None = field(kw_only=True)
+    adjustment: str | None = field(kw_only=True)
+    product: Product = field(init=False)
+    code: str = field(init=False)
+
+    def __init__(
+        self,
+        right: Right,
+        underlying: str,
+        strike: Number,
+        month: int,
+        year: int,
+        style: Style | None = None,
+        *,
+        week: int | None = None,
+        day: int | None = None,
+        settlement: Settlement | None = None,
+        multiplier: int | None = None,
+        adjustment: str | None = None,
+    ) -> None:
+        right = parts.choice(right, Right, "right")
+        underlying = parts.option_root(underlying)
+        on_share = underlying != IBEX_ROOT
+        units = parts.strike_units(strike, underlying)
+        month = parts.whole(month, "month", 1, 12)
+        year = parts.whole(year, "year", 2000, 2099)
+        style = _option_style(style, on_share=on_share)
+        settlement = _option_settlement(settlement, on_share=on_share, standard=day is None)
+        expiry = f"{MONTH_CODES[month - 1]}{year % 100:02}"
+        if week is not None:
+            if day is not None:
+                raise CodeError(week, "week", "an option has a week or a day, not both")
+            week = parts.week_of_month(week, year, month)
+            expiry = f"W{week}{expiry}"
+        if day is not None:
+            day = parts.day_of_month(day, year, month)
+            expiry = f"{day:02}{expiry}{SETTLEMENT_LETTERS[settlement]}"
+        letters = STYLE_LETTERS[style] if on_share or day else ""
+        suffix = parts.adjustment_suffix(multiplier, adjustment, on_share=on_share)
+        vars(self).update(
+            right=right,
+            underlying=underlying,
+            strike=shifted(units, parts.strike_places(underlying)),
+            month=month,
+            year=year,
+            style=style,
+            week=week,
+            day=day,
+            settlement=settlement,
+            multiplier=multiplier and int(multiplier),
+            adjustment=adjustment,
+            product=Product.STOCK_OPTION if on_share else Product.IBEX_OPTION,
+            code=f"{RIGHT_LETTERS[right]}{underlying}{letters}{units:5}{expiry}{suffix}",
+        )
+
+
+def _option_style(style: Style | None, *, on_share: bool) -> Style:
+    if style is None and on_share:
+        raise CodeError(style, "style", "a stock option is AM (American) or EU (European)")
+    checked = Style.EUROPEAN if style is None else parts.choice(style, Style, "style")
+    if checked is Style.AMERICAN and not on_share:
+        raise CodeError(checked.value, "style", "IBEX options are European")
+    return checked
+
+
+def _option_settlement(given: Settlement | None, *, on_share: bool, standard: bool) -> Settlement:
+    usual = Settlement.DELIVERY if on_share else Settlement.CASH
+    free = on_share and not standard
+    if given is None and free:
+        raise CodeError(given, "settlement", "a non-standard stock option needs cash or delivery")
+    settlement = usual if given is None else parts.choice(given, Settlement, "settlement")
+    if settlement is not usual and not free:
+        raise CodeError(
+            settlement.value, "settlement", f"only a non-standard stock option can leave {usual}"
+        )
+    return settlement
+
+
+@frozen(init=False, eq=False, slots=False)
+class TimeSpread(Contract):
+    """Two expiries of one future, priced as the near leg minus the far leg."""
+
+    near: Future
+    far: Future
+    underlying: str = field(init=False, repr=False)
+    product: Product = field(init=False, repr=False)
+    month: int = field(init=False, repr=False)
+    code: str = field(init=False)
+
+    def __init__(self, near: Future, far: Future) -> None:
+        for leg in (near, far):
+            if not isinstance(leg, Future):
+                raise CodeError(leg, "leg", "expected a Future; parse_code gives one")
+            if leg.product not in SPREAD_OF or leg.day or leg.multiplier:
+                raise CodeError(
+                    leg.code, "leg", "expected a standard stock, IBEX, Mini or Bono 10 future"
+                )
+        if (near.product, near.underlying) != (far.product, far.underlying):
+            raise CodeError(far.code, "far leg", f"expected a later expiry of {near.code}")
+        if not 0 < months_between(near, far) <= _LONGEST_LIFE_IN_MONTHS:
+            raise CodeError(
+                far.code, "far leg", "expected the near leg first, then one up to five years later"
+            )
+        expiries = "".join(f"{MONTH_CODES[leg.month - 1]}{leg.year_digit}" for leg in (near, far))
+        vars(self).update(
+            near=near,
+            far=far,
+            underlying=near.underlying,
+            product=SPREAD_OF[near.product],
+            month=near.month,
+            code=f"S{near.underlying}{expiries}{STOCK_FUTURES.get(near.product, '')}",
+        )
+
+    @property
+    def legs(self) -> tuple[Future, Future]:
+        return self.near, self.far
+
+
+def months_between(near: Future, far: Future) -> int:
+    """From one expiry forward to the other, across a decade's end if need be."""
+    return (12 * (far.year_digit - near.year_digit) + far.month - near.month) % 120
+
+
+@frozen(init=False, eq=False, slots=False)
+class StrategyBook(Contract):
+    """The order book of an option strategy. Its legs are in its description, not in its code."""
+
+    underlying: str
+    kind: str
+    number: int
+    delta: str | None
+    product: Product = field(init=False, repr=False)
+    month: None = field(init=False, repr=False)
+    code: str = field(init=False)
+
+    def __init__(self, underlying: str, kind: str, number: int, delta: str | None = None) -> None:
+        underlying = parts.option_root(underlying)
+        if not isinstance(kind, str) or not re.fullmatch("[A-Z0-9]{1,4}", kind):
+            raise CodeError(kind, "strategy type", "expected up to four capitals, like BUL")
+        if delta not in (None, "+U", "-U"):
+            raise CodeError(delta, "delta", "expected '+U', '-U' or None")
+        number = parts.whole(number, "number", 0, 99_999_999)
+        vars(self).update(
+            underlying=underlying,
+            kind=str(kind),
+            number=number,
+            delta=delta,
+            product=Product.IBEX_STRATEGY if underlying == IBEX_ROOT else Product.STOCK_STRATEGY,
+            month=None,
+            code=f"E{underlying}{kind:4}{delta or '':2}{number:08}",
+        )

@@ -1,0 +1,76 @@
+"""`parse_code`: a cache and a short cut for plain options, in front of the grammar."""
+
+import re
+from decimal import Decimal
+from typing import TypeAlias
+
+from meffrules._base.checks import set_field
+from meffrules._base.errors import CodeError
+from meffrules.contracts.grammar import read_code
+from meffrules.contracts.model import Contract, Option
+from meffrules.contracts.products import FIXED_ROOTS, MONTH_CODES, RIGHTS, STYLES
+
+ContractLike: TypeAlias = Contract | str
+
+_CACHE_SIZE = 32_768
+_cache: dict[str, Contract] = {}
+
+# A canonical monthly option. All that matches is valid, so it needs no further check.
+_match_plain_option = re.compile(
+    rf"""
+    ([CP])                                                   # right
+    (IBX | (?!{"|".join(FIXED_ROOTS)}) [A-Z0-9]{{3}} (AM|EU))  # root, and style on a share
+    (?=.{{8}}\Z) [ ]* ([1-9][0-9]*)                            # strike, padded to five places
+    ([{MONTH_CODES}]) ([0-9][0-9])                           # month, year
+    """,
+    re.VERBOSE,
+).fullmatch
+_MONTHS = {letter: month for month, letter in enumerate(MONTH_CODES, 1)}
+_YEARS = {f"{year % 100:02}": year for year in range(2000, 2100)}
+_FIELDS_BY_STYLE = {None: vars(read_code("CIBX    1F00"))} | {
+    style: vars(read_code(f"CSAN{style}    1F00")) for style in STYLES
+}
+_new = object.__new__
+
+
+def parse_code(text: str) -> Contract:
+    """The contract that a code names. Anything else raises `CodeError`.
+
+    Lost or zero padding, lower case, no-break spaces and outer white space are accepted.
+    """
+    try:
+        contract = _cache.get(text)
+        if contract is not None:
+            return contract
+        plain = _match_plain_option(text)
+    except TypeError:  # not text, which the grammar will say
+        plain = None
+    if plain is None:
+        contract = read_code(text)
+    else:
+        right, root, style, strike, month, year = plain.groups()
+        fields = _FIELDS_BY_STYLE[style].copy()
+        fields["right"] = RIGHTS[right]
+        fields["underlying"] = root[:3]
+        fields["strike"] = Decimal(strike + "E-2" if style else strike)
+        fields["month"] = _MONTHS[month]
+        fields["year"] = _YEARS[year]
+        fields["code"] = plain[0]
+        contract = _new(Option)
+        set_field(contract, "__dict__", fields)
+    if len(_cache) >= _CACHE_SIZE:
+        _cache.clear()
+    _cache[text] = contract
+    return contract
+
+
+def is_valid_code(text: object) -> bool:
+    """Whether `parse_code` would accept the text. It never raises."""
+    try:
+        return isinstance(text, str) and parse_code(text) is not None
+    except CodeError:
+        return False
+
+
+def as_contract(contract: ContractLike) -> Contract:
+    return contract if isinstance(contract, Contract) else parse_code(contract)

@@ -1,0 +1,108 @@
+"""Prices on a product's tick: checks, rounding and value."""
+
+from decimal import Decimal
+from enum import StrEnum
+from fractions import Fraction
+
+from meffrules._base.checks import read_choice
+from meffrules._base.errors import InputError
+from meffrules._base.exact import (
+    Number,
+    divide_half_up,
+    divide_up,
+    multiply,
+    read_amount,
+    read_count,
+    read_number,
+)
+from meffrules.contracts.parser import ContractLike
+from meffrules.contracts.parts import nearest_step
+from meffrules.contracts.products import LEG_PRODUCT, Product
+from meffrules.contracts.terms import TERMS, contract_terms, product_of
+
+STEPS = {product: terms.price_step for product, terms in TERMS.items()}
+_STEP_RATIOS = {product: step.as_integer_ratio() for product, step in STEPS.items()}
+
+
+class Rounding(StrEnum):
+    """Which tick `round_to_tick` moves to. NEAREST takes a half up."""
+
+    NEAREST = "nearest"
+    DOWN = "down"
+    UP = "up"
+
+
+def to_ticks(price: Decimal | float, product: Product, what: str = "price") -> int:
+    ticks = nearest_step(price, *_STEP_RATIOS[product])
+    if ticks is None:
+        raise InputError(
+            f"{what} {price} is off the tick of {STEPS[product]} ({product}); "
+            "correct it, or use round_to_tick"
+        )
+    if ticks < 0:
+        _allow_negative(price, product, what)
+    return ticks
+
+
+def _allow_negative(price: Decimal | float, product: Product, what: str) -> None:
+    if product not in LEG_PRODUCT:
+        raise InputError(
+            f"{what} {price} is negative, as only a spread's or strategy's can be; correct it"
+        )
+
+
+def from_ticks(ticks: int, product: Product) -> Decimal:
+    return multiply(STEPS[product], ticks)
+
+
+def check_price(subject: ContractLike | Product, price: Number) -> Decimal:
+    """The price as an exact `Decimal`, if the contract can trade at it."""
+    product = product_of(subject)
+    return from_ticks(to_ticks(read_number(price, "price"), product), product)
+
+
+def is_valid_price(subject: ContractLike | Product, price: Number) -> bool:
+    """Whether `check_price` would accept the price."""
+    product = product_of(subject)
+    try:
+        check_price(product, price)
+    except InputError:
+        return False
+    return True
+
+
+def round_to_tick(
+    subject: ContractLike | Product, price: Number, rounding: Rounding = Rounding.NEAREST
+) -> Decimal:
+    """The price moved onto a tick. A float that is already a tick stays on it."""
+    product = product_of(subject)
+    rounding = read_choice(rounding, Rounding, "rounding")
+    number = read_number(price, "price")
+    ticks = nearest_step(number, *_STEP_RATIOS[product])
+    if number < 0 and ticks != 0:
+        _allow_negative(number, product, "price")
+    if ticks is None:
+        # A float is taken as it prints, so that 9.535 is a half.
+        exact = Fraction(str(price)) if isinstance(number, float) else Fraction(number)
+        divide = {
+            Rounding.NEAREST: divide_half_up,
+            Rounding.UP: divide_up,
+            Rounding.DOWN: int.__floordiv__,
+        }[rounding]
+        ticks = divide(*(exact / Fraction(STEPS[product])).as_integer_ratio())
+    return from_ticks(ticks, product)
+
+
+def notional(subject: ContractLike | Product, price: Number, quantity: int = 1) -> Decimal:
+    """Price x multiplier x quantity, in euros.
+
+    A settlement price may be off the tick, so any price is taken. For an option, pass the
+    premium to get its cost, or the strike to get the value that it controls.
+    """
+    terms = contract_terms(subject)
+    number = read_number(price, "price")
+    if is_valid_price(terms.product, number):
+        exact = check_price(terms.product, number)
+    else:
+        exact = read_amount(price, "price")
+    return multiply(exact, terms.multiplier * read_count(quantity, "quantity"))

@@ -1,0 +1,101 @@
+"""Final settlement prices, from values that the caller passes. None is rounded."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from attrs import frozen
+
+from meffrules._base.checks import each, expect_all, pairs, read_day, read_flag
+from meffrules._base.errors import InputError
+from meffrules._base.exact import Number, read_amount, total
+from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
+from meffrules.contracts.expiry import expiry_date
+from meffrules.contracts.parser import ContractLike, as_contract
+from meffrules.contracts.parts import nth_friday
+from meffrules.contracts.products import DIVIDEND_FUTURES, STOCK_FUTURES, Product
+
+_SETTLED_ON_A_CLOSE = (*STOCK_FUTURES, Product.STOCK_OPTION, Product.IMPACTO_DIV_FUTURE)
+
+
+@frozen(init=False)
+class Dividend:
+    """A dividend per share, on the day for which MEFF counts it."""
+
+    day: date
+    amount: Decimal
+    ordinary: bool
+
+    def __init__(self, day: date, amount: Number, ordinary: bool = True) -> None:
+        self.__attrs_init__(
+            read_day(day, "dividend day"),
+            read_amount(amount, "dividend"),
+            read_flag(ordinary, "ordinary"),
+        )
+
+
+def ibex_final_price(values: Iterable[Number]) -> Fraction:
+    """The exact mean of one index value a minute from 16:15 to 16:45.
+
+    It settles IBEX and Mini futures and IBEX options. Whether 16:45 itself counts is unknown,
+    so 30 values or 31 are taken.
+    """
+    if isinstance(values, Mapping):
+        raise InputError("the index values are a mapping; pass its .values()")
+    read = [read_amount(value, "index value") for value in each(values, "index values")]
+    if len(read) not in (30, 31):
+        raise InputError(f"got {len(read)} index values; pass one a minute from 16:15 to 16:45")
+    return Fraction(total(read)) / len(read)
+
+
+def dividend_period(
+    contract: ContractLike, as_of: date, *, calendar: Calendar = MEFF_CALENDAR
+) -> tuple[date, date]:
+    """The previous December's third Friday, excluded, and the expiry, included."""
+    parsed = as_contract(contract)
+    if parsed.product not in DIVIDEND_FUTURES:
+        raise InputError(f"{parsed} has no dividend period; pass a dividend future")
+    expiry = expiry_date(parsed, as_of, calendar=calendar)
+    return nth_friday(expiry.year - 1, 12, 3), expiry
+
+
+def dividend_final_price(
+    contract: ContractLike,
+    dividends: Iterable[Dividend],
+    as_of: date,
+    *,
+    calendar: Calendar = MEFF_CALENDAR,
+) -> Decimal:
+    """The sum of the ordinary dividends in a dividend future's period."""
+    after, through = dividend_period(contract, as_of, calendar=calendar)
+    given = expect_all(dividends, Dividend, "dividends")
+    return total(d.amount for d in given if d.ordinary and after < d.day <= through)
+
+
+def closing_final_price(
+    contract: ContractLike,
+    closes: Mapping[date, Number],
+    as_of: date | None = None,
+    *,
+    calendar: Calendar = MEFF_CALENDAR,
+) -> Decimal:
+    """The share's official close, or the Impacto Div index's final value, on the expiry date."""
+    parsed = as_contract(contract)
+    if parsed.product not in _SETTLED_ON_A_CLOSE:
+        raise InputError(
+            f"{parsed} does not settle on a close; pass a stock future or option, or Impacto Div"
+        )
+    expiry = expiry_date(parsed, as_of, calendar=calendar)
+    given = {read_day(day, "close day"): v for day, v in pairs(closes, "closes", "{day: close}")}
+    if expiry not in given:
+        raise InputError(f"{parsed} expires on {expiry}, which `closes` lacks; add that day")
+    return read_amount(given[expiry], "close")
+
+
+def bono_final_price(closing_price: Number, conversion_factor: Number) -> Fraction:
+    """The cheapest-to-deliver bond's closing price over its conversion factor."""
+    factor = read_amount(conversion_factor, "conversion factor")
+    if not factor:
+        raise InputError("conversion factor 0 cannot divide; pass the bond's published factor")
+    return Fraction(read_amount(closing_price, "closing price")) / Fraction(factor)
