@@ -1,0 +1,1 @@
+"""What did the member show or trade, and what did MEFF declare?"""

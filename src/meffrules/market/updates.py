@@ -1,0 +1,124 @@
+"""Timed events from the member's own systems. Each is checked once, when it is made.
+
+The underscored fields hold what the scorer reads: the instant, and prices as ticks.
+"""
+
+from collections.abc import Hashable
+from datetime import datetime
+from decimal import Decimal
+
+from attrs import field, frozen
+
+from meffrules._base.checks import read_choice, read_flag, set_field
+from meffrules._base.errors import InputError, show
+from meffrules._base.exact import Number, read_count, read_number
+from meffrules.calendar.instants import to_instant
+from meffrules.contracts.model import Contract
+from meffrules.contracts.parser import ContractLike, as_contract
+from meffrules.contracts.prices import from_ticks, to_ticks
+from meffrules.contracts.products import LEG_PRODUCT
+from meffrules.market.books import Book, Quote, Side, TickBook, book_in_ticks
+
+
+@frozen(init=False)
+class QuoteUpdate:
+    """From `time` on, this is the member's whole book in the contract."""
+
+    time: datetime = field(eq=False)
+    contract: Contract = field(repr=lambda contract: repr(contract.code))
+    quote: Quote | Book = field(eq=False)
+    _at: int = field(init=False, repr=False)
+    _book: TickBook = field(init=False, repr=False)
+
+    def __init__(self, time: datetime, contract: ContractLike, quote: Quote | Book) -> None:
+        contract = as_contract(contract)
+        set_field(self, "_at", to_instant(time))
+        try:
+            set_field(self, "_book", book_in_ticks(quote, contract.product))
+        except InputError as error:
+            raise InputError(f"{contract} at {time}: {error}") from None
+        set_field(self, "time", time)
+        set_field(self, "contract", contract)
+        set_field(self, "quote", quote)
+
+
+@frozen(init=False)
+class OrderUpdate:
+    """The state of one order from `time` on. `size` is what remains, and 0 removes the order.
+
+    An id names one order in a contract. Where accounts reuse ids, pass `(account, id)`.
+    """
+
+    time: datetime = field(eq=False)
+    contract: Contract = field(repr=lambda contract: repr(contract.code))
+    order_id: Hashable
+    side: Side
+    price: Decimal | None
+    size: int
+    own_account: bool
+    _at: int = field(init=False, repr=False)
+    _ticks: int = field(init=False, repr=False, eq=False)
+
+    def __init__(
+        self,
+        time: datetime,
+        contract: ContractLike,
+        order_id: Hashable,
+        side: Side | str,
+        price: Number | None,
+        size: int,
+        own_account: bool = True,
+    ) -> None:
+        contract = as_contract(contract)
+        set_field(self, "_at", to_instant(time))
+        try:
+            set_field(self, "order_id", _read_order_id(order_id))
+            set_field(self, "side", read_choice(side, Side, "side"))
+            set_field(self, "size", read_count(size, "size"))
+            set_field(self, "own_account", read_flag(own_account, "own_account"))
+            if price is None and self.size:
+                raise InputError("the order has a size but no price; only a removal needs none")
+            ticks = 0 if price is None else to_ticks(read_number(price, "price"), contract.product)
+        except InputError as error:
+            raise InputError(f"{contract} at {time}: {error}") from None
+        set_field(self, "time", time)
+        set_field(self, "contract", contract)
+        set_field(self, "price", None if price is None else from_ticks(ticks, contract.product))
+        set_field(self, "_ticks", ticks)
+
+
+def _read_order_id(order_id: Hashable) -> Hashable:
+    try:
+        hash(order_id)
+        # NaN is unequal to itself, so an order with that id could never be removed.
+        if order_id is not None and order_id != "" and order_id == order_id:
+            return order_id
+    except TypeError:
+        pass
+    raise InputError(f"order_id {show(order_id)} cannot name an order; pass text or a number")
+
+
+@frozen(init=False)
+class Trade:
+    """One transaction of `quantity` contracts, bought or sold."""
+
+    time: datetime = field(eq=False)
+    contract: Contract = field(repr=lambda contract: repr(contract.code))
+    quantity: int
+    own_account: bool
+    _at: int = field(init=False, repr=False)
+
+    def __init__(
+        self, time: datetime, contract: ContractLike, quantity: int, own_account: bool = True
+    ) -> None:
+        contract = as_contract(contract)
+        if contract.product in LEG_PRODUCT:
+            raise InputError(
+                f"{contract} is a spread or strategy, whose legs MEFF books as trades of their "
+                "own; pass its legs"
+            )
+        set_field(self, "_at", to_instant(time))
+        set_field(self, "time", time)
+        set_field(self, "contract", contract)
+        set_field(self, "quantity", read_count(quantity, "quantity", least=1))
+        set_field(self, "own_account", read_flag(own_account, "own_account"))

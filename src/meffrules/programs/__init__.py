@@ -1,0 +1,1 @@
+"""What does an instruction ask and grant?"""

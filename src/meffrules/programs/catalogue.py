@@ -1,0 +1,51 @@
+"""Finding a program by its reference or by date, in a set that the caller can extend."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from meffrules._base.checks import expect_all, read_day, read_name
+from meffrules._base.errors import InputError, show
+from meffrules._base.text import fold
+from meffrules.programs.dividend_lp import DIVIDEND_LP_2020
+from meffrules.programs.dividend_mm import DIVIDEND_MM, DIVIDEND_PLUS_MM
+from meffrules.programs.obligations import require_in_force
+from meffrules.programs.program import Program
+from meffrules.programs.stock_lp import STOCK_LP_2024
+
+PROGRAMS = (DIVIDEND_LP_2020, STOCK_LP_2024, DIVIDEND_MM, DIVIDEND_PLUS_MM)
+
+
+def find_program(reference: str, programs: Iterable[Program] = PROGRAMS) -> Program:
+    """The program with MEFF's reference, like "I-EX-DF-28/2024", or with this name."""
+    known = expect_all(programs, Program, "programs")
+    wanted = fold(read_name(reference, "reference"))
+    found = [p for p in known if wanted in map(fold, (p.name, p.reference or p.name))]
+    if not found:
+        names = ", ".join(repr(p.reference or p.name) for p in known)
+        raise InputError(f"no program is called {show(reference)}; there are {names}")
+    return _only(found, f"are called {show(reference)}")
+
+
+def program_in_force(family: str, on: date, programs: Iterable[Program] = PROGRAMS) -> Program:
+    """The newest program of a family, like "stock-lp", that has taken effect by a day."""
+    known = expect_all(programs, Program, "programs")
+    read_day(on, "on")
+    versions = [program for program in known if program.family == family]
+    if not versions:
+        families = ", ".join(sorted({repr(program.family) for program in known}))
+        raise InputError(f"no program is of the family {show(family)}; there are {families}")
+    starts = [_start(program) for program in versions]
+    start = max((day for day in starts if day <= on), default=min(starts))
+    program = _only([p for p in versions if _start(p) == start], "take effect on the same day")
+    require_in_force(program, on)
+    return program
+
+
+def _start(program: Program) -> date:
+    return program.effective_from or date.min
+
+
+def _only(found: list[Program], clash: str) -> Program:
+    if len(set(found)) > 1:
+        raise InputError(f"{' and '.join(map(str, found))} {clash}; pass only one in `programs`")
+    return found[0]

@@ -1,0 +1,132 @@
+"""Checks that a program's parts fit together. A fault is reported with its path."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from meffrules._base.checks import expect, read_day, read_name
+from meffrules._base.errors import DefinitionError, InputError, show
+from meffrules._base.text import fold
+from meffrules.contracts.products import Product
+from meffrules.programs.benefits import Discount, FeeTiers
+from meffrules.programs.judges import judge_for
+from meffrules.programs.quote_rules import BandRule, FastMarketTerms
+from meffrules.programs.rows import Companion, Row
+from meffrules.programs.verdict_rules import DailyPresence, GroupPresence, MonthlyPresence
+
+if TYPE_CHECKING:
+    from meffrules.programs.program import Program
+
+_LONGEST_LIFE_IN_YEARS = 5
+
+
+@contextmanager
+def located(path: str) -> Iterator[None]:
+    """Give any fault found in the block this path, before any path that it has."""
+    try:
+        yield
+    except DefinitionError as error:
+        dot = "" if error.path.startswith("[") else "."
+        raise DefinitionError(f"{path}{dot}{error.path}", error.problem) from None
+    except InputError as error:
+        raise DefinitionError(path, str(error)) from None
+
+
+def check_program(program: "Program") -> None:
+    _check_heading(program)
+    _check_expiries(program)
+    with located("fast_market"):
+        expect(program.fast_market, FastMarketTerms, "value")
+    _check_rows(program, program.product, program.rows, "rows")
+    if program.companion is not None:
+        _check_companion(program, program.companion)
+    _check_verdict(program)
+    _check_benefit(program)
+
+
+def _check_heading(program: "Program") -> None:
+    for name in ("name", "family"):
+        with located(name):
+            read_name(getattr(program, name), "value")
+    optional = (
+        ("reference", read_name),
+        ("effective_from", read_day),
+        ("effective_until", read_day),
+    )
+    for name, read in optional:
+        if (value := getattr(program, name)) is not None:
+            with located(name):
+                read(value, "value")
+    first, last = program.effective_from, program.effective_until
+    if first and last and last < first:
+        raise DefinitionError("effective_until", f"{last} is before {first}; correct one of them")
+
+
+def _check_expiries(program: "Program") -> None:
+    months, count = program.expiry_months, program.expiry_count
+    if not months or list(months) != [month for month in range(1, 13) if month in months]:
+        raise DefinitionError("expiry_months", f"{show(months)} must be rising months, 1 to 12")
+    most = _LONGEST_LIFE_IN_YEARS * len(months)
+    if type(count) is not int or not 1 <= count <= most:
+        raise DefinitionError("expiry_count", f"{show(count)} must be a whole number, 1 to {most}")
+
+
+def _check_rows(program: "Program", product: Product, rows: tuple[Row, ...], path: str) -> None:
+    if not rows:
+        raise DefinitionError(path, "there are none; give at least one")
+    names: dict[str, int] = {}
+    grouped = isinstance(program.verdict, GroupPresence)
+    for index, row in enumerate(rows):
+        with located(f"{path}[{index}]"):
+            for name in filter(None, (row.name, row.root, *row.other_names)):
+                if (other := names.setdefault(fold(name), index)) != index:
+                    raise InputError(f"{name!r} already names {rows[other].name}; give another")
+            if grouped != (row.group is not None):
+                raise DefinitionError("group", "give one under GroupPresence, and only there")
+            if row.mandatory and not isinstance(program.verdict, MonthlyPresence):
+                raise DefinitionError("mandatory", "only MonthlyPresence has mandatory rows")
+            with located("rule"):
+                judge_for(row.rule, product)  # refuses spreads that are off the tick
+                factor = program.fast_market.spread_factor
+                if isinstance(row.rule, BandRule) and row.rule.band * factor > 1:
+                    raise InputError(f"band {row.rule.band} passes 100% in Fast Market; narrow it")
+
+
+def _check_companion(program: "Program", companion: Companion) -> None:
+    with located("companion"):
+        if expect(companion, Companion, "value").product is program.product:
+            raise InputError(f"{companion.product} is the program's own product; pass another")
+    _check_rows(program, companion.product, companion.rows, "companion.rows")
+    for index, row in enumerate(companion.rows):
+        for own in program.rows:
+            if (fold(own.name) == fold(row.name) or own.underlying == row.underlying) and (
+                (own.name, own.root) != (row.name, row.root)
+            ):
+                raise DefinitionError(
+                    f"companion.rows[{index}]", f"give it the same name and root as {own.name}"
+                )
+
+
+def _check_verdict(program: "Program") -> None:
+    verdict = program.verdict
+    if not isinstance(verdict, DailyPresence | GroupPresence | MonthlyPresence):
+        raise DefinitionError(
+            "verdict", f"{show(verdict)} is not DailyPresence, GroupPresence or MonthlyPresence"
+        )
+    if isinstance(verdict, MonthlyPresence):
+        others = sum(not row.mandatory for row in program.rows)
+        least = int(others == len(program.rows))
+        if not least <= verdict.electives <= others:
+            raise DefinitionError(
+                "verdict.electives",
+                f"{verdict.electives} must be {least} to {others} of these rows",
+            )
+
+
+def _check_benefit(program: "Program") -> None:
+    match program.benefit, program.verdict:
+        case (None, _) | (Discount(), GroupPresence()) | (FeeTiers(), MonthlyPresence()):
+            return
+    raise DefinitionError(
+        "benefit", "give a Discount with GroupPresence, FeeTiers with MonthlyPresence, or None"
+    )

@@ -1,0 +1,147 @@
+"""What a program obliges on one day, and where any contract stands in that."""
+
+from collections.abc import Iterable
+from datetime import date
+from functools import lru_cache
+from itertools import islice
+from typing import NamedTuple
+
+from attrs import frozen
+
+from meffrules._base.checks import expect, read_day
+from meffrules._base.errors import InputError
+from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
+from meffrules.contracts.listing import coming_expiries, future_expiring
+from meffrules.contracts.model import Contract, Future
+from meffrules.contracts.parts import ROOT
+from meffrules.contracts.products import Product
+from meffrules.contracts.underlyings import UNDERLYINGS
+from meffrules.programs.program import Program, Reading
+from meffrules.programs.quote_rules import QuoteRule, eased
+from meffrules.programs.reasons import Reason
+from meffrules.programs.rows import Row
+
+
+@frozen(cache_hash=True)
+class Obligation:
+    """An underlying and an expiry to quote. `contract` is None while the row has no root."""
+
+    name: str
+    underlying: str
+    product: Product
+    expiry: date
+    contract: Future | None
+    rule: QuoteRule
+    fast_market_rule: QuoteRule
+
+    @property
+    def label(self) -> str:
+        """The contract's code, or the underlying's name while it has no root."""
+        return self.contract.code if self.contract else self.name
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.rule}; in Fast Market, {self.fast_market_rule}"
+
+
+class Mismatch(NamedTuple):
+    """Why a contract serves no obligation."""
+
+    reason: Reason
+    explanation: str
+
+
+def obligation_for(program: Program, product: Product, row: Row, expiry: date) -> Obligation:
+    widen_improved = Reading.FAST_MARKET_DOUBLES_IMPROVED in program.readings
+    return Obligation(
+        row.name,
+        row.underlying,
+        product,
+        expiry,
+        future_expiring(product, row.root, expiry) if row.root else None,
+        row.rule,
+        eased(row.rule, program.fast_market, widen_improved=widen_improved),
+    )
+
+
+class Roster:
+    """A day's hours and obligations under a program."""
+
+    def __init__(self, program: Program, day: date, calendar: Calendar) -> None:
+        require_in_force(program, day)
+        self.program = program
+        self.hours = calendar.session(day)
+        coming = coming_expiries(program.product, program.expiry_months, day, calendar)
+        expiries = list(islice(coming, program.expiry_count))
+        self.obligations = tuple(
+            obligation_for(program, product, row, expiry)
+            for product, row in program._judged_rows()
+            for expiry in expiries
+        )
+        self._by_series = {_series(o.contract): o for o in self.obligations if o.contract}
+
+    def locate(self, contract: Contract) -> Obligation | Mismatch:
+        """The obligation that a contract serves. An adjusted series serves the standard one's."""
+        if isinstance(contract, Future) and not contract.day:
+            obligation = self._by_series.get(_series(contract))
+            if obligation is not None:
+                return obligation
+        return self._mismatch(contract)
+
+    def _mismatch(self, contract: Contract) -> Mismatch:
+        root = contract.underlying
+        alike = [o for o in self.obligations if o.product is contract.product]
+        if not alike or not isinstance(contract, Future):
+            return Mismatch(Reason.OTHER_PRODUCT, f"a {contract.product} earns nothing here")
+        if contract.day:
+            return Mismatch(Reason.NON_STANDARD, "a non-standard contract earns nothing")
+        if obliged := [o.label for o in alike if o.underlying == root and o.contract]:
+            return Mismatch(Reason.WRONG_EXPIRY, f"the program obliges {', '.join(obliged)}")
+        return no_row(root, alike)
+
+
+def no_row(underlying: str, obligations: Iterable[Obligation]) -> Mismatch:
+    """Why an underlying has no row: it may be the root of a row that lacks one."""
+    could_be_new_root = ROOT.fullmatch(underlying.upper()) and underlying not in UNDERLYINGS
+    if could_be_new_root and any(o.contract is None for o in obligations):
+        return Mismatch(
+            Reason.UNBOUND_ROOT,
+            f"no row has the root {underlying}; if it belongs to a row without one, "
+            f"bind it: program.with_roots({{name: {underlying!r}}})",
+        )
+    return Mismatch(Reason.OTHER_UNDERLYING, f"the program has no row for {underlying}")
+
+
+def _series(future: Future) -> tuple[Product, str, int, int]:
+    return future.product, future.underlying, future.month, future.year_digit
+
+
+def in_force(program: Program, day: date) -> bool:
+    return (program.effective_from or date.min) <= day <= (program.effective_until or date.max)
+
+
+def require_in_force(program: Program, day: date) -> None:
+    if in_force(program, day):
+        return
+    if program.effective_from and day < program.effective_from:
+        cause = f"before {program} took effect on {program.effective_from}"
+    else:
+        cause = f"after {program} ended on {program.effective_until}"
+    raise InputError(f"{day} is {cause}; use the program in force on that day")
+
+
+_cached_roster = lru_cache(maxsize=512)(Roster)
+
+
+def roster_for(program: Program, day: date, calendar: Calendar) -> Roster:
+    return _cached_roster(
+        expect(program, Program, "program"),
+        read_day(day, "day"),
+        expect(calendar, Calendar, "calendar"),
+    )
+
+
+def obligations(
+    program: Program, on: date, *, calendar: Calendar = MEFF_CALENDAR
+) -> tuple[Obligation, ...]:
+    """What a program asks on a day: contracts, spreads and sizes, normal and in Fast Market."""
+    return roster_for(program, on, calendar).obligations

@@ -1,0 +1,159 @@
+"""A program: one MEFF instruction, as data."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from enum import StrEnum
+from typing import Any
+
+from attrs import evolve, field, frozen
+
+from meffrules._base.checks import each, pairs, read_choice, read_name, set_field
+from meffrules._base.errors import InputError, show
+from meffrules._base.exact import read_count
+from meffrules._base.text import fold, some
+from meffrules.contracts.products import Product
+from meffrules.contracts.underlyings import UNDERLYINGS
+from meffrules.market.windows import ExclusionKind
+from meffrules.programs.benefits import Benefit, Discount
+from meffrules.programs.consistency import check_program
+from meffrules.programs.quote_rules import FastMarketTerms
+from meffrules.programs.rows import Companion, Row, read_rows, read_share_product
+from meffrules.programs.verdict_rules import MonthlyPresence, VerdictRule
+
+
+class Reading(StrEnum):
+    """Another way to read a clause that MEFF's text leaves open."""
+
+    POOLED_PRESENCE = "pooled-presence"
+    FAST_MARKET_DOUBLES_IMPROVED = "fast-market-doubles-improved"
+    DISCOUNT_COVERS_PLUS = "discount-covers-plus"
+    PLUS_POOLED = "plus-pooled"
+
+
+def _read_readings(readings: Iterable[Reading | str]) -> frozenset[Reading]:
+    return frozenset(read_choice(name, Reading, "reading") for name in each(readings, "readings"))
+
+
+def _read_excuses(kinds: Iterable[ExclusionKind | str]) -> frozenset[ExclusionKind]:
+    return frozenset(
+        read_choice(k, ExclusionKind, "exclusion kind") for k in each(kinds, "excuses")
+    )
+
+
+def _read_months(months: Iterable[int]) -> tuple[int, ...]:
+    return tuple(read_count(month, "expiry month") for month in each(months, "expiry_months"))
+
+
+@frozen(kw_only=True, cache_hash=True, repr=False)
+class Program:
+    """Which contracts an instruction obliges, how it judges them and what it grants.
+
+    The member quotes the first `expiry_count` expiries that fall in `expiry_months`. Successive
+    versions of one program share a `family`.
+    """
+
+    name: str
+    family: str
+    reference: str | None = None
+    effective_from: date | None = None
+    effective_until: date | None = None
+    product: Product = field(converter=read_share_product)
+    expiry_months: tuple[int, ...] = field(converter=_read_months)
+    expiry_count: int
+    rows: tuple[Row, ...] = field(converter=read_rows)
+    verdict: VerdictRule
+    benefit: Benefit | None = None
+    fast_market: FastMarketTerms = field(factory=FastMarketTerms)
+    excuses: frozenset[ExclusionKind] = field(converter=_read_excuses)
+    companion: Companion | None = None
+    readings: frozenset[Reading] = field(default=(), converter=_read_readings)
+    _by_name: dict[str, Row] = field(init=False, eq=False)
+
+    def __attrs_post_init__(self) -> None:
+        check_program(self)
+        for reading in self.readings:
+            self._offered(reading)
+        set_field(self, "_by_name", _index(self.underlyings))
+
+    def __str__(self) -> str:
+        notes = [*([self.reference] if self.reference else []), *sorted(self.readings)]
+        return f"{self.name} ({', '.join(notes)})" if notes else self.name
+
+    def __repr__(self) -> str:
+        return f"<Program: {self}>"
+
+    @property
+    def underlyings(self) -> tuple[Row, ...]:
+        """One row for each underlying that is judged under the readings in use."""
+        rows: dict[str, Row] = {}
+        for _, row in self._judged_rows():
+            rows.setdefault(row.name, row)
+        return tuple(rows.values())
+
+    @property
+    def offered_readings(self) -> tuple[Reading, ...]:
+        """The readings that bear on this program."""
+        bears = {
+            Reading.POOLED_PRESENCE: isinstance(self.verdict, MonthlyPresence),
+            Reading.FAST_MARKET_DOUBLES_IMPROVED: any(r.rule.max_credits > 1 for r in self.rows),
+            Reading.DISCOUNT_COVERS_PLUS: isinstance(self.benefit, Discount)
+            and self.product is Product.DIVIDEND_FUTURE,
+            Reading.PLUS_POOLED: self.companion is not None,
+        }
+        return tuple(reading for reading in Reading if bears[reading])
+
+    def row(self, underlying: str) -> Row:
+        """The row of an underlying, by root or by name."""
+        row = self._find_row(underlying)
+        if row is None:
+            known = some([row.underlying for row in self.underlyings], 8)
+            raise InputError(f"{self} has no underlying {show(underlying)}; it has {known}")
+        return row
+
+    def with_roots(self, roots: Mapping[str, str]) -> "Program":
+        """The same program with roots bound to the rows of these names."""
+        bound: dict[str, str] = {}
+        for underlying, root in pairs(roots, "roots", "{name: root}"):
+            if bound.setdefault(self.row(underlying).name, read_name(root, "root")) != root.strip():
+                raise InputError(f"{underlying!r} is given two roots; pass one")
+
+        def rebound(rows: tuple[Row, ...]) -> list[Row]:
+            return [evolve(row, root=bound.get(row.name, row.root)) for row in rows]
+
+        changes: dict[str, Any] = {"rows": rebound(self.rows)}
+        if self.companion:
+            changes["companion"] = evolve(self.companion, rows=rebound(self.companion.rows))
+        return evolve(self, **changes)
+
+    def with_reading(self, reading: Reading | str) -> "Program":
+        """The same program under one more named reading."""
+        return evolve(self, readings=self.readings | {self._offered(reading)})
+
+    def without_reading(self, reading: Reading | str) -> "Program":
+        """The same program with the default ruling in place of a named reading."""
+        return evolve(self, readings=self.readings - {self._offered(reading)})
+
+    def _offered(self, reading: Reading | str) -> Reading:
+        if isinstance(reading, str) and reading in self.offered_readings:
+            return Reading(reading)
+        offered = ", ".join(self.offered_readings) or "none"
+        raise InputError(f"{self.name} has no reading {show(str(reading))}; it has {offered}")
+
+    def _judged_rows(self) -> list[tuple[Product, Row]]:
+        rows = [(self.product, row) for row in self.rows]
+        if self.companion and Reading.PLUS_POOLED in self.readings:
+            rows += [(self.companion.product, row) for row in self.companion.rows]
+        return rows
+
+    def _find_row(self, underlying: str) -> Row | None:
+        return self._by_name.get(fold(read_name(underlying, "underlying")))
+
+
+def _index(rows: tuple[Row, ...]) -> dict[str, Row]:
+    """Rows by every name they go by. A row's own root and name beat those from Annex 1."""
+    index: dict[str, Row] = {}
+    for row in rows:
+        if share := UNDERLYINGS.get(row.name):
+            index.update(dict.fromkeys(map(fold, (share.name, *share.other_names)), row))
+    index.update({fold(name): row for row in rows for name in (*row.other_names, row.name)})
+    return index | {fold(row.root): row for row in rows if row.root}

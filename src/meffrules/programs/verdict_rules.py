@@ -1,0 +1,41 @@
+"""How a program turns presence into a verdict. Every threshold is inclusive."""
+
+from fractions import Fraction
+from typing import TypeAlias
+
+from attrs import field, frozen
+
+from meffrules._base.exact import Number, read_count, read_ratio
+
+
+def _read_threshold(threshold: Fraction | Number) -> Fraction:
+    return read_ratio(threshold, "threshold")
+
+
+def _read_electives(electives: int) -> int:
+    return read_count(electives, "electives")
+
+
+@frozen
+class DailyPresence:
+    """Each underlying is judged each day, on all its expiries together."""
+
+    threshold: Fraction = field(converter=_read_threshold)
+
+
+@frozen
+class GroupPresence:
+    """Each group of rows is judged over the month, on all its underlyings together."""
+
+    threshold: Fraction = field(converter=_read_threshold)
+
+
+@frozen
+class MonthlyPresence:
+    """Every mandatory row, and `electives` others, must reach the threshold over the month."""
+
+    threshold: Fraction = field(converter=_read_threshold)
+    electives: int = field(converter=_read_electives)
+
+
+VerdictRule: TypeAlias = DailyPresence | GroupPresence | MonthlyPresence
