@@ -1,0 +1,158 @@
+"""From the month so far: what is still within reach, what it takes and what it saves."""
+
+from decimal import Decimal
+from fractions import Fraction
+from math import ceil
+
+from attrs import asdict, frozen
+
+from meffrules._base.checks import expect
+from meffrules._base.errors import InputError
+from meffrules._base.exact import divide_up, multiply, read_count, subtract
+from meffrules._base.text import counted, money, table, two_places
+from meffrules.fees.tariff import Tariff
+from meffrules.programs.benefits import FeeTiers, Tier
+from meffrules.programs.obligations import roster_for
+from meffrules.programs.program import Program
+from meffrules.programs.verdict_rules import DailyPresence
+from meffrules.scoring.month_result import MonthResult
+from meffrules.scoring.outlook import Outlook, Prospect, standing_before, worth_showing
+
+
+@frozen
+class TierPlan:
+    """What one tier takes over the sessions left.
+
+    `more_at_maximum` is how many more underlyings, quoted throughout at the maximum spread on top
+    of the pace so far, would reach it, and `more_at_improved` the same at the improved spread.
+    Each is None when too few underlyings are left to add, so that spreads must tighten as well.
+    """
+
+    lower_bound: int
+    fee: Decimal
+    within_reach: bool
+    credits_per_day: int
+    more_at_maximum: int | None
+    more_at_improved: int | None
+    saving: Decimal | None
+    """On the expected volume, against the tariff if one was given, else the tier at this pace."""
+
+
+@frozen(repr=False)
+class Plan:
+    """The rest of a month: each verdict's outlook and, where the program has tiers, each tier's."""
+
+    program: Program
+    sessions_left: int
+    outlooks: tuple[Outlook, ...]
+    prospect: Prospect | None
+    projected_average: Fraction
+    """The daily average at the month's end, if each observation earns as it has so far."""
+    tiers: tuple[TierPlan, ...]
+
+    def rows(self) -> list[dict[str, object]]:
+        """One flat row for each tier, ready for a dataframe."""
+        return [asdict(tier) for tier in self.tiers]
+
+    def __repr__(self) -> str:
+        return f"<Plan: {self.program}, {counted(self.sessions_left, 'session')} left>"
+
+    def __str__(self) -> str:
+        month = f"; the month is {self.prospect}" if self.prospect else ""
+        lines = [f"{self.program}: {counted(self.sessions_left, 'session')} left{month}"]
+        lines += (f"  {outlook}" for outlook in worth_showing(self.program, self.outlooks))
+        if self.tiers:
+            lines.append(
+                f"At this pace the daily average ends at {two_places(self.projected_average)}."
+            )
+        if reachable := [tier for tier in self.tiers if tier.within_reach]:
+            header = ("Fee", "Credits a day", "More at maximum", "More at improved", "Saving")
+            cells = (
+                (
+                    tier.fee,
+                    tier.credits_per_day,
+                    *(
+                        "-" if n is None else n
+                        for n in (tier.more_at_maximum, tier.more_at_improved)
+                    ),
+                    "-" if tier.saving is None else money(tier.saving),
+                )
+                for tier in reachable
+            )
+            lines.append(table(header, cells, ">>>>>"))
+        return "\n".join(lines)
+
+
+def plan_month(
+    month: MonthResult, *, volume: int | None = None, tariff: Tariff | None = None
+) -> Plan:
+    """Plan the rest of a provisional month. `volume` is the contracts expected in all of it."""
+    program = expect(month, MonthResult, "month").program
+    if isinstance(program.verdict, DailyPresence):
+        raise InputError(f"{program} is judged day by day; use Monitor for the day's outlook")
+    if not month.provisional:
+        raise InputError("the month is over; score it with `through` to plan from that day")
+    if tariff is not None and volume is None:
+        raise InputError("a saving on the tariff needs a volume; pass `volume` too")
+    standing = standing_before(program, month._tallies, month.days_left, month.calendar)
+    prospect, pace = standing.prospect(), _Pace(month)
+    tiers: list[TierPlan] = []
+    if isinstance(program.benefit, FeeTiers):
+        baseline = program.benefit.tier_for(pace.projected_average).fee
+        if tariff is not None:
+            baseline = expect(tariff, Tariff, "tariff").per_contract
+        for tier in program.benefit.tiers:
+            saving = None
+            if volume is not None:
+                saving = multiply(subtract(baseline, tier.fee), read_count(volume, "volume"))
+            tiers.append(pace.plan(tier, saving, can_fulfil=prospect is not Prospect.OUT_OF_REACH))
+    return Plan(
+        program,
+        len(month.days_left),
+        standing.outlooks(),
+        prospect,
+        pace.projected_average,
+        tuple(tiers),
+    )
+
+
+class _Pace:
+    """The credits so far, carried forward by observation so that half days weigh less."""
+
+    def __init__(self, month: MonthResult) -> None:
+        program = month.program
+        rosters = [roster_for(program, day, month.calendar) for day in month.days_left]
+        past = sum(session.hours.observations for session in month.sessions)
+        left = sum(roster.hours.observations for roster in rosters)
+        quotable = [o for o in rosters[0].obligations if o.contract]
+        self._earned = month.credits
+        self._days_left = len(rosters)
+        self._days = len(month.sessions) + len(rosters)
+        self._expected = Fraction(month.credits * left, past or 1)
+        self._per_underlying = left * program.expiry_count
+        self._most = left * sum(obligation.rule.max_credits for obligation in quotable)
+        self._offers_two = any(obligation.rule.max_credits > 1 for obligation in quotable)
+        # An observation that goes unmet at this pace is room for one more.
+        met = sum(tally.met for tally in month._tallies.values())
+        self._room = left * len(quotable) - Fraction(met * left, past or 1)
+        self.projected_average = (self._earned + self._expected) / self._days
+
+    def plan(self, tier: Tier, saving: Decimal | None, *, can_fulfil: bool) -> TierPlan:
+        lacking = max(tier.lower_bound * self._days - self._earned, 0)
+        within_reach = can_fulfil and lacking <= self._most
+        beyond_pace = max(lacking - self._expected, Fraction(0))
+
+        def more_underlyings(credits_each: int) -> int | None:
+            observations = beyond_pace / credits_each
+            fits = within_reach and observations <= self._room
+            return ceil(observations / self._per_underlying) if fits else None
+
+        return TierPlan(
+            tier.lower_bound,
+            tier.fee,
+            within_reach,
+            divide_up(lacking, self._days_left),
+            more_underlyings(1),
+            more_underlyings(2) if self._offers_two else None,
+            saving,
+        )

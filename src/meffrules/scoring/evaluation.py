@@ -1,0 +1,157 @@
+"""Scoring a session or a month from updates, and a month from stored sessions."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+
+from attrs import evolve
+from dateutil.relativedelta import relativedelta
+
+from meffrules._base.checks import YEARS, expect, expect_all, read_day
+from meffrules._base.errors import InputError, show
+from meffrules._base.exact import read_count
+from meffrules._base.text import some
+from meffrules.calendar.instants import day_span
+from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
+from meffrules.market.batches import Updates
+from meffrules.market.windows import Exclusion, FastMarket
+from meffrules.programs.comparison import compare_programs
+from meffrules.programs.obligations import in_force, require_in_force, roster_for
+from meffrules.programs.program import Program
+from meffrules.programs.reasons import Reason
+from meffrules.scoring.declared import OUTSIDE_SESSION, read_windows, touches, unscored_window
+from meffrules.scoring.month_result import MonthResult
+from meffrules.scoring.recorder import Recorder
+from meffrules.scoring.session_score import SessionScore
+from meffrules.scoring.tallies import Unscored, merged
+
+
+def score_session(
+    program: Program,
+    day: date,
+    updates: Updates,
+    *,
+    fast_markets: Iterable[FastMarket] = (),
+    exclusions: Iterable[Exclusion] = (),
+    calendar: Calendar = MEFF_CALENDAR,
+) -> SessionScore:
+    """Score a day from its quote or order updates. The day starts with an empty book."""
+    recorder = Recorder(program, [read_day(day, "day")], calendar, str(day))
+    windows = read_windows(fast_markets, exclusions)
+    recorder.feed(updates)
+    return recorder.ledgers[day].score(windows)
+
+
+def score_month(
+    program: Program,
+    year: int,
+    month: int,
+    updates: Updates,
+    *,
+    fast_markets: Iterable[FastMarket] = (),
+    exclusions: Iterable[Exclusion] = (),
+    through: date | None = None,
+    calendar: Calendar = MEFF_CALENDAR,
+    progress: Callable[[int], object] | None = None,
+) -> MonthResult:
+    """Score a month in one pass over its updates; with `through`, the month up to that day.
+
+    `progress` is called now and then with the number of updates read since its last call.
+    """
+    days = control_period(program, year, month, calendar)
+    _check_through(through, days[0])
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress {show(progress)} cannot be called; pass one like bar.update")
+    windows = read_windows(fast_markets, exclusions)
+    recorder = Recorder(program, days, calendar, f"the sessions of {days[0]:%Y-%m}")
+    recorder.feed(updates, progress)
+    spans = {day: day_span(day) for day in days}
+    sessions = [
+        ledger.score(window for window in windows if touches(window, spans[day]))
+        for day, ledger in recorder.ledgers.items()
+    ]
+    result = evaluate_month(program, sessions, through=through, calendar=calendar)
+    strays = (w for w in set(windows) if not any(touches(w, span) for span in spans.values()))
+    outside = (unscored_window(window, OUTSIDE_SESSION) for window in strays)
+    return evolve(result, unscored=merged([*result.unscored, *outside]))
+
+
+def evaluate_month(
+    program: Program,
+    sessions: Iterable[SessionScore],
+    *,
+    through: date | None = None,
+    calendar: Calendar = MEFF_CALENDAR,
+) -> MonthResult:
+    """Judge a month from one score for each of its sessions, in any order."""
+    given = sorted(expect_all(sessions, SessionScore, "sessions"), key=lambda session: session.day)
+    anchor = given[0].day if given else through
+    if anchor is None:
+        raise InputError("there are no sessions; pass one score for each trading day of the month")
+    days = control_period(program, read_day(anchor, "through").year, anchor.month, calendar)
+    _check_through(through, days[0])
+    last = through or days[-1]
+    _check_sessions(program, given, days, last, calendar)
+    counted = tuple(session for session in given if session.day <= last)
+    later = (
+        Unscored(Reason.AFTER_THROUGH, "update", f"it came after {last}", session.update_count)
+        for session in given[len(counted) :]
+    )
+    unscored = merged([*(item for session in counted for item in session.unscored), *later])
+    days_left = days[len(counted) :]
+    return MonthResult(program, anchor.year, anchor.month, counted, days_left, unscored, calendar)
+
+
+def control_period(program: Program, year: int, month: int, calendar: Calendar) -> tuple[date, ...]:
+    """The month's sessions on which the program is in force."""
+    expect(program, Program, "program")
+    year, month = read_count(year, "year"), read_count(month, "month")
+    if year not in YEARS or not 1 <= month <= 12:
+        raise InputError(f"year {year}, month {month} is no month; pass them like 2024, 7")
+    first = date(year, month, 1)
+    open_days = expect(calendar, Calendar, "calendar").trading_days(
+        first, first + relativedelta(day=31)
+    )
+    days = tuple(day for day in open_days if in_force(program, day))
+    if not days:
+        require_in_force(program, open_days[0] if open_days else first)
+        raise InputError(f"{first:%Y-%m} has no session; check the calendar's closed days")
+    return days
+
+
+def _check_through(through: date | None, first: date) -> None:
+    if through is not None and f"{read_day(through, 'through'):%Y-%m}" != f"{first:%Y-%m}":
+        raise InputError(f"through {through} is outside {first:%Y-%m}; pass a day of that month")
+
+
+def _check_sessions(
+    program: Program,
+    sessions: list[SessionScore],
+    days: tuple[date, ...],
+    last: date,
+    calendar: Calendar,
+) -> None:
+    seen: set[date] = set()
+    for session in sessions:
+        day = session.day
+        if session.program != program:
+            changes = some(compare_programs(session.program, program), 2) or "the order of rows"
+            raise InputError(
+                f"the session of {day} was scored under another program or reading, "
+                f"{session.program} ({changes}); score it again, or evaluate under that one"
+            )
+        roster = roster_for(program, day, calendar)
+        if day not in days:
+            raise InputError(f"the session of {day} is outside {days[0]:%Y-%m}; pass one month")
+        obliged = tuple(line.obligation for line in session.timelines)
+        if (session.hours, obliged) != (roster.hours, roster.obligations):
+            raise InputError(
+                f"the session of {day} was scored on another calendar; pass the same `calendar`"
+            )
+        if day in seen:
+            raise InputError(f"the session of {day} is repeated; pass each day once")
+        seen.add(day)
+    if missing := [day for day in days if day <= last and day not in seen]:
+        raise InputError(
+            f"sessions are missing for {some(missing)}; score each day, even with no updates, "
+            "or pass `through` for the month so far"
+        )

@@ -1,0 +1,76 @@
+"""One session's tracks and windows, and the score that they add up to."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from meffrules.calendar.sessions import observations_before
+from meffrules.contracts.model import Contract
+from meffrules.market.windows import Exclusion, FastMarket, Window
+from meffrules.programs.obligations import Obligation, Roster
+from meffrules.programs.reasons import EXCUSED, NO_QUOTE
+from meffrules.scoring.declared import Cover, Declared
+from meffrules.scoring.session_score import SessionScore
+from meffrules.scoring.tallies import Timeline, merged
+from meffrules.scoring.tracks import FAST_OUTCOME, NORMAL_OUTCOME, Track
+
+
+class Ledger:
+    """A session that is being recorded."""
+
+    def __init__(self, roster: Roster) -> None:
+        self.roster = roster
+        self.tracks: list[Track] = []
+        self._series: defaultdict[Obligation, list[Track]] = defaultdict(list)
+
+    def open_track(self, contract: Contract) -> Track:
+        track = Track(contract, self.roster)
+        self.tracks.append(track)
+        if isinstance(track.serves, Obligation):
+            self._series[track.serves].append(track)
+        return track
+
+    def series(self, obligation: Obligation) -> list[Track]:
+        """The tracks that serve an obligation: its standard series and any adjusted ones."""
+        return self._series.get(obligation, [])
+
+    def timeline(self, obligation: Obligation, cover: Cover, until: int) -> Timeline:
+        """The session if nothing is earned from the instant `until` on.
+
+        A window with no end is taken to stop there too.
+        """
+        grid = self.roster.hours._grid
+
+        def indices(window: Window) -> slice:
+            stop = until if window.end is None else window._span.stop
+            start = observations_before(grid, window._span.start)
+            return slice(start, max(start, observations_before(grid, stop)))
+
+        outcomes = bytearray([NO_QUOTE]) * len(grid)
+        for number, track in enumerate(self.series(obligation)):
+            cases = track.cases()
+            found = cases.translate(NORMAL_OUTCOME)
+            for fast in map(indices, cover.fast_markets):
+                found[fast] = cases[fast].translate(FAST_OUTCOME)
+            outcomes = bytearray(map(max, outcomes, found)) if number else found
+        _fill(outcomes, slice(observations_before(grid, until), len(grid)), NO_QUOTE)
+        for excused in map(indices, cover.exclusions):
+            _fill(outcomes, excused, EXCUSED)
+        return Timeline(obligation, bytes(outcomes))
+
+    def score(self, windows: Iterable[Window]) -> SessionScore:
+        roster = self.roster
+        declared = Declared(roster, windows)
+        close = roster.hours._grid.stop
+        return SessionScore(
+            roster.program,
+            roster.hours,
+            tuple(self.timeline(o, declared.cover(o), close) for o in roster.obligations),
+            sum(track.count for track in self.tracks),
+            merged([*declared.unscored, *(u for track in self.tracks for u in track.unscored())]),
+            tuple(window for window in declared.windows if isinstance(window, FastMarket)),
+            tuple(window for window in declared.windows if isinstance(window, Exclusion)),
+        )
+
+
+def _fill(outcomes: bytearray, span: slice, outcome: int) -> None:
+    outcomes[span] = bytes([outcome]) * (span.stop - span.start)

@@ -1,0 +1,183 @@
+"""The result of a month, or of the month so far."""
+
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import TypeVar
+
+from attrs import field, frozen
+
+from meffrules._base.checks import set_field
+from meffrules._base.errors import InputError
+from meffrules._base.text import counted, percent, some, two_places
+from meffrules.calendar.trading_days import Calendar
+from meffrules.programs.benefits import FeeTiers, Tier
+from meffrules.programs.program import Program
+from meffrules.programs.verdict_rules import DailyPresence, GroupPresence, MonthlyPresence
+from meffrules.scoring.session_score import SessionScore, presence_lines, unscored_lines
+from meffrules.scoring.tallies import Tally, Unscored, tally_columns
+from meffrules.scoring.verdicts import Verdict, is_fulfilled, verdicts_on
+
+Rule = TypeVar("Rule")
+
+_ANSWERED_BY = {
+    MonthlyPresence: ".fulfilled",
+    GroupPresence: ".qualifying_underlyings",
+    DailyPresence: ".days_met(underlying)",
+}
+
+
+@frozen(repr=False)
+class MonthResult:
+    """A month's sessions and their verdicts. While `days_left` remain, it is provisional."""
+
+    program: Program
+    year: int
+    month: int
+    sessions: tuple[SessionScore, ...]
+    days_left: tuple[date, ...]
+    unscored: tuple[Unscored, ...]
+    calendar: Calendar
+    _tallies: dict[str, Tally] = field(init=False, eq=False)
+
+    def __attrs_post_init__(self) -> None:
+        tallies = {
+            row.underlying: sum((s._tallies[row.underlying] for s in self.sessions), Tally())
+            for row in self.program.underlyings
+        }
+        set_field(self, "_tallies", tallies)
+
+    @property
+    def provisional(self) -> bool:
+        return bool(self.days_left)
+
+    @property
+    def credits(self) -> int:
+        return sum(tally.credits for tally in self._tallies.values())
+
+    @property
+    def daily_average(self) -> Fraction:
+        """All credits over all sessions, exactly. A half day is a day."""
+        return Fraction(self.credits, len(self.sessions) or 1)
+
+    @property
+    def silent_days(self) -> tuple[date, ...]:
+        """The sessions for which no update came at all."""
+        return tuple(session.day for session in self.sessions if not session.update_count)
+
+    @property
+    def verdicts(self) -> tuple[Verdict, ...]:
+        """Every test that the program makes: by group, by underlying, or by underlying and day."""
+        if isinstance(self.program.verdict, DailyPresence):
+            return tuple(verdict for session in self.sessions for verdict in session.verdicts)
+        return verdicts_on(self.program, self._tallies)
+
+    @property
+    def fulfilled(self) -> bool:
+        """Stock program: whether the mandatory underlyings and enough others pass."""
+        return is_fulfilled(self.program, self._rule(MonthlyPresence, ".fulfilled"), self._tallies)
+
+    @property
+    def tier(self) -> Tier | None:
+        """The fee tier earned. An unfulfilled month, or a program without tiers, has none."""
+        benefit = self.program.benefit
+        if isinstance(benefit, FeeTiers) and self.fulfilled:
+            return benefit.tier_for(self.daily_average)
+        return None
+
+    @property
+    def fee_per_contract(self) -> Decimal | None:
+        tier = self.tier
+        return None if tier is None else tier.fee
+
+    @property
+    def qualifying_underlyings(self) -> frozenset[str]:
+        """Dividend liquidity program: the roots of every fulfilled group."""
+        self._rule(GroupPresence, ".qualifying_underlyings")
+        return frozenset(root for v in self.verdicts if v.fulfilled for root in v.underlyings)
+
+    def tally(self, underlying: str) -> Tally:
+        """An underlying's counts over all its expiries and the month's sessions."""
+        return self._tallies[self.program.row(underlying).underlying]
+
+    def days_met(self, underlying: str) -> int:
+        """Market maker: on how many days an underlying was fulfilled."""
+        return sum(verdict.fulfilled for verdict in self._daily_verdicts(underlying))
+
+    def missed_days(self, underlying: str) -> tuple[date, ...]:
+        """Market maker: the days on which an underlying fell short. An excused day is not one."""
+        return tuple(v.day for v in self._daily_verdicts(underlying) if v.day and v.margin < 0)
+
+    def rows(self) -> list[dict[str, object]]:
+        """One flat row for each underlying, ready for a dataframe."""
+        return [
+            {"underlying": row.underlying, "name": row.name, **tally_columns(self.tally(row.name))}
+            for row in self.program.underlyings
+        ]
+
+    @property
+    def headline(self) -> str:
+        """The verdict in one sentence."""
+        rule = self.program.verdict
+        if isinstance(rule, MonthlyPresence):
+            fee = "" if self.tier is None else f", at {self.tier.fee} EUR a contract"
+            text = f"Fulfilled{fee}" if self.fulfilled else "Not fulfilled"
+        elif isinstance(rule, GroupPresence):
+            words = {True: "fulfilled", False: "not fulfilled"}
+            text = ", ".join(f"{v.subject} {words[v.fulfilled]}" for v in self.verdicts)
+        else:
+            judged = [verdict for verdict in self.verdicts if verdict.tally.possible]
+            met = sum(verdict.fulfilled for verdict in judged)
+            text = f"{met:,} of {counted(len(judged), 'daily verdict')} met"
+        if self.provisional:
+            return f"Provisional, with {counted(len(self.days_left), 'session')} left: {text}."
+        return f"{text}."
+
+    def __repr__(self) -> str:
+        return f"<MonthResult: {self.program}, {self.year}-{self.month:02}. {self.headline}>"
+
+    def __str__(self) -> str:
+        silent = [f"No update came on {some(self.silent_days)}."] if self.silent_days else []
+        return "\n".join(
+            [
+                f"{self.program}, {self.year}-{self.month:02}",
+                self.headline,
+                *grounds(self),
+                *presence_lines(self.program, self._tallies),
+                *silent,
+                *unscored_lines(self.unscored),
+            ]
+        )
+
+    def _daily_verdicts(self, underlying: str) -> list[Verdict]:
+        self._rule(DailyPresence, "daily verdict")
+        name = self.program.row(underlying).name
+        return [verdict for verdict in self.verdicts if verdict.subject == name]
+
+    def _rule(self, kind: type[Rule], asked: str) -> Rule:
+        rule = self.program.verdict
+        if not isinstance(rule, kind):
+            raise InputError(f"{self.program} has no {asked}; use {_ANSWERED_BY[type(rule)]}")
+        return rule
+
+
+def grounds(month: MonthResult) -> list[str]:
+    """The few sentences that explain the headline."""
+    program, rule, verdicts = month.program, month.program.verdict, month.verdicts
+    threshold = percent(rule.threshold)
+    lines = [
+        f"{counted(month.credits, 'credit')} over {counted(len(month.sessions), 'session')}, "
+        f"{two_places(month.daily_average)} a day."
+    ]
+    if isinstance(rule, DailyPresence):
+        for row in program.underlyings:
+            if days := month.missed_days(row.name):
+                lines.append(f"{row.name} was under {threshold} on {some(days)}.")
+    elif isinstance(rule, GroupPresence) or len(verdicts) < len(program.underlyings):
+        lines += [f"{verdict}." for verdict in verdicts]
+    else:
+        judged = list(zip(program.underlyings, verdicts, strict=True))
+        lines += [f"Mandatory {v}." for row, v in judged if row.mandatory and v.margin < 0]
+        others = sum(verdict.fulfilled for row, verdict in judged if not row.mandatory)
+        lines.append(f"Electives at {threshold} or more: {others}, of {rule.electives} needed.")
+    return lines

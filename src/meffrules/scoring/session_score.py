@@ -1,0 +1,115 @@
+"""The result of one session."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from attrs import field, frozen
+
+from meffrules._base.checks import set_field
+from meffrules._base.errors import InputError
+from meffrules._base.text import counted, percent, table
+from meffrules.calendar.sessions import SessionHours
+from meffrules.market.windows import Exclusion, FastMarket
+from meffrules.programs.program import Program
+from meffrules.programs.verdict_rules import DailyPresence
+from meffrules.scoring.tallies import Tally, Timeline, Unscored, by_underlying, tally_columns
+from meffrules.scoring.verdicts import Verdict, verdicts_on
+
+_MOST_UNSCORED_SHOWN = 5
+
+
+@frozen(repr=False)
+class SessionScore:
+    """What a session earned, observation by observation, and what it left unscored."""
+
+    program: Program
+    hours: SessionHours
+    timelines: tuple[Timeline, ...]
+    update_count: int
+    unscored: tuple[Unscored, ...]
+    fast_markets: tuple[FastMarket, ...]
+    exclusions: tuple[Exclusion, ...]
+    _tallies: dict[str, Tally] = field(init=False, eq=False)
+
+    def __attrs_post_init__(self) -> None:
+        tallies = ((line.obligation.underlying, line.tally) for line in self.timelines)
+        set_field(self, "_tallies", by_underlying(tallies))
+
+    @property
+    def day(self) -> date:
+        return self.hours.day
+
+    @property
+    def credits(self) -> int:
+        return sum(tally.credits for tally in self._tallies.values())
+
+    @property
+    def verdicts(self) -> tuple[Verdict, ...]:
+        """One for each underlying if the program judges by the day, and otherwise none."""
+        if isinstance(self.program.verdict, DailyPresence):
+            return verdicts_on(self.program, self._tallies, self.day)
+        return ()
+
+    def tally(self, underlying: str) -> Tally:
+        """An underlying's counts over all its expiries."""
+        return self._tallies[self.program.row(underlying).underlying]
+
+    def fulfilled(self, underlying: str) -> bool:
+        """Whether a market maker met the day's threshold on an underlying."""
+        if not isinstance(self.program.verdict, DailyPresence):
+            raise InputError(f"{self.program} has no daily verdict; use evaluate_month")
+        name = self.program.row(underlying).name
+        return next(verdict.fulfilled for verdict in self.verdicts if verdict.subject == name)
+
+    def rows(self) -> list[dict[str, object]]:
+        """One flat row for each obligation, ready for a dataframe."""
+        day = self.day
+        return [
+            {
+                "day": day,
+                "underlying": line.obligation.underlying,
+                "name": line.obligation.name,
+                "contract": line.obligation.contract and line.obligation.contract.code,
+                "expiry": line.obligation.expiry,
+                **tally_columns(line.tally),
+            }
+            for line in self.timelines
+        ]
+
+    def __repr__(self) -> str:
+        return f"<SessionScore: {self.program}, {self.day}, {counted(self.credits, 'credit')}>"
+
+    def __str__(self) -> str:
+        missed = [v for v in self.verdicts if v.margin < 0]
+        return "\n".join(
+            [
+                f"{self.program}, {self.day}: {counted(self.credits, 'credit')}",
+                *([] if self.update_count else ["No update came for this session."]),
+                *presence_lines(self.program, self._tallies),
+                *(f"Missed: {verdict}" for verdict in missed),
+                *unscored_lines(self.unscored),
+            ]
+        )
+
+
+def presence_lines(program: Program, tallies: dict[str, Tally]) -> list[str]:
+    """A table of the underlyings that earned or had to, and a count of the rest."""
+    rows = [(row, tallies[row.underlying]) for row in program.underlyings]
+    has_electives = any(row.mandatory for row, _ in rows)
+    shown = [(row, tally) for row, tally in rows if tally.met or row.mandatory or not has_electives]
+    cells = (
+        (row.name + "*" * row.mandatory, percent(t.presence), t.met, t.possible, t.credits)
+        for row, t in shown
+    )
+    lines = [table(("Underlying", "Presence", "Met", "Possible", "Credits"), cells, "<>>>>")]
+    if has_electives:
+        idle = counted(len(rows) - len(shown), "other underlying")
+        lines.append(f"  * Mandatory. {idle} earned nothing.")
+    return lines
+
+
+def unscored_lines(unscored: Sequence[Unscored]) -> list[str]:
+    lines = [f"Not scored: {item}" for item in unscored[:_MOST_UNSCORED_SHOWN]]
+    if more := len(unscored) - len(lines):
+        lines.append(f"Not scored: {more:,} more, listed in .unscored")
+    return lines

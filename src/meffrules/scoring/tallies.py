@@ -1,0 +1,99 @@
+"""Counts of observations and credits, and the record that they are counted from."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+
+from attrs import field, frozen
+
+from meffrules._base.text import counted, percent
+from meffrules.programs.obligations import Obligation
+from meffrules.programs.reasons import EXCUSED, MET, OUTCOMES, SHORT, Reason
+
+_RUNS = re.compile(b"|".join(b"\\x%02x+" % outcome for outcome in range(len(OUTCOMES))))
+
+
+@frozen
+class Tally:
+    """Observations that were `possible`, those `met`, their `credits`, and those `excused`."""
+
+    possible: int = 0
+    met: int = 0
+    credits: int = 0
+    excused: int = 0
+
+    @property
+    def presence(self) -> Fraction | None:
+        """The share of possible observations that were met, or None if none was possible."""
+        return Fraction(self.met, self.possible) if self.possible else None
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(
+            self.possible + other.possible,
+            self.met + other.met,
+            self.credits + other.credits,
+            self.excused + other.excused,
+        )
+
+    def __str__(self) -> str:
+        share = percent(self.presence)
+        return f"{self.met:,} of {self.possible:,} met ({share}), {counted(self.credits, 'credit')}"
+
+
+def tally_columns(tally: Tally) -> dict[str, object]:
+    """A tally for a dataframe. Its presence is a float there, for display only."""
+    presence = tally.presence
+    return {
+        "possible": tally.possible,
+        "met": tally.met,
+        "credits": tally.credits,
+        "excused": tally.excused,
+        "presence": None if presence is None else float(presence),
+    }
+
+
+@frozen
+class Timeline:
+    """What each observation of a session found for one obligation, at one byte each."""
+
+    obligation: Obligation
+    _outcomes: bytes = field(repr=False)
+
+    @property
+    def tally(self) -> Tally:
+        full, short, excused = map(self._outcomes.count, (MET, SHORT, EXCUSED))
+        credits = full * self.obligation.rule.max_credits + short
+        return Tally(len(self._outcomes) - excused, full + short, credits, excused)
+
+    def runs(self) -> Iterator[tuple[Reason, int, int]]:
+        """Each stretch of like observations: the reason, its first index, and one past its last."""
+        for run in _RUNS.finditer(self._outcomes):
+            yield OUTCOMES[self._outcomes[run.start()]], run.start(), run.end()
+
+
+def by_underlying(tallies: Iterable[tuple[str, Tally]]) -> dict[str, Tally]:
+    summed: dict[str, Tally] = {}
+    for underlying, tally in tallies:
+        summed[underlying] = summed[underlying] + tally if underlying in summed else tally
+    return summed
+
+
+@frozen(order=True)
+class Unscored:
+    """Inputs that were passed in but not scored: why, which, and how many."""
+
+    reason: Reason
+    subject: str
+    explanation: str
+    count: int
+
+    def __str__(self) -> str:
+        return f"{self.count:,} x {self.subject} ({self.reason}): {self.explanation}"
+
+
+def merged(items: Iterable[Unscored]) -> tuple[Unscored, ...]:
+    counts: Counter[tuple[Reason, str, str]] = Counter()
+    for item in items:
+        counts[item.reason, item.subject, item.explanation] += item.count
+    return tuple(Unscored(*key, count) for key, count in sorted(counts.items()) if count)

@@ -1,0 +1,142 @@
+"""One contract through one session.
+
+A track keeps one byte, a case, for each observation that is past. A case holds the book's outcome
+under both the normal and the Fast Market rule, so a window can be declared after the fact.
+"""
+
+from collections.abc import Iterator
+
+from meffrules._base.errors import InputError
+from meffrules.calendar.instants import day_span
+from meffrules.calendar.sessions import observations_before
+from meffrules.contracts.model import Contract
+from meffrules.market.batches import QuoteRun
+from meffrules.market.books import EMPTY_BOOK, Ladder, TickBook
+from meffrules.market.order_book import MAX_LIVE_ORDERS, OrderBook
+from meffrules.market.updates import OrderUpdate
+from meffrules.programs.judges import SpreadJudge, judge_for
+from meffrules.programs.obligations import Mismatch, Obligation, Roster
+from meffrules.programs.reasons import Reason
+from meffrules.scoring.tallies import Unscored
+
+# Tables for `bytes.translate`, from a case to one of its two outcomes.
+NORMAL_OUTCOME = bytes(case & 0xF for case in range(256))
+FAST_OUTCOME = bytes(case >> 4 for case in range(256))
+
+_BYTES = [bytes([case]) for case in range(256)]
+_ALWAYS_DUE = -1
+
+
+class _CaseJudge:
+    """An obligation's two rules, applied together."""
+
+    __slots__ = ("_fast", "_normal", "size_steps")
+
+    def __init__(self, obligation: Obligation) -> None:
+        self._normal = judge_for(obligation.rule, obligation.product)
+        self._fast = judge_for(obligation.fast_market_rule, obligation.product)
+        sizes = tuple(j.size for j in (self._normal, self._fast) if isinstance(j, SpreadJudge))
+        self.size_steps = sizes or None
+
+    def case(self, bids: Ladder, asks: Ladder) -> int:
+        return self._normal.outcome(bids, asks) | self._fast.outcome(bids, asks) << 4
+
+
+class Track:
+    """The recorder writes an update straight into a track when it falls from `last` to `due`."""
+
+    __slots__ = (
+        "_cases",
+        "_grid",
+        "_judge",
+        "after_close",
+        "client_orders",
+        "contract",
+        "count",
+        "day_end",
+        "due",
+        "last",
+        "orders",
+        "quoted",
+        "serves",
+    )
+
+    def __init__(self, contract: Contract, roster: Roster) -> None:
+        self.contract = contract
+        self.serves = roster.locate(contract)
+        self._judge = None if isinstance(self.serves, Mismatch) else _CaseJudge(self.serves)
+        self._grid = roster.hours._grid
+        self._cases = bytearray()
+        self.day_end = day_span(roster.hours.day).stop
+        self.last = self.due = _ALWAYS_DUE
+        self.quoted = EMPTY_BOOK
+        self.orders: OrderBook | None = None
+        self.count = self.after_close = self.client_orders = 0
+
+    @property
+    def book(self) -> TickBook:
+        return self.quoted if self.orders is None else self.orders.in_ticks()
+
+    def advance(self, instant: int) -> None:
+        """Make ready for an update: the observations before it saw the book as it stands."""
+        if self._judge is None:
+            self.due = self.day_end - 1
+            return
+        grid, cases = self._grid, self._cases
+        past = observations_before(grid, instant)
+        if past > len(cases):
+            cases += _BYTES[self._judge.case(*self.book)] * (past - len(cases))
+        if past < len(grid):
+            self.due = grid[past]
+        elif instant < grid.stop:
+            self.due = grid.stop - 1
+        else:
+            self.due = _ALWAYS_DUE
+            self.after_close += 1
+
+    def take_order(self, order: OrderUpdate) -> None:
+        if self._judge is None or self.due == _ALWAYS_DUE:
+            return
+        if not order.own_account:
+            self.client_orders += 1
+            return
+        if self.orders is None:
+            self.orders = OrderBook(self.quoted)
+        self.orders.apply(order)
+
+    def require_room_for(self, order: OrderUpdate) -> None:
+        """Refuse an order that a full book would have to add."""
+        is_new = self.orders is not None and order.order_id not in self.orders.live
+        if is_new and order.size and order.own_account and order._at < self._grid.stop:
+            raise InputError(
+                f"order {order.order_id!r} at {order.time} passes the limit of "
+                f"{MAX_LIVE_ORDERS:,} live orders in {self.contract}; "
+                "check that filled and cancelled orders come with size 0"
+            )
+
+    def take_run(self, run: QuoteRun) -> None:
+        """Take many quotes at once, after advancing to the first of them."""
+        if self._judge is not None:
+            instants = self._grid[len(self._cases) : observations_before(self._grid, run.last)]
+            self._cases += run.judged(instants, self._judge.case, self._judge.size_steps)
+            first_is_counted = run.first >= self._grid.stop
+            self.after_close += run.count_from(self._grid.stop) - first_is_counted
+        self.count += run.count
+        self.last, self.due = run.last, _ALWAYS_DUE
+        self.quoted, self.orders = run.last_book, None
+
+    def cases(self) -> bytearray:
+        """The whole session's cases, if the book stays as it stands."""
+        case = self._judge.case(*self.book) if self._judge else 0
+        return self._cases.ljust(len(self._grid), _BYTES[case])
+
+    def release_orders(self) -> None:
+        """The day is over for this contract, so its book no longer needs order ids."""
+        self.quoted, self.orders = self.book, None
+
+    def unscored(self) -> Iterator[Unscored]:
+        code = self.contract.code
+        if isinstance(self.serves, Mismatch):
+            yield Unscored(self.serves.reason, code, self.serves.explanation, self.count)
+        yield Unscored(Reason.CLIENT_ACCOUNT, code, "only own orders count", self.client_orders)
+        yield Unscored(Reason.OUTSIDE_SESSION, code, "it came after the close", self.after_close)
