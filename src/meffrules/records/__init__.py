@@ -1,0 +1,1 @@
+"""Tables in, and programs and scores to and from plain data."""

@@ -1,0 +1,102 @@
+"""Reading the cells that hold words: blanks, codes, sides, flags, kinds and ids."""
+
+import re
+from collections.abc import Hashable, Mapping
+
+from meffrules._base.checks import T, read_name
+from meffrules._base.errors import InputError, show
+from meffrules._base.text import fold
+from meffrules.contracts.model import Contract
+from meffrules.contracts.parser import parse_code
+from meffrules.market.books import Side
+from meffrules.market.windows import ExclusionKind
+
+MAX_FIELD_LENGTH = 200
+
+_BLANKS = {"", "nan", "nat", "none", "null", "na", "n/a", "<na>", "\\n"}
+
+
+def _vocabulary(words: Mapping[T, str]) -> dict[str, T]:
+    return {fold(word): value for value, listed in words.items() for word in listed.split(",")}
+
+
+_SIDES = _vocabulary(
+    {
+        Side.BUY: "buy, b, bid, compra, c, 1",
+        Side.SELL: "sell, s, ask, offer, venta, v, 2",
+    }
+)
+_ACCOUNTS = _vocabulary(
+    {
+        True: "own, house, prop, propia, cuenta propia",
+        False: "client, customer, cliente, terceros, ajena, cuenta ajena",
+    }
+)
+_FLAGS = _ACCOUNTS | _vocabulary(
+    {True: "true, t, yes, y, verdadero, sí, s, 1", False: "false, f, no, n, falso, 0"}
+)
+_KINDS = _vocabulary(
+    {
+        ExclusionKind.AUCTION: "auction, subasta",
+        ExclusionKind.HALT: "halt, interrupción, suspensión",
+        ExclusionKind.EXCEPTIONAL: "exceptional, excepcional, circunstancias excepcionales",
+        ExclusionKind.MEMBER_TECHNICAL: "member technical, problemas técnicos",
+    }
+)
+
+
+def is_blank(cell: object) -> bool:
+    if isinstance(cell, str):
+        return cell.strip().lower() in _BLANKS
+    # NaN, and the missing values of pandas and numpy, are known by how they print.
+    return cell is None or (not isinstance(cell, int) and str(cell).lower() in _BLANKS)
+
+
+def _word(cell: object, words: Mapping[str, T], what: str, expected: str) -> T:
+    text = str(cell).strip() if isinstance(cell, str | float) or cell in (0, 1, 2) else ""
+    number = re.fullmatch(r"([0-9])(?:[.,]0*)?", text)
+    key = number[1] if number else fold(text) if not re.search("[0-9]", text) else ""
+    if key not in words:
+        raise InputError(f"{show(cell)} is no {what}; write {expected}")
+    return words[key]
+
+
+def read_side(cell: object) -> Side:
+    return _word(cell, _SIDES, "side", "buy or sell, compra or venta, or FIX's 1 or 2")
+
+
+def read_own_account(cell: object) -> bool:
+    if isinstance(cell, bool):
+        return cell
+    return _word(cell, _FLAGS, "account flag", "true or false, 1 or 0, own or client")
+
+
+def is_client_account(account: object) -> bool:
+    """Whether an account's name is just a word for a client's."""
+    return isinstance(account, str) and _ACCOUNTS.get(fold(account)) is False
+
+
+def read_kind(cell: object) -> ExclusionKind:
+    return _word(cell, _KINDS, "kind of exclusion", ", ".join(ExclusionKind))
+
+
+def read_contract(cell: object) -> Contract:
+    return cell if isinstance(cell, Contract) else parse_code(cell)  # type: ignore[arg-type]
+
+
+def read_underlying(cell: object) -> str:
+    return read_name(cell, "underlying")
+
+
+def read_id(cell: object) -> Hashable:
+    """An id as it is written. One that has lost digits could merge two orders."""
+    if isinstance(cell, str):
+        cell = cell.strip()
+        shortened = bool(re.fullmatch(r"[0-9][.,][0-9]+[eE]\+(1[1-9]|[2-9][0-9])", cell))
+    else:
+        shortened = isinstance(cell, float) and abs(cell) >= 2**53
+    if shortened:
+        raise InputError("the id has lost digits by being held as a number; export ids as text")
+    if not isinstance(cell, Hashable):
+        raise InputError("it cannot name anything; write text or a number")
+    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell

@@ -1,0 +1,132 @@
+"""Turning numbered rows of cells into values, with the row, column and value in every error."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
+from typing import Any
+
+from meffrules._base.checks import T
+from meffrules._base.errors import InputError, RecordError
+from meffrules.calendar.instants import to_instant, write_instant
+from meffrules.contracts.model import Contract
+from meffrules.records import cells
+from meffrules.records.cells import MAX_FIELD_LENGTH, is_blank
+from meffrules.records.numbers import NumberReader
+from meffrules.records.sources import NumberedRow
+from meffrules.records.times import TimeReader
+
+_TIMES = ("time", "start", "end")
+_PRICES = ("bid", "ask", "price")
+_COUNTS = ("bid_size", "ask_size", "size", "quantity", "credits")
+
+
+class FieldError(InputError):
+    """A fault in one field, from code that knows nothing of rows and columns."""
+
+    def __init__(self, field: str, problem: str) -> None:
+        super().__init__(field, problem)
+        self.field, self.problem = field, problem
+
+
+def out_of_order(contract: Contract, latest: int) -> str:
+    return f"time runs backwards in {contract}, after {write_instant(latest)}; pass sort=True"
+
+
+class Reader:
+    """Reads one table, block by block."""
+
+    def __init__(self, headers: dict[str, str], numbers: NumberReader, times: TimeReader) -> None:
+        self.headers, self.times, self._numbers = headers, times, numbers
+        # Beside a time, a date is only read with it.
+        self._dates_stand_alone = not headers.keys() & _TIMES
+        self._readers: dict[str, Callable[[object], object]] = {
+            **dict.fromkeys(_PRICES, numbers.price),
+            **dict.fromkeys(_COUNTS, numbers.count),
+            "date": times.day,
+            "contract": cells.read_contract,
+            "underlying": cells.read_underlying,
+            "order_id": cells.read_id,
+            "account": cells.read_id,
+            "side": cells.read_side,
+            "own_account": cells.read_own_account,
+            "kind": cells.read_kind,
+        }
+
+    def read(self, rows: Iterable[NumberedRow], build: Callable[..., T]) -> Iterator[T]:
+        """One value for each row that is not empty. `build` gets the fields by name."""
+        filled = [(number, row) for number, row in rows if not all(map(is_blank, row))]
+        if not filled:
+            return
+        numbers, block = zip(*filled, strict=True)
+        raw = dict(zip(self.headers, zip(*block, strict=True), strict=True))
+        self._learn(numbers, raw)
+        read = {
+            field: self._column(field, numbers, raw)
+            for field in raw
+            if field != "date" or self._dates_stand_alone
+        }
+        for index, values in enumerate(zip(*read.values(), strict=True)):
+            try:
+                yield build(**dict(zip(read, values, strict=True)))
+            except FieldError as error:
+                field = error.field
+                raise self.error(numbers[index], field, raw[field][index], error.problem) from None
+
+    def instants(self, times: Sequence[object], days: Sequence[object] | None) -> list[int]:
+        """The instants of a whole time column, for a frame whose other columns are numbers."""
+        numbers = range(1, len(times) + 1)
+        raw = {"time": times} if days is None else {"time": times, "date": days}
+        self._learn(numbers, raw)
+        return list(map(to_instant, self._column("time", numbers, raw)))
+
+    def error(self, number: int, field: str, value: object, problem: str) -> RecordError:
+        return RecordError(number, self.headers[field], value, problem)
+
+    def _learn(self, numbers: Sequence[int], raw: Mapping[str, Sequence[object]]) -> None:
+        for field, column in raw.items():
+            texts = {cell for cell in column if isinstance(cell, str)}
+            if len(longest := max(texts, key=len, default="")) > MAX_FIELD_LENGTH:
+                index = next(i for i, cell in enumerate(column) if cell is longest)
+                problem = f"it is past the limit of {MAX_FIELD_LENGTH} characters; correct the cell"
+                raise self.error(numbers[index], field, longest, problem)
+            if field in _PRICES or field in _COUNTS:
+                self._numbers.learn(texts)
+            elif field in _TIMES or field == "date":
+                self.times.learn(texts)
+
+    def _column(
+        self, field: str, numbers: Sequence[int], raw: Mapping[str, Sequence[object]]
+    ) -> list[Any]:
+        column = raw[field]
+        values: list[Any] = []
+        try:
+            if field in _TIMES:
+                for cell, day in zip(column, raw.get("date") or [None] * len(column), strict=True):
+                    values.append(self._moment(cell, day))
+            else:
+                for value in _read_each(column, self._readers[field]):
+                    values.append(value)
+        except InputError as error:
+            index = len(values)
+            raise self.error(numbers[index], field, column[index], str(error)) from None
+        return values
+
+    def _moment(self, cell: object, day: object) -> datetime | None:
+        if type(cell) is not datetime and is_blank(cell):
+            return None
+        moment = self.times.moment(cell, day)
+        if moment is cell:
+            to_instant(moment)  # refuses a year out of range here, where the row is known
+        return moment
+
+
+def _read_each(column: Sequence[object], read: Callable[[object], object]) -> Iterator[object]:
+    """Each distinct cell is read once. Its type is in the key, since 1, 1.0 and True differ."""
+    known: dict[object, object] = {}
+    for cell in column:
+        if type(cell) not in (str, int, float):
+            yield None if is_blank(cell) else read(cell)
+            continue
+        key = type(cell), cell
+        if key not in known:
+            known[key] = None if is_blank(cell) else read(cell)
+        yield known[key]

@@ -1,0 +1,1 @@
+"""Explanations out: losses, reconciliation, other readings and the HTML page."""
