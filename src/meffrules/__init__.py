@@ -1,0 +1,294 @@
+"""MEFF's contracts, market-making programs and fees, as values and pure functions.
+
+The public names are those listed here and in `meffrules.testing`. Every other module is private.
+"""
+
+import importlib as _importlib
+import typing as _typing
+
+from meffrules._base.errors import CodeError, DefinitionError, InputError, MeffError, RecordError
+from meffrules.calendar.instants import MADRID
+from meffrules.calendar.sessions import SessionHours
+from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar, Segment
+from meffrules.contracts.expiry import expiry_date, last_trading_day
+from meffrules.contracts.listing import (
+    front_contract,
+    listed_futures,
+    listed_spreads,
+    open_expiries,
+)
+from meffrules.contracts.model import Contract, Future, Option, StrategyBook, TimeSpread
+from meffrules.contracts.parser import is_valid_code, parse_code
+from meffrules.contracts.prices import (
+    Rounding,
+    check_price,
+    is_valid_price,
+    notional,
+    round_to_tick,
+)
+from meffrules.contracts.products import MONTH_CODES, Product, Right, Settlement, Style
+from meffrules.contracts.terms import Terms, contract_terms, session_hours
+from meffrules.contracts.underlyings import UNDERLYINGS, Underlying, Underlyings
+from meffrules.fees.pricing import compute_fees
+from meffrules.fees.statement import FeeLine, FeeRule, FeeStatement
+from meffrules.fees.tariff import Tariff
+from meffrules.market.books import Book, Quote, Side
+from meffrules.market.updates import OrderUpdate, QuoteUpdate, Trade
+from meffrules.market.windows import Exclusion, ExclusionKind, FastMarket
+from meffrules.programs.benefits import Discount, FeeTiers, Tier
+from meffrules.programs.catalogue import PROGRAMS, find_program, program_in_force
+from meffrules.programs.comparison import ProgramChange, compare_programs
+from meffrules.programs.dividend_lp import DIVIDEND_LP_2020
+from meffrules.programs.dividend_mm import DIVIDEND_MM, DIVIDEND_PLUS_MM
+from meffrules.programs.obligations import Obligation, obligations
+from meffrules.programs.program import Program, Reading
+from meffrules.programs.quote_rules import BandRule, FastMarketTerms, FastMarketTrigger, SpreadRule
+from meffrules.programs.reasons import Reason
+from meffrules.programs.rows import Companion, Row
+from meffrules.programs.stock_lp import STOCK_LP_2024
+from meffrules.programs.verdict_rules import DailyPresence, GroupPresence, MonthlyPresence
+from meffrules.scoring.detection import detect_fast_markets
+from meffrules.scoring.evaluation import evaluate_month, score_month, score_session
+from meffrules.scoring.month_result import MonthResult
+from meffrules.scoring.observation import Score, score_observation
+from meffrules.scoring.session_score import SessionScore
+from meffrules.scoring.tallies import Tally, Timeline, Unscored
+from meffrules.scoring.verdicts import Verdict
+
+__version__ = "0.1.0"
+
+# Names beyond batch scoring load when first asked for, which keeps `import meffrules` quick.
+_LAZY = {
+    "contracts.listing_check": ("ListingFault", "ListingProblem", "check_listing"),
+    "contracts.related": ("adjusted_contract", "underlying_future"),
+    "contracts.settlement": (
+        "Dividend",
+        "bono_final_price",
+        "closing_final_price",
+        "dividend_final_price",
+        "dividend_period",
+        "ibex_final_price",
+    ),
+    "contracts.strategies": (
+        "Leg",
+        "Strategy",
+        "StrategyKind",
+        "identify_strategy",
+        "parse_strategy",
+    ),
+    "market.reported": ("ReportedCredits",),
+    "scoring.advice": ("Advice", "Step"),
+    "scoring.monitor": ("Monitor",),
+    "scoring.outlook": ("Outlook", "Prospect"),
+    "scoring.status": ("ObligationStatus", "Status"),
+    "fees.planner": ("Plan", "TierPlan", "plan_month"),
+    "records.intake": (
+        "credits_from",
+        "exclusions_from",
+        "fast_markets_from",
+        "orders_from",
+        "prices_from",
+        "quotes_from",
+        "trades_from",
+    ),
+    "records.stored_programs": ("program_from_dict", "program_to_dict"),
+    "records.stored_sessions": ("session_from_dict", "session_to_dict"),
+    "reports.losses": ("Losses", "LostStretch", "explain_losses"),
+    "reports.page": ("Report", "month_report"),
+    "reports.readings": ("ReadingEffect", "compare_readings"),
+    "reports.reconciliation": ("CreditDifference", "Reconciliation", "reconcile"),
+}
+
+if _typing.TYPE_CHECKING:
+    from meffrules.contracts.listing_check import ListingFault, ListingProblem, check_listing
+    from meffrules.contracts.related import adjusted_contract, underlying_future
+    from meffrules.contracts.settlement import (
+        Dividend,
+        bono_final_price,
+        closing_final_price,
+        dividend_final_price,
+        dividend_period,
+        ibex_final_price,
+    )
+    from meffrules.contracts.strategies import (
+        Leg,
+        Strategy,
+        StrategyKind,
+        identify_strategy,
+        parse_strategy,
+    )
+    from meffrules.fees.planner import Plan, TierPlan, plan_month
+    from meffrules.market.reported import ReportedCredits
+    from meffrules.records.intake import (
+        credits_from,
+        exclusions_from,
+        fast_markets_from,
+        orders_from,
+        prices_from,
+        quotes_from,
+        trades_from,
+    )
+    from meffrules.records.stored_programs import program_from_dict, program_to_dict
+    from meffrules.records.stored_sessions import session_from_dict, session_to_dict
+    from meffrules.reports.losses import Losses, LostStretch, explain_losses
+    from meffrules.reports.page import Report, month_report
+    from meffrules.reports.readings import ReadingEffect, compare_readings
+    from meffrules.reports.reconciliation import CreditDifference, Reconciliation, reconcile
+    from meffrules.scoring.advice import Advice, Step
+    from meffrules.scoring.monitor import Monitor
+    from meffrules.scoring.outlook import Outlook, Prospect
+    from meffrules.scoring.status import ObligationStatus, Status
+else:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _LAZY.items():
+            if name in names:
+                value = getattr(_importlib.import_module(f"meffrules.{module}"), name)
+                return globals().setdefault(name, value)
+        raise AttributeError(f"module 'meffrules' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
+
+
+__all__ = [
+    "DIVIDEND_LP_2020",
+    "DIVIDEND_MM",
+    "DIVIDEND_PLUS_MM",
+    "MADRID",
+    "MEFF_CALENDAR",
+    "MONTH_CODES",
+    "PROGRAMS",
+    "STOCK_LP_2024",
+    "UNDERLYINGS",
+    "Advice",
+    "BandRule",
+    "Book",
+    "Calendar",
+    "CodeError",
+    "Companion",
+    "Contract",
+    "CreditDifference",
+    "DailyPresence",
+    "DefinitionError",
+    "Discount",
+    "Dividend",
+    "Exclusion",
+    "ExclusionKind",
+    "FastMarket",
+    "FastMarketTerms",
+    "FastMarketTrigger",
+    "FeeLine",
+    "FeeRule",
+    "FeeStatement",
+    "FeeTiers",
+    "Future",
+    "GroupPresence",
+    "InputError",
+    "Leg",
+    "ListingFault",
+    "ListingProblem",
+    "Losses",
+    "LostStretch",
+    "MeffError",
+    "Monitor",
+    "MonthResult",
+    "MonthlyPresence",
+    "Obligation",
+    "ObligationStatus",
+    "Option",
+    "OrderUpdate",
+    "Outlook",
+    "Plan",
+    "Product",
+    "Program",
+    "ProgramChange",
+    "Prospect",
+    "Quote",
+    "QuoteUpdate",
+    "Reading",
+    "ReadingEffect",
+    "Reason",
+    "Reconciliation",
+    "RecordError",
+    "Report",
+    "ReportedCredits",
+    "Right",
+    "Rounding",
+    "Row",
+    "Score",
+    "Segment",
+    "SessionHours",
+    "SessionScore",
+    "Settlement",
+    "Side",
+    "SpreadRule",
+    "Status",
+    "Step",
+    "Strategy",
+    "StrategyBook",
+    "StrategyKind",
+    "Style",
+    "Tally",
+    "Tariff",
+    "Terms",
+    "Tier",
+    "TierPlan",
+    "TimeSpread",
+    "Timeline",
+    "Trade",
+    "Underlying",
+    "Underlyings",
+    "Unscored",
+    "Verdict",
+    "adjusted_contract",
+    "bono_final_price",
+    "check_listing",
+    "check_price",
+    "closing_final_price",
+    "compare_programs",
+    "compare_readings",
+    "compute_fees",
+    "contract_terms",
+    "credits_from",
+    "detect_fast_markets",
+    "dividend_final_price",
+    "dividend_period",
+    "evaluate_month",
+    "exclusions_from",
+    "expiry_date",
+    "explain_losses",
+    "fast_markets_from",
+    "find_program",
+    "front_contract",
+    "ibex_final_price",
+    "identify_strategy",
+    "is_valid_code",
+    "is_valid_price",
+    "last_trading_day",
+    "listed_futures",
+    "listed_spreads",
+    "month_report",
+    "notional",
+    "obligations",
+    "open_expiries",
+    "orders_from",
+    "parse_code",
+    "parse_strategy",
+    "plan_month",
+    "prices_from",
+    "program_from_dict",
+    "program_in_force",
+    "program_to_dict",
+    "quotes_from",
+    "reconcile",
+    "round_to_tick",
+    "score_month",
+    "score_observation",
+    "score_session",
+    "session_from_dict",
+    "session_hours",
+    "session_to_dict",
+    "trades_from",
+    "underlying_future",
+]

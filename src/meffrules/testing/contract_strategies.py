@@ -1,0 +1,202 @@
+"""Strategies for contracts and their codes. Each is built from valid parts, never filtered."""
+
+import string
+from calendar import monthrange
+from decimal import Decimal
+
+from attrs import evolve
+from hypothesis import strategies as st
+
+from meffrules._base.checks import read_choice
+from meffrules._base.errors import InputError
+from meffrules._base.exact import shifted
+from meffrules.contracts.model import Contract, Future, Option, StrategyBook, TimeSpread
+from meffrules.contracts.parts import MAX_MULTIPLIER, MAX_STRIKE_UNITS, nth_friday, strike_places
+from meffrules.contracts.products import (
+    FIXED_ROOTS,
+    FUTURES,
+    IBEX_ROOT,
+    INDEX_FUTURES,
+    LEG_PRODUCT,
+    MONTH_CODES,
+    RIGHTS,
+    SPREAD_OF,
+    STOCK_FUTURES,
+    Product,
+    Right,
+    Settlement,
+    Style,
+)
+from meffrules.contracts.strategies import SHAPES, Strategy, StrategyKind
+from meffrules.contracts.underlyings import UNDERLYINGS
+from meffrules.testing.edges import edgy
+
+_OPTIONS = (Product.STOCK_OPTION, Product.IBEX_OPTION)
+_SPREADS = tuple(SPREAD_OF.values())
+_STRATEGIES = (Product.STOCK_STRATEGY, Product.IBEX_STRATEGY)
+# The last three are in no table, and look like other parts of a code.
+_SHARE_ROOTS = ["SAN", *(share.root for share in UNDERLYINGS), "DDD", "EUR", "100"]
+_ROOT_OF = {product: root for root, product in FIXED_ROOTS.items()} | {
+    Product.IBEX_OPTION: IBEX_ROOT,
+    Product.IBEX_STRATEGY: IBEX_ROOT,
+}
+_MONTHS = edgy(1, 12)
+_LETTERS = st.none() | st.sampled_from(string.ascii_uppercase)
+_NOT_ADJUSTED: st.SearchStrategy[tuple[int | None, str | None]] = st.just((None, None))
+_ADJUSTMENTS = _NOT_ADJUSTED | st.tuples(st.just(100) | edgy(1, MAX_MULTIPLIER), _LETTERS)
+
+
+def _products(product: Product | None, family: tuple[Product, ...]) -> st.SearchStrategy[Product]:
+    if product is not None and product not in family:
+        raise InputError(f"{product} is of another family; pass one of {', '.join(family)}")
+    return st.sampled_from(family) if product is None else st.just(Product(product))
+
+
+def _roots(product: Product) -> st.SearchStrategy[str]:
+    return st.sampled_from([_ROOT_OF[product]] if product in _ROOT_OF else _SHARE_ROOTS)
+
+
+@st.composite
+def futures(draw: st.DrawFn, product: Product | None = None) -> Future:
+    """Futures: standard, non-standard and adjusted."""
+    product = draw(_products(product, FUTURES))
+    month, digit = draw(_MONTHS), draw(edgy(0, 9))
+    day = None
+    if product in (*STOCK_FUTURES, *INDEX_FUTURES):
+        day = draw(st.none() | edgy(1, monthrange(2020 + digit, month)[1]))
+    multiplier, letter = draw(_ADJUSTMENTS if product in STOCK_FUTURES else _NOT_ADJUSTED)
+    root = draw(_roots(product))
+    return Future(product, root, month, digit, day=day, multiplier=multiplier, adjustment=letter)
+
+
+def _strike(units: int, root: str) -> Decimal:
+    return shifted(units, strike_places(root))
+
+
+@st.composite
+def _plain_options(draw: st.DrawFn, product: Product | None) -> Option:
+    root = draw(_roots(draw(_products(product, _OPTIONS))))
+    return Option(
+        draw(st.sampled_from(Right)),
+        root,
+        _strike(draw(edgy(1, MAX_STRIKE_UNITS)), root),
+        draw(_MONTHS),
+        draw(edgy(2000, 2099)),
+        None if root == IBEX_ROOT else draw(st.sampled_from(Style)),
+    )
+
+
+@st.composite
+def options(draw: st.DrawFn, product: Product | None = None) -> Option:
+    """Options: monthly, weekly, non-standard and adjusted."""
+    option = draw(_plain_options(product))
+    year, month, on_share = option.year, option.month, option.underlying != IBEX_ROOT
+    form = draw(st.sampled_from(["monthly", "weekly", "non-standard"]))
+    if form == "weekly":
+        fridays = 5 if nth_friday(year, month, 5).month == month else 4
+        option = evolve(option, week=draw(edgy(1, fridays)))
+    elif form == "non-standard":
+        settlement = draw(st.sampled_from(Settlement)) if on_share else Settlement.CASH
+        option = evolve(
+            option, day=draw(edgy(1, monthrange(year, month)[1])), settlement=settlement
+        )
+    multiplier, letter = draw(_ADJUSTMENTS if on_share else _NOT_ADJUSTED)
+    return evolve(option, multiplier=multiplier, adjustment=letter)
+
+
+@st.composite
+def time_spreads(draw: st.DrawFn, product: Product | None = None) -> TimeSpread:
+    """Time spreads, with legs up to five years apart and across a decade's end."""
+    future = LEG_PRODUCT[draw(_products(product, _SPREADS))]
+    root, near = draw(_roots(future)), draw(edgy(0, 119))
+    months = near, (near + draw(edgy(1, 60))) % 120
+    return TimeSpread(*(Future(future, root, n % 12 + 1, n // 12) for n in months))
+
+
+@st.composite
+def strategy_books(draw: st.DrawFn, product: Product | None = None) -> StrategyBook:
+    """Strategy books: Annex 2's types and others, with and without a delta."""
+    other_kinds = st.text(string.ascii_uppercase + string.digits, min_size=1, max_size=4)
+    return StrategyBook(
+        draw(_roots(draw(_products(product, _STRATEGIES)))),
+        draw(st.sampled_from([kind.value for kind in StrategyKind]) | other_kinds),
+        draw(edgy(0, 99_999_999)),
+        draw(st.sampled_from([None, "+U", "-U"])),
+    )
+
+
+def contracts(product: Product | None = None) -> st.SearchStrategy[Contract]:
+    """Contracts of one product, or of every family."""
+    if product is None:
+        return st.one_of(futures(), options(), time_spreads(), strategy_books())
+    product = read_choice(product, Product, "product")
+    if product in FUTURES:
+        return futures(product)
+    if product in _OPTIONS:
+        return options(product)
+    return time_spreads(product) if product in _SPREADS else strategy_books(product)
+
+
+def codes(product: Product | None = None) -> st.SearchStrategy[str]:
+    """Canonical codes."""
+    return contracts(product).map(lambda contract: contract.code)
+
+
+@st.composite
+def option_strategies(draw: st.DrawFn, kind: StrategyKind | None = None) -> Strategy:
+    """The strategies of Annex 2, with their legs."""
+    kind = draw(st.sampled_from(StrategyKind)) if kind is None else kind
+    *signed_rights, step = SHAPES[kind]
+    option = draw(_plain_options(None))
+    low = draw(edgy(1, MAX_STRIKE_UNITS - 1))
+    high = draw(edgy(low + 1, MAX_STRIKE_UNITS))
+    strikes = {"a higher strike": (low, high), "a lower strike": (high, low)}.get(step, (low, low))
+    expiries = [draw(edgy(0, 1_139))] * 2  # months since January 2000
+    if step == "a later expiry":
+        expiries[1] += draw(edgy(1, 60))
+        strikes = draw(st.sampled_from([(low, low), (low, high), (high, low)]))
+    legs = [
+        (
+            int(f"{sign}1"),
+            evolve(
+                option,
+                right=RIGHTS[right],
+                strike=_strike(units, option.underlying),
+                month=expiry % 12 + 1,
+                year=2000 + expiry // 12,
+            ),
+        )
+        for (sign, right), units, expiry in zip(
+            map(tuple, signed_rights), strikes, expiries, strict=True
+        )
+    ]
+    return Strategy(kind, legs)
+
+
+@st.composite
+def invalid_codes(draw: st.DrawFn) -> str:
+    """Near misses: text that is one mistake away from a code."""
+    root, digit = draw(st.sampled_from(_SHARE_ROOTS)), draw(edgy(0, 9))
+    month, strike = draw(st.sampled_from(MONTH_CODES)), draw(edgy(1, MAX_STRIKE_UNITS))
+    no_month = draw(st.sampled_from("IABELORSTY"))
+    valid = draw(codes())
+    mistakes = [
+        f"F{root}{month}{digit}",  # no settlement letter
+        f"F{root}{no_month}{digit}P",
+        f"F{root}{month}2{digit}P",  # a two-digit year
+        f"F{root}{month}{chr(0x0660 + digit)}P",  # an Arabic-Indic digit
+        f"F{root}30G{digit}P",  # 30 February
+        f"F{root}{month}{digit}P0",  # a multiplier of zero
+        f"FIBX{month}{digit}P",
+        f"C{root}{strike:5}{month}2{digit}",  # no style
+        f"C{root}AM    0{month}2{digit}",
+        f"C{root}AM{MAX_STRIKE_UNITS + strike}{month}2{digit}",
+        f"CIBX{strike:5}{month}{digit}",  # a one-digit year
+        f"PIBX{strike:5}W5G2{digit}",  # no February of the 2020s has five Fridays
+        f"S{root}{month}{digit}{month}{digit}P",  # the same leg twice
+        f"E{root}BUL   {strike:07}",
+        f"X{valid[1:]}",
+        f"{valid}?",
+        valid[:4],
+    ]
+    return draw(st.sampled_from(mistakes))

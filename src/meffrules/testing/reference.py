@@ -1,0 +1,215 @@
+"""A slow scorer that is easy to check by eye: it looks at the book at every observation.
+
+It takes a program's numbers, the day's obligations and the hours from the library, and shares
+none of its scoring code.
+"""
+
+from collections.abc import Hashable, Sequence
+from datetime import UTC, date, datetime, time, timedelta
+from fractions import Fraction
+from functools import cache
+from math import ceil, floor
+
+from attrs import frozen
+
+from meffrules._base.exact import multiply
+from meffrules.calendar.instants import MADRID
+from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
+from meffrules.contracts.model import Contract, Future
+from meffrules.contracts.parser import ContractLike, as_contract
+from meffrules.contracts.products import Product
+from meffrules.contracts.terms import contract_terms
+from meffrules.market.books import Book, Level, Quote, Side
+from meffrules.market.updates import OrderUpdate, QuoteUpdate
+from meffrules.market.windows import Exclusion, FastMarket
+from meffrules.programs.obligations import Obligation, obligations
+from meffrules.programs.program import Program, Reading
+from meffrules.programs.quote_rules import BandRule, QuoteRule, SpreadRule
+from meffrules.scoring.evaluation import score_session
+from meffrules.scoring.session_score import SessionScore
+from meffrules.scoring.tallies import Tally
+
+_Orders = dict[Hashable, tuple[Side, Level]]
+_Levels = list[tuple[Fraction, int]]
+
+
+@frozen
+class Scenario:
+    """Everything that one session is scored from."""
+
+    program: Program
+    day: date
+    updates: Sequence[QuoteUpdate | OrderUpdate] = ()
+    fast_markets: Sequence[FastMarket] = ()
+    exclusions: Sequence[Exclusion] = ()
+    calendar: Calendar = MEFF_CALENDAR
+
+    def score(self) -> SessionScore:
+        """The library's own score for it."""
+        return score_session(
+            self.program,
+            self.day,
+            self.updates,
+            fast_markets=self.fast_markets,
+            exclusions=self.exclusions,
+            calendar=self.calendar,
+        )
+
+
+def reference_credits(
+    program: Program,
+    contract: ContractLike,
+    quote: Quote | Book,
+    *,
+    on: date,
+    fast_market: bool = False,
+    calendar: Calendar = MEFF_CALENDAR,
+) -> int:
+    """What one observation earns."""
+    contract = as_contract(contract)
+    if not any(_serves(contract, o) for o in obligations(program, on, calendar=calendar)):
+        return 0
+    return _credits(program, contract, _as_orders(quote), fast_market=fast_market)
+
+
+def reference_tallies(scenario: Scenario) -> dict[str, Tally]:
+    """A session's tally for each underlying, by root, or by name where it has none."""
+    program = scenario.program
+    hours = scenario.calendar.session(scenario.day)
+    observations = range(_nanoseconds(hours.opens), _nanoseconds(hours.closes), 5 * 10**9)
+
+    @cache  # obligations with no updates and the same windows fare alike
+    def observe(
+        updates: tuple[QuoteUpdate | OrderUpdate, ...],
+        fast: tuple[range, ...],
+        excused: tuple[range, ...],
+    ) -> Tally:
+        waiting = sorted(((_nanoseconds(u.time), u) for u in updates), key=lambda item: item[0])
+        books: dict[Contract, _Orders] = {}
+        worth: dict[bool, int] = {}  # of the books as they stand, without and with Fast Market
+        earned = []
+        for now in observations:
+            while waiting and waiting[0][0] <= now:
+                _apply(waiting.pop(0)[1], books)
+                worth.clear()
+            if any(now in span for span in excused):
+                continue
+            is_fast = any(now in span for span in fast)
+            if is_fast not in worth:
+                each = (_credits(program, *book, fast_market=is_fast) for book in books.items())
+                worth[is_fast] = max(each, default=0)
+            earned.append(worth[is_fast])
+        met = sum(credits > 0 for credits in earned)
+        return Tally(len(earned), met, sum(earned), len(observations) - len(earned))
+
+    tallies: dict[str, Tally] = {}
+    excusable = [window for window in scenario.exclusions if window.kind in program.excuses]
+    for obligation in obligations(program, scenario.day, calendar=scenario.calendar):
+        tally = observe(
+            tuple(update for update in scenario.updates if _serves(update.contract, obligation)),
+            _spans(program, scenario.fast_markets, obligation),
+            _spans(program, excusable, obligation),
+        )
+        tallies[obligation.underlying] = tallies.get(obligation.underlying, Tally()) + tally
+    return tallies
+
+
+def rule_in_use(
+    program: Program, product: Product, root: str, *, fast_market: bool
+) -> QuoteRule | None:
+    rows = (row for of, row in program._judged_rows() if of is product and row.root == root)
+    rule = next((row.rule for row in rows), None)
+    if rule is None or not fast_market:
+        return rule
+    factor = program.fast_market.spread_factor
+    if isinstance(rule, BandRule):
+        return BandRule(rule.band * factor, rule.balance)
+    improved = rule.improved_spread
+    if improved and Reading.FAST_MARKET_DOUBLES_IMPROVED in program.readings:
+        improved = multiply(improved, factor)
+    size = ceil(Fraction(rule.min_size, program.fast_market.size_divisor))
+    return SpreadRule(multiply(rule.max_spread, factor), size, improved)
+
+
+def _credits(program: Program, contract: Contract, orders: _Orders, *, fast_market: bool) -> int:
+    rule = rule_in_use(program, contract.product, contract.underlying, fast_market=fast_market)
+    tick = Fraction(contract_terms(contract).tick)
+
+    def to_tick(price: Fraction) -> Fraction:
+        return floor(price / tick + Fraction(1, 2)) * tick
+
+    bids, asks = (
+        [(to_tick(Fraction(price)), lots) for s, (price, lots) in orders.values() if s is side]
+        for side in (Side.BUY, Side.SELL)
+    )
+    if rule is None or not bids or not asks or max(bids)[0] >= min(asks)[0]:
+        return 0
+    if isinstance(rule, SpreadRule):
+        return _spread_credits(rule, bids, asks)
+    selling = sum(n for price, n in asks if price <= to_tick(max(bids)[0] * (1 + rule.band)))
+    buying = sum(n for price, n in bids if price >= to_tick(min(asks)[0] * (1 - rule.band)))
+    return int(0 < max(buying, selling) * rule.balance <= min(buying, selling))
+
+
+def _spread_credits(rule: SpreadRule, bids: _Levels, asks: _Levels) -> int:
+    deep_bids = [at for at, _ in bids if sum(n for p, n in bids if p >= at) >= rule.min_size]
+    deep_asks = [at for at, _ in asks if sum(n for p, n in asks if p <= at) >= rule.min_size]
+    if not deep_bids or not deep_asks:
+        return 0
+    spread = min(deep_asks) - max(deep_bids)
+    limits = (rule.max_spread, rule.improved_spread)
+    return sum(spread <= Fraction(limit) for limit in limits if limit is not None)
+
+
+def _as_orders(quote: Quote | Book) -> _Orders:
+    if isinstance(quote, Quote):
+        sides = ((quote.bid, quote.bid_size), (quote.ask, quote.ask_size))
+        quote = Book(*([(price, size)] if price is not None else [] for price, size in sides))
+    buying = {object(): (Side.BUY, level) for level in quote.bids}
+    return {**buying, **{object(): (Side.SELL, level) for level in quote.asks}}
+
+
+def _apply(update: QuoteUpdate | OrderUpdate, books: dict[Contract, _Orders]) -> None:
+    if isinstance(update, QuoteUpdate):
+        books[update.contract] = _as_orders(update.quote)
+    elif update.own_account:
+        orders = books.setdefault(update.contract, {})
+        orders.pop(update.order_id, None)
+        if update.size and update.price is not None:
+            orders[update.order_id] = update.side, (update.price, update.size)
+
+
+def _serves(contract: Contract, obligation: Obligation) -> bool:
+    """The standard series, or one whose code only adds an adjustment to it."""
+    standard = obligation.contract
+    return (
+        isinstance(contract, Future) and bool(standard) and contract.code.startswith(str(standard))
+    )
+
+
+def _spans(
+    program: Program, windows: Sequence[FastMarket | Exclusion], obligation: Obligation
+) -> tuple[range, ...]:
+    def identity(window: FastMarket | Exclusion) -> tuple[object, ...]:
+        row = program._find_row(window.underlying) if window.underlying else None
+        scope = getattr(window, "contract", None) or row or window.underlying
+        return scope, getattr(window, "kind", None), _nanoseconds(window.start)
+
+    ended = [identity(window) for window in windows if window.end]
+    spans = []
+    for window in windows:
+        scope = identity(window)[0]
+        if isinstance(scope, Contract):
+            covers = _serves(scope, obligation)
+        else:
+            covers = scope is None or scope == program.row(obligation.name)
+        if covers and (window.end or identity(window) not in ended):
+            next_day = window.start.astimezone(MADRID).date() + timedelta(days=1)
+            end = window.end or datetime.combine(next_day, time(), MADRID)
+            spans.append(range(_nanoseconds(window.start), _nanoseconds(end)))
+    return tuple(spans)
+
+
+def _nanoseconds(moment: datetime) -> int:
+    microseconds = (moment - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(microseconds=1)
+    return microseconds * 1000 + int(getattr(moment, "nanosecond", 0))
