@@ -1,6 +1,7 @@
 """Checks on arguments, so that a wrong type gets a `MeffError` with a remedy."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from datetime import date, datetime
 from enum import StrEnum
 from typing import Any, TypeVar
@@ -56,8 +57,9 @@ def read_day(value: object, what: str) -> date:
 def read_choice(value: object, choices: type[Choice], what: str) -> Choice:
     if isinstance(value, choices):
         return value
-    if isinstance(value, str) and value.lower() in tuple(choices):
-        return choices(value.lower())
+    if isinstance(value, str):
+        with suppress(ValueError):
+            return choices(value.lower())
     known = ", ".join(repr(choice.value) for choice in choices)
     raise InputError(f"{what} {show(value)} is unknown; pass one of {known}")
 

@@ -43,6 +43,8 @@ def divide_half_up(numerator: int, denominator: int) -> int:
 
 def read_number(value: object, what: str) -> Decimal | float:
     """A finite number of sane size. A float stays one, since only a tick can make it exact."""
+    if type(value) is float and -MAX_NUMBER <= value <= MAX_NUMBER:
+        return value
     if isinstance(value, str):
         if len(value) > 2 * MAX_DIGITS:
             raise _too_many_digits(value, what)
@@ -103,6 +105,8 @@ def _read_text(text: str, what: str) -> Decimal:
 def _checked(number: Decimal, given: object, what: str) -> Decimal:
     if not number.is_finite():
         raise _not_finite(given, what)
+    if -9 < number.adjusted() < 9 and len(str(number)) < MAX_DIGITS:  # quicker than the rest
+        return number
     if number.copy_abs() > MAX_NUMBER:
         raise _too_large(given, what)
     if abs(number.adjusted()) > MAX_DIGITS or len(number.as_tuple().digits) > MAX_DIGITS:

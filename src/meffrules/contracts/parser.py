@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from functools import lru_cache
 from typing import TypeAlias
 
 from meffrules._base.checks import set_field
@@ -11,9 +12,6 @@ from meffrules.contracts.model import Contract, Option
 from meffrules.contracts.products import FIXED_ROOTS, MONTH_CODES, RIGHTS, STYLES
 
 ContractLike: TypeAlias = Contract | str
-
-_CACHE_SIZE = 32_768
-_cache: dict[str, Contract] = {}
 
 # A canonical monthly option. All that matches is valid, so it needs no further check.
 _match_plain_option = re.compile(
@@ -39,29 +37,27 @@ def parse_code(text: str) -> Contract:
     Lost or zero padding, lower case, no-break spaces and outer white space are accepted.
     """
     try:
-        contract = _cache.get(text)
-        if contract is not None:
-            return contract
-        plain = _match_plain_option(text)
+        return _parse(text)
     except TypeError:  # not text, which the grammar will say
-        plain = None
+        return read_code(text)
+
+
+@lru_cache(maxsize=16_384)
+def _parse(text: str) -> Contract:
+    plain = _match_plain_option(text)
     if plain is None:
-        contract = read_code(text)
-    else:
-        right, root, style, strike, month, year = plain.groups()
-        fields = _FIELDS_BY_STYLE[style].copy()
-        fields["right"] = RIGHTS[right]
-        fields["underlying"] = root[:3]
-        fields["strike"] = Decimal(strike + "E-2" if style else strike)
-        fields["month"] = _MONTHS[month]
-        fields["year"] = _YEARS[year]
-        fields["code"] = plain[0]
-        contract = _new(Option)
-        set_field(contract, "__dict__", fields)
-    if len(_cache) >= _CACHE_SIZE:
-        _cache.clear()
-    _cache[text] = contract
-    return contract
+        return read_code(text)
+    right, root, style, strike, month, year = plain.groups()
+    fields = _FIELDS_BY_STYLE[style].copy()
+    fields["right"] = RIGHTS[right]
+    fields["underlying"] = root[:3]
+    fields["strike"] = Decimal(strike + "E-2" if style else strike)
+    fields["month"] = _MONTHS[month]
+    fields["year"] = _YEARS[year]
+    fields["code"] = plain[0]
+    option = _new(Option)
+    set_field(option, "__dict__", fields)
+    return option
 
 
 def is_valid_code(text: object) -> bool:

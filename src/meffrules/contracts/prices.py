@@ -3,6 +3,7 @@
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
+from functools import lru_cache
 
 from meffrules._base.checks import read_choice
 from meffrules._base.errors import InputError
@@ -32,6 +33,7 @@ class Rounding(StrEnum):
     UP = "up"
 
 
+@lru_cache(maxsize=16_384, typed=True)
 def to_ticks(price: Decimal | float, product: Product, what: str = "price") -> int:
     ticks = nearest_step(price, *_STEP_RATIOS[product])
     if ticks is None:
@@ -51,6 +53,7 @@ def _allow_negative(price: Decimal | float, product: Product, what: str) -> None
         )
 
 
+@lru_cache(maxsize=16_384)
 def from_ticks(ticks: int, product: Product) -> Decimal:
     return multiply(STEPS[product], ticks)
 

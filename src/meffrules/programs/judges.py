@@ -29,21 +29,13 @@ def price_at_depth(ladder: Ladder, size: int) -> int | None:
     return None
 
 
-class _Judge:
-    __slots__ = ()
-
-    def outcome(self, bids: Ladder, asks: Ladder) -> int:
-        if not (bids and asks):
-            return ONE_SIDED if bids or asks else NO_QUOTE
-        if bids[0][0] >= asks[0][0]:
-            return CROSSED
-        return self._two_sided(bids, asks)
-
-    def _two_sided(self, bids: Ladder, asks: Ladder) -> int:
-        raise NotImplementedError
+def _misshapen(bids: Ladder, asks: Ladder) -> int:
+    if bids and asks:
+        return CROSSED
+    return ONE_SIDED if bids or asks else NO_QUOTE
 
 
-class SpreadJudge(_Judge):
+class SpreadJudge:
     """I-EX-DF-04/2020, conditions c and d; I-EX-DF-28/2024, conditions d and e."""
 
     __slots__ = ("size", "tightest", "widest")
@@ -54,7 +46,9 @@ class SpreadJudge(_Judge):
         tightest = rule.improved_spread or rule.max_spread
         self.tightest = to_ticks(tightest, product, "improved_spread")
 
-    def _two_sided(self, bids: Ladder, asks: Ladder) -> int:
+    def outcome(self, bids: Ladder, asks: Ladder) -> int:
+        if not bids or not asks or bids[0][0] >= asks[0][0]:
+            return _misshapen(bids, asks)
         bid, ask = price_at_depth(bids, self.size), price_at_depth(asks, self.size)
         if bid is None or ask is None:
             return TOO_SMALL
@@ -63,7 +57,7 @@ class SpreadJudge(_Judge):
         return SHORT if ask - bid > self.tightest else MET
 
 
-class BandJudge(_Judge):
+class BandJudge:
     """The market-maker instruction's measurement, with its footnote."""
 
     __slots__ = ("_balance", "_band")
@@ -99,8 +93,12 @@ class BandJudge(_Judge):
         part, whole = self._balance
         return -(-volume * part // whole)
 
-    def _two_sided(self, bids: Ladder, asks: Ladder) -> int:
-        smaller, larger = sorted(self.volumes(bids, asks))
+    def outcome(self, bids: Ladder, asks: Ladder) -> int:
+        if not bids or not asks or bids[0][0] >= asks[0][0]:
+            return _misshapen(bids, asks)
+        smaller, larger = self.volumes(bids, asks)
+        if smaller > larger:
+            smaller, larger = larger, smaller
         if not smaller:
             return TOO_WIDE
         return MET if smaller >= self.least_beside(larger) else UNBALANCED

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Mapping
+from datetime import datetime
 
 from meffrules._base.checks import T, read_name
 from meffrules._base.errors import InputError, show
@@ -48,8 +49,10 @@ _KINDS = _vocabulary(
 def is_blank(cell: object) -> bool:
     if isinstance(cell, str):
         return cell.strip().lower() in _BLANKS
+    if type(cell) in (int, datetime):
+        return False
     # NaN, and the missing values of pandas and numpy, are known by how they print.
-    return cell is None or (not isinstance(cell, int) and str(cell).lower() in _BLANKS)
+    return cell is None or str(cell).lower() in _BLANKS
 
 
 def _word(cell: object, words: Mapping[str, T], what: str, expected: str) -> T:

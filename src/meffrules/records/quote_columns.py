@@ -23,7 +23,7 @@ class SideColumns(NamedTuple):
     ticks: Array
     sizes: Array
 
-    def at(self, rows: Array | slice) -> "SideColumns":
+    def at(self, rows: Array) -> "SideColumns":
         return SideColumns(self.ticks[rows], self.sizes[rows])
 
     def present(self) -> Array:
@@ -61,7 +61,7 @@ class QuoteColumns(QuoteBatch):
 
     def __iter__(self) -> Iterator[QuoteUpdate]:
         for start in range(0, len(self), _BLOCK_ROWS):
-            rows = slice(start, start + _BLOCK_ROWS)
+            rows = np.arange(start, min(start + _BLOCK_ROWS, len(self)))
             books = zip(self._bids.at(rows).ladders(), self._asks.at(rows).ladders(), strict=True)
             given = zip(
                 self._instants[rows].tolist(), self._codes[rows].tolist(), books, strict=True

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
+from functools import lru_cache
+from itertools import repeat
 from typing import Any
 
 from meffrules._base.checks import T
@@ -100,18 +102,16 @@ class Reader:
         values: list[Any] = []
         try:
             if field in _TIMES:
-                for cell, day in zip(column, raw.get("date") or [None] * len(column), strict=True):
-                    values.append(self._moment(cell, day))
+                values.extend(map(self._moment, column, raw.get("date") or repeat(None)))
             else:
-                for value in _read_each(column, self._readers[field]):
-                    values.append(value)
+                values.extend(map(_remembering(self._readers[field], column), column))
         except InputError as error:
             index = len(values)
             raise self.error(numbers[index], field, column[index], str(error)) from None
         return values
 
     def _moment(self, cell: object, day: object) -> datetime | None:
-        if type(cell) is not datetime and is_blank(cell):
+        if is_blank(cell):
             return None
         moment = self.times.moment(cell, day)
         if moment is cell:
@@ -119,14 +119,13 @@ class Reader:
         return moment
 
 
-def _read_each(column: Sequence[object], read: Callable[[object], object]) -> Iterator[object]:
-    """Each distinct cell is read once. Its type is in the key, since 1, 1.0 and True differ."""
-    known: dict[object, object] = {}
-    for cell in column:
-        if type(cell) not in (str, int, float):
-            yield None if is_blank(cell) else read(cell)
-            continue
-        key = type(cell), cell
-        if key not in known:
-            known[key] = None if is_blank(cell) else read(cell)
-        yield known[key]
+def _remembering(
+    read: Callable[[object], object], column: Sequence[object]
+) -> Callable[[Any], object]:
+    """A reader for the column's cells that knows blanks, and reads each distinct cell once."""
+
+    def read_cell(cell: object) -> object:
+        return None if is_blank(cell) else read(cell)
+
+    hashable = set(map(type, column)) <= {str, int, float, bool, type(None)}
+    return lru_cache(maxsize=None, typed=True)(read_cell) if hashable else read_cell

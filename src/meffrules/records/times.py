@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Number
 from typing import Literal, TypeAlias
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -18,6 +20,10 @@ EpochUnit: TypeAlias = Literal["s", "ms", "us", "ns"]
 NANOSECONDS_IN = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1}
 VALID_INSTANTS = range(*(to_instant(datetime(y, 1, 2, tzinfo=UTC)) for y in (YEARS[0], YEARS[-1])))
 
+# What the standard library reads exactly, and far sooner.
+_PLAIN_ISO = re.compile(
+    r"20[0-9-]{8}[T ][0-2][0-9](:[0-9]{2}){2}(\.[0-9]{1,6})?(Z|[+-][0-9]{2}:[0-5][0-9])?"
+)
 _STAMP = re.compile(
     r"""
     (?: (?P<date>.+?) (?:[T_-]|,?\s+) )??
@@ -68,6 +74,10 @@ class TimeReader:
         if isinstance(cell, timedelta):
             cell = _clock_text(cell)
         text = str(cell).strip().upper()
+        if _PLAIN_ISO.fullmatch(text):
+            with suppress(ValueError):  # a fault is named below
+                moment = datetime.fromisoformat(text)
+                return moment if moment.tzinfo else self.localized(moment)
         stamp = _STAMP.fullmatch(text)
         if stamp is None:
             return self._from_number(cell, text)
@@ -101,10 +111,10 @@ class TimeReader:
     def localized(self, naive: datetime) -> datetime:
         if self._zone is None:
             raise InputError("it is naive; pass tz, like tz='Europe/Madrid', or tz='UTC' for FIX")
-        read_day(naive.date(), "the date")
-        moment = datetime.combine(naive.date(), naive.time(), self._zone)
+        moment = datetime.combine(naive, naive.time(), self._zone)
         minute = moment.date(), moment.hour, moment.minute
         if minute != self._checked_minute:
+            read_day(moment.date(), "the date")
             repeated = moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()
             if repeated or moment.astimezone(UTC).astimezone(self._zone).time() != moment.time():
                 raise InputError(f"clocks in {self._zone} skip or repeat it; add its UTC offset")
@@ -173,6 +183,7 @@ def _clock_text(since_midnight: timedelta) -> str:
     return f"{clock}.{since_midnight.microseconds:06}{getattr(since_midnight, 'nanoseconds', 0):03}"
 
 
+@lru_cache(maxsize=256)
 def _offset(zone: str) -> tzinfo:
     if zone in _NAMED_OFFSETS:
         return timezone(timedelta(minutes=_NAMED_OFFSETS[zone]))

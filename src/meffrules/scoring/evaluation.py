@@ -1,10 +1,9 @@
 """Scoring a session or a month from updates, and a month from stored sessions."""
 
 from collections.abc import Callable, Iterable
-from datetime import date
+from datetime import date, timedelta
 
 from attrs import evolve
-from dateutil.relativedelta import relativedelta
 
 from meffrules._base.checks import YEARS, expect, expect_all, read_day
 from meffrules._base.errors import InputError, show
@@ -108,9 +107,8 @@ def control_period(program: Program, year: int, month: int, calendar: Calendar) 
     if year not in YEARS or not 1 <= month <= 12:
         raise InputError(f"year {year}, month {month} is no month; pass them like 2024, 7")
     first = date(year, month, 1)
-    open_days = expect(calendar, Calendar, "calendar").trading_days(
-        first, first + relativedelta(day=31)
-    )
+    last = date(year + month // 12, month % 12 + 1, 1) - timedelta(days=1)
+    open_days = expect(calendar, Calendar, "calendar").trading_days(first, last)
     days = tuple(day for day in open_days if in_force(program, day))
     if not days:
         require_in_force(program, open_days[0] if open_days else first)

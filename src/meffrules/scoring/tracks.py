@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from meffrules._base.errors import InputError
 from meffrules.calendar.instants import day_span
-from meffrules.calendar.sessions import observations_before
+from meffrules.calendar.sessions import OBSERVATION_INTERVAL, observations_before
 from meffrules.contracts.model import Contract
 from meffrules.market.batches import QuoteRun
 from meffrules.market.books import EMPTY_BOOK, Ladder, TickBook
@@ -47,8 +47,10 @@ class Track:
 
     __slots__ = (
         "_cases",
+        "_close",
         "_grid",
         "_judge",
+        "_unseen",
         "after_close",
         "client_orders",
         "contract",
@@ -66,7 +68,9 @@ class Track:
         self.serves = roster.locate(contract)
         self._judge = None if isinstance(self.serves, Mismatch) else _CaseJudge(self.serves)
         self._grid = roster.hours._grid
+        self._close = self._grid.stop
         self._cases = bytearray()
+        self._unseen = self._grid.start  # the first observation that has no case yet
         self.day_end = day_span(roster.hours.day).stop
         self.last = self.due = _ALWAYS_DUE
         self.quoted = EMPTY_BOOK
@@ -82,14 +86,17 @@ class Track:
         if self._judge is None:
             self.due = self.day_end - 1
             return
-        grid, cases = self._grid, self._cases
-        past = observations_before(grid, instant)
-        if past > len(cases):
-            cases += _BYTES[self._judge.case(*self.book)] * (past - len(cases))
-        if past < len(grid):
-            self.due = grid[past]
-        elif instant < grid.stop:
-            self.due = grid.stop - 1
+        unseen = self._unseen
+        if unseen < instant and unseen < self._close:
+            until = instant if instant < self._close else self._close
+            passed = (until - unseen - 1) // OBSERVATION_INTERVAL + 1
+            bids, asks = self.quoted if self.orders is None else self.orders.in_ticks()
+            self._cases += _BYTES[self._judge.case(bids, asks)] * passed
+            unseen = self._unseen = unseen + passed * OBSERVATION_INTERVAL
+        if unseen < self._close:
+            self.due = unseen
+        elif instant < self._close:
+            self.due = self._close - 1
         else:
             self.due = _ALWAYS_DUE
             self.after_close += 1
@@ -107,7 +114,7 @@ class Track:
     def require_room_for(self, order: OrderUpdate) -> None:
         """Refuse an order that a full book would have to add."""
         is_new = self.orders is not None and order.order_id not in self.orders.live
-        if is_new and order.size and order.own_account and order._at < self._grid.stop:
+        if is_new and order.size and order.own_account and order._at < self._close:
             raise InputError(
                 f"order {order.order_id!r} at {order.time} passes the limit of "
                 f"{MAX_LIVE_ORDERS:,} live orders in {self.contract}; "
@@ -119,8 +126,9 @@ class Track:
         if self._judge is not None:
             instants = self._grid[len(self._cases) : observations_before(self._grid, run.last)]
             self._cases += run.judged(instants, self._judge.case, self._judge.size_steps)
-            first_is_counted = run.first >= self._grid.stop
-            self.after_close += run.count_from(self._grid.stop) - first_is_counted
+            self._unseen += len(instants) * OBSERVATION_INTERVAL
+            first_is_counted = run.first >= self._close
+            self.after_close += run.count_from(self._close) - first_is_counted
         self.count += run.count
         self.last, self.due = run.last, _ALWAYS_DUE
         self.quoted, self.orders = run.last_book, None

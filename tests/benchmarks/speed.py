@@ -1,0 +1,158 @@
+"""Speed as ratios in one run: python -m tests.benchmarks.speed [codes imports frames ...]"""
+
+import os
+import random
+import subprocess
+import sys
+import tempfile
+from datetime import timedelta
+
+import polars as pl
+from occ_symbol import parse_occ_symbol
+
+from meffrules import (
+    DIVIDEND_MM,
+    STOCK_LP_2024,
+    UNDERLYINGS,
+    Monitor,
+    orders_from,
+    parse_code,
+    quotes_from,
+    score_session,
+)
+from meffrules.contracts import parser
+from tests.benchmarks.generated import DAY, OPENS, order_updates, quote_frame
+from tests.benchmarks.harness import best_times, report, timestamp_loop
+from tests.benchmarks.scripts import pandas_credits, polars_credits
+
+ROWS = 1_000_000
+
+
+def our_credits(table):
+    return score_session(STOCK_LP_2024, DAY, quotes_from(table)).credits
+
+
+def codes():
+    rng, roots = random.Random(1), [share.root for share in UNDERLYINGS if share.root.isalpha()]
+    parts = {
+        (rng.choice("CP"), rng.choice(roots), rng.randint(50, 9_999), rng.randint(1, 12))
+        for _ in range(100_000)
+    }
+    ours = [f"{right}{root}AM{cents:5}{'FGHJKMNQUVXZ'[m - 1]}26" for right, root, cents, m in parts]
+    theirs = [f"{root}26{m:02}15{right}{cents * 10:08}" for right, root, cents, m in parts]
+
+    def parse_all(parse, texts):
+        for text in texts:
+            parse(text)
+
+    def first_seen():
+        parser._parse.cache_clear()
+        parse_all(parse_code, ours)
+
+    times = best_times(first_seen, lambda: parse_all(parse_occ_symbol, theirs), rounds=15)
+    report("First-seen option codes / occ-symbol", *times, 1.25)
+    ours, theirs = ours[:1000] * 100, theirs[:1000] * 100
+    times = best_times(
+        lambda: parse_all(parse_code, ours), lambda: parse_all(parse_occ_symbol, theirs)
+    )
+    report("Repeated option codes / occ-symbol", *times, 0.1)
+
+
+def imports():
+    script = "from time import perf_counter as t; s = t(); import {}; print(t() - s)"
+    with tempfile.TemporaryDirectory() as compiled:
+        env = os.environ | {"PYTHONPYCACHEPREFIX": compiled, "PYTHONDONTWRITEBYTECODE": ""}
+        rounds = [
+            [
+                float(subprocess.check_output([sys.executable, "-c", script.format(name)], env=env))
+                for name in ("meffrules", "attrs")
+            ]
+            for _ in range(20)
+        ]
+    report("import meffrules / import attrs", *map(min, zip(*rounds, strict=True)), 2.5)
+
+
+def frames():
+    in_pandas = quote_frame(ROWS)
+    in_polars = pl.from_pandas(in_pandas)
+    tables = {"pandas": in_pandas, "polars": in_polars, "pyarrow": in_polars.to_arrow()}
+    rivals = [lambda: pandas_credits(in_pandas), lambda: polars_credits(in_polars)]
+    rivals += [lambda table=table: our_credits(table) for table in tables.values()]
+    assert len({rival() for rival in rivals}) == 1
+    by_pandas, by_polars, *ours = best_times(*rivals, rounds=15)
+    report("The pandas script / the polars script", by_pandas, by_polars)
+    for name, time in zip(tables, ours, strict=True):
+        report(f"{name} frame to score / the faster script", time, min(by_pandas, by_polars), 2)
+
+
+def _through_monitor(program, updates):
+    monitor = Monitor(program, DAY)
+    for update in updates:
+        monitor.update(update)
+    return monitor.close()
+
+
+def _ready(name, program, updates, target):
+    assert _through_monitor(program, updates) == score_session(program, DAY, updates)
+    loop, batch, live = best_times(
+        lambda: timestamp_loop(updates),
+        lambda: score_session(program, DAY, updates),
+        lambda: _through_monitor(program, updates),
+        rounds=5,
+    )
+    report(f"Ready {name}s / timestamp loop", batch, loop, target)
+    report(f"Monitor.update, {name}s / timestamp loop", live, loop, 15)
+
+
+def quotes():
+    frame = quote_frame(ROWS)
+    updates = list(quotes_from(frame))
+    updates = [type(u)(u.time.astimezone(OPENS.tzinfo), u.contract, u.quote) for u in updates]
+    assert score_session(STOCK_LP_2024, DAY, updates).credits == pandas_credits(frame)
+    _ready("QuoteUpdate", STOCK_LP_2024, updates, 4)
+
+
+def orders():
+    _ready("OrderUpdate", DIVIDEND_MM, order_updates(ROWS), 10)
+
+
+def monitor():
+    """The same work early and late in the day."""
+    updates = list(quotes_from(quote_frame(ROWS)))
+    watched, tenth, feeding, asking = Monitor(STOCK_LP_2024, DAY, earlier=[]), ROWS // 10, [], []
+    for start in range(0, ROWS, tenth):
+        part = updates[start : start + tenth]
+        at = part[-1].time + timedelta(microseconds=1)
+        feeding += best_times(lambda part=part: list(map(watched.update, part)), rounds=1)
+        asking += best_times(lambda at=at: watched.status(at), rounds=30)
+    report("Updates: last tenth of the day / first tenth", feeding[-1], feeding[0])
+    report("One status: last tenth of the day / first tenth", asking[-1], asking[0])
+
+
+def scale():
+    small, large = (pl.from_pandas(quote_frame(rows)) for rows in (ROWS, 10 * ROWS))
+    times = best_times(lambda: our_credits(large), lambda: our_credits(small))
+    report("A frame of 10,000,000 rows / of 1,000,000", *times)
+
+
+def rows():
+    """The paths that go row by row, which have no target."""
+    frame, some = quote_frame(ROWS // 5), order_updates(ROWS // 5)
+    text, loop = frame.to_csv(index=False), lambda: timestamp_loop(some)
+    report(
+        "CSV text to score / timestamp loop", *best_times(lambda: our_credits(text), loop, rounds=2)
+    )
+    names = ("time", "order_id", "side", "price", "size")
+    table = pl.DataFrame(
+        {name: [getattr(order, name) for order in some] for name in names}
+        | {"contract": [order.contract.code for order in some]}
+    )
+    times = best_times(lambda: score_session(DIVIDEND_MM, DAY, orders_from(table)), loop, rounds=2)
+    report("Order frame to score / timestamp loop", *times)
+
+
+if __name__ == "__main__":
+    everything = [codes, imports, frames, quotes, orders, monitor, scale, rows]
+    for benchmark in everything:
+        if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            benchmark()
