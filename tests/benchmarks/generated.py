@@ -15,7 +15,7 @@ QUOTED = [o for o in obligations(STOCK_LP_2024, DAY) if o.contract]  # the 31 wi
 
 
 def quote_frame(rows):
-    """Top-of-book updates with wandering prices, and spreads and sizes on both sides of the rule."""
+    """Top-of-book updates with random prices, and spreads and sizes on both sides of the rule."""
     rng = np.random.default_rng(1)
     which = rng.integers(len(QUOTED), size=rows)
     widest = np.array([int(o.rule.max_spread * 100) for o in QUOTED])[which]

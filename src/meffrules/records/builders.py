@@ -24,7 +24,7 @@ _Price = Decimal | float
 
 def _filled(value: T | None, field: str) -> T:
     if value is None:
-        raise FieldError(field, f"the {field} is missing; fill the cell or remove the row")
+        raise FieldError(field, "it is missing; fill the cell or remove the row")
     return value
 
 

@@ -1,6 +1,7 @@
 """Reading the cells that hold words: blanks, codes, sides, flags, kinds and ids."""
 
 import re
+import unicodedata
 from collections.abc import Hashable, Mapping
 from datetime import datetime
 
@@ -88,13 +89,16 @@ def read_contract(cell: object) -> Contract:
 
 
 def read_underlying(cell: object) -> str:
-    return read_name(cell, "underlying")
+    name = unicodedata.normalize("NFC", read_name(cell, "underlying"))
+    if "\ufffd" in name or not re.search("[A-Za-z0-9]{2}", fold(name) if name.isascii() else name):
+        raise InputError("it is no root or name; if the file's encoding is rare, decode it first")
+    return name
 
 
 def read_id(cell: object) -> Hashable:
     """An id as it is written. One that has lost digits could merge two orders."""
     if isinstance(cell, str):
-        cell = cell.strip()
+        cell = re.sub(r"^([0-9]+)[.,]0$", r"\1", cell.strip())  # a number saved as a float
         shortened = bool(re.fullmatch(r"[0-9][.,][0-9]+[eE]\+(1[1-9]|[2-9][0-9])", cell))
     else:
         shortened = isinstance(cell, float) and abs(cell) >= 2**53

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
@@ -19,8 +20,8 @@ _MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
 }
+_ESCAPED_BYTES = re.compile("[\udc80-\udcff]+")
 _NOT_CSV = {b"PK\x03\x04": "a workbook or zip file", b"\x1f\x8b": "gzipped", b"PAR1": "Parquet"}
 
 
@@ -28,16 +29,24 @@ def decode(content: bytes) -> str:
     for start, kind in _NOT_CSV.items():
         if content.startswith(start):
             raise InputError(f"the content is {kind}; pass it as CSV, or as a dataframe")
-    encodings = [name for mark, name in _MARKS.items() if content.startswith(mark)][:1]
-    if not encodings and content[:40].count(0) >= 10:
-        encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
-    encodings = encodings or ["utf-8", "cp1252"]
-    for encoding in encodings:
-        try:
-            return content.decode(encoding)
-        except UnicodeDecodeError as error:
-            fault = f"byte {error.start:,} ({content[error.start]:#04x})"
-    raise InputError(f"{fault} is not {' or '.join(encodings)}; decode the file and pass its text")
+    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    if encoding is None and content[:40].count(0) >= 10:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    if encoding is None:
+        # UTF-8, with any byte that is not read as Windows-1252: edited files mix the two.
+        text = content.decode("utf-8", "surrogateescape")
+        return text if text.isascii() else _ESCAPED_BYTES.sub(_as_windows_text, text)
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"byte {error.start:,} is not {encoding}, so the file is damaged or cut short; "
+            "export it again"
+        ) from None
+
+
+def _as_windows_text(escaped: re.Match[str]) -> str:
+    return escaped[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def lines_of(text: str) -> Iterable[str]:
@@ -86,10 +95,10 @@ def _rows(
     lines: Iterable[str], above: int, separator: str, header: list[str], needed: int
 ) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    width, number = len(header), above
+    width, last_line = len(header), above
     try:
         for cells in reader:
-            number = above + reader.line_num
+            number, last_line = last_line + 1, above + reader.line_num
             if len(cells) != width:
                 if not "".join(cells).strip():
                     continue
@@ -106,4 +115,4 @@ def _rows(
                 yield number, cells
     except csv.Error as error:
         problem = f"it is not CSV ({error}); check its quotes and its length"
-        raise RecordError(number + 1, None, "...", problem) from None
+        raise RecordError(last_line + 1, None, "...", problem) from None
