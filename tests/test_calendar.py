@@ -76,6 +76,8 @@ def test_observation_times():
         (lambda: MEFF_CALENDAR.is_open("2024-07-01"), ["not a date"]),
         (lambda: MEFF_CALENDAR.is_open(date(24, 7, 1)), ["check the year"]),
         (lambda: MEFF_CALENDAR.session(DAY).observation_time(6181), ["6181"]),
+        (lambda: MEFF_CALENDAR.session(DAY).observation_time(1.5), ["whole"]),
+        (lambda: MEFF_CALENDAR.trading_days(DAY, date(2024, 6, 30)), ["swap"]),
         (lambda: SessionHours(at("10:00"), at("09:00")), ["impossible"]),
     ],
 )

@@ -64,7 +64,7 @@ def bad_day_events():
     timed = [(update.time, update) for update in ordinary_day(BAD_DAY, without=["BBV"])]
     timed += [
         (at(9), QuoteUpdate(at(9), BBVA, Quote("9.50", 25, "9.53", 25))),
-        (at(10), FastMarket("BBVA", at(10))),  # its end is not yet known
+        (at(10), FastMarket("BBVA", at(10), None)),  # its end is not yet known
         (at(10), QuoteUpdate(at(10), BBVA, Quote("9.20", 13, "9.30", 13))),
         (at(10, 20), FastMarket("BBVA", at(10), at(10, 20))),
         (at(12), Exclusion("auction", at(11), at(11, 5), underlying="BBVA")),  # declared late

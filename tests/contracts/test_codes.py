@@ -157,7 +157,9 @@ def test_accepted_spellings(text, canonical):
         ("PIBX 920015W4N22C", "week", "not both"),
         ("CIBX    0M17", "strike", "1 to 99999"),
         ("CSANAM8.50M14", "strike", "850"),
-        ("CIBX100000M17", "strike", "five digits"),
+        ("CIBX100000M17", "strike", "five places"),
+        ("CSANAM  85015M24", "strike", "C or P"),
+        ("CSANAM 1225M24P", "day", "no final C or P"),
         ("CSAN  850M14", "style", "AM"),
         ("CIBXAM 8000M17", "style", "European"),
         ("CIBXEU 8000M17", "style", "no EU"),
@@ -173,7 +175,7 @@ def test_accepted_spellings(text, canonical):
         ("SIBXM2N7", "far leg", "five years"),
         ("SIXDZ4Z5", "leg", "Bono 10"),
         ("ETEFBUL123456789", "number", "eight digits"),
-        ("ETEF BUL AM JUN14", "strategy type", "BUL"),
+        ("ETEF BUL AM JUN14", "strategy type", "parse_strategy"),
         ("F" * 65, "length", "64"),
         (None, "type", "text"),
         (["FSANZ4P"], "type", "text"),
@@ -221,10 +223,16 @@ def test_constructors_enforce_the_grammar(build, field):
         build()
 
 
+def test_contracts_sort_by_root_product_expiry_and_strike():
+    codes = "FIBXN4,FIBXZ4,FIBXH5,PIBX 9000W1N24,CIBX 9000N24,CIBX10000N24,CIBX 8000Q24"
+    codes = [*codes.split(","), "SIBXN4Q4", "SIBXN4H5", "EIBXBUL   00000001", "FSANH4P"]
+    assert [contract.code for contract in sorted(map(parse_code, codes[::-1]))] == codes
+
+
 def test_contracts_are_values():
     codes = ["SIBXN7Q7", "FSANZ4P", "CIBX 8000M17", "ETEFBUL   00000123"]
     contracts = [parse_code(code) for code in codes]
-    assert [contract.code for contract in sorted(contracts)] == sorted(codes)
+    assert TimeSpread("FIBXN7", "FIBXQ7") == contracts[0]
     assert len({*contracts, parse_code("fsanz4p")}) == 4
     assert contracts[1] != "FSANZ4P"
     with pytest.raises(AttributeError):

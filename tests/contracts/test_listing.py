@@ -112,6 +112,7 @@ def test_listed_futures_and_spreads():
         (lambda: listed_futures(Product.DIVIDEND_FUTURE, DAY, "ACS"), "no dividend-future"),
         (lambda: listed_spreads(Product.DIVIDEND_FUTURE, DAY), "no time spreads"),
         (lambda: front_contract(STOCK, DAY), "`underlying`"),
+        (lambda: last_trading_day("FSAN25Z4P", DAY), "closed"),
         (lambda: open_expiries("swap", DAY), "'swap'"),
         (lambda: UNDERLYINGS.find("Cellnex"), "extended"),
         (lambda: UNDERLYINGS.extended(Underlying("XYZ", "Santander")), "both SAN and XYZ"),
@@ -142,6 +143,8 @@ def test_bad_requests(call, words):
         ("PIBX 9200W4M24", ["expiry-not-open"]),
         ("FSAN06N4P", ["expires-on-closed-day"]),
         ("FSAN29G6P", ["expires-on-closed-day"]),
+        ("CIBX10000W1M60", ["past-longest-expiry"]),
+        ("CSANAM  85015M60P", ["past-longest-expiry"]),
         ("FSAN23M5P", ["past-longest-expiry"]),
         ("FXYZ21M5P", ["unknown-root", "expires-on-closed-day", "past-longest-expiry"]),
         ("CSANAM  45005N24C", ["american-cash-settled"]),
@@ -180,5 +183,12 @@ def test_names_and_extension():
     ]
     more = UNDERLYINGS.extended(Underlying("XYZ", "Example", dividend_futures_from=DAY))
     assert check_listing("FXYZDZ4", DAY, underlyings=more) == ()
+    renamed = UNDERLYINGS.extended(Underlying("SAN", "Grupo Santander"))
+    assert (
+        renamed.find("Banco Santander")
+        == renamed.find("Santander")
+        == renamed.find("Grupo Santander")
+    )
+    assert check_listing("FSANDDZ4", DAY, underlyings=renamed) == ()
     assert "Example" in more
     assert "Example" not in UNDERLYINGS

@@ -47,6 +47,8 @@ def test_bono():
     ("call", "words"),
     [
         (lambda: ibex_final_price([11000] * 29), "29"),
+        (lambda: ibex_final_price([0] * 30), "index value 0"),
+        (lambda: closing_final_price("FSANZ4P", [(DAY, 4), (DAY, 5)], DAY), "twice"),
         (lambda: ibex_final_price([-1] * 30), "negative"),
         (lambda: ibex_final_price(dict.fromkeys(range(30), 11000)), ".values()"),
         (lambda: dividend_period("FSANZ4P", DAY), "dividend future"),

@@ -51,6 +51,7 @@ def test_accepted_spellings(text, canonical):
         ("ETEF BUL AM JUN14 +C10.00 -C11.00 JUN15", "expected a leg"),
         ("ETEF BUL AM JUN14 +C0 -C11.00", "strike"),
         ("ETEF FLY AM JUN14 +C10.00 -C11.00", "BUL, BER"),
+        ("EIBX BUL JUN24 +C10.000 -C11.000", "+C10.000"),
         ("FSANZ4P", "ETEF BUL"),
         ("E" * 201, "200"),
     ],
@@ -76,7 +77,9 @@ def test_legs_that_make_no_strategy(legs):
         Strategy(StrategyKind.CALL_SPREAD, legs)
 
 
-@pytest.mark.parametrize("leg", [(1, "FSANZ4P"), (0, "CTEFAM 1000M14"), (2, "CTEFAM 1000M14")])
+@pytest.mark.parametrize(
+    "leg", [(1, "FSANZ4P"), (0, "CTEFAM 1000M14"), (2, "CTEFAM 1000M14"), ("CTEFAM 1000M14", 1)]
+)
 def test_bad_legs(leg):
     with refused("bad leg"):
         identify_strategy([leg])

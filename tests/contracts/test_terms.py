@@ -1,4 +1,5 @@
 from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -56,8 +57,8 @@ def test_a_contracts_own_terms():
     terms = contract_terms("PSANEU  41715N24C104")
     assert (terms.multiplier, terms.tick_value) == (104, Decimal("1.04"))
     assert (terms.styles, terms.settlement) == ((Style.EUROPEAN,), Settlement.CASH)
-    assert terms.last_trading_day == "day 15 of the month"
-    assert contract_terms("PIBX 9200W4N22").last_trading_day == "Friday number 4 of the month"
+    assert terms.last_trading_rule == "day 15 of the month"
+    assert contract_terms("PIBX 9200W4N22").last_trading_rule == "Friday number 4 of the month"
 
 
 @pytest.mark.parametrize(
@@ -116,6 +117,7 @@ def test_prices_refused(subject, price, cause):
         ("FSANDZ4", "0.1365", "0.137", "0.136", "0.137"),
         ("FSANZ4P", 9.535, "9.54", "9.53", "9.54"),
         ("FSANZ4P", 0.1 + 0.2, "0.30", "0.30", "0.30"),
+        ("FIBXZ4", Fraction(33001, 3), "11000", "11000", "11001"),
         ("FMIXZ4", 9002, "9000", "9000", "9005"),
         ("SIBXU4Z4", "-0.75", "-0.5", "-1.0", "-0.5"),
     ],
@@ -133,6 +135,10 @@ def test_rounding_refuses_a_negative_outright_price():
 def test_notional():
     assert notional("FIBXZ4", 11000, 3) == 330_000
     assert notional("FSANZ4P104", 0.1 + 0.2) == Decimal("31.2")
+    assert notional("FSANZ4P", 4.500049, 1000) == Decimal("450004.9")
+    assert notional("FSANZ4P", np.float32(9.53)) == 953
+    assert notional("SIBXN7Q7", "-1.25") == Decimal("-12.5")
+    assert notional("FIBXZ4", Fraction(33001, 3)) == Fraction(330010, 3)
     assert notional("FB10Z4", "98.12345") == Decimal("98123.45")
 
 
@@ -167,6 +173,6 @@ def test_adjustment_refused(code, changes, words):
 
 def test_underlying_future():
     assert underlying_future("CIBX 8000M17").code == "FMIXM7"
-    assert underlying_future("PIBX 6700W1V20").code == "FMIXV0"
+    assert underlying_future("PIBX 9200W4N22").code == "FMIXN2"
     with refused("IBEX option"):
         underlying_future("CSANAM  450Z24")

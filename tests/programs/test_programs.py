@@ -57,7 +57,9 @@ def test_finding_programs():
     assert find_program("i-ex-df- 28/2024") is STOCK_LP_2024
     assert find_program(DIVIDEND_MM.name) is DIVIDEND_MM
     assert find_program("INVENTED-1", known) is SUCCESSOR
-    assert program_in_force("stock-lp", date(2030, 1, 1), known) is STOCK_LP_2024
+    assert program_in_force("stock-lp", DAY) is STOCK_LP_2024
+    replaced = program_in_force("stock-lp", date(2030, 1, 1), known)
+    assert replaced == evolve(STOCK_LP_2024, effective_until=date(2030, 1, 1))
     assert program_in_force("stock-lp", date(2030, 1, 2), known) is SUCCESSOR
     assert program_in_force("dividend-mm", date(2010, 1, 1)) is DIVIDEND_MM
 
@@ -66,7 +68,7 @@ def test_finding_programs():
     ("call", "words"),
     [
         (lambda: STOCK_LP_2024.with_roots({"Cellnix": "XYZ"}), "'Cellnix'"),
-        (lambda: STOCK_LP_2024.with_roots({"Cellnex": "SAN"}), "already names"),
+        (lambda: STOCK_LP_2024.with_roots({"Cellnex": "SAN"}), "Cellnex and Santander"),
         (lambda: STOCK_LP_2024.with_roots({"Cellnex": "CLNX"}), "three letters"),
         (lambda: STOCK_LP_2024.with_roots({"Cellnex": "AAA", "CELLNEX": "BBB"}), "two roots"),
         (lambda: STOCK_LP_2024.with_reading("plus-pooled"), "pooled-presence"),

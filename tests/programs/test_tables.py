@@ -60,7 +60,9 @@ def test_stock_roots_are_those_of_annex_1():
     assert [row.root for row in bound] == [UNDERLYINGS.find(row.name).root for row in bound]
 
 
-@pytest.mark.parametrize(("bound", "below", "reached"), zip(BOUNDS, FEES, FEES[1:], strict=False))
+@pytest.mark.parametrize(
+    ("bound", "below", "reached"), [*zip(BOUNDS, FEES, FEES[1:], strict=False)]
+)
 def test_both_sides_of_every_tier_bound(bound, below, reached):
     averages = (bound - 1, bound - Fraction(1, 2), bound, bound + 1)
     fees = [str(STOCK_LP_2024.benefit.tier_for(average).fee) for average in averages]

@@ -77,7 +77,7 @@ def test_a_suggested_change_does_earn(program, fast, data):
     )
     near_misses = mt.books_earning(program, contract, 0, fast_market=fast)
     book = data.draw(near_misses | mt.books(contract) | st.builds(Book, side, side))
-    windows = [FastMarket(contract.underlying, at("09:00"))] * fast
+    windows = [FastMarket(contract.underlying, at("09:00"), None)] * fast
     monitor = fed([QuoteUpdate(at("09:00"), contract, book), *windows], program)
     now = monitor.status(at("10:00")).obligation(contract)
     if now.advice is None or now.advice.book is None:
@@ -186,7 +186,7 @@ def test_the_months_prospect():
 
 
 def test_a_window_whose_end_is_not_yet_known():
-    monitor = fed([QuoteUpdate(at("09:00"), BBVA, WIDE), FastMarket("BBV", at("09:10"))])
+    monitor = fed([QuoteUpdate(at("09:00"), BBVA, WIDE), FastMarket("BBV", at("09:10"), None)])
 
     def bbva(clock):
         return monitor.status(at(clock)).obligation(BBVA)
@@ -195,7 +195,7 @@ def test_a_window_whose_end_is_not_yet_known():
     assert bbva("09:15").tally == Tally(181, 61, 61)
     monitor.update(FastMarket("BBV", at("09:10"), at("09:20")))
     assert (bbva("09:20").earning, bbva("09:20").tally.met) == (False, 120)
-    monitor.update(halt := Exclusion("halt", at("09:15")))
+    monitor.update(halt := Exclusion("halt", at("09:15"), None))
     assert (bbva("09:16").earning, str(bbva("09:16"))) == (False, f"{BBVA}: excused")
     assert bbva("09:16").tally == Tally(180, 60, 60, 13)
     assert monitor.status(at("09:16")).outlook("BBV").remaining == 23 * 6180 - 193
@@ -211,6 +211,9 @@ def test_earning_needs_an_open_market_and_takes_the_better_series():
     assert [monitor.status(at(c)).obligation(BBVA).earning for c in clocks] == [0, 1, 1, 0]
     status = monitor.status(at("10:00"))
     assert status.obligation("FBBVU4P102").contract.code == "FBBVU4P102"
+    monitor.update(QuoteUpdate(at("11:00"), "FIBXN4", Book()))
+    monitor.update(Exclusion("halt", at("10:00"), None, contract="FBBVU4P102"))
+    assert monitor.status(at("10:00")).obligation("FBBVU4P102").score.reason == "too-wide"
     assert "1 of 47 obligations earning; the month is open" in str(status)
     rows = pd.DataFrame(status.rows()).set_index("underlying")
     assert rows.loc[["BBV", "SAN", "Puig"], "reason"].tolist() == [
@@ -250,7 +253,7 @@ def test_a_rejected_event_leaves_the_state_untouched(event):
     [
         (lambda: fed([QuoteUpdate(at("10:00"), BBVA, TIGHT)]).status(at("09:59")), "look back"),
         (lambda: fed([]).status(at("10:00", JULY[1])), "another day"),
-        (lambda: fed([]).withdraw(FastMarket("SAN", at("10:00"))), "never declared"),
+        (lambda: fed([]).withdraw(FastMarket("SAN", at("10:00"), None)), "never declared"),
         (lambda: fed([]).status(at("10:00")).obligation("FBBVZ4P"), "not obliged"),
         (lambda: fed([], day=JULY[1]).status(at("10:00", JULY[1])).outlook("SAN"), "`earlier`"),
         (lambda: fed([], day=JULY[1], earlier=[]), "missing"),

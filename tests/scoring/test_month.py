@@ -18,6 +18,7 @@ from meffrules import (
     QuoteUpdate,
     Tally,
     evaluate_month,
+    program_in_force,
     score_month,
     score_session,
 )
@@ -162,8 +163,8 @@ def test_windows_reach_the_days_they_touch():
     updates = [QuoteUpdate(at("09:00", day), BBVA, WIDE) for day in JULY]
     windows = [
         FastMarket("BBV", at("17:30"), at("09:05", JULY[1])),
-        FastMarket("BBV", at("17:34", JULY[2])),
-        FastMarket("BBV", at("10:00", date(2024, 7, 6))),
+        FastMarket("BBV", at("17:34", JULY[2]), None),
+        FastMarket("BBV", at("10:00", date(2024, 7, 6)), None),
     ]
     month = score_month(STOCK_LP_2024, 2024, 7, updates, fast_markets=windows)
     assert [session.credits for session in month.sessions[:4]] == [60, 60, 12, 0]
@@ -187,6 +188,26 @@ def test_the_month_so_far():
 def test_a_callers_calendar_sets_the_months_sessions():
     month = score_month(STOCK_LP_2024, 2024, 7, [], calendar=Calendar(closed=[DAY]))
     assert tuple(session.day for session in month.sessions) == JULY[1:]
+
+
+def test_an_instruction_that_is_replaced_within_the_month():
+    successor = evolve(STOCK_LP_2024, reference="INVENTED-1", effective_from=date(2024, 7, 11))
+    replaced = program_in_force("stock-lp", DAY, [STOCK_LP_2024, successor])
+    month = evaluate_month(replaced, july(each(TEN), through=date(2024, 7, 10)).sessions)
+    assert (len(month.sessions), month.provisional, month.fulfilled) == (8, False, True)
+
+
+def test_a_month_lacks_the_verdicts_of_other_programs():
+    assert not hasattr(july({}, DIVIDEND_LP_2020), "fulfilled")
+
+
+def test_windows_after_through_are_listed():
+    windows = {
+        "fast_markets": [FastMarket("SAN", at("10:00", JULY[1]), None)],
+        "exclusions": excused_all_month("BBV"),
+    }
+    month = july({}, through=DAY, **windows)
+    assert [(item.subject, item.count) for item in month.unscored] == [("window", 23)]
 
 
 def test_progress_counts_every_update():

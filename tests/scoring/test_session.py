@@ -119,12 +119,12 @@ def test_orders_from_several_accounts_make_one_book():
         order("09:01", 2, "sell", "9.55", 25),
         order("09:02", ("B", 1), "buy", "9.50", 9),
         order("09:03", 4, "buy", "9.51", 1),
-        order("09:04", 4, "buy", None, 0),
+        order("09:04", 4, None, None, 0),
         order("09:05", 77, "buy", None, 0),
     ]
     session = stock(updates)
     assert session.tally("BBV") == Tally(6180, 36, 24 + 12 + 12)
-    assert unscored(session) == [("client-account", BBVA, 1)]
+    assert unscored(session) == [("client-account", BBVA, 1), ("unknown-order", BBVA, 1)]
 
 
 def test_a_quote_replaces_the_orders_and_later_orders_add_to_it():
@@ -148,12 +148,12 @@ def test_fast_markets_are_half_open_and_may_overlap():
 
 def test_a_window_with_no_end_lasts_the_day_unless_it_is_also_given_ended():
     wide, start = [QuoteUpdate(at("09:00"), BBVA, WIDE)], at("17:00")
-    unended = FastMarket("BBVA", start)
+    unended = FastMarket("BBVA", start, None)
     assert stock(wide, fast_markets=[unended]).credits == 420
     assert stock(wide, fast_markets=[FastMarket("BBV", start, at("17:10")), unended]).credits == 120
     others = [FastMarket("SAN", start, at("17:10")), FastMarket("BBV", at("17:01"), at("17:10"))]
     assert stock(wide, fast_markets=[*others, unended]).credits == 420
-    halt = Exclusion("halt", start, contract=BBVA)
+    halt = Exclusion("halt", start, None, contract=BBVA)
     auction, ended = (Exclusion(k, start, at("17:10"), contract=BBVA) for k in ("auction", "halt"))
     elsewhere = Exclusion("halt", start, at("17:10"), contract="FSANU4P")
     assert stock([], exclusions=[halt, auction, elsewhere]).tally("BBV").excused == 420
@@ -183,6 +183,31 @@ def test_excluded_time_leaves_both_the_credits_and_the_possible_total():
     session = score_session(DIVIDEND_MM, DAY, updates, exclusions=exclusions)
     assert session.tally("SAN") == Tally(18492, 18492, 18492, 48)
     assert session.tally("BBV") == Tally(18522, 0, 0, 18)
+
+
+def test_an_exclusion_on_an_adjusted_series_stops_its_credits_and_excuses_nothing():
+    updates = [
+        QuoteUpdate(at("09:00"), BBVA, AT_MAXIMUM),
+        QuoteUpdate(at("09:00"), "FBBVU4P104", TIGHT),
+    ]
+    session = stock(
+        updates, exclusions=[Exclusion("halt", at("09:00"), at("10:00"), contract="FBBVU4P104")]
+    )
+    assert session.tally("BBV") == Tally(6180, 6180, 12360 - 720)
+    assert unscored(session) == [("not-excused", "halt exclusion on FBBVU4P104", 1)]
+
+
+@pytest.mark.parametrize(("name", "excused"), [("BBVA", 720), ("Cellnex", 0), ("nonsense", 0)])
+def test_an_exclusions_underlying_must_fit_its_contract(name, excused):
+    session = stock([], exclusions=[Exclusion("halt", at("09:00"), at("10:00"), name, BBVA)])
+    assert (session.tally("BBV").excused, bool(session.unscored)) == (excused, not excused)
+
+
+def test_windows_that_end_as_they_start_cover_nothing():
+    halts = [Exclusion("halt", at(c), end) for c in ("09:00", "12:00") for end in (None, at(c))]
+    session = stock([], exclusions=halts)
+    assert (session.tally("BBV").excused, session.unscored) == (0, ())
+    assert "A window with no end ran to the close" in str(stock([], exclusions=halts[:1]))
 
 
 def test_the_market_makers_half_is_inclusive_and_pooled_over_expiries():
@@ -217,7 +242,10 @@ def test_everything_not_scored_is_listed():
         + [OrderUpdate(at("18:00"), "FBBVZ4P", 1, "buy", 9, 1, False)]
         + [QuoteUpdate(at(clock), BBVA, TIGHT) for clock in ("17:34:59", "17:35", "17:35")]
         + [order("17:36", 1, "buy", 9, 1, own=False)],
-        fast_markets=[FastMarket("XYZ", at("10:00")), FastMarket("Popular", at("10:00"))],
+        fast_markets=[
+            FastMarket("XYZ", at("10:00"), None),
+            FastMarket("Popular", at("10:00"), None),
+        ],
         exclusions=[
             Exclusion("halt", at("08:00"), at("09:00")),
             Exclusion("halt", at("17:35"), at("18:00")),
@@ -300,6 +328,7 @@ def test_the_limit_on_live_orders():
         (lambda: stock([], date(2024, 7, 6)), ["2024-07-06", "closed"]),
         (lambda: stock([], date(2024, 6, 10)), ["2024-06-10", "took effect"]),
         (lambda: stock([(at("09:00"), BBVA, TIGHT)]), ["QuoteUpdate"]),
+        (lambda: stock([FastMarket("SAN", at("09:00"), None)]), ["`fast_markets`"]),
         (lambda: stock(pd.DataFrame()), ["quotes_from"]),
         (lambda: stock([], fast_markets=ALL_DAY), ["FastMarket"]),
         (lambda: stock([]).tally("Popular"), ["'Popular'"]),

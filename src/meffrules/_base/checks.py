@@ -19,7 +19,8 @@ set_field = object.__setattr__
 
 def expect(value: object, kind: type[T], what: str) -> T:
     if not isinstance(value, kind):
-        raise InputError(f"{what} {show(value)} is not a {kind.__name__}; pass one")
+        article = "an" if kind.__name__[0] in "AEIOU" else "a"
+        raise InputError(f"{what} {show(value)} is not {article} {kind.__name__}; pass one")
     return value
 
 
@@ -42,6 +43,17 @@ def pairs(values: object, what: str, shape: str) -> Iterator[tuple[Any, Any]]:
         except ValueError:
             raise InputError(f"in {what}, {show(item)} is not a pair; pass {shape}") from None
         yield first, second
+
+
+def entries(values: object, what: str, shape: str) -> list[tuple[Any, Any]]:
+    """Pairs in which no key comes twice."""
+    given = list(pairs(values, what, shape))
+    if not isinstance(values, Mapping):
+        keys = [key for key, _ in given]
+        for index, key in enumerate(keys):
+            if key in keys[:index]:
+                raise InputError(f"in {what}, {show(key)} comes twice; pass it once")
+    return given
 
 
 def read_day(value: object, what: str) -> date:

@@ -6,7 +6,7 @@ from attrs import field, frozen
 
 from meffrules._base.checks import set_field
 from meffrules._base.errors import InputError
-from meffrules._base.exact import divide_up
+from meffrules._base.exact import divide_up, read_count
 from meffrules.calendar.instants import SECOND, day_of, to_instant, to_time
 
 OBSERVATION_INTERVAL = 5 * SECOND
@@ -40,7 +40,8 @@ class SessionHours:
 
     def observation_time(self, index: int) -> datetime:
         """When an observation is taken, counting from 0. One past the last is the close."""
-        if not 0 <= index <= self.observations:
+        index = read_count(index, "observation")
+        if index > self.observations:
             raise InputError(f"observation {index} does not exist; pass 0 to {self.observations}")
         return to_time(min(self._grid.start + index * OBSERVATION_INTERVAL, self._grid.stop))
 

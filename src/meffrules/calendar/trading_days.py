@@ -8,7 +8,7 @@ from typing import TypeAlias
 from attrs import field, frozen
 from dateutil.easter import easter
 
-from meffrules._base.checks import each, pairs, read_choice, read_day
+from meffrules._base.checks import each, entries, read_choice, read_day
 from meffrules._base.errors import InputError, show
 from meffrules.calendar.instants import MADRID
 from meffrules.calendar.sessions import SessionHours
@@ -57,14 +57,14 @@ def _read_hours(hours: object) -> Hours:
 def _read_days_hours(
     hours: Mapping[date, Hours] | Iterable[tuple[date, Hours]],
 ) -> tuple[tuple[date, Hours], ...]:
-    given = pairs(hours, "hours", "{day: (open, close)}")
+    given = entries(hours, "hours", "{day: (open, close)}")
     return tuple(sorted((read_day(day, "calendar day"), _read_hours(h)) for day, h in given))
 
 
 def _read_segments_hours(
     hours: Mapping[Segment, Hours] | Iterable[tuple[Segment, Hours]],
 ) -> tuple[tuple[Segment, Hours], ...]:
-    given = pairs(hours, "regular_hours", "{segment: (open, close)}")
+    given = entries(hours, "regular_hours", "{segment: (open, close)}")
     return tuple(sorted((read_choice(s, Segment, "segment"), _read_hours(h)) for s, h in given))
 
 
@@ -100,6 +100,8 @@ class Calendar:
     def trading_days(self, first: date, last: date) -> tuple[date, ...]:
         """The open days from `first` to `last`, both included."""
         length = (read_day(last, "last day") - read_day(first, "first day")).days + 1
+        if length < 1:
+            raise InputError(f"the last day, {last}, is before the first, {first}; swap them")
         return tuple(filter(self.is_open, (first + timedelta(days=n) for n in range(length))))
 
     def next_trading_day(self, day: date) -> date:

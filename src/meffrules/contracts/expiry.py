@@ -35,7 +35,9 @@ def expiry_date(
     months = _ONLY_MONTHS.get(dated.product)
     if months and dated.month not in months:
         known = ", ".join(map(str, months))
-        raise InputError(f"{dated} has no expiry: a {dated.product} expires only in month {known}")
+        raise InputError(
+            f"{dated} has no expiry: the {dated.product} expires only in month {known}"
+        )
     return standard_expiry(dated.product, year, dated.month, calendar)
 
 
@@ -44,6 +46,10 @@ def last_trading_day(
 ) -> date:
     """The expiry date, except that Bono 10 stops trading two sessions earlier."""
     expiry = expiry_date(contract, as_of, calendar=calendar)
+    if not calendar.is_open(expiry):
+        raise InputError(
+            f"{contract} would expire on {expiry}, when MEFF is closed; check the code"
+        )
     return trades_until(_dated(contract).product, expiry, calendar)
 
 

@@ -22,6 +22,7 @@ MAX_CODE_LENGTH = 64
 
 # No-break spaces, en dash and minus sign, as copied from documents.
 _LOOK_ALIKES = str.maketrans("\u00a0\u2007\u202f\u2013\u2212", "   --")
+_A_TYPE = "a type like BUL (parse_strategy reads descriptions)"
 _STOCK_FUTURE_OF = {letter: product for product, letter in STOCK_FUTURES.items()}
 _DIVIDEND_FUTURE_OF = {marker: product for product, marker in DIVIDEND_FUTURES.items()}
 
@@ -147,15 +148,15 @@ def _option(fields: _Fields, right: str, root: str) -> Contract:
     settlement = fields.maybe("[CP]")
     day = None
     if settlement:  # Only this letter tells a strike and a day from a longer strike.
-        padded_without_day = len(digits) == 5 and digits.startswith("  ")
+        padded_without_day = len(digits) == 5 and digits.startswith(" ")
         if padded_without_day or len(digits.strip()) < 3:
             raise CodeError(fields.code, "day", "expected two digits of day, or no final C or P")
         digits, day = digits[:-2], int(digits[-2:])
     elif style == "EU" and root == IBEX_ROOT:
         raise CodeError(fields.code, "style", "a standard IBEX option has no EU; leave it out")
-    if len(digits.strip()) > 5:
+    if len(digits) > 5:
         raise CodeError(
-            fields.code, "strike", "expected up to five digits, or C or P after a non-standard year"
+            fields.code, "strike", "expected up to five places, or C or P after a non-standard year"
         )
     multiplier, letter = fields.adjustment()
     return Option(
@@ -176,7 +177,7 @@ def _option(fields: _Fields, right: str, root: str) -> Contract:
 def _strategy_book(fields: _Fields, root: str) -> Contract:
     """Exxxeeeeuunnnnnnnn, or the table's shorter ExxxBUL nnnnnnnn."""
     # A digit is part of the type only where a space or a delta keeps it from the number.
-    kind = fields.take("[A-Z0-9]{1,4}(?=[ +-])|[A-Z]{1,4}", "strategy type", "a type like BUL")
+    kind = fields.take("[A-Z0-9]{1,4}(?=[ +-])|[A-Z]{1,4}", "strategy type", _A_TYPE)
     delta = fields.maybe(" *[+-]U")
-    number = fields.take(r" *[0-9]{8}\Z", "number", "eight digits (parse_strategy reads legs)")
+    number = fields.take(r" *[0-9]{8}\Z", "number", "eight digits")
     return StrategyBook(root, kind, int(number), delta and delta.strip())

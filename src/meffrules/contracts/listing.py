@@ -153,7 +153,9 @@ def _roots(
     for root, fixed_product in FIXED_ROOTS.items():
         if product is fixed_product:
             if underlying is not None and str(underlying).upper() != root:
-                raise InputError(f"a {product} is on {root}, not {show(underlying)}; leave it out")
+                raise InputError(
+                    f"every {product} is on {root}, not {show(underlying)}; leave it out"
+                )
             return [root]
     if underlying is None:
         return [share.root for share in underlyings if not missing_product(share, product, on)]

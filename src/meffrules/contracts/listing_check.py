@@ -95,7 +95,6 @@ def _expiry_problems(
     if not calendar.is_open(expiry):
         cause = f"{contract} would expire on {expiry}, when MEFF is closed"
         yield ListingProblem(ListingFault.EXPIRES_ON_CLOSED_DAY, cause)
-    # The circular sets this limit for futures, and lets options have any date.
-    if isinstance(contract, Future) and expiry > expiries[-1]:
+    if expiry > expiries[-1]:
         cause = f"{contract} would expire after the longest standard expiry, {expiries[-1]}"
         yield ListingProblem(ListingFault.PAST_LONGEST_EXPIRY, cause)

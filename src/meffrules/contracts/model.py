@@ -1,6 +1,7 @@
 """The four kinds of contract. Each checks its parts and writes its canonical code."""
 
 import re
+from abc import ABC, abstractmethod
 from decimal import Decimal
 from functools import total_ordering
 
@@ -31,8 +32,11 @@ _LONGEST_LIFE_IN_MONTHS = 60
 
 
 @total_ordering
-class Contract:
-    """A `Future`, `Option`, `TimeSpread` or `StrategyBook`. Contracts compare by their code."""
+class Contract(ABC):
+    """A `Future`, `Option`, `TimeSpread` or `StrategyBook`. Two are equal when their codes are.
+
+    They sort by root, product, expiry and strike. A one-digit year sorts as its digit.
+    """
 
     code: str
     underlying: str
@@ -49,7 +53,14 @@ class Contract:
         return self.code == other.code if isinstance(other, Contract) else NotImplemented
 
     def __lt__(self, other: "Contract") -> bool:
-        return self.code < other.code if isinstance(other, Contract) else NotImplemented
+        if not isinstance(other, Contract):
+            return NotImplemented
+        ours, theirs = ((c.underlying, c.product, c._place(), c.code) for c in (self, other))
+        return ours < theirs
+
+    @abstractmethod
+    def _place(self) -> tuple[int | Decimal, ...]:
+        """Where the contract sorts among those of its root and product."""
 
 
 @frozen(init=False, eq=False, slots=False)
@@ -98,6 +109,9 @@ class Future(Contract):
             adjustment=adjustment,
             code=f"F{underlying}{marker}{MONTH_CODES[month - 1]}{year_digit}{letter}{suffix}",
         )
+
+    def _place(self) -> tuple[int, ...]:
+        return self.year_digit, self.month, self.day or 0
 
 
 def _future_root(product: Product, underlying: str) -> str:
@@ -184,10 +198,14 @@ class Option(Contract):
             code=f"{RIGHT_LETTERS[right]}{underlying}{letters}{units:5}{expiry}{suffix}",
         )
 
+    def _place(self) -> tuple[int | Decimal, ...]:
+        friday = parts.nth_friday(self.year, self.month, self.week or 3)
+        return self.year, self.month, self.day or friday.day, self.strike
+
 
 def _option_style(style: Style | None, *, on_share: bool) -> Style:
     if style is None and on_share:
-        raise CodeError(style, "style", "a stock option is AM (American) or EU (European)")
+        raise CodeError(style, "style", "a stock option needs Style.AMERICAN or Style.EUROPEAN")
     checked = Style.EUROPEAN if style is None else parts.choice(style, Style, "style")
     if checked is Style.AMERICAN and not on_share:
         raise CodeError(checked.value, "style", "IBEX options are European")
@@ -218,17 +236,11 @@ class TimeSpread(Contract):
     month: int = field(init=False, repr=False)
     code: str = field(init=False)
 
-    def __init__(self, near: Future, far: Future) -> None:
-        for leg in (near, far):
-            if not isinstance(leg, Future):
-                raise CodeError(leg, "leg", "expected a Future; parse_code gives one")
-            if leg.product not in SPREAD_OF or leg.day or leg.multiplier:
-                raise CodeError(
-                    leg.code, "leg", "expected a standard stock, IBEX, Mini or Bono 10 future"
-                )
+    def __init__(self, near: Future | str, far: Future | str) -> None:
+        near, far = _spread_leg(near), _spread_leg(far)
         if (near.product, near.underlying) != (far.product, far.underlying):
             raise CodeError(far.code, "far leg", f"expected a later expiry of {near.code}")
-        if not 0 < months_between(near, far) <= _LONGEST_LIFE_IN_MONTHS:
+        if not 0 < _months_between(near, far) <= _LONGEST_LIFE_IN_MONTHS:
             raise CodeError(
                 far.code, "far leg", "expected the near leg first, then one up to five years later"
             )
@@ -246,8 +258,21 @@ class TimeSpread(Contract):
     def legs(self) -> tuple[Future, Future]:
         return self.near, self.far
 
+    def _place(self) -> tuple[int, ...]:
+        return *self.near._place(), _months_between(self.near, self.far)
 
-def months_between(near: Future, far: Future) -> int:
+
+def _spread_leg(leg: Future | str) -> Future:
+    from meffrules.contracts.parser import as_contract  # the parser builds on this module
+
+    future = as_contract(leg)
+    match future:
+        case Future(product, day=None, multiplier=None) if product in SPREAD_OF:
+            return future
+    raise CodeError(future.code, "leg", "expected a standard stock, IBEX, Mini or Bono 10 future")
+
+
+def _months_between(near: Future, far: Future) -> int:
     """From one expiry forward to the other, across a decade's end if need be."""
     return (12 * (far.year_digit - near.year_digit) + far.month - near.month) % 120
 
@@ -280,3 +305,6 @@ class StrategyBook(Contract):
             month=None,
             code=f"E{underlying}{kind:4}{delta or '':2}{number:08}",
         )
+
+    def _place(self) -> tuple[int, ...]:
+        return ()

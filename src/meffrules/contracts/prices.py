@@ -1,9 +1,12 @@
 """Prices on a product's tick: checks, rounding and value."""
 
+from collections.abc import Callable
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 from functools import lru_cache
+from operator import floordiv
+from typing import overload
 
 from meffrules._base.checks import read_choice
 from meffrules._base.errors import InputError
@@ -12,7 +15,6 @@ from meffrules._base.exact import (
     divide_half_up,
     divide_up,
     multiply,
-    read_amount,
     read_count,
     read_number,
 )
@@ -22,6 +24,7 @@ from meffrules.contracts.products import LEG_PRODUCT, Product
 from meffrules.contracts.terms import TERMS, contract_terms, product_of
 
 STEPS = {product: terms.price_step for product, terms in TERMS.items()}
+_FINEST_STEP = Decimal("0.000001")  # no price is registered with more decimals
 _STEP_RATIOS = {product: step.as_integer_ratio() for product, step in STEPS.items()}
 
 
@@ -31,6 +34,13 @@ class Rounding(StrEnum):
     NEAREST = "nearest"
     DOWN = "down"
     UP = "up"
+
+
+_DIVISIONS: dict[Rounding, Callable[[int, int], int]] = {
+    Rounding.NEAREST: divide_half_up,
+    Rounding.DOWN: floordiv,
+    Rounding.UP: divide_up,
+}
 
 
 @lru_cache(maxsize=16_384, typed=True)
@@ -46,7 +56,7 @@ def to_ticks(price: Decimal | float, product: Product, what: str = "price") -> i
     return ticks
 
 
-def _allow_negative(price: Decimal | float, product: Product, what: str) -> None:
+def _allow_negative(price: object, product: Product, what: str) -> None:
     if product not in LEG_PRODUCT:
         raise InputError(
             f"{what} {price} is negative, as only a spread's or strategy's can be; correct it"
@@ -75,37 +85,41 @@ def is_valid_price(subject: ContractLike | Product, price: Number) -> bool:
 
 
 def round_to_tick(
-    subject: ContractLike | Product, price: Number, rounding: Rounding = Rounding.NEAREST
+    subject: ContractLike | Product, price: Number | Fraction, rounding: Rounding = Rounding.NEAREST
 ) -> Decimal:
     """The price moved onto a tick. A float that is already a tick stays on it."""
     product = product_of(subject)
-    rounding = read_choice(rounding, Rounding, "rounding")
-    number = read_number(price, "price")
-    ticks = nearest_step(number, *_STEP_RATIOS[product])
-    if number < 0 and ticks != 0:
-        _allow_negative(number, product, "price")
-    if ticks is None:
-        # A float is taken as it prints, so that 9.535 is a half.
-        exact = Fraction(str(price)) if isinstance(number, float) else Fraction(number)
-        divide = {
-            Rounding.NEAREST: divide_half_up,
-            Rounding.UP: divide_up,
-            Rounding.DOWN: int.__floordiv__,
-        }[rounding]
-        ticks = divide(*(exact / Fraction(STEPS[product])).as_integer_ratio())
-    return from_ticks(ticks, product)
+    divide = _DIVISIONS[read_choice(rounding, Rounding, "rounding")]
+    steps = Fraction(_exact_price(price, product, STEPS[product])) / Fraction(STEPS[product])
+    return from_ticks(divide(steps.numerator, steps.denominator), product)
 
 
-def notional(subject: ContractLike | Product, price: Number, quantity: int = 1) -> Decimal:
+@overload
+def notional(subject: ContractLike | Product, price: Number, quantity: int = 1) -> Decimal: ...
+@overload
+def notional(subject: ContractLike | Product, price: Fraction, quantity: int = 1) -> Fraction: ...
+def notional(
+    subject: ContractLike | Product, price: Number | Fraction, quantity: int = 1
+) -> Decimal | Fraction:
     """Price x multiplier x quantity, in euros.
 
     A settlement price may be off the tick, so any price is taken. For an option, pass the
     premium to get its cost, or the strike to get the value that it controls.
     """
     terms = contract_terms(subject)
-    number = read_number(price, "price")
-    if is_valid_price(terms.product, number):
-        exact = check_price(terms.product, number)
-    else:
-        exact = read_amount(price, "price")
-    return multiply(exact, terms.multiplier * read_count(quantity, "quantity"))
+    exact = _exact_price(price, terms.product, _FINEST_STEP)
+    factor = terms.multiplier * read_count(quantity, "quantity")
+    return exact * factor if isinstance(exact, Fraction) else multiply(exact, factor)
+
+
+def _exact_price(price: Number | Fraction, product: Product, step: Decimal) -> Decimal | Fraction:
+    """A float is the step that it all but equals, or else what it prints as: 9.535 is a half."""
+    number = price if isinstance(price, Fraction) else read_number(price, "price")
+    if isinstance(number, float):
+        number = Decimal(str(price))
+        steps = nearest_step(float(number), *step.as_integer_ratio())
+        if steps is not None and multiply(step, steps) != number:
+            number = multiply(step, steps)
+    if number < 0:
+        _allow_negative(number, product, "price")
+    return number

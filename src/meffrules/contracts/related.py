@@ -4,7 +4,6 @@ from attrs import evolve
 
 from meffrules._base.errors import InputError
 from meffrules._base.exact import Number
-from meffrules.contracts.expiry import expiry_date
 from meffrules.contracts.model import Future, Option
 from meffrules.contracts.parser import ContractLike, as_contract
 from meffrules.contracts.products import STOCK_FUTURES, Product
@@ -49,11 +48,4 @@ def underlying_future(option: ContractLike) -> Future:
     parsed = as_contract(option)
     if not isinstance(parsed, Option) or parsed.product is not Product.IBEX_OPTION:
         raise InputError(f"{parsed} has no underlying future; pass an IBEX option")
-    future = Future(Product.MINI_IBEX_FUTURE, "MIX", parsed.month, parsed.year % 10)
-    expiry = expiry_date(parsed)
-    if expiry > expiry_date(future, expiry):
-        raise InputError(
-            f"{parsed} outlives {future}, the Mini of its month, and the circular names no other; "
-            "ask MEFF for its underlying"
-        )
-    return future
+    return Future(Product.MINI_IBEX_FUTURE, "MIX", parsed.month, parsed.year % 10)

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from attrs import frozen
 
-from meffrules._base.checks import each, expect_all, pairs, read_day, read_flag
+from meffrules._base.checks import each, entries, expect_all, read_day, read_flag
 from meffrules._base.errors import InputError
 from meffrules._base.exact import Number, read_amount, total
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
@@ -43,7 +43,7 @@ def ibex_final_price(values: Iterable[Number]) -> Fraction:
     """
     if isinstance(values, Mapping):
         raise InputError("the index values are a mapping; pass its .values()")
-    read = [read_amount(value, "index value") for value in each(values, "index values")]
+    read = [_read_positive(value, "index value") for value in each(values, "index values")]
     if len(read) not in (30, 31):
         raise InputError(f"got {len(read)} index values; pass one a minute from 16:15 to 16:45")
     return Fraction(total(read)) / len(read)
@@ -87,15 +87,20 @@ def closing_final_price(
             f"{parsed} does not settle on a close; pass a stock future or option, or Impacto Div"
         )
     expiry = expiry_date(parsed, as_of, calendar=calendar)
-    given = {read_day(day, "close day"): v for day, v in pairs(closes, "closes", "{day: close}")}
+    given = {read_day(day, "close day"): v for day, v in entries(closes, "closes", "{day: close}")}
     if expiry not in given:
         raise InputError(f"{parsed} expires on {expiry}, which `closes` lacks; add that day")
-    return read_amount(given[expiry], "close")
+    return _read_positive(given[expiry], "close")
 
 
 def bono_final_price(closing_price: Number, conversion_factor: Number) -> Fraction:
     """The cheapest-to-deliver bond's closing price over its conversion factor."""
-    factor = read_amount(conversion_factor, "conversion factor")
-    if not factor:
-        raise InputError("conversion factor 0 cannot divide; pass the bond's published factor")
-    return Fraction(read_amount(closing_price, "closing price")) / Fraction(factor)
+    price = _read_positive(closing_price, "closing price")
+    return Fraction(price) / Fraction(_read_positive(conversion_factor, "conversion factor"))
+
+
+def _read_positive(value: Number, what: str) -> Decimal:
+    amount = read_amount(value, what)
+    if not amount:
+        raise InputError(f"{what} 0 cannot be right; pass the published figure")
+    return amount

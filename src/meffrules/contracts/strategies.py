@@ -11,7 +11,7 @@ from meffrules._base.checks import pairs
 from meffrules._base.errors import CodeError
 from meffrules.contracts import parts
 from meffrules.contracts.grammar import tidy
-from meffrules.contracts.model import Option
+from meffrules.contracts.model import Contract, Option
 from meffrules.contracts.parser import ContractLike, as_contract
 from meffrules.contracts.products import IBEX_ROOT, RIGHT_LETTERS, RIGHTS, STYLE_LETTERS, STYLES
 
@@ -127,7 +127,7 @@ def _read_words(words: list[str]) -> Strategy:
         if expiry is None or rest[0][0] not in "+-":
             expiry = _read_expiry(rest.pop(0))
         word = rest.pop(0) if rest else ""
-        leg = re.fullmatch(r"([+-])([CP])([0-9]+(?:[.,][0-9]+)?)", word)
+        leg = re.fullmatch(r"([+-])([CP])([0-9]+(?:[.,][0-9]{1,2})?)", word)
         if leg is None:
             raise CodeError(word, "leg", f"expected a leg like +C10.00, not {word!r}")
         option = Option(RIGHTS[leg[2]], root, leg[3].replace(",", "."), *expiry, style)
@@ -150,6 +150,8 @@ def _read_kind(kind: object) -> StrategyKind:
 def _read_legs(legs: Iterable[tuple[int, ContractLike]]) -> list[Leg]:
     read = []
     for quantity, contract in pairs(legs, "legs", "(+1 or -1, option)"):
+        if not isinstance(contract, Contract | str):
+            raise CodeError((quantity, contract), "leg", "expected (+1 or -1, option)")
         option = as_contract(contract)
         if not isinstance(option, Option):
             raise CodeError(option.code, "leg", "expected an option")

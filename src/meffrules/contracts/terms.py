@@ -26,7 +26,7 @@ class Terms:
     """Euros that one contract gains when its price rises by one."""
     settlement: Settlement | None
     styles: tuple[Style, ...]
-    last_trading_day: str
+    last_trading_rule: str
 
     @property
     def price_step(self) -> Decimal:
@@ -81,11 +81,11 @@ def contract_terms(subject: ContractLike | Product) -> Terms:
     if isinstance(contract, Option):
         terms = evolve(terms, settlement=contract.settlement, styles=(contract.style,))
         if contract.week:
-            terms = evolve(terms, last_trading_day=f"Friday number {contract.week} of the month")
+            terms = evolve(terms, last_trading_rule=f"Friday number {contract.week} of the month")
     if isinstance(contract, Future | Option):
         terms = evolve(terms, multiplier=contract.multiplier or terms.multiplier)
         if contract.day:
-            terms = evolve(terms, last_trading_day=f"day {contract.day} of the month")
+            terms = evolve(terms, last_trading_rule=f"day {contract.day} of the month")
     return terms
 
 

@@ -85,8 +85,19 @@ class Underlyings:
         return share
 
     def extended(self, *shares: Underlying) -> "Underlyings":
-        """A new table with these shares too. One with a known root replaces the old entry."""
-        return Underlyings({s.root: s for s in (*self.shares, *_read_shares(shares))}.values())
+        """A new table with these shares too. One with a known root adds to what is known of it."""
+        merged = {share.root: share for share in self.shares}
+        for share in Underlyings(shares):
+            old = merged.get(share.root, share)
+            names = dict.fromkeys((*share.other_names, old.name, *old.other_names))
+            merged[share.root] = Underlying(
+                share.root,
+                share.name,
+                [name for name in names if name != share.name],
+                share.dividend_futures_from or old.dividend_futures_from,
+                share.dividend_plus_from or old.dividend_plus_from,
+            )
+        return Underlyings(merged.values())
 
 
 _CIRCULAR = date(2015, 3, 2)  # C-EX-DF-07/2015 takes effect

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 from fractions import Fraction
-from math import ceil
+from itertools import accumulate
 
 from attrs import asdict, frozen
 
@@ -12,9 +12,8 @@ from meffrules._base.exact import divide_up, multiply, read_count, subtract
 from meffrules._base.text import counted, money, table, two_places
 from meffrules.fees.tariff import Tariff
 from meffrules.programs.benefits import FeeTiers, Tier
-from meffrules.programs.obligations import roster_for
 from meffrules.programs.program import Program
-from meffrules.programs.verdict_rules import DailyPresence
+from meffrules.programs.verdict_rules import DailyPresence, MonthlyPresence
 from meffrules.scoring.month_result import MonthResult
 from meffrules.scoring.outlook import Outlook, Prospect, standing_before, worth_showing
 
@@ -25,7 +24,8 @@ class TierPlan:
 
     `more_at_maximum` is how many more underlyings, quoted throughout at the maximum spread on top
     of the pace so far, would reach it, and `more_at_improved` the same at the improved spread.
-    Each is None when too few underlyings are left to add, so that spreads must tighten as well.
+    They come from those now under the threshold, and are never fewer than the verdict lacks.
+    Each is None when too few are left to add, so that spreads must tighten as well.
     """
 
     lower_bound: int
@@ -35,7 +35,7 @@ class TierPlan:
     more_at_maximum: int | None
     more_at_improved: int | None
     saving: Decimal | None
-    """On the expected volume, against the tariff if one was given, else the tier at this pace."""
+    """On the expected volume, against the tariff if one was given, else the tier earned so far."""
 
 
 @frozen(repr=False)
@@ -46,6 +46,8 @@ class Plan:
     sessions_left: int
     outlooks: tuple[Outlook, ...]
     prospect: Prospect | None
+    underlyings_lacking: int
+    """How many more must reach the threshold than do so far, for a program with electives."""
     projected_average: Fraction
     """The daily average at the month's end, if each observation earns as it has so far."""
     tiers: tuple[TierPlan, ...]
@@ -61,6 +63,9 @@ class Plan:
         month = f"; the month is {self.prospect}" if self.prospect else ""
         lines = [f"{self.program}: {counted(self.sessions_left, 'session')} left{month}"]
         lines += (f"  {outlook}" for outlook in worth_showing(self.program, self.outlooks))
+        if self.underlyings_lacking:
+            more = counted(self.underlyings_lacking, "more underlying")
+            lines.append(f"At this pace the month fails: it needs {more} at the threshold.")
         if self.tiers:
             lines.append(
                 f"At this pace the daily average ends at {two_places(self.projected_average)}."
@@ -94,23 +99,25 @@ def plan_month(
         raise InputError("the month is over; score it with `through` to plan from that day")
     if tariff is not None and volume is None:
         raise InputError("a saving on the tariff needs a volume; pass `volume` too")
+    volume = None if volume is None else read_count(volume, "volume")
     standing = standing_before(program, month._tallies, month.days_left, month.calendar)
     prospect, pace = standing.prospect(), _Pace(month)
     tiers: list[TierPlan] = []
     if isinstance(program.benefit, FeeTiers):
-        baseline = program.benefit.tier_for(pace.projected_average).fee
+        baseline = program.benefit.tier_for(pace.projected_average).fee if month.fulfilled else None
         if tariff is not None:
             baseline = expect(tariff, Tariff, "tariff").per_contract
         for tier in program.benefit.tiers:
             saving = None
-            if volume is not None:
-                saving = multiply(subtract(baseline, tier.fee), read_count(volume, "volume"))
+            if volume is not None and baseline is not None:
+                saving = multiply(subtract(baseline, tier.fee), volume)
             tiers.append(pace.plan(tier, saving, can_fulfil=prospect is not Prospect.OUT_OF_REACH))
     return Plan(
         program,
         len(month.days_left),
         standing.outlooks(),
         prospect,
+        pace.underlyings_lacking,
         pace.projected_average,
         tuple(tiers),
     )
@@ -121,38 +128,47 @@ class _Pace:
 
     def __init__(self, month: MonthResult) -> None:
         program = month.program
-        rosters = [roster_for(program, day, month.calendar) for day in month.days_left]
-        past = sum(session.hours.observations for session in month.sessions)
-        left = sum(roster.hours.observations for roster in rosters)
-        quotable = [o for o in rosters[0].obligations if o.contract]
-        self._earned = month.credits
-        self._days_left = len(rosters)
-        self._days = len(month.sessions) + len(rosters)
-        self._expected = Fraction(month.credits * left, past or 1)
-        self._per_underlying = left * program.expiry_count
-        self._most = left * sum(obligation.rule.max_credits for obligation in quotable)
-        self._offers_two = any(obligation.rule.max_credits > 1 for obligation in quotable)
-        # An observation that goes unmet at this pace is room for one more.
-        met = sum(tally.met for tally in month._tallies.values())
-        self._room = left * len(quotable) - Fraction(met * left, past or 1)
+        hours = [month.calendar.session(day) for day in month.days_left]
+        left = sum(session.observations for session in hours)
+        ahead = Fraction(left, sum(session.hours.observations for session in month.sessions) or 1)
+        each = left * program.expiry_count
+        quotable = [row for row in program.underlyings if row.root]
+        under = [
+            row
+            for row in quotable
+            if (month.tally(row.name).presence or 0) < program.verdict.threshold
+        ]
+        self._earned, self._expected = month.credits, month.credits * ahead
+        self._days_left, self._days = len(hours), len(month.sessions) + len(hours)
+        self._most = each * sum(row.rule.max_credits for row in quotable)
+        # What each underlying under the threshold would add to the pace, if quoted throughout.
+        self._gains_at_maximum = [each - month.tally(row.name).met * ahead for row in under]
+        self._gains_at_improved = [
+            each * row.rule.max_credits - month.tally(row.name).credits * ahead for row in under
+        ]
         self.projected_average = (self._earned + self._expected) / self._days
+        self.underlyings_lacking = 0
+        if isinstance(program.verdict, MonthlyPresence) and not month.fulfilled:
+            passing = sum(not row.mandatory for row in quotable if row not in under)
+            failing = sum(row.mandatory for row in under)
+            self.underlyings_lacking = failing + max(program.verdict.electives - passing, 0)
 
     def plan(self, tier: Tier, saving: Decimal | None, *, can_fulfil: bool) -> TierPlan:
         lacking = max(tier.lower_bound * self._days - self._earned, 0)
         within_reach = can_fulfil and lacking <= self._most
-        beyond_pace = max(lacking - self._expected, Fraction(0))
 
-        def more_underlyings(credits_each: int) -> int | None:
-            observations = beyond_pace / credits_each
-            fits = within_reach and observations <= self._room
-            return ceil(observations / self._per_underlying) if fits else None
+        def more_underlyings(gains: list[Fraction]) -> int | None:
+            totals = accumulate(sorted(gains, reverse=True), initial=self._expected)
+            enough = (count for count, total in enumerate(totals) if total >= lacking)
+            counts = (count for count in enough if count >= self.underlyings_lacking)
+            return next(counts, None) if within_reach else None
 
         return TierPlan(
             tier.lower_bound,
             tier.fee,
             within_reach,
             divide_up(lacking, self._days_left),
-            more_underlyings(1),
-            more_underlyings(2) if self._offers_two else None,
+            more_underlyings(self._gains_at_maximum),
+            more_underlyings(self._gains_at_improved),
             saving,
         )

@@ -65,7 +65,7 @@ class _Pricer:
             return (
                 standard,
                 FeeRule.NOT_COVERED,
-                f"the program has no benefit on a {contract.product}",
+                f"the program has no benefit on any {contract.product}",
             )
         if isinstance(self._benefit, Discount):
             return self._discounted(contract.underlying, self._benefit, standard)

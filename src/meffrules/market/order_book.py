@@ -17,7 +17,8 @@ class OrderBook:
         self._bids, self._asks = dict(quoted[0]), dict(quoted[1])
         self.live: dict[Hashable, OrderUpdate] = {}
 
-    def apply(self, order: OrderUpdate) -> None:
+    def apply(self, order: OrderUpdate) -> bool:
+        """Whether the update did anything: a removal may name no live order."""
         before = self.live.pop(order.order_id, None)
         if before is not None:
             sizes = self._bids if before.side is _BUY else self._asks
@@ -27,6 +28,8 @@ class OrderBook:
             self.live[order.order_id] = order
             sizes = self._bids if order.side is _BUY else self._asks
             sizes[order._ticks] = sizes.get(order._ticks, 0) + order.size
+            return True
+        return before is not None
 
     def in_ticks(self) -> TickBook:
         return tuple(sorted(self._bids.items(), reverse=True)), tuple(sorted(self._asks.items()))

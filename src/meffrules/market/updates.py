@@ -46,13 +46,14 @@ class QuoteUpdate:
 class OrderUpdate:
     """The state of one order from `time` on. `size` is what remains, and 0 removes the order.
 
-    An id names one order in a contract. Where accounts reuse ids, pass `(account, id)`.
+    A removal needs no side or price. An id names one order in a contract: where accounts reuse
+    ids, pass `(account, id)`.
     """
 
     time: datetime = field(eq=False)
     contract: Contract = field(repr=lambda contract: repr(contract.code))
     order_id: Hashable
-    side: Side
+    side: Side | None
     price: Decimal | None
     size: int
     own_account: bool
@@ -64,7 +65,7 @@ class OrderUpdate:
         time: datetime,
         contract: ContractLike,
         order_id: Hashable,
-        side: Side | str,
+        side: Side | str | None,
         price: Number | None,
         size: int,
         own_account: bool = True,
@@ -73,8 +74,9 @@ class OrderUpdate:
         set_field(self, "_at", to_instant(time))
         try:
             set_field(self, "order_id", _read_order_id(order_id))
-            set_field(self, "side", read_choice(side, Side, "side"))
             set_field(self, "size", read_count(size, "size"))
+            unsided = side is None and not self.size
+            set_field(self, "side", None if unsided else read_choice(side, Side, "side"))
             set_field(self, "own_account", read_flag(own_account, "own_account"))
             if price is None and self.size:
                 raise InputError("the order has a size but no price; only a removal needs none")

@@ -23,19 +23,24 @@ class ExclusionKind(StrEnum):
     MEMBER_TECHNICAL = "member-technical"
 
 
+def _bounds(span: range) -> tuple[int, int]:
+    """What windows are compared by, since all empty ranges are equal."""
+    return span.start, span.stop
+
+
 @frozen(init=False)
 class FastMarket:
     """A Fast Market on an underlying, named by root or by name.
 
-    With no `end` it lasts its day out, unless the same window is also given with an end.
+    With `end=None` it lasts its day out, unless the same window is also given with an end.
     """
 
     underlying: str
     start: datetime = field(eq=False)
     end: datetime | None = field(eq=lambda end: end is None)
-    _span: range = field(init=False, repr=False)
+    _span: range = field(init=False, repr=False, eq=_bounds)
 
-    def __init__(self, underlying: str, start: datetime, end: datetime | None = None) -> None:
+    def __init__(self, underlying: str, start: datetime, end: datetime | None) -> None:
         self.__attrs_init__(read_name(underlying, "underlying"), start, end)
         set_field(self, "_span", _span(start, end))
 
@@ -44,7 +49,7 @@ class FastMarket:
 class Exclusion:
     """Time excused on the whole market, on an underlying, or on a contract.
 
-    With no `end` it lasts its day out, unless the same window is also given with an end.
+    With `end=None` it lasts its day out, unless the same window is also given with an end.
     """
 
     kind: ExclusionKind
@@ -52,13 +57,13 @@ class Exclusion:
     end: datetime | None = field(eq=lambda end: end is None)
     underlying: str | None
     contract: Contract | None
-    _span: range = field(init=False, repr=False)
+    _span: range = field(init=False, repr=False, eq=_bounds)
 
     def __init__(
         self,
         kind: ExclusionKind | str,
         start: datetime,
-        end: datetime | None = None,
+        end: datetime | None,
         underlying: str | None = None,
         contract: ContractLike | None = None,
     ) -> None:

@@ -1,14 +1,16 @@
 """Finding a program by its reference or by date, in a set that the caller can extend."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
+
+from attrs import evolve
 
 from meffrules._base.checks import expect_all, read_day, read_name
 from meffrules._base.errors import InputError, show
 from meffrules._base.text import fold
 from meffrules.programs.dividend_lp import DIVIDEND_LP_2020
 from meffrules.programs.dividend_mm import DIVIDEND_MM, DIVIDEND_PLUS_MM
-from meffrules.programs.obligations import require_in_force
+from meffrules.programs.obligations import in_force, require_in_force
 from meffrules.programs.program import Program
 from meffrules.programs.stock_lp import STOCK_LP_2024
 
@@ -27,7 +29,10 @@ def find_program(reference: str, programs: Iterable[Program] = PROGRAMS) -> Prog
 
 
 def program_in_force(family: str, on: date, programs: Iterable[Program] = PROGRAMS) -> Program:
-    """The newest program of a family, like "stock-lp", that has taken effect by a day."""
+    """The newest program of a family, like "stock-lp", that has taken effect by a day.
+
+    If `programs` holds its successor, it comes back ending on the day before that one starts.
+    """
     known = expect_all(programs, Program, "programs")
     read_day(on, "on")
     versions = [program for program in known if program.family == family]
@@ -38,6 +43,9 @@ def program_in_force(family: str, on: date, programs: Iterable[Program] = PROGRA
     start = max((day for day in starts if day <= on), default=min(starts))
     program = _only([p for p in versions if _start(p) == start], "take effect on the same day")
     require_in_force(program, on)
+    replaced_on = min((day for day in starts if day > on), default=None)
+    if replaced_on and in_force(program, replaced_on):
+        return evolve(program, effective_until=replaced_on - timedelta(days=1))
     return program
 
 

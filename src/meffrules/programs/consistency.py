@@ -80,7 +80,8 @@ def _check_rows(program: "Program", product: Product, rows: tuple[Row, ...], pat
         with located(f"{path}[{index}]"):
             for name in filter(None, (row.name, row.root, *row.other_names)):
                 if (other := names.setdefault(fold(name), index)) != index:
-                    raise InputError(f"{name!r} already names {rows[other].name}; give another")
+                    both = f"{rows[other].name} and {row.name}"
+                    raise InputError(f"{name!r} would name both {both}; give each its own")
             if grouped != (row.group is not None):
                 raise DefinitionError("group", "give one under GroupPresence, and only there")
             if row.mandatory and not isinstance(program.verdict, MonthlyPresence):

@@ -91,7 +91,7 @@ class Roster:
         root = contract.underlying
         alike = [o for o in self.obligations if o.product is contract.product]
         if not alike or not isinstance(contract, Future):
-            return Mismatch(Reason.OTHER_PRODUCT, f"a {contract.product} earns nothing here")
+            return Mismatch(Reason.OTHER_PRODUCT, f"no {contract.product} earns credits here")
         if contract.day:
             return Mismatch(Reason.NON_STANDARD, "a non-standard contract earns nothing")
         if obliged := [o.label for o in alike if o.underlying == root and o.contract]:

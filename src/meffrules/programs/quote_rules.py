@@ -103,8 +103,9 @@ class FastMarketTrigger:
         product: Product | None = None,
     ) -> None:
         for what, length in (("lookback", lookback), ("duration", duration)):
-            if expect(length, timedelta, what) <= timedelta(0) or length.microseconds:
-                raise InputError(f"{what} {length} is unusable; pass whole seconds, one or more")
+            within_a_day = timedelta(0) < expect(length, timedelta, what) <= timedelta(days=1)
+            if length.microseconds or not within_a_day:
+                raise InputError(f"{what} {length} is unusable; pass whole seconds, up to a day")
         product = None if product is None else read_choice(product, Product, "product")
         self.__attrs_init__(read_ratio(move, "move"), lookback, duration, product)
 

@@ -24,6 +24,7 @@ class Reason(StrEnum):
     WRONG_EXPIRY = "wrong-expiry"
     NON_STANDARD = "non-standard"
     CLIENT_ACCOUNT = "client-account"
+    UNKNOWN_ORDER = "unknown-order"
     NOT_EXCUSED = "not-excused"
     OUTSIDE_SESSION = "outside-session"
     AFTER_THROUGH = "after-through"

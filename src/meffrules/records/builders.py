@@ -16,8 +16,7 @@ from meffrules.market.books import Quote, Side
 from meffrules.market.reported import ReportedCredits
 from meffrules.market.updates import OrderUpdate, QuoteUpdate, Trade
 from meffrules.market.windows import Exclusion, ExclusionKind, FastMarket
-from meffrules.records.cells import is_client_account
-from meffrules.records.reader import FieldError
+from meffrules.records.cells import FieldError, is_client_account
 
 _Price = Decimal | float
 
@@ -96,9 +95,8 @@ class OrderBuilder:
         if self._ids_per_account:
             order_id = _filled(accounts["account"], "account"), order_id
         price = _on_tick(_filled(price, "price"), contract.product, "price") if size else None
-        order = OrderUpdate(
-            time, contract, order_id, _filled(side, "side"), price, size, _is_own(accounts)
-        )
+        side = _filled(side, "side") if size else side
+        order = OrderUpdate(time, contract, order_id, side, price, size, _is_own(accounts))
         if "account" in accounts and order.own_account:
             self._follow(order, accounts["account"])
         return order

@@ -3,10 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Hashable, Mapping
+from contextlib import suppress
 from datetime import datetime
 
 from meffrules._base.checks import T, read_name
-from meffrules._base.errors import InputError, show
+from meffrules._base.errors import InputError
 from meffrules._base.text import fold
 from meffrules.contracts.model import Contract
 from meffrules.contracts.parser import parse_code
@@ -15,7 +16,15 @@ from meffrules.market.windows import ExclusionKind
 
 MAX_FIELD_LENGTH = 200
 
-_BLANKS = {"", "nan", "nat", "none", "null", "na", "n/a", "<na>", "\\n"}
+_BLANKS = {"", "-", "nan", "nat", "none", "null", "na", "n/a", "<na>", "\\n"}
+
+
+class FieldError(InputError):
+    """A fault in one field, from code that knows nothing of rows and columns."""
+
+    def __init__(self, field: str, problem: str) -> None:
+        super().__init__(field, problem)
+        self.field, self.problem = field, problem
 
 
 def _vocabulary(words: Mapping[T, str]) -> dict[str, T]:
@@ -28,18 +37,13 @@ _SIDES = _vocabulary(
         Side.SELL: "sell, s, ask, offer, venta, v, 2",
     }
 )
-_ACCOUNTS = _vocabulary(
-    {
-        True: "own, house, prop, propia, cuenta propia",
-        False: "client, customer, cliente, terceros, ajena, cuenta ajena",
-    }
-)
-_FLAGS = _ACCOUNTS | _vocabulary(
+_OWN = re.compile("(cuenta)?propia|own(account)?|house|prop|proprietary|principal")
+_CLIENT = re.compile(".*(client|customer|tercero|ajena|agency).*")
+_FLAGS = _vocabulary(
     {True: "true, t, yes, y, verdadero, sí, s, 1", False: "false, f, no, n, falso, 0"}
 )
 _KINDS = _vocabulary(
     {
-        ExclusionKind.AUCTION: "auction, subasta",
         ExclusionKind.HALT: "halt, interrupción, suspensión",
         ExclusionKind.EXCEPTIONAL: "exceptional, excepcional, circunstancias excepcionales",
         ExclusionKind.MEMBER_TECHNICAL: "member technical, problemas técnicos",
@@ -57,11 +61,11 @@ def is_blank(cell: object) -> bool:
 
 
 def _word(cell: object, words: Mapping[str, T], what: str, expected: str) -> T:
-    text = str(cell).strip() if isinstance(cell, str | float) or cell in (0, 1, 2) else ""
+    text = str(cell).strip()
     number = re.fullmatch(r"([0-9])(?:[.,]0*)?", text)
     key = number[1] if number else fold(text) if not re.search("[0-9]", text) else ""
     if key not in words:
-        raise InputError(f"{show(cell)} is no {what}; write {expected}")
+        raise InputError(f"it is no {what}; write {expected}")
     return words[key]
 
 
@@ -69,18 +73,28 @@ def read_side(cell: object) -> Side:
     return _word(cell, _SIDES, "side", "buy or sell, compra or venta, or FIX's 1 or 2")
 
 
+def read_account_type(cell: object) -> bool:
+    """Words only, since a 1 or a T in such a column often means a client."""
+    if is_client_account(cell):
+        return False
+    if isinstance(cell, str) and _OWN.fullmatch(fold(cell)):
+        return True
+    raise InputError("it names no kind of account; write own or client, propia or terceros")
+
+
 def read_own_account(cell: object) -> bool:
-    if isinstance(cell, bool):
-        return cell
+    with suppress(InputError):
+        return read_account_type(cell)
     return _word(cell, _FLAGS, "account flag", "true or false, 1 or 0, own or client")
 
 
 def is_client_account(account: object) -> bool:
-    """Whether an account's name is just a word for a client's."""
-    return isinstance(account, str) and _ACCOUNTS.get(fold(account)) is False
+    return isinstance(account, str) and bool(_CLIENT.fullmatch(fold(account)))
 
 
 def read_kind(cell: object) -> ExclusionKind:
+    if re.search("subasta|auction", fold(str(cell))):  # opening, volatility or intraday
+        return ExclusionKind.AUCTION
     return _word(cell, _KINDS, "kind of exclusion", ", ".join(ExclusionKind))
 
 
@@ -99,9 +113,11 @@ def read_id(cell: object) -> Hashable:
     """An id as it is written. One that has lost digits could merge two orders."""
     if isinstance(cell, str):
         cell = re.sub(r"^([0-9]+)[.,]0$", r"\1", cell.strip())  # a number saved as a float
-        shortened = bool(re.fullmatch(r"[0-9][.,][0-9]+[eE]\+(1[1-9]|[2-9][0-9])", cell))
+        shortened = bool(re.fullmatch(r"[0-9]([.,][0-9]+)?[eE]\+(1[1-9]|[2-9][0-9])", cell))
     else:
-        shortened = isinstance(cell, float) and abs(cell) >= 2**53
+        shortened = isinstance(cell, float) and (
+            abs(cell) >= 2**53 or (abs(cell) >= 1e11 and float(f"{cell:.5e}") == cell)
+        )
     if shortened:
         raise InputError("the id has lost digits by being held as a number; export ids as text")
     if not isinstance(cell, Hashable):

@@ -4,14 +4,19 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
+from typing import Any, TypeAlias
 
+from meffrules._base.checks import T
 from meffrules._base.errors import InputError, RecordError, show
+from meffrules.records.cells import is_blank
 from meffrules.records.headers import Fields, header_key
 
+NumberedRow: TypeAlias = tuple[int, Sequence[object]]
+
 MAX_LINES_ABOVE_HEADER = 100
-MAX_HEADER_LENGTH = 100_000
+MAX_LINE_LENGTH = 100_000
 
 _SEPARATORS = ",;\t|"
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
@@ -54,65 +59,95 @@ def lines_of(text: str) -> Iterable[str]:
         raise InputError(
             f"{show(text)} is not CSV; pass a file's content, as the library opens nothing"
         )
-    return io.StringIO(text, newline="")
+    return io.StringIO(text.removesuffix("\x1a"), newline="")  # DOS marks the end of a file
 
 
-def read_csv(
+def split_lines(
     lines: Iterable[str], fields: Fields
-) -> tuple[list[str], Iterator[tuple[int, list[str]]]]:
-    """The header, and each later row with its line number."""
+) -> tuple[Sequence[object], Iterator[NumberedRow]]:
+    """The header of some CSV, and each later row with its line number."""
     remaining = iter(lines)
     top = [line.lstrip("\ufeff") for line in islice(remaining, MAX_LINES_ABOVE_HEADER + 1)]
-    index, separator, header = _find_header(top, fields)
-    needed = max(fields.locate(header).values()) + 1
-    return header, _rows(chain(top[index + 1 :], remaining), index + 1, separator, header, needed)
+    for number, line in enumerate(top, 1):
+        if len(line) > MAX_LINE_LENGTH:
+            problem = f"it is past the limit of {MAX_LINE_LENGTH:,} characters; check the file"
+            raise RecordError(number, None, line, problem)
+        if line.count("\0") * 3 > len(line):
+            raise InputError("the text is UTF-16 read as something else; open the file with 'rb'")
+
+    def header_at(index: int, separator: str) -> Sequence[object]:
+        try:
+            return next(csv.reader(top[index:], delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            return []
+
+    tries = ((index, separator) for index in range(len(top)) for separator in _SEPARATORS)
+    index, separator = _closest(((place, header_at(*place)) for place in tries), fields)
+    reader = csv.reader(top[index:], delimiter=separator, skipinitialspace=True)
+    header = next(reader)
+    above = index + reader.line_num
+    strict = csv.reader(chain(top[above:], remaining), reader.dialect, strict=True)
+    return header, _checked(header, _numbered(strict, above), fields)
 
 
-def _find_header(top: list[str], fields: Fields) -> tuple[int, str, list[str]]:
-    """The first line that names every field; failing that, the one that comes closest."""
-    tries = []
-    for index, line in enumerate(top):
-        if len(line) > MAX_HEADER_LENGTH:
-            raise RecordError(
-                index + 1, None, line, f"it is over {MAX_HEADER_LENGTH:,} characters; pass CSV"
-            )
-        for separator in _SEPARATORS if line.strip() else "":
-            try:
-                cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-            except csv.Error:
-                continue
+def split_rows(
+    rows: Iterable[Any], fields: Fields
+) -> tuple[Sequence[object], Iterator[NumberedRow]]:
+    """The same, for rows that are already split, as `csv.reader` gives them."""
+    numbered = _numbered(iter(rows), 0)
+    top = list(islice(numbered, MAX_LINES_ABOVE_HEADER + 1))
+    index = _closest(((index, cells) for index, (_, cells) in enumerate(top)), fields)
+    header = top[index][1]
+    return header, _checked(header, chain(top[index + 1 :], numbered), fields)
+
+
+def _closest(tries: Iterable[tuple[T, Sequence[object]]], fields: Fields) -> T:
+    """Where the header is: the first row that names every field, or else the closest."""
+    best = None
+    for place, cells in tries:
+        if not all(map(is_blank, cells)):
             missing = len(fields.missing(cells))
             if not missing:
-                return index, separator, cells
-            tries.append((missing, index, -len(cells), separator, cells))
-    if not tries:
+                return place
+            if best is None or (missing, -len(cells)) < best[0]:
+                best = (missing, -len(cells)), place
+    if best is None:
         raise InputError("the table is empty, without even a header; check the export")
-    _, index, _, separator, cells = min(tries)
-    return index, separator, cells
+    return best[1]
 
 
-def _rows(
-    lines: Iterable[str], above: int, separator: str, header: list[str], needed: int
-) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    width, last_line = len(header), above
+def _numbered(reader: Iterator[Any], above: int) -> Iterator[NumberedRow]:
+    """Each row with the line that it starts on."""
+    last_line = above
     try:
-        for cells in reader:
-            number, last_line = last_line + 1, above + reader.line_num
-            if len(cells) != width:
-                if not "".join(cells).strip():
-                    continue
-                if len(cells) < needed or "".join(cells[width:]).strip():
-                    raise RecordError(
-                        number,
-                        None,
-                        separator.join(cells),
-                        f"it has {len(cells)} fields and the header {width}; complete or "
-                        "remove the row, and quote any value that holds the separator",
-                    )
-            # Exports that were joined repeat their header.
-            if cells[1:2] != header[1:2] or [*map(header_key, cells)] != [*map(header_key, header)]:
-                yield number, cells
+        for count, cells in enumerate(reader, 1):
+            yield last_line + 1, cells
+            last_line = above + getattr(reader, "line_num", count)
     except csv.Error as error:
         problem = f"it is not CSV ({error}); check its quotes and its length"
         raise RecordError(last_line + 1, None, "...", problem) from None
+
+
+def _checked(
+    header: Sequence[object], rows: Iterable[NumberedRow], fields: Fields
+) -> Iterator[NumberedRow]:
+    """Refuses a row whose cells may have shifted or been cut off."""
+    width, keys = len(header), list(map(header_key, header))
+    least = max(fields.locate(header).values()) + 1
+    for number, cells in rows:
+        if len(cells) != width:
+            if all(map(is_blank, cells)):
+                continue
+            if len(cells) < least or not all(map(is_blank, cells[width:])):
+                raise RecordError(
+                    number,
+                    None,
+                    cells,
+                    f"it has {len(cells)} fields and the header {width}; complete or remove the "
+                    "row, and quote any value that holds the separator",
+                )
+        if least < width:
+            least = max(least, min(len(cells), width))
+        # Exports that were joined repeat their header.
+        if cells[1] != header[1] or list(map(header_key, cells)) != keys:
+            yield number, cells

@@ -12,13 +12,14 @@ import numpy as np
 
 from meffrules._base.errors import InputError
 from meffrules._base.exact import MAX_NUMBER
-from meffrules.calendar.instants import SECOND, to_instant, to_time
+from meffrules.calendar.instants import SECOND, to_instant, write_instant
 from meffrules.contracts.model import Contract
 from meffrules.contracts.prices import STEPS
 from meffrules.contracts.products import LEG_PRODUCT
 from meffrules.records.builders import build_quote
 from meffrules.records.cells import read_contract
 from meffrules.records.frames import Array, Frame, counts_since_epoch, factorized, plain_cells
+from meffrules.records.headers import is_date_header
 from meffrules.records.quote_columns import QuoteColumns, SideColumns
 from meffrules.records.reader import Reader, out_of_order
 from meffrules.records.times import NANOSECONDS_IN, VALID_INSTANTS
@@ -39,6 +40,8 @@ def read_frame_quotes(frame: Frame, reader: Reader, *, sort: bool) -> QuoteColum
         return None
     if columns["contract"].null_count() or columns["time"].null_count():
         return None
+    if columns["contract"].dtype == nw.Object and columns["contract"].implementation.is_polars():
+        return None
     try:
         codes, contracts = _contracts(columns["contract"])
     except (InputError, TypeError):
@@ -46,6 +49,8 @@ def read_frame_quotes(frame: Frame, reader: Reader, *, sort: bool) -> QuoteColum
     instants = _instants(frame, reader)
     if instants is None:
         return None
+    if is_date_header(frame.headers["time"]) and not (instants % _QUARTER_HOUR).any():
+        return None  # they may be dates alone
     bids, doubted_bids = _side(columns["bid"], columns["bid_size"], codes, contracts)
     asks, doubted_asks = _side(columns["ask"], columns["ask_size"], codes, contracts)
     for _ in reader.read(frame.rows(sorted({*doubted_bids, *doubted_asks})), build_quote):
@@ -57,7 +62,7 @@ def read_frame_quotes(frame: Frame, reader: Reader, *, sort: bool) -> QuoteColum
     if backwards := quotes.first_backwards():
         row, latest = backwards
         problem = out_of_order(contracts[codes[row]], latest)
-        raise reader.error(row + 1, "time", to_time(int(instants[row])), problem)
+        raise reader.error(row + 1, "time", write_instant(int(instants[row])), problem)
     return quotes
 
 

@@ -1,7 +1,7 @@
 """pandas, polars and pyarrow tables, as rows or as numpy columns. Needs the `frames` extra."""
 
-from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime, timedelta
+from collections.abc import Callable, Iterator, Sequence
+from datetime import UTC, datetime, timedelta, tzinfo
 from typing import Any, TypeAlias
 
 import narwhals.stable.v2 as nw
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meffrules._base.errors import InputError
-from meffrules.calendar.instants import SECOND, with_nanosecond
+from meffrules.calendar.instants import MADRID, SECOND, with_nanosecond
 from meffrules.records.headers import Fields
 from meffrules.records.times import NANOSECONDS_IN
 
@@ -22,12 +22,15 @@ class Frame:
     """The wanted columns of a dataframe, by field."""
 
     def __init__(self, table: Any, fields: Fields) -> None:
-        frame = _wrapped(table)
-        names = frame.columns
+        names, column_at = _columns_of(table)
         places = fields.locate(names)
         self.headers = {field: str(names[index]) for field, index in places.items()}
-        self.columns = {field: frame.get_column(names[index]) for field, index in places.items()}
-        self.length = len(frame)
+        self.columns = {field: _wrapped(column_at(index)) for field, index in places.items()}
+        self.length = max(map(len, self.columns.values()))
+        if "order_id" in self.columns and self.columns["order_id"].dtype == nw.Float32:
+            raise InputError(
+                f"column {self.headers['order_id']!r} is float32, which merges ids; load it as text"
+            )
 
     def rows(self, only: Sequence[int] | None = None) -> Iterator[tuple[int, Sequence[object]]]:
         """Numbered rows of plain values: all of them, or `only` those at these places."""
@@ -38,43 +41,64 @@ class Frame:
             yield from zip((place + 1 for place in block), zip(*columns, strict=True), strict=True)
 
 
-def _wrapped(table: Any) -> nw.DataFrame[Any]:
+def _columns_of(table: Any) -> tuple[Sequence[object], Callable[[int], Any]]:
+    """The names of a table's columns, and a way to each by place, since names may repeat."""
     if nw.dependencies.is_pandas_dataframe(table):
         index = table.index
-        if index.dtype.kind == "M" and index.name is None:
-            table = table.rename_axis("time")
-        named = [name for name in table.index.names if name and name not in table.columns]
-        table = table.reset_index(named) if named else table
-    elif hasattr(table, "read_all"):  # a pyarrow reader
-        table = table.read_all()
-    elif type(table).__name__ == "RecordBatch":
-        table = nw.dependencies.get_pyarrow().Table.from_batches([table])
+        if index.name is None and index.dtype.kind == "M":
+            index = index.rename("date")  # it serves as the time where no column does
+        named = [name for name in index.names if name and name not in table.columns]
+        series = [column for _, column in table.items()]
+        series += [index.get_level_values(name).to_series() for name in named]
+        return [*table.columns, *named], lambda place: series[place].reset_index(drop=True)
+    if nw.dependencies.is_polars_dataframe(table):
+        return table.columns, table.to_series
+    if hasattr(table, "column_names"):  # a pyarrow table or batch
+        return table.column_names, table.column
+    raise InputError(f"a {type(table).__name__} is no table in memory; collect it into a dataframe")
+
+
+def _wrapped(column: Any) -> nw.Series[Any]:
+    if type(column).__module__.startswith("pyarrow"):
+        pyarrow = nw.dependencies.get_pyarrow()
+        column = pyarrow.chunked_array(getattr(column, "chunks", [column]), column.type)
+        if "string_view" in str(column.type):  # few of pyarrow's functions take one
+            column = pyarrow.chunked_array([column.to_pylist()], pyarrow.large_string())
+    elif hasattr(column, "to_series"):  # a pandas index
+        column = column.to_series()
+    series: nw.Series[Any] = nw.from_native(column, series_only=True)
+    return series
+
+
+def series_cells(column: Any) -> list[Any]:
     try:
-        frame: nw.DataFrame[Any] = nw.from_native(table, eager_only=True)
-    except TypeError:
-        name = type(table).__name__
-        raise InputError(f"a {name} is no table in memory; collect it into a dataframe") from None
-    except nw.exceptions.DuplicateError as error:
-        raise InputError(f"{' '.join(str(error).split())}; rename or drop the repeats") from None
-    return frame
+        return plain_cells(_wrapped(column))
+    except TypeError:  # an array of pandas' own, whose items lose nothing
+        return list(column)
 
 
 def plain_cells(column: nw.Series[Any]) -> list[Any]:
     """A column as Python values. Times go through integers, as `to_list` drops nanoseconds."""
     dtype = column.dtype
     if isinstance(dtype, nw.Datetime) and dtype.time_unit == "ns":
-        epoch = datetime(1970, 1, 1, tzinfo=UTC if dtype.time_zone else None)
-        times = (
-            with_nanosecond(epoch + timedelta(microseconds=count // 1000), count % 1000)
-            for count in counts_since_epoch(column)[0].tolist()
+        counts = zip(
+            counts_since_epoch(column)[0].tolist(), column.is_null().to_list(), strict=True
         )
-        return [None if null else t for t, null in zip(times, column.is_null(), strict=True)]
+        zone = MADRID if dtype.time_zone == MADRID.key else UTC if dtype.time_zone else None
+        return [None if null else _moment(count, zone) for count, null in counts]
     if dtype == nw.Time or (dtype == nw.Duration and column.implementation.is_polars()):
         if not column.implementation.is_polars():
             return list(column.cast(nw.String).to_list())
-        counts = column.cast(nw.Int64) if dtype == nw.Time else column.dt.total_nanoseconds()
-        return [None if count is None else _clock(count) for count in counts.to_list()]
+        clocks = column.cast(nw.Int64) if dtype == nw.Time else column.dt.total_nanoseconds()
+        return [None if count is None else _clock(count) for count in clocks.to_list()]
     return list(column.to_list())
+
+
+def _moment(nanoseconds: int, zone: tzinfo | None) -> datetime:
+    moment = datetime(1970, 1, 1) + timedelta(microseconds=nanoseconds // 1000)
+    if zone is not None:
+        moment = moment.replace(tzinfo=UTC).astimezone(zone)
+    return with_nanosecond(moment, nanoseconds % 1000)
 
 
 def _clock(nanoseconds: int) -> str:

@@ -1,5 +1,6 @@
 """Which column holds which field."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -19,25 +20,42 @@ _ALIASES = {
     "cantidad compra, cantidad de compra, tamaño compra",
     "ask_size": "ask qty, ask quantity, ask volume, offer size, volumen venta, volumen de venta, "
     "vol venta, cantidad venta, cantidad de venta, tamaño venta",
-    "order_id": "order, id, orden, id orden, id de orden, número de orden, nº orden, num orden",
+    "order_id": "order, cl ord id, orden, id orden, id de orden, número de orden, nº orden, "
+    "num orden",
     "side": "buy/sell, lado, sentido, compra/venta, c/v",
-    "price": "px, last px, precio",
-    "size": "leaves qty, remaining, quantity, qty, volume, pendiente, volumen, cantidad, tamaño",
-    "quantity": "qty, last qty, size, volume, lots, cantidad, volumen, contratos",
-    "own_account": "own, is own, account type, cuenta propia, propia, tipo de cuenta, tipo cuenta",
+    "price": "px, precio",
+    "size": "quantity, qty, volume, volumen, cantidad, tamaño",
+    "quantity": "qty, size, volume, lots, cantidad, volumen, contratos",
+    "own_account": "own, is own, cuenta propia, propia",
     "account": "cuenta",
-    "underlying": "root, subyacente",
-    "start": "from, start time, inicio, desde, hora inicio",
-    "end": "to, end time, fin, hasta, hora fin",
+    "underlying": "root, subyacente, ticker, share, stock, valor, activo, acción",
+    "start": "from, start time, inicio, desde, hora inicio, hora de inicio",
+    "end": "to, end time, fin, hasta, hora fin, hora de fin",
     "kind": "type, tipo, motivo",
     "credits": "points, créditos, puntos",
 }
-_FOLDED_ALIASES = {field: set(map(fold, names.split(","))) for field, names in _ALIASES.items()}
+_ALIAS_PATTERNS = {
+    field: "|".join(map(fold, names.split(","))) for field, names in _ALIASES.items()
+}
+# Columns that are better than one with the field's own name: what remains of an order, and what
+# was traded of it. These and the next are patterns over folded headers.
+_BETTER = {"size": "leaves(qty)?|remaining.*|.*pendiente", "quantity": "lastqty"}
+# Columns to take when no other is found, as to ignore them would change the result.
+_LAST_RESORT = {
+    "own_account": ".*(ownacc|propia|tercero|capaci|accounttype|tipo(de)?cuenta).*",
+    "underlying": ".*(subyacente|underlying).*",
+    "order_id": "id",
+}
 _MISREAD_BYTE_ORDER_MARK = "\ufeff".encode().decode("cp1252")
 
 
 def header_key(header: object) -> str:
-    return fold(str(header).removeprefix(_MISREAD_BYTE_ORDER_MARK))
+    """A header as it is matched. pandas tells repeats apart as `size.1`, which is undone."""
+    return fold(re.sub(r"\.[0-9]$", "", str(header).removeprefix(_MISREAD_BYTE_ORDER_MARK)))
+
+
+def is_date_header(header: str) -> bool:
+    return bool(re.fullmatch(f"date|{_ALIAS_PATTERNS['date']}", header_key(header)))
 
 
 class Fields(NamedTuple):
@@ -59,7 +77,7 @@ class Fields(NamedTuple):
         return self._replace(named=named)
 
     def candidates(self, headers: Sequence[object]) -> dict[str, list[int]]:
-        """The columns that could hold each field. Its own name beats an alias."""
+        """The columns that could hold each field."""
         found = {
             field: [i for i, header in enumerate(headers) if header == name]
             or [i for i, header in enumerate(headers) if header_key(header) == header_key(name)]
@@ -69,11 +87,21 @@ class Fields(NamedTuple):
         free = {i: header_key(header) for i, header in enumerate(headers) if i not in taken}
         for field in self.required + self.optional:
             if field not in found:
-                exact = [i for i, key in free.items() if key == fold(field)]
-                found[field] = exact or [i for i, k in free.items() if k in _FOLDED_ALIASES[field]]
+                found[field] = self._best(field, free)
         if "time" in found and not found["time"] and "time" not in self.named:
             found["time"] = found.pop("date")  # a lone date column may hold whole times
         return {field: indices for field, indices in found.items() if indices}
+
+    def _best(self, field: str, keys: dict[int, str]) -> list[int]:
+        better = (
+            "lastpx" if field == "price" and "size" not in self.required else _BETTER.get(field)
+        )
+        for pattern in filter(
+            None, (better, fold(field), _ALIAS_PATTERNS[field], _LAST_RESORT.get(field))
+        ):
+            if found := [index for index, key in keys.items() if re.fullmatch(pattern, key)]:
+                return found
+        return []
 
     def missing(self, headers: Sequence[object]) -> list[str]:
         found = self.candidates(headers)
@@ -84,10 +112,12 @@ class Fields(NamedTuple):
     def locate(self, headers: Sequence[object]) -> dict[str, int]:
         """The one column of each field that the table has."""
         if missing := self.missing(headers):
+            remedy = f"name it with columns={{{missing[0]!r}: header}}"
+            if len(missing) == len(self.required):
+                remedy += ", or if the separator or a title was misread, pass the file's content"
             raise InputError(
                 f"the table has no column for {', '.join(missing)} among "
-                f"{some(list(map(show, headers)), 12) or 'no columns'}; "
-                f"name it with columns={{{missing[0]!r}: header}}"
+                f"{some(list(map(show, headers)), 12) or 'no columns'}; {remedy}"
             )
         found = self.candidates(headers)
         for field, indices in found.items():

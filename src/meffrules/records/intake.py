@@ -15,9 +15,10 @@ from meffrules.market.reported import ReportedCredits
 from meffrules.market.updates import OrderUpdate, QuoteUpdate, Trade
 from meffrules.market.windows import Exclusion, FastMarket
 from meffrules.records import builders
+from meffrules.records.cells import FieldError
 from meffrules.records.headers import Fields
 from meffrules.records.numbers import NumberReader
-from meffrules.records.reader import FieldError, Reader, out_of_order
+from meffrules.records.reader import Reader, out_of_order
 from meffrules.records.sources import open_table
 from meffrules.records.times import EpochUnit, TimeReader
 

@@ -48,7 +48,12 @@ class NumberReader:
         return float(number) if printed_float else number
 
     def count(self, cell: object) -> int:
-        return read_count(self._plain(cell, is_count=True) if isinstance(cell, str) else cell, "it")
+        plain = self._plain(cell, is_count=True) if isinstance(cell, str) else cell
+        return read_count(plain, "the number")
+
+    @property
+    def has_decimal_commas(self) -> bool:
+        return "," in self._seen
 
     def _plain(self, cell: str, *, is_count: bool) -> str:
         text = _tidy(cell)

@@ -1,7 +1,8 @@
 """Turning numbered rows of cells into values, with the row, column and value in every error."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, time
 from functools import lru_cache
 from itertools import repeat
 from typing import Any
@@ -11,22 +12,15 @@ from meffrules._base.errors import InputError, RecordError
 from meffrules.calendar.instants import to_instant, write_instant
 from meffrules.contracts.model import Contract
 from meffrules.records import cells
-from meffrules.records.cells import MAX_FIELD_LENGTH, is_blank
+from meffrules.records.cells import MAX_FIELD_LENGTH, FieldError, is_blank
+from meffrules.records.csv_text import NumberedRow
+from meffrules.records.headers import header_key, is_date_header
 from meffrules.records.numbers import NumberReader
-from meffrules.records.sources import NumberedRow
 from meffrules.records.times import TimeReader
 
 _TIMES = ("time", "start", "end")
 _PRICES = ("bid", "ask", "price")
 _COUNTS = ("bid_size", "ask_size", "size", "quantity", "credits")
-
-
-class FieldError(InputError):
-    """A fault in one field, from code that knows nothing of rows and columns."""
-
-    def __init__(self, field: str, problem: str) -> None:
-        super().__init__(field, problem)
-        self.field, self.problem = field, problem
 
 
 def out_of_order(contract: Contract, latest: int) -> str:
@@ -52,6 +46,8 @@ class Reader:
             "own_account": cells.read_own_account,
             "kind": cells.read_kind,
         }
+        if re.search("type|tipo|capaci|tercero|ajena", header_key(headers.get("own_account"))):
+            self._readers["own_account"] = cells.read_account_type
 
     def read(self, rows: Iterable[NumberedRow], build: Callable[..., T]) -> Iterator[T]:
         """One value for each row that is not empty. `build` gets the fields by name."""
@@ -66,6 +62,7 @@ class Reader:
             for field in raw
             if field != "date" or self._dates_stand_alone
         }
+        self._check_columns(numbers, raw, read)
         for index, values in enumerate(zip(*read.values(), strict=True)):
             try:
                 yield build(**dict(zip(read, values, strict=True)))
@@ -82,6 +79,27 @@ class Reader:
 
     def error(self, number: int, field: str, value: object, problem: str) -> RecordError:
         return RecordError(number, self.headers[field], value, problem)
+
+    def _check_columns(
+        self,
+        numbers: Sequence[int],
+        raw: Mapping[str, Sequence[object]],
+        read: dict[str, list[Any]],
+    ) -> None:
+        """Faults that no single cell shows."""
+        lone_date = "time" in read and is_date_header(self.headers["time"])
+        if lone_date and all(moment and moment.time() == time() for moment in read["time"]):
+            problem = "the column holds dates alone; name the clock's with columns={'time': header}"
+            raise self.error(numbers[0], "time", raw["time"][0], problem)
+        for field in _COUNTS if self._numbers.has_decimal_commas else ():
+            if field in raw and all(isinstance(c, float) and not is_blank(c) for c in raw[field]):
+                problem = (
+                    "floats beside decimal commas suggest that 1.000 was loaded as 1; "
+                    "pass the file's content, or load it with thousands='.'"
+                )
+                raise self.error(numbers[0], field, raw[field][0], problem)
+        if {int, str} <= set(map(type, read.get("order_id", ()))):  # pandas loads some columns so
+            read["order_id"] = [str(id_) if type(id_) is int else id_ for id_ in read["order_id"]]
 
     def _learn(self, numbers: Sequence[int], raw: Mapping[str, Sequence[object]]) -> None:
         for field, column in raw.items():
@@ -106,8 +124,9 @@ class Reader:
             else:
                 values.extend(map(_remembering(self._readers[field], column), column))
         except InputError as error:
-            index = len(values)
-            raise self.error(numbers[index], field, column[index], str(error)) from None
+            fault = error if isinstance(error, FieldError) else FieldError(field, str(error))
+            value = raw[fault.field][len(values)]
+            raise self.error(numbers[len(values)], fault.field, value, fault.problem) from None
         return values
 
     def _moment(self, cell: object, day: object) -> datetime | None:

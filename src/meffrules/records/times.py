@@ -14,7 +14,7 @@ from meffrules._base.checks import YEARS, read_day, read_flag
 from meffrules._base.errors import InputError, show
 from meffrules.calendar.instants import SECOND, to_instant, to_time, with_nanosecond
 from meffrules.contracts.strategies import MONTH_NAMES
-from meffrules.records.cells import is_blank
+from meffrules.records.cells import FieldError, is_blank
 
 EpochUnit: TypeAlias = Literal["s", "ms", "us", "ns"]
 NANOSECONDS_IN = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1}
@@ -28,21 +28,23 @@ _STAMP = re.compile(
     r"""
     (?: (?P<date>.+?) (?:[T_-]|,?\s+) )??
     (?P<hour>[0-9]{1,2}) : (?P<minute>[0-9]{2})
-    (?: : (?P<second>[0-9]{2}) (?:[.,](?P<fraction>[0-9]{1,9}))? )?
+    (?: : (?P<second>[0-9]{2}) (?:[.,:](?P<fraction>[0-9]{1,9}))? )?
     (?: \s* (?P<half>[AP]) \.?\s?M\.? )?
     \s* (?P<zone> Z | UTC | GMT | CES?T | [+-][0-9]{2}(?::?[0-5][0-9])? )?
     """,
     re.VERBOSE,
 )
 _YEAR_FIRST = re.compile(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})")
-_COMPACT = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})")
+_COMPACT = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})(?:\.0)?")
+_COMPACT_CLOCK = re.compile(r"^([0-9]{8}T)([0-9]{2})([0-9]{2})([0-9]{2})")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})(?![0-9])")
 _NAMED_MONTH = re.compile(
     r"(?:([0-9]{1,2})(?: DE |[ /-])([A-Z]{3})[A-Z]*\.?(?: DE |[ /-])"  # 1 Jul
     r"|([A-Z]{3})[A-Z]*\.? ([0-9]{1,2}),? )"  # Jul 1,
-    r"([0-9]{4})"
+    r"([0-9]{4}|[0-9]{2})"
 )
 _BARE_NUMBER = re.compile(r"[0-9]{1,19}(?:[.,][0-9]{1,20})?")
+_NO_DATE = (date(1900, 1, 1), date(1899, 12, 30))  # what pandas and Excel give a bare clock
 _NAMED_OFFSETS = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 60, "CEST": 120}
 
 
@@ -70,7 +72,9 @@ class TimeReader:
     def moment(self, cell: object, day_cell: object = None) -> datetime:
         """A zone-aware time. A cell with only a clock takes its date from `day_cell`."""
         if isinstance(cell, datetime):
-            return cell if cell.tzinfo else self.localized(cell)
+            if cell.date() not in _NO_DATE:
+                return cell if cell.tzinfo else self.localized(cell)
+            cell = f"{cell:%H:%M:%S.%f}{getattr(cell, 'nanosecond', 0):03}{cell:%z}"
         if isinstance(cell, timedelta):
             cell = _clock_text(cell)
         text = str(cell).strip().upper()
@@ -78,12 +82,15 @@ class TimeReader:
             with suppress(ValueError):  # a fault is named below
                 moment = datetime.fromisoformat(text)
                 return moment if moment.tzinfo else self.localized(moment)
-        stamp = _STAMP.fullmatch(text)
+        stamp = _STAMP.fullmatch(_COMPACT_CLOCK.sub(r"\1\2:\3:\4", text))
         if stamp is None:
             return self._from_number(cell, text)
         if not stamp["date"] and is_blank(day_cell):
             raise InputError("it has no date; write one before it, or in a `date` column")
-        day = self.day(stamp["date"] or day_cell)
+        try:
+            day = self.day(stamp["date"] or day_cell)
+        except InputError as error:
+            raise error if stamp["date"] else FieldError("date", str(error)) from None
         try:
             return self._from_stamp(day, stamp)
         except InputError:
@@ -139,7 +146,7 @@ class TimeReader:
         if self.epoch is None:
             raise InputError(
                 "a bare number is ambiguous as a time; if it counts from 1970, pass epoch='s', "
-                "'ms', 'us' or 'ns', and if it is a spreadsheet's serial, format it as a date"
+                "'ms', 'us' or 'ns', and otherwise write it as a date and time, or as 09:00:00"
             )
         # A float past 2**53 prints with an exponent, and has lost digits.
         if _BARE_NUMBER.fullmatch(text):
@@ -154,13 +161,13 @@ class TimeReader:
             return int(found[1]), int(found[2]), int(found[3])
         named = _NAMED_MONTH.fullmatch(text)
         if named and (month := MONTH_NAMES.get(named[2] or named[3])):
-            return int(named[5]), month, int(named[1] or named[4])
+            return _year(named[5]), month, int(named[1] or named[4])
         found = _YEAR_LAST.fullmatch(text)
         if found is None:
             raise InputError(f"{show(text)} is no date; write one like 2024-07-01")
-        first, second, year = int(found[1]), int(found[3]), int(found[4])
+        first, second = int(found[1]), int(found[3])
         day, month = (first, second) if self._is_day_first(found) else (second, first)
-        return year if len(found[4]) == 4 else 2000 + year, month, day
+        return _year(found[4]), month, day
 
     def _is_day_first(self, found: re.Match[str]) -> bool:
         if self._day_first is not None:
@@ -174,6 +181,10 @@ class TimeReader:
         raise InputError(
             f"the order of day and month in {found[0]} is ambiguous; pass day_first=True or False"
         )
+
+
+def _year(digits: str) -> int:
+    return int(digits) + 2000 * (len(digits) == 2)
 
 
 def _clock_text(since_midnight: timedelta) -> str:

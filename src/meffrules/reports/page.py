@@ -9,7 +9,7 @@ from attrs import frozen
 
 from meffrules._base.checks import expect, read_day, read_name
 from meffrules._base.errors import InputError
-from meffrules._base.text import percent, some
+from meffrules._base.text import percent
 from meffrules.fees.statement import SUMMARY_HEADER, FeeStatement, summary_rows
 from meffrules.programs.benefits import FeeTiers
 from meffrules.programs.reasons import Reason
@@ -17,7 +17,7 @@ from meffrules.reports import charts
 from meffrules.reports.losses import explain_losses
 from meffrules.reports.markup import Markup, element, html_table, joined
 from meffrules.scoring.month_result import MonthResult, grounds
-from meffrules.scoring.session_score import SessionScore
+from meffrules.scoring.session_score import SessionScore, caveats
 
 _MOST_TABLE_ROWS = 6
 _MOST_UNSCORED_ROWS = 20
@@ -101,9 +101,7 @@ def month_report(
 
 
 def _verdict(month: MonthResult, fees: FeeStatement | None) -> Markup:
-    lines = grounds(month)
-    if month.silent_days:
-        lines.append(f"No update came on {some(month.silent_days)}.")
+    lines = grounds(month) + caveats(month.sessions)
     return element(
         "div",
         element("p", month.headline, class_="lead"),

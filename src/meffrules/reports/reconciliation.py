@@ -83,7 +83,7 @@ def reconcile(
     differences = tuple(
         CreditDifference(*key, ours.get(key), theirs.get(key))
         for key in keys
-        if ours.get(key) != theirs.get(key)
+        if ours.get(key, 0) != theirs.get(key)
     )
     return Reconciliation(len(keys) - len(differences), differences)
 

@@ -1,6 +1,5 @@
 """The Fast Markets and exclusions declared for one session, and the obligations they cover."""
 
-from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from typing import NamedTuple
 
@@ -54,6 +53,8 @@ class Cover(NamedTuple):
 
     fast_markets: list[FastMarket]
     exclusions: list[Exclusion]
+    suspensions: list[Exclusion]
+    """Exclusions on an adjusted series. They stop its credits, and excuse nothing."""
 
 
 class Declared:
@@ -68,22 +69,22 @@ class Declared:
             key=lambda w: (w._span.start, w._span.stop, _describe(w), w.underlying or ""),
         )
         self.unscored: list[Unscored] = []
-        self._fast_markets: defaultdict[Obligation, list[FastMarket]] = defaultdict(list)
-        self._exclusions: defaultdict[Obligation, list[Exclusion]] = defaultdict(list)
+        self.covers = {obligation: Cover([], [], []) for obligation in roster.obligations}
         for window in self.windows:
             self._file(window)
-
-    def cover(self, obligation: Obligation) -> Cover:
-        return Cover(self._fast_markets.get(obligation, []), self._exclusions.get(obligation, []))
 
     def _file(self, window: Window) -> None:
         for found in self._covered(window):
             if isinstance(found, Mismatch):
                 self.unscored.append(unscored_window(window, found))
             elif isinstance(window, FastMarket):
-                self._fast_markets[found].append(window)
+                self.covers[found].fast_markets.append(window)
+            elif window.contract in (None, found.contract):
+                self.covers[found].exclusions.append(window)
             else:
-                self._exclusions[found].append(window)
+                self.covers[found].suspensions.append(window)
+                cause = f"the series earns nothing meanwhile, but only one on {found.label} excuses"
+                self.unscored.append(unscored_window(window, Mismatch(Reason.NOT_EXCUSED, cause)))
 
     def _covered(self, window: Window) -> Iterator[Obligation | Mismatch]:
         roster, program = self._roster, self._roster.program
@@ -92,7 +93,13 @@ class Declared:
         elif isinstance(window, Exclusion) and window.kind not in program.excuses:
             yield Mismatch(Reason.NOT_EXCUSED, f"the program does not excuse {window.kind} time")
         elif isinstance(window, Exclusion) and window.contract:
-            yield roster.locate(window.contract)
+            found = roster.locate(window.contract)
+            name = window.underlying
+            if name and isinstance(found, Obligation):
+                row = program._find_row(name)
+                if row is None or row.name != found.name:
+                    found = Mismatch(Reason.OTHER_UNDERLYING, f"{found.label} is not on {name}")
+            yield found
         elif window.underlying is None:
             yield from roster.obligations
         elif row := program._find_row(window.underlying):

@@ -32,7 +32,8 @@ def detect_fast_markets(
 
     Only trades during the session, in the program's products and underlyings, bear on it.
     """
-    trigger = trigger or expect(program, Program, "program").fast_market.trigger
+    expect(program, Program, "program")
+    trigger = trigger or program.fast_market.trigger
     if trigger is None:
         raise InputError(
             f"the Fast Market trigger of {program} is in an instruction that the library lacks; "

@@ -91,10 +91,14 @@ def evaluate_month(
     last = through or days[-1]
     _check_sessions(program, given, days, last, calendar)
     counted = tuple(session for session in given if session.day <= last)
-    later = (
-        Unscored(Reason.AFTER_THROUGH, "update", f"it came after {last}", session.update_count)
+    later = [
+        Unscored(Reason.AFTER_THROUGH, subject, f"it came after {last}", count)
         for session in given[len(counted) :]
-    )
+        for subject, count in (
+            ("update", session.update_count),
+            ("window", len(session.fast_markets + session.exclusions)),
+        )
+    ]
     unscored = merged([*(item for session in counted for item in session.unscored), *later])
     days_left = days[len(counted) :]
     return MonthResult(program, anchor.year, anchor.month, counted, days_left, unscored, calendar)
@@ -131,7 +135,8 @@ def _check_sessions(
     seen: set[date] = set()
     for session in sessions:
         day = session.day
-        if session.program != program:
+        # A program's last day is learnt only when its successor comes, and changes no score.
+        if session.program != program and _unended(session.program) != _unended(program):
             changes = some(compare_programs(session.program, program), 2) or "the order of rows"
             raise InputError(
                 f"the session of {day} was scored under another program or reading, "
@@ -153,3 +158,7 @@ def _check_sessions(
             f"sessions are missing for {some(missing)}; score each day, even with no updates, "
             "or pass `through` for the month so far"
         )
+
+
+def _unended(program: Program) -> Program:
+    return evolve(program, effective_until=None)

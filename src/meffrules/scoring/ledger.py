@@ -51,6 +51,9 @@ class Ledger:
             found = cases.translate(NORMAL_OUTCOME)
             for fast in map(indices, cover.fast_markets):
                 found[fast] = cases[fast].translate(FAST_OUTCOME)
+            for window in cover.suspensions:
+                if window.contract == track.contract:
+                    _fill(found, indices(window), NO_QUOTE)
             outcomes = bytearray(map(max, outcomes, found)) if number else found
         _fill(outcomes, slice(observations_before(grid, until), len(grid)), NO_QUOTE)
         for excused in map(indices, cover.exclusions):
@@ -64,7 +67,7 @@ class Ledger:
         return SessionScore(
             roster.program,
             roster.hours,
-            tuple(self.timeline(o, declared.cover(o), close) for o in roster.obligations),
+            tuple(self.timeline(o, declared.covers[o], close) for o in roster.obligations),
             sum(track.count for track in self.tracks),
             merged([*declared.unscored, *(u for track in self.tracks for u in track.unscored())]),
             tuple(window for window in declared.windows if isinstance(window, FastMarket)),

@@ -83,7 +83,7 @@ class Monitor:
         worst: dict[str, Tally] = dict(self._other_days.worst) if self._other_days else {}
         remaining = Counter(self._other_days.remaining if self._other_days else {})
         for obligation in roster.obligations:
-            cover, key = declared.cover(obligation), obligation.underlying
+            cover, key = declared.covers[obligation], obligation.underlying
             timeline = self._ledger.timeline(obligation, cover, instant + 1)
             today = timeline.tally
             excused_ahead = timeline._outcomes.count(EXCUSED, past)
@@ -112,7 +112,8 @@ class Monitor:
         day = self._ledger.roster.hours.day
         if day_of(instant) != day:
             raise InputError(f"at {at} is on another day than {day}; pass a time of that day")
-        latest = max((track.last for track in self._ledger.tracks), default=instant)
+        scored = (track for track in self._ledger.tracks if isinstance(track.serves, Obligation))
+        latest = max((track.last for track in scored), default=instant)
         if instant < latest:
             raise InputError(
                 f"at {at} is before the latest update, at {write_instant(latest)}; "
@@ -123,9 +124,11 @@ class Monitor:
     def _obligation_status(
         self, obligation: Obligation, cover: Cover, instant: int, so_far: Tally
     ) -> ObligationStatus:
-        fast, excused = (any(instant in window._span for window in windows) for windows in cover)
+        fast = any(instant in window._span for window in cover.fast_markets)
+        excused = any(instant in window._span for window in cover.exclusions)
+        suspended = {window.contract for window in cover.suspensions if instant in window._span}
         rule = obligation.fast_market_rule if fast else obligation.rule
-        contract, book = self._best_series(obligation, rule)
+        contract, book = self._best_series(obligation, rule, suspended)
         score = score_book(rule, obligation.product, book)
         if contract is None:
             score = evolve(score, reason=Reason.UNBOUND_ROOT)
@@ -135,10 +138,11 @@ class Monitor:
         return ObligationStatus(obligation, contract, earning, score, advice, fast, excused, so_far)
 
     def _best_series(
-        self, obligation: Obligation, rule: QuoteRule
+        self, obligation: Obligation, rule: QuoteRule, suspended: set[Contract | None]
     ) -> tuple[Contract | None, TickBook]:
         judge = judge_for(rule, obligation.product)
-        books = sorted((track.contract, track.book) for track in self._ledger.series(obligation))
+        tracks = self._ledger.series(obligation)
+        books = sorted((t.contract, t.book) for t in tracks if t.contract not in suspended)
         if not books:
             return obligation.contract, EMPTY_BOOK
         return max(books, key=lambda series: judge.outcome(*series[1]))

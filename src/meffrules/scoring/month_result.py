@@ -14,7 +14,7 @@ from meffrules.calendar.trading_days import Calendar
 from meffrules.programs.benefits import FeeTiers, Tier
 from meffrules.programs.program import Program
 from meffrules.programs.verdict_rules import DailyPresence, GroupPresence, MonthlyPresence
-from meffrules.scoring.session_score import SessionScore, presence_lines, unscored_lines
+from meffrules.scoring.session_score import SessionScore, caveats, presence_lines, unscored_lines
 from meffrules.scoring.tallies import Tally, Unscored, tally_columns
 from meffrules.scoring.verdicts import Verdict, is_fulfilled, verdicts_on
 
@@ -25,6 +25,10 @@ _ANSWERED_BY = {
     GroupPresence: ".qualifying_underlyings",
     DailyPresence: ".days_met(underlying)",
 }
+
+
+class _NotInThisProgramError(InputError, AttributeError):
+    """Also an AttributeError, so that `hasattr` and debuggers can look at any month."""
 
 
 @frozen(repr=False)
@@ -137,14 +141,13 @@ class MonthResult:
         return f"<MonthResult: {self.program}, {self.year}-{self.month:02}. {self.headline}>"
 
     def __str__(self) -> str:
-        silent = [f"No update came on {some(self.silent_days)}."] if self.silent_days else []
         return "\n".join(
             [
                 f"{self.program}, {self.year}-{self.month:02}",
                 self.headline,
                 *grounds(self),
                 *presence_lines(self.program, self._tallies),
-                *silent,
+                *caveats(self.sessions),
                 *unscored_lines(self.unscored),
             ]
         )
@@ -157,7 +160,9 @@ class MonthResult:
     def _rule(self, kind: type[Rule], asked: str) -> Rule:
         rule = self.program.verdict
         if not isinstance(rule, kind):
-            raise InputError(f"{self.program} has no {asked}; use {_ANSWERED_BY[type(rule)]}")
+            raise _NotInThisProgramError(
+                f"{self.program} has no {asked}; use {_ANSWERED_BY[type(rule)]}"
+            )
         return rule
 
 

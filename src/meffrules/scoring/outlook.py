@@ -31,7 +31,7 @@ class Outlook:
     """A verdict in progress, in observations.
 
     `slack` is how many of those `remaining` can be missed, and is negative when even all of
-    them fall short.
+    them fall short. Under `pooled-presence` it is a floor, as a spare elective can step in.
     """
 
     subject: str

@@ -11,6 +11,7 @@ from meffrules.contracts.model import Contract
 from meffrules.market.batches import QuoteBatch, QuoteRun, Updates
 from meffrules.market.order_book import MAX_LIVE_ORDERS
 from meffrules.market.updates import OrderUpdate, QuoteUpdate
+from meffrules.market.windows import Exclusion, FastMarket
 from meffrules.programs.obligations import roster_for
 from meffrules.programs.program import Program
 from meffrules.scoring.ledger import Ledger
@@ -99,11 +100,13 @@ def backwards(contract: Contract, instant: int, last: int) -> InputError:
 def _items(updates: object) -> Iterator[Any]:
     if isinstance(updates, QuoteBatch):
         return updates.runs()
+    if isinstance(updates, FastMarket | Exclusion):
+        raise InputError(f"{show(updates)} is no update; pass it in `fast_markets` or `exclusions`")
     is_table = isinstance(updates, str | bytes | Mapping) or hasattr(updates, "columns")
     if is_table or not isinstance(updates, Iterable):
         raise InputError(
-            f"{show(updates)} is not a collection of QuoteUpdates or OrderUpdates; "
-            "pass a list of them, or a table through quotes_from or orders_from"
+            f"in `updates`, {show(updates)} cannot be scored; pass a collection of QuoteUpdates or "
+            "OrderUpdates, or a table through quotes_from or orders_from"
         )
     return iter(updates)
 

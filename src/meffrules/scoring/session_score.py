@@ -7,7 +7,7 @@ from attrs import field, frozen
 
 from meffrules._base.checks import set_field
 from meffrules._base.errors import InputError
-from meffrules._base.text import counted, percent, table
+from meffrules._base.text import counted, percent, some, table
 from meffrules.calendar.sessions import SessionHours
 from meffrules.market.windows import Exclusion, FastMarket
 from meffrules.programs.program import Program
@@ -84,9 +84,9 @@ class SessionScore:
         return "\n".join(
             [
                 f"{self.program}, {self.day}: {counted(self.credits, 'credit')}",
-                *([] if self.update_count else ["No update came for this session."]),
                 *presence_lines(self.program, self._tallies),
                 *(f"Missed: {verdict}" for verdict in missed),
+                *caveats([self]),
                 *unscored_lines(self.unscored),
             ]
         )
@@ -106,6 +106,16 @@ def presence_lines(program: Program, tallies: dict[str, Tally]) -> list[str]:
         idle = counted(len(rows) - len(shown), "other underlying")
         lines.append(f"  * Mandatory. {idle} earned nothing.")
     return lines
+
+
+def caveats(sessions: Sequence[SessionScore]) -> list[str]:
+    """What may be a fault in the input, and not in the quoting."""
+    silent = [session.day for session in sessions if not session.update_count]
+    unended = [s.day for s in sessions if any(w.end is None for w in s.fast_markets + s.exclusions)]
+    return [
+        *([f"No update came on {some(silent)}."] if silent else []),
+        *([f"A window with no end ran to the close on {some(unended)}."] if unended else []),
+    ]
 
 
 def unscored_lines(unscored: Sequence[Unscored]) -> list[str]:

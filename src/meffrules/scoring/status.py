@@ -2,11 +2,11 @@
 
 from datetime import datetime
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from meffrules._base.errors import InputError
 from meffrules._base.text import counted
-from meffrules.contracts.model import Contract
+from meffrules.contracts.model import Contract, Future
 from meffrules.contracts.parser import ContractLike, as_contract
 from meffrules.programs.obligations import Obligation
 from meffrules.programs.program import Program
@@ -55,10 +55,12 @@ class Status:
     prospect: Prospect | None
 
     def obligation(self, contract: ContractLike) -> ObligationStatus:
-        """The status of the obligation with this contract."""
-        wanted = as_contract(contract)
+        """The status of the obligation that a contract serves."""
+        standard = wanted = as_contract(contract)
+        if isinstance(wanted, Future):
+            standard = evolve(wanted, multiplier=None, adjustment=None)
         for status in self.obligations:
-            if wanted in (status.obligation.contract, status.contract):
+            if standard == status.obligation.contract:
                 return status
         raise InputError(f"{wanted} is not obliged today; obligations(program, day) lists what is")
 

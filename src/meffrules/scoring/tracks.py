@@ -46,13 +46,14 @@ class Track:
     """The recorder writes an update straight into a track when it falls from `last` to `due`."""
 
     __slots__ = (
+        "_after_close",
         "_cases",
+        "_client_orders",
         "_close",
         "_grid",
         "_judge",
+        "_unknown_orders",
         "_unseen",
-        "after_close",
-        "client_orders",
         "contract",
         "count",
         "day_end",
@@ -75,7 +76,7 @@ class Track:
         self.last = self.due = _ALWAYS_DUE
         self.quoted = EMPTY_BOOK
         self.orders: OrderBook | None = None
-        self.count = self.after_close = self.client_orders = 0
+        self.count = self._after_close = self._client_orders = self._unknown_orders = 0
 
     @property
     def book(self) -> TickBook:
@@ -99,17 +100,18 @@ class Track:
             self.due = self._close - 1
         else:
             self.due = _ALWAYS_DUE
-            self.after_close += 1
+            self._after_close += 1
 
     def take_order(self, order: OrderUpdate) -> None:
         if self._judge is None or self.due == _ALWAYS_DUE:
             return
         if not order.own_account:
-            self.client_orders += 1
+            self._client_orders += 1
             return
         if self.orders is None:
             self.orders = OrderBook(self.quoted)
-        self.orders.apply(order)
+        if not self.orders.apply(order):
+            self._unknown_orders += 1
 
     def require_room_for(self, order: OrderUpdate) -> None:
         """Refuse an order that a full book would have to add."""
@@ -128,7 +130,7 @@ class Track:
             self._cases += run.judged(instants, self._judge.case, self._judge.size_steps)
             self._unseen += len(instants) * OBSERVATION_INTERVAL
             first_is_counted = run.first >= self._close
-            self.after_close += run.count_from(self._close) - first_is_counted
+            self._after_close += run.count_from(self._close) - first_is_counted
         self.count += run.count
         self.last, self.due = run.last, _ALWAYS_DUE
         self.quoted, self.orders = run.last_book, None
@@ -146,5 +148,6 @@ class Track:
         code = self.contract.code
         if isinstance(self.serves, Mismatch):
             yield Unscored(self.serves.reason, code, self.serves.explanation, self.count)
-        yield Unscored(Reason.CLIENT_ACCOUNT, code, "only own orders count", self.client_orders)
-        yield Unscored(Reason.OUTSIDE_SESSION, code, "it came after the close", self.after_close)
+        yield Unscored(Reason.CLIENT_ACCOUNT, code, "only own orders count", self._client_orders)
+        yield Unscored(Reason.OUTSIDE_SESSION, code, "it came after the close", self._after_close)
+        yield Unscored(Reason.UNKNOWN_ORDER, code, "it removes no live order", self._unknown_orders)

@@ -31,9 +31,11 @@ from meffrules.contracts.strategies import SHAPES, Strategy, StrategyKind
 from meffrules.contracts.underlyings import UNDERLYINGS
 from meffrules.testing.edges import edgy
 
-_OPTIONS = (Product.STOCK_OPTION, Product.IBEX_OPTION)
-_SPREADS = tuple(SPREAD_OF.values())
-_STRATEGIES = (Product.STOCK_STRATEGY, Product.IBEX_STRATEGY)
+# In each family the products with the fewest parts come first, which is where shrinking ends.
+_FUTURES = FUTURES[::-1]
+_OPTIONS = (Product.IBEX_OPTION, Product.STOCK_OPTION)
+_SPREADS = tuple(SPREAD_OF.values())[::-1]
+_STRATEGIES = (Product.IBEX_STRATEGY, Product.STOCK_STRATEGY)
 # The last three are in no table, and look like other parts of a code.
 _SHARE_ROOTS = ["SAN", *(share.root for share in UNDERLYINGS), "DDD", "EUR", "100"]
 _ROOT_OF = {product: root for root, product in FIXED_ROOTS.items()} | {
@@ -59,7 +61,7 @@ def _roots(product: Product) -> st.SearchStrategy[str]:
 @st.composite
 def futures(draw: st.DrawFn, product: Product | None = None) -> Future:
     """Futures: standard, non-standard and adjusted."""
-    product = draw(_products(product, FUTURES))
+    product = draw(_products(product, _FUTURES))
     month, digit = draw(_MONTHS), draw(edgy(0, 9))
     day = None
     if product in (*STOCK_FUTURES, *INDEX_FUTURES):

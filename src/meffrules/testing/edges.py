@@ -8,4 +8,6 @@ from hypothesis import strategies as st
 @lru_cache(maxsize=4096)
 def edgy(low: int, high: int) -> st.SearchStrategy[int]:
     """From `low` to `high`, often exactly one of them. It shrinks to `low`."""
-    return st.integers(low, high) | st.sampled_from([low, high])
+    span = high - low
+    margin = span // 3 + 1  # what is drawn past a bound lands on it
+    return st.integers(-margin, span + margin).map(lambda step: low + min(max(step, 0), span))

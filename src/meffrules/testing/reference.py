@@ -83,10 +83,11 @@ def reference_tallies(scenario: Scenario) -> dict[str, Tally]:
         updates: tuple[QuoteUpdate | OrderUpdate, ...],
         fast: tuple[range, ...],
         excused: tuple[range, ...],
+        suspended: tuple[tuple[Contract, range], ...],
     ) -> Tally:
         waiting = sorted(((_nanoseconds(u.time), u) for u in updates), key=lambda item: item[0])
         books: dict[Contract, _Orders] = {}
-        worth: dict[bool, int] = {}  # of the books as they stand, without and with Fast Market
+        worth: dict[tuple[Contract, bool], int] = {}  # of each book as it stands
         earned = []
         for now in observations:
             while waiting and waiting[0][0] <= now:
@@ -95,20 +96,31 @@ def reference_tallies(scenario: Scenario) -> dict[str, Tally]:
             if any(now in span for span in excused):
                 continue
             is_fast = any(now in span for span in fast)
-            if is_fast not in worth:
-                each = (_credits(program, *book, fast_market=is_fast) for book in books.items())
-                worth[is_fast] = max(each, default=0)
-            earned.append(worth[is_fast])
+            best = 0
+            for contract, orders in books.items():
+                if (contract, is_fast) not in worth:
+                    worth[contract, is_fast] = _credits(
+                        program, contract, orders, fast_market=is_fast
+                    )
+                if not any(now in span and series == contract for series, span in suspended):
+                    best = max(best, worth[contract, is_fast])
+            earned.append(best)
         met = sum(credits > 0 for credits in earned)
         return Tally(len(earned), met, sum(earned), len(observations) - len(earned))
 
     tallies: dict[str, Tally] = {}
     excusable = [window for window in scenario.exclusions if window.kind in program.excuses]
     for obligation in obligations(program, scenario.day, calendar=scenario.calendar):
+        updates = tuple(u for u in scenario.updates if _serves(u.contract, obligation))
         tally = observe(
-            tuple(update for update in scenario.updates if _serves(update.contract, obligation)),
+            updates,
             _spans(program, scenario.fast_markets, obligation),
             _spans(program, excusable, obligation),
+            tuple(
+                (series, span)
+                for series in {update.contract for update in updates}
+                for span in _spans(program, excusable, obligation, series)
+            ),
         )
         tallies[obligation.underlying] = tallies.get(obligation.underlying, Tally()) + tally
     return tallies
@@ -175,7 +187,7 @@ def _apply(update: QuoteUpdate | OrderUpdate, books: dict[Contract, _Orders]) ->
     elif update.own_account:
         orders = books.setdefault(update.contract, {})
         orders.pop(update.order_id, None)
-        if update.size and update.price is not None:
+        if update.size and update.side and update.price is not None:
             orders[update.order_id] = update.side, (update.price, update.size)
 
 
@@ -188,8 +200,13 @@ def _serves(contract: Contract, obligation: Obligation) -> bool:
 
 
 def _spans(
-    program: Program, windows: Sequence[FastMarket | Exclusion], obligation: Obligation
+    program: Program,
+    windows: Sequence[FastMarket | Exclusion],
+    obligation: Obligation,
+    series: Contract | None = None,
 ) -> tuple[range, ...]:
+    """The windows on an obligation, or those on just one `series` of it."""
+
     def identity(window: FastMarket | Exclusion) -> tuple[object, ...]:
         row = program._find_row(window.underlying) if window.underlying else None
         scope = getattr(window, "contract", None) or row or window.underlying
@@ -200,9 +217,9 @@ def _spans(
     for window in windows:
         scope = identity(window)[0]
         if isinstance(scope, Contract):
-            covers = _serves(scope, obligation)
+            covers = scope == (series or obligation.contract)
         else:
-            covers = scope is None or scope == program.row(obligation.name)
+            covers = series is None and scope in (None, program.row(obligation.name))
         if covers and (window.end or identity(window) not in ended):
             next_day = window.start.astimezone(MADRID).date() + timedelta(days=1)
             end = window.end or datetime.combine(next_day, time(), MADRID)

@@ -1,0 +1,43 @@
+"""Each example, run as a user would, from another folder."""
+
+import subprocess
+import sys
+
+from tests.support import ROOT
+
+
+def run(name, folder):
+    done = subprocess.run(
+        [sys.executable, "-X", "utf8", ROOT / "docs/examples" / name],
+        cwd=folder,
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_month_end(tmp_path):
+    output = run("month_end.py", tmp_path)
+    assert "GENERATED" in output.split("\n")[0]
+    assert output.count("credits over 23 sessions") == 4
+    assert output.count("Fees on 460 trades") == 2
+
+
+def test_bad_day(tmp_path):
+    output = run("bad_day.py", tmp_path)
+    assert "WARNING BBVA: open" in output
+    assert "Warning heeded:  Fulfilled" in output
+    assert "Warning ignored: Not fulfilled" in output
+    assert "Timeline of 2024-07-30" in (tmp_path / "report.html").read_text()
+
+
+def test_a_year_on_dask_equals_the_serial_result(tmp_path):
+    *months, comparison = run("year_on_dask.py", tmp_path).splitlines()
+    assert (len(months), comparison) == (12, "Equal to the serial result: True")
+
+
+def test_successor_program(tmp_path):
+    output = run("successor_program.py", tmp_path)
+    assert "BBVA, rule.max_spread: 0.05 -> 0.04" in output
+    assert "(INVENTED-01/2030), 94 obligations" in output
