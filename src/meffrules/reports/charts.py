@@ -8,6 +8,7 @@ from itertools import groupby
 from meffrules._base.text import percent, two_places
 from meffrules.programs.benefits import FeeTiers
 from meffrules.programs.reasons import EXCUSED, MET, OUTCOMES, SHORT, Reason
+from meffrules.programs.rows import Row
 from meffrules.reports.markup import Markup, element, joined
 from meffrules.scoring.month_result import MonthResult
 from meffrules.scoring.session_score import SessionScore
@@ -52,9 +53,9 @@ def _label(y: float, name: str, *, bold: bool = False) -> Markup:
     return _text(_LABEL_WIDTH - 8, y, short, "end", font_weight="bold" if bold else None)
 
 
-def heat_map(month: MonthResult) -> Markup:
+def heat_map(month: MonthResult, rows: Sequence[Row]) -> Markup:
     """Presence by underlying and day. Cells under the threshold are dark."""
-    rows, threshold = month.program.underlyings, month.program.verdict.threshold
+    threshold = month.program.verdict.threshold
     days = [session.day for session in month.sessions] + list(month.days_left)
     month_width = 62
     width = (_WIDTH - _LABEL_WIDTH - month_width - 6) / len(days)
@@ -63,16 +64,9 @@ def heat_map(month: MonthResult) -> Markup:
         _text(_LABEL_WIDTH + (n + 0.5) * width, 0, d.day, "middle") for n, d in enumerate(days)
     ]
     parts.append(_text(month_x + month_width / 2, 0, "Month", "middle", font_weight="bold"))
-    ordered = sorted(rows, key=lambda row: (not row.mandatory, not month.tally(row.name).met))
-    has_electives = any(row.mandatory for row in rows)
-    for line, row in enumerate(ordered, 1):
+    for line, row in enumerate(sorted(rows, key=lambda row: not row.mandatory), 1):
         y, total = line * _ROW, month.tally(row.name)
         parts.append(_label(y, row.name + "*" * row.mandatory, bold=row.mandatory))
-        if has_electives and not row.mandatory and not total.met:
-            note = "earned nothing" if row.root else "no root bound"
-            parts.append(_box(_LABEL_WIDTH, y, _WIDTH - _LABEL_WIDTH, _ROW - 1, _FAINT))
-            parts.append(_text(_LABEL_WIDTH + 8, y, note, fill=_GREY))
-            continue
         for column, session in enumerate(month.sessions):
             x, tally = _LABEL_WIDTH + column * width, session.tally(row.name)
             tip = f"{row.name}, {session.day}: {tally}"
@@ -103,13 +97,14 @@ def tier_ladder(month: MonthResult, ladder: FeeTiers) -> Markup:
     average, left, room = month.daily_average, _LABEL_WIDTH + 90, _WIDTH - _LABEL_WIDTH - 100
     scale = room / max(ladder.tiers[-1].lower_bound, float(average), 1)
     reached = ladder.tier_for(average)
+    note = "so far: " if month.provisional else "earned: "
+    note = note if month.fulfilled else "unearned: "
     parts = []
     for line, tier in enumerate(reversed(ladder.tiers), 1):
         y, current = line * _ROW, tier == reached
-        note = ("earned: " if month.fulfilled else "if fulfilled: ") if current else ""
         fill = _BLUE if current else _LIGHT if tier.lower_bound <= average else _FAINT
         parts += [
-            _label(y, f"{note}{tier.fee} EUR", bold=current),
+            _label(y, f"{note * current}{tier.fee} EUR", bold=current),
             _text(left - 8, y, f"from {tier.lower_bound:,}", "end"),
             _box(left, y + 1, max(tier.lower_bound * scale, 2), _ROW - 3, fill),
         ]

@@ -12,7 +12,8 @@ from meffrules._base.errors import InputError
 from meffrules._base.text import percent
 from meffrules.fees.statement import SUMMARY_HEADER, FeeStatement, summary_rows
 from meffrules.programs.benefits import FeeTiers
-from meffrules.programs.reasons import Reason
+from meffrules.programs.reasons import EXCUSED, NO_QUOTE, Reason
+from meffrules.programs.rows import Row
 from meffrules.reports import charts
 from meffrules.reports.losses import explain_losses
 from meffrules.reports.markup import Markup, element, html_table, joined
@@ -34,6 +35,7 @@ _STYLE = Markup("""
 .meff-report .lead { font-size: 22px; font-weight: bold }
 .meff-report .fees { font-size: 16px; font-weight: bold; margin-bottom: 6px }
 .meff-report .note { color: #4c5560; font-size: 12.5px; margin-bottom: 6px; break-after: avoid }
+.meff-report .rest { color: #4c5560; font-size: 12px; margin-top: 6px }
 .meff-report section { break-inside: avoid }
 .meff-report svg { display: block; width: 100%; height: auto; font-size: 11px }
 .meff-report table { border-collapse: collapse; margin-top: 8px; font-size: 13px }
@@ -117,18 +119,9 @@ def _section(heading: str, note: str, *content: Markup) -> Markup:
 
 def _sections(month: MonthResult, fees: FeeStatement | None, day: date | None) -> Iterator[Markup]:
     program = month.program
-    has_electives = any(row.mandatory for row in program.underlyings)
-    followed = [
-        row.underlying
-        for row in program.underlyings
-        if row.mandatory or not has_electives or month.tally(row.name).met
-    ]
-    yield _section(
-        "Presence by underlying and day",
-        f"Percent of observations met. Dark cells are under {percent(program.verdict.threshold)}; "
-        f"ex is excused throughout.{' * Mandatory.' if has_electives else ''}",
-        charts.heat_map(month),
-    )
+    rows = _followed(month)
+    followed = [row.underlying for row in rows]
+    yield _presence(month, rows)
     if isinstance(program.benefit, FeeTiers):
         note = "The fee per contract, and the daily average of credits from which it applies."
         yield _section("Fee tiers", note, charts.tier_ladder(month, program.benefit))
@@ -145,11 +138,46 @@ def _sections(month: MonthResult, fees: FeeStatement | None, day: date | None) -
         yield _section("Not scored", note, html_table(("Input", "Count", "Why"), rows, "<><"))
 
 
+def _followed(month: MonthResult) -> list[Row]:
+    """All rows but the electives that were never quoted."""
+    rows = month.program.underlyings
+    if not any(row.mandatory for row in rows):
+        return list(rows)
+    quoted = {
+        line.obligation.name
+        for session in month.sessions
+        for line in session.timelines
+        if line._outcomes.strip(bytes([NO_QUOTE, EXCUSED]))
+    }
+    return [row for row in rows if row.mandatory or row.name in quoted]
+
+
+def _presence(month: MonthResult, rows: list[Row]) -> Markup:
+    idle = [row for row in month.program.underlyings if row not in rows]
+    left_out = {
+        "Not quoted": [row.name for row in idle if row.root],
+        "No root bound": [row.name for row in idle if not row.root],
+    }
+    return _section(
+        "Presence by underlying and day",
+        "Percent of observations met. Dark cells are under "
+        f"{percent(month.program.verdict.threshold)}; ex is excused throughout."
+        + " * Mandatory."
+        * any(row.mandatory for row in rows),
+        charts.heat_map(month, rows),
+        *(
+            element("p", f"{why}: {', '.join(names)}.", class_="rest")
+            for why, names in left_out.items()
+            if names
+        ),
+    )
+
+
 def _losses(month: MonthResult, followed: list[str]) -> Markup:
     losses = explain_losses(month, followed)
     note = f"{losses.lost:,} of {losses.on_offer:,} credits on offer were lost"
     if len(followed) < len(month.program.underlyings):
-        note += f", on the {len(followed)} underlyings that are mandatory or earned something"
+        note += f", on the {len(followed)} underlyings that are mandatory or were quoted"
     if not losses.lost:
         return _section("Main causes of loss", f"{note}.")
     rows = (
