@@ -10,11 +10,14 @@ from meffrules import (
     PROGRAMS,
     STOCK_LP_2024,
     Exclusion,
+    Quote,
+    QuoteUpdate,
     Tariff,
     Trade,
     compute_fees,
     evaluate_month,
     month_report,
+    score_month,
 )
 from tests.support import BBVA, DAY, JULY, TEN, at, each, july, refused
 
@@ -59,11 +62,16 @@ def test_the_verdict_and_fee_come_first_and_the_worst_day_is_drawn():
     ]
     under_threshold = [t.text for t in page.iter("text") if t.get("fill") == "#fff"]
     assert under_threshold == ["79", "1"]
-    assert {"ex", "earned: 0.090 EUR", "no root bound", "earned nothing"} <= set(
-        texts(page, "text")
-    )
+    assert {"ex", "earned: 0.090 EUR"} <= set(texts(page, "text"))
+    assert any(line.startswith("Not quoted: Acciona, Acerinox, Aena") for line in texts(page, "p"))
     assert "09:08:20 to 17:35:00" in texts(page, "td")
     assert "Timeline of 2024-07-01" in texts(tree(month_report(month, day=DAY)), "h2")
+
+
+def test_an_elective_that_was_quoted_in_vain_is_drawn():
+    updates = [QuoteUpdate(at("09:00"), "FVISU4P", Quote(50, 1, 51, 1))]
+    drawn = texts(tree(month_report(score_month(STOCK_LP_2024, 2024, 7, updates))), "text")
+    assert {"Viscofan", "Too small", "unearned: 0.100 EUR"} <= set(drawn)
 
 
 def test_users_text_stays_text():

@@ -133,9 +133,9 @@ def _sections(month: MonthResult, fees: FeeStatement | None, day: date | None) -
         yield _section("Fees by rule", "Euros, exact and not rounded to cents.", table)
     if month.unscored:
         shown = month.unscored[:_MOST_UNSCORED_ROWS]
-        rows = ((item.subject, item.count, item.explanation) for item in shown)
+        cells = ((item.subject, item.count, item.explanation) for item in shown)
         note = f"{len(shown)} of {len(month.unscored):,} kinds of input that did not count."
-        yield _section("Not scored", note, html_table(("Input", "Count", "Why"), rows, "<><"))
+        yield _section("Not scored", note, html_table(("Input", "Count", "Why"), cells, "<><"))
 
 
 def _followed(month: MonthResult) -> list[Row]:

@@ -1,0 +1,54 @@
+"""Mutation testing of the rules, scoring and fees: python tests/tools/mutate.py FOLDER
+
+It works on a copy in FOLDER. Afterwards run `mutmut results` and `mutmut show NAME` there.
+"""
+
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+
+# Property tests are left out: each survivor would wait for all of them.
+SETTINGS = """
+[tool.mutmut]
+source_paths = ["src"]
+only_mutate = ["*/programs/*", "*/scoring/*", "*/fees/*", "*/market/*", "*/calendar/sessions.py"]
+disable_mutation_types = ["string.wrap", "string.lower", "string.upper"]
+pytest_add_cli_args = ["-m", "not hypothesis"]
+pytest_add_cli_args_test_selection = [
+    "tests/test_calendar.py", "tests/programs", "tests/scoring", "tests/fees",
+    "tests/reports/test_explanations.py", "tests/records/test_runs.py",
+]
+"""
+# A cached roster or judge would hide a mutant of the code that made it.
+CLEAR_CACHES = """
+
+@pytest.fixture(autouse=True)
+def clear_caches():
+    from meffrules.programs import judges, obligations
+
+    judges.judge_for.cache_clear()
+    obligations._cached_roster.cache_clear()
+"""
+PROPERTY = re.compile(r"^    @property\n(    def (\w+)\(.*\n(?:\n*        .*\n)+)", re.MULTILINE)
+
+
+def main(folder):
+    for name in ("src", "tests"):
+        shutil.copytree(ROOT / name, folder / name, dirs_exist_ok=True)
+    (folder / "pyproject.toml").write_text((ROOT / "pyproject.toml").read_text() + SETTINGS)
+    conftest = folder / "tests/conftest.py"
+    shared = f"Path({str(ROOT.parent)!r})"
+    conftest.write_text(
+        conftest.read_text().replace("Path(__file__).parents[2]", shared) + CLEAR_CACHES
+    )
+    for module in (folder / "src").rglob("*.py"):  # mutmut skips decorated functions
+        module.write_text(PROPERTY.sub(r"\1    \2 = property(\2)\n", module.read_text()))
+    subprocess.run([sys.executable, "-m", "mutmut", "run"], cwd=folder, check=True)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
