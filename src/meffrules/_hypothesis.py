@@ -1,6 +1,5 @@
 """Hypothesis's entry point. It runs when Hypothesis is imported, never on `import meffrules`."""
 
-from collections.abc import Callable
 from typing import Any
 
 import meffrules
@@ -26,21 +25,26 @@ STRATEGIES = {
     "TimeSpread": "time_spreads",
     "Trade": "trades",
 }
+# The types that `meffrules.testing.part_strategies` makes.
+PARTS = (
+    "BandRule Companion DailyPresence Discount FastMarketTerms FastMarketTrigger FeeTiers "
+    "GroupPresence MonthlyPresence ReportedCredits Row SessionHours SpreadRule Tally Tier "
+    "Underlying Underlyings"
+).split()
 
 
 def register() -> None:
     from hypothesis import strategies
 
-    for name, strategy in STRATEGIES.items():
-        strategies.register_type_strategy(getattr(meffrules, name), _on_demand(strategy))
+    for name in (*STRATEGIES, *PARTS):
+        strategies.register_type_strategy(getattr(meffrules, name), _strategy_for)
 
 
-def _on_demand(name: str) -> Callable[[type], Any]:
-    """`meffrules.testing` may be what is importing Hypothesis, so it cannot be used yet."""
+def _strategy_for(kind: type) -> Any:
+    """Imported late, since `meffrules.testing` may be what is importing Hypothesis."""
+    from meffrules import testing
+    from meffrules.testing import part_strategies
 
-    def resolve(_: type) -> Any:
-        from meffrules import testing
-
-        return getattr(testing, name)()
-
-    return resolve
+    if kind in part_strategies.PARTS:
+        return part_strategies.PARTS[kind]
+    return getattr(testing, STRATEGIES[kind.__name__])()

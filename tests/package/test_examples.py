@@ -1,8 +1,10 @@
 """Each example, run as a user would, from another folder."""
 
+import re
 import subprocess
 import sys
 
+from meffrules import parse_code, parse_strategy
 from tests.support import ROOT
 
 
@@ -15,6 +17,14 @@ def run(name, folder):
     )
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def test_the_codes_page_shows_canonical_codes_and_descriptions():
+    rows = [row for row in (ROOT / "docs/codes.md").read_text().split("\n") if row.startswith("|")]
+    shown = re.findall("`(.+?)`", "".join(rows))
+    assert len(shown) == 25 + 8
+    for text in shown:
+        assert str((parse_strategy if "JUN14" in text else parse_code)(text)) == text
 
 
 def test_month_end(tmp_path):

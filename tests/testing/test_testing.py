@@ -22,7 +22,7 @@ from meffrules import (
     obligations,
 )
 from meffrules import testing as mt
-from meffrules._hypothesis import STRATEGIES
+from meffrules._hypothesis import PARTS, STRATEGIES
 from tests.support import BBVA, DAY, TIGHT, WIDE, at, refused
 
 
@@ -66,7 +66,7 @@ def test_streams_hold_the_contracts_asked_for(updates):
     ]
 
 
-@pytest.mark.parametrize("name", STRATEGIES)
+@pytest.mark.parametrize("name", [*STRATEGIES, *PARTS])
 @settings(max_examples=15)
 @given(data=st.data())
 def test_from_type(name, data):

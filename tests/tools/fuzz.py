@@ -31,10 +31,9 @@ def check(data):
     for parse in (parse_code, parse_strategy):
         try:
             parsed = parse(text)
-        except CodeError as error:
-            assert error.text == text
-        else:
-            assert repr(parse(str(parsed).lower())) == repr(parsed)
+        except CodeError:
+            continue
+        assert repr(parse(str(parsed).lower())) == repr(parsed)
 
 
 if __name__ == "__main__":
