@@ -109,12 +109,12 @@ def _clock(nanoseconds: int) -> str:
 def counts_since_epoch(column: nw.Series[Any]) -> tuple[Array, int]:
     """A datetime column as integers, in UTC if it has a zone, and the nanoseconds in each."""
     native = column.to_native()
-    if column.implementation.is_pandas_like():
-        values = np.asarray(native.values)
-        if values.dtype.kind != "M":  # backed by pyarrow
-            values = native.array.__arrow_array__().to_numpy()
-    else:
+    if not column.implementation.is_pandas_like():
         values = native.to_numpy()
+    elif hasattr(native.dtype, "pyarrow_dtype"):
+        values = native.array.__arrow_array__().to_numpy()
+    else:
+        values = native.to_numpy(f"datetime64[{native.dt.unit}]")
     return values.view(np.int64), NANOSECONDS_IN[np.datetime_data(values.dtype)[0]]
 
 
