@@ -60,6 +60,13 @@ def test_the_tiers_fee_never_passes_the_maximum():
     assert priced(AT_0_085, BBVA, 10_000, tariff=Tariff(0.15)) == (850, 1500, "tier")
 
 
+def test_the_standard_fee():
+    assert [Tariff("0.15", 1, 3).fee(lots) for lots in (1, 10, 100)] == [1, Decimal("1.5"), 3]
+    assert priced(AT_0_085, BBVA, 1, tariff=Tariff("0.15", 2, 2)) == (2, 2, "maximum-kept")
+    with refused("1 or more"):
+        TARIFF.fee(0)
+
+
 def test_months_without_a_benefit():
     assert priced(july(each(SIX)), BBVA, 3) == (1, 1, "not-fulfilled")
     assert priced(july(each(SIX), DIVIDEND_MM), "FSANDZ4", 3) == (1, 1, "not-covered")

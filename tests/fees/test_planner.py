@@ -1,16 +1,20 @@
+import math
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
 import pandas as pd
 import pytest
+from attrs import evolve
 
 from meffrules import (
     DIVIDEND_LP_2020,
     DIVIDEND_MM,
     MEFF_CALENDAR,
     STOCK_LP_2024,
+    FeeTiers,
     Tariff,
+    Tier,
     plan_month,
     score_month,
 )
@@ -64,10 +68,40 @@ def test_only_underlyings_that_are_left_can_be_added():
     assert [tier.more_at_improved for tier in plan.tiers[4:7]] == [0, None, None]
 
 
+def test_an_underlying_that_is_partly_quoted_adds_only_the_rest():
+    # On 1 July, 29 underlyings were met throughout, one for a quarter of the day, and one never.
+    met = each(BOUND[1:]) | {"VIS": 1545}
+    for improved, gains in [(False, (6180, 4635)), (True, (12360, 9270))]:
+        earned = (29 * 6180 + 1545) * (1 + improved)
+        bounds = [earned + math.ceil(22 * gain / 23) for gain in (gains[0], sum(gains))]
+        ladder = [
+            Tier(bound, 1) for bound in (0, *sorted({b + d for b in bounds for d in (-1, 1)}))
+        ]
+        program = evolve(STOCK_LP_2024, benefit=FeeTiers(ladder))
+        plan = plan_month(july(met, program, through=DAY, improved=improved))
+        counts = [t.more_at_improved if improved else t.more_at_maximum for t in plan.tiers]
+        assert counts == [0, 1, 2, 2, None]
+
+
+def test_a_tier_that_takes_every_credit_left_is_within_reach():
+    ladder = FeeTiers([Tier(0, 1), Tier(766_320, 1), Tier(766_321, 1)])  # 31 x 2 x 12,360
+    program = evolve(STOCK_LP_2024, expiry_count=2, benefit=ladder)
+    plan = plan_month(score_month(program, 2024, 9, [], through=date(2024, 9, 1)))
+    assert [needs(tier) for tier in plan.tiers[1:]] == [
+        (True, 766_320, None, 31),
+        (False, 766_321, None, None),
+    ]
+    assert [tier.lower_bound for tier in plan.tiers] == [0, 766_320, 766_321]
+
+
+def test_a_missing_mandatory_underlying_is_the_only_one_lacking():
+    assert plan_month(july(each([*TEN[1:], "VIS"]), through=DAY)).underlyings_lacking == 1
+
+
 def test_no_tier_is_within_reach_once_the_verdict_is_lost():
     plan = plan_month(july(each(TEN[1:]), through=JULY[4]))
     assert plan.prospect == "out-of-reach"
-    assert not any(tier.within_reach for tier in plan.tiers)
+    assert {(t.within_reach, t.more_at_maximum) for t in plan.tiers} == {(False, None)}
 
 
 def test_half_days_weigh_less_in_the_pace():

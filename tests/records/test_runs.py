@@ -23,7 +23,7 @@ def test_frames_and_single_updates_take_turns():
         frame(("09:01", 9.55, 25), ("09:02", 9.53, 13), ("09:03", 9.53, 12), ("09:05", 9.6, 25)),
         order("09:06", "sell", "9.52"),  # on top of the frame's last bid
         frame(("09:07", 9.7, 25), ("17:35", 9.53, 25)),
-        frame(("17:36", 9.53, 25), ("17:37", 9.53, 25)),
+        frame(("17:35", 9.53, 25), ("17:37", 9.53, 25)),
         frame(("17:34", 9.53, 25), day=JULY[1]),
     ]
     fast, read = [FastMarket("BBV", at("09:02:30"), at("09:04"))], []

@@ -115,6 +115,32 @@ def test_a_suggested_change_does_earn(program, fast, data):
             Book({"9.50": 20, "9.40": 90}, {"9.53": 25}),
             "move 5 lots to buy from 9.40 to 9.50",
         ),
+        (
+            BBVA,
+            Book({"9.50": 20, "9.49": 5}, {"9.60": 25}),
+            "move 25 lots to sell from 9.60 to 9.54",
+        ),
+        (BBVA, Book({"9.50": 20, "9.45": 5}, {"9.51": 25}), "move 5 lots to buy from 9.45 to 9.50"),
+        (
+            BBVA,
+            Book({"9.50": 25}, {"9.53": 24, "9.60": 1, "9.70": 9}),
+            "move 1 lot to sell from 9.60 to 9.55",
+        ),
+        (BBVA, Book((), {"9.53": 5, "9.55": 20, "9.60": 9}), "add 25 lots to buy at 9.50"),
+        (
+            BBVA,
+            Book((), {"9.53": 5, "9.54": 5, "9.55": 5}),
+            "add 25 lots to buy at 9.50, then add 10 lots to sell at 9.55",
+        ),
+        (
+            BBVA,
+            Book((), {"9.50": 5, "9.60": 20}),
+            "add 25 lots to buy at 9.49, then move 20 lots to sell from 9.60 to 9.54",
+        ),
+        (BBVA, Quote(None, 0, "0.03", 25), "add 25 lots to buy at 0.01"),
+        ("FSANDZ4", Quote("0.100", 10, None, 0), "add 10 lots to sell at 0.130"),
+        ("FSANDZ4", Quote("0.100", 10, "0.100", 5), "move 5 lots to sell from 0.100 to 0.130"),
+        ("FSANDZ4", Quote("0.100", 5, "0.140", 10), "move 10 lots to sell from 0.140 to 0.130"),
         (BBVA, Book(), "show 25 lots a side within 0.05 (0.03 for two credits)"),
         ("FSANDZ4", Quote("0.100", 10, "0.130", 21), "add 1 lot to buy at 0.100"),
         ("FSANDZ4", Quote("0.100", 25, "0.120", 10), "add 3 lots to sell at 0.120"),
@@ -127,7 +153,32 @@ def test_advice(code, book, advice):
     monitor = fed(
         [QuoteUpdate(at("09:00"), code, book)], STOCK_LP_2024 if code == BBVA else DIVIDEND_MM
     )
-    assert str(monitor.status(at("09:00")).obligation(code).advice) == advice
+    found = monitor.status(at("09:00")).obligation(code).advice
+    assert str(found) == advice
+    if found.book:
+        monitor.update(QuoteUpdate(at("09:00"), code, found.book))
+        assert monitor.status(at("09:00")).obligation(code).earning
+
+
+def test_advice_gives_the_book_that_its_steps_lead_to():
+    monitor = fed([QuoteUpdate(at("09:00"), BBVA, Book({"9.50": 20, "9.40": 90}, {"9.53": 25}))])
+    advice = monitor.status(at("09:00")).obligation(BBVA).advice
+    assert advice.book == Book({"9.50": 25, "9.40": 85}, {"9.53": 25})
+
+
+def test_a_status_counts_an_observation_from_its_very_instant():
+    monitor = fed(QuoteUpdate(at("09:00"), *u) for u in [(BBVA, TIGHT), ("FBBVU4P102A", WIDE)])
+    just_before = pd.Timestamp(at("09:00:05")) - pd.Timedelta(1, "ns")
+    statuses = [monitor.status(moment) for moment in (just_before, at("09:00:05"))]
+    assert [s.obligation("FBBVU4P102A").tally for s in statuses] == [Tally(1, 1, 2), Tally(2, 2, 4)]
+    assert (statuses[1].at, statuses[1].obligation(BBVA).contract.code) == (at("09:00:05"), BBVA)
+
+
+def test_earlier_sessions_follow_the_callers_calendar():
+    calendar = Calendar(closed=[DAY])
+    earlier = [fed([], day=JULY[1]).close()]
+    status = fed([], day=JULY[2], earlier=earlier, calendar=calendar).status(at("08:00", JULY[2]))
+    assert (status.outlook("SAN").needed, status.outlook("SAN").remaining) == (22 * 4944, 21 * 6180)
 
 
 @settings(max_examples=20)

@@ -11,6 +11,7 @@ from meffrules import (
     DIVIDEND_MM,
     MEFF_CALENDAR,
     STOCK_LP_2024,
+    Book,
     Calendar,
     Exclusion,
     FastMarket,
@@ -95,6 +96,23 @@ def test_pooled_presence_ranks_by_presence_then_by_what_helps():
     assert month.verdicts[0].underlyings[6:] == ("CAB", "FER", "IAG", "VIS")
     month = july(each(TEN) | {"VIS": 6179}, POOLED, exclusions=half_excused)
     assert "ACS" in month.verdicts[0].underlyings
+
+
+def test_of_two_electives_equally_short_the_one_with_less_at_stake_is_pooled():
+    afternoons = [Exclusion("halt", at("13:17:30", day), at("18:00", day), "VIS") for day in JULY]
+    month = july(each(TEN[:9], 5116) | {"IAG": 1854, "VIS": 927}, POOLED, exclusions=afternoons)
+    assert (month.verdicts[0].underlyings[-1], month.fulfilled) == ("VIS", True)
+
+
+def test_one_possible_observation_is_enough_for_a_verdict():
+    halt = Exclusion("halt", at("09:00:05"), at("18:00", JULY[-1]), "IAG")
+    assert july(each(TEN), exclusions=[halt]).fulfilled
+
+
+def test_january_and_a_contract_that_is_never_scored():
+    midnights = [QuoteUpdate(at("00:00", date(2025, 1, day)), "FIBXH5", Book()) for day in (2, 3)]
+    month = score_month(STOCK_LP_2024, 2025, 1, midnights)
+    assert (len(month.sessions), month.silent_days[0]) == (22, date(2025, 1, 6))
 
 
 def test_where_nothing_was_possible_nothing_fails_and_nothing_is_fulfilled():
@@ -220,8 +238,13 @@ def test_progress_counts_every_update():
 
 def test_a_month_as_text_and_rows():
     month = july(each(TEN[:9], 4944), on={DAY: {"BBV": 4943}})
-    assert "Mandatory BBVA: 79.99% against 80%, 1 short." in str(month)
-    assert "Electives at 80% or more: 3, of 4 needed." in str(month)
+    assert str(month).split("\n")[2:5] == [
+        "1,023,407 credits over 23 sessions, 44,495.95 a day.",
+        "Mandatory BBVA: 79.99% against 80%, 1 short.",
+        "Electives at 80% or more: 3, of 4 needed.",
+    ]
+    assert "No update" not in str(month)
+    assert "no end" not in str(month)
     assert repr(month).endswith("2024-07. Not fulfilled.>")
     assert pl.DataFrame(month.rows())["credits"].sum() == 9 * 4944 * 23 - 1
 

@@ -127,6 +127,23 @@ def test_orders_from_several_accounts_make_one_book():
     assert unscored(session) == [("client-account", BBVA, 1), ("unknown-order", BBVA, 1)]
 
 
+def test_orders_make_a_ladder_with_the_best_price_first():
+    levels = [("buy", "9.40", 25), ("buy", "9.50", 25), ("sell", "9.60", 25), ("sell", "9.53", 25)]
+    updates = [order("09:00", number, *level) for number, level in enumerate(levels)]
+    updates += [order("10:00", 1, "buy", None, 0)] * 3 + [order("10:00", 9, "buy", 9, 1, False)] * 2
+    session = stock(updates)
+    assert session.credits == 2 * 720
+    assert unscored(session) == [("client-account", BBVA, 2), ("unknown-order", BBVA, 2)]
+
+
+def test_events_keep_what_they_were_given():
+    placed, halt = order("09:00", 1, "buy", 0.1 + 0.2, 5), Exclusion("halt", at("09:00"), None)
+    assert (placed.time, str(placed.price), halt.start) == (at("09:00"), "0.30", at("09:00"))
+    assert (order("09:00", 1, "buy", None, 0).side, ALL_DAY[0].quote) == ("buy", TIGHT)
+    book = Book([(1, 9), (2, 1)], [(4, 1), (3, 9)])
+    assert (book.bids, book.asks) == (((2, 1), (1, 9)), ((3, 9), (4, 1)))
+
+
 def test_a_quote_replaces_the_orders_and_later_orders_add_to_it():
     updates = [
         order("09:00", 1, "buy", "9.50", 25),
@@ -264,7 +281,7 @@ def test_everything_not_scored_is_listed():
         ("wrong-expiry", "halt exclusion on FBBVZ4P", 1),
     ]
     assert (session.credits, session.update_count) == (0, 10)
-    assert "4 more" in str(session)
+    assert "Not scored: 4 more" in str(session)
 
 
 def test_a_bound_root_earns():
