@@ -83,6 +83,13 @@ def test_an_underlying_that_is_partly_quoted_adds_only_the_rest():
         assert counts == [0, 1, 2, 2, None]
 
 
+def test_improving_a_partly_quoted_underlying_replaces_what_it_earned():
+    # 186,945 on 1 July. Improving the one short underlying adds 10,815 on 22 days of 23: 10,344.8.
+    ladder = FeeTiers([Tier(0, 1), Tier(197_289, 1), Tier(197_290, 1)])
+    month = july(each(BOUND) | {"VIS": 1545}, evolve(STOCK_LP_2024, benefit=ladder), through=DAY)
+    assert [tier.more_at_improved for tier in plan_month(month).tiers] == [0, 1, None]
+
+
 def test_a_tier_that_takes_every_credit_left_is_within_reach():
     ladder = FeeTiers([Tier(0, 1), Tier(766_320, 1), Tier(766_321, 1)])  # 31 x 2 x 12,360
     program = evolve(STOCK_LP_2024, expiry_count=2, benefit=ladder)

@@ -141,6 +141,12 @@ def test_a_suggested_change_does_earn(program, fast, data):
         ("FSANDZ4", Quote("0.100", 10, None, 0), "add 10 lots to sell at 0.130"),
         ("FSANDZ4", Quote("0.100", 10, "0.100", 5), "move 5 lots to sell from 0.100 to 0.130"),
         ("FSANDZ4", Quote("0.100", 5, "0.140", 10), "move 10 lots to sell from 0.140 to 0.130"),
+        (
+            "FSANDZ4",
+            Quote("0.001", 10, "0.001", 10),
+            "move 10 lots to buy from 0.001 to 0.002, "
+            "then move 10 lots to sell from 0.001 to 0.003",
+        ),
         (BBVA, Book(), "show 25 lots a side within 0.05 (0.03 for two credits)"),
         ("FSANDZ4", Quote("0.100", 10, "0.130", 21), "add 1 lot to buy at 0.100"),
         ("FSANDZ4", Quote("0.100", 25, "0.120", 10), "add 3 lots to sell at 0.120"),

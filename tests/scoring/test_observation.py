@@ -143,6 +143,7 @@ def test_prices_of_every_type(quote):
 def test_an_absent_side():
     absent = [(None, None), (None, 25), (0, 0), (float("nan"), 0), ("9.505", 0)]
     assert {Quote(*side, "9.53", 25) for side in absent} == {Quote(None, 0, "9.53", 25)}
+    assert (Quote(None, 25, 9, 1).bid, Quote(None, 25, 9, 1).bid_size) == (None, 0)
 
 
 @pytest.mark.parametrize(
