@@ -36,8 +36,6 @@ from meffrules.market.books import Book, Quote, Side
 from meffrules.market.updates import OrderUpdate, QuoteUpdate, Trade
 from meffrules.market.windows import Exclusion, ExclusionKind, FastMarket
 from meffrules.programs.benefits import Discount, FeeTiers, Tier
-from meffrules.programs.catalogue import PROGRAMS, find_program, program_in_force
-from meffrules.programs.comparison import ProgramChange, compare_programs
 from meffrules.programs.dividend_lp import DIVIDEND_LP_2020
 from meffrules.programs.dividend_mm import DIVIDEND_MM, DIVIDEND_PLUS_MM
 from meffrules.programs.obligations import Obligation, obligations
@@ -77,6 +75,8 @@ _LAZY = {
         "parse_strategy",
     ),
     "market.reported": ("ReportedCredits",),
+    "programs.catalogue": ("PROGRAMS", "find_program", "program_in_force"),
+    "programs.comparison": ("ProgramChange", "compare_programs"),
     "scoring.advice": ("Advice", "Step"),
     "scoring.monitor": ("Monitor",),
     "scoring.outlook": ("Outlook", "Prospect"),
@@ -119,6 +119,8 @@ if _typing.TYPE_CHECKING:
     )
     from meffrules.fees.planner import Plan, TierPlan, plan_month
     from meffrules.market.reported import ReportedCredits
+    from meffrules.programs.catalogue import PROGRAMS, find_program, program_in_force
+    from meffrules.programs.comparison import ProgramChange, compare_programs
     from meffrules.records.intake import (
         credits_from,
         exclusions_from,

@@ -67,9 +67,11 @@ def imports():
                 float(subprocess.check_output([sys.executable, "-c", script.format(name)], env=env))
                 for name in ("meffrules", "attrs")
             ]
-            for _ in range(20)
+            for _ in range(41)
         ]
-    report("import meffrules / import attrs", *map(min, zip(*rounds, strict=True)), 2.5)
+    # Start-up times scatter widely, so this takes the pair with the median ratio.
+    rounds.sort(key=lambda pair: pair[0] / pair[1])
+    report("import meffrules / import attrs", *rounds[len(rounds) // 2], 2.5)
 
 
 def frames():

@@ -9,7 +9,7 @@ from meffrules._base.checks import set_field
 from meffrules._base.errors import CodeError
 from meffrules.contracts.grammar import read_code
 from meffrules.contracts.model import Contract, Option
-from meffrules.contracts.products import FIXED_ROOTS, MONTH_CODES, RIGHTS, STYLES
+from meffrules.contracts.products import FIXED_ROOTS, MONTH_CODES, RIGHTS, STYLES, Right
 
 ContractLike: TypeAlias = Contract | str
 
@@ -25,8 +25,9 @@ _match_plain_option = re.compile(
 ).fullmatch
 _MONTHS = {letter: month for month, letter in enumerate(MONTH_CODES, 1)}
 _YEARS = {f"{year % 100:02}": year for year in range(2000, 2100)}
-_FIELDS_BY_STYLE = {None: vars(read_code("CIBX    1F00"))} | {
-    style: vars(read_code(f"CSAN{style}    1F00")) for style in STYLES
+_FIELDS_BY_STYLE = {
+    letters: vars(Option(Right.CALL, "SAN" if style else "IBX", 1, 1, 2000, style))
+    for letters, style in {None: None, **STYLES}.items()
 }
 _new = object.__new__
 

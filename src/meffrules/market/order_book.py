@@ -31,7 +31,9 @@ class OrderBook:
             return True
         return before is not None
 
-    def in_ticks(self) -> TickBook:
+    @property
+    def _book(self) -> TickBook:
+        """As a `QuoteUpdate` holds its own."""
         return tuple(sorted(self._bids.items(), reverse=True)), tuple(sorted(self._asks.items()))
 
 

@@ -49,7 +49,9 @@ class SpreadJudge:
     def outcome(self, bids: Ladder, asks: Ladder) -> int:
         if not bids or not asks or bids[0][0] >= asks[0][0]:
             return _misshapen(bids, asks)
-        bid, ask = price_at_depth(bids, self.size), price_at_depth(asks, self.size)
+        size = self.size  # The best level usually has it, and a call saved here is felt.
+        bid = bids[0][0] if bids[0][1] >= size else price_at_depth(bids, size)
+        ask = asks[0][0] if asks[0][1] >= size else price_at_depth(asks, size)
         if bid is None or ask is None:
             return TOO_SMALL
         if ask - bid > self.widest:

@@ -15,6 +15,7 @@ from meffrules.market.updates import QuoteUpdate
 from meffrules.records.frames import Array
 
 _BLOCK_ROWS = 10_000
+_WIDEST_LOOKUP = 10_000
 
 
 class SideColumns(NamedTuple):
@@ -114,11 +115,23 @@ class _Run(QuoteRun):
         rows = self._rows[self._instants.searchsorted(observed, "right") - 1]
         bids, asks = self._bids.at(rows), self._asks.at(rows)
         likeness = rows if size_steps is None else _likeness(bids, asks, size_steps)
-        distinct, kinds = np.unique(likeness, return_inverse=True)
-        examples = np.empty(len(distinct), np.intp)
-        examples[kinds] = np.arange(len(kinds))
+        examples, kinds = _distinct(likeness)
         cases = bytes(map(judge, bids.at(examples).ladders(), asks.at(examples).ladders()))
         return np.frombuffer(cases, np.uint8)[kinds].tobytes()
+
+
+def _distinct(values: Array) -> tuple[Array, Array]:
+    """The place of one example of each distinct value, and which example each value is like."""
+    if len(values) and np.ptp(values) < _WIDEST_LOOKUP:  # a look-up table saves the sort
+        values = values - values.min()
+        seen = np.bincount(values) > 0
+        count, kinds = int(seen.sum()), (seen.cumsum() - 1)[values]
+    else:
+        distinct, kinds = np.unique(values, return_inverse=True)
+        count = len(distinct)
+    examples = np.empty(count, np.intp)
+    examples[kinds] = np.arange(len(kinds))
+    return examples, kinds
 
 
 def _likeness(bids: SideColumns, asks: SideColumns, size_steps: tuple[int, ...]) -> Array:

@@ -13,7 +13,6 @@ from meffrules.calendar.instants import day_span
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.market.batches import Updates
 from meffrules.market.windows import Exclusion, FastMarket
-from meffrules.programs.comparison import compare_programs
 from meffrules.programs.obligations import in_force, require_in_force, roster_for
 from meffrules.programs.program import Program
 from meffrules.programs.reasons import Reason
@@ -137,6 +136,8 @@ def _check_sessions(
         day = session.day
         # A program's last day is learnt only when its successor comes, and changes no score.
         if session.program != program and _unended(session.program) != _unended(program):
+            from meffrules.programs.comparison import compare_programs  # kept out of start-up
+
             changes = some(compare_programs(session.program, program), 2) or "the order of rows"
             raise InputError(
                 f"the session of {day} was scored under another program or reading, "

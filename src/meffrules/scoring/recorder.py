@@ -9,7 +9,7 @@ from meffrules.calendar.instants import day_of, write_instant
 from meffrules.calendar.trading_days import Calendar
 from meffrules.contracts.model import Contract
 from meffrules.market.batches import QuoteBatch, QuoteRun, Updates
-from meffrules.market.order_book import MAX_LIVE_ORDERS
+from meffrules.market.order_book import MAX_LIVE_ORDERS, OrderBook
 from meffrules.market.updates import OrderUpdate, QuoteUpdate
 from meffrules.market.windows import Exclusion, FastMarket
 from meffrules.programs.obligations import roster_for
@@ -42,13 +42,13 @@ class Recorder:
                 track = tracks.get(item.contract.code)
                 if track is None or not track.last <= instant <= track.due:
                     track = self._advanced(track, item.contract, instant)
-                track.quoted = item._book
-                track.orders = None
+                track.shown = item
             elif isinstance(item, OrderUpdate):
                 instant = item._at
                 track = tracks.get(item.contract.code)
-                if track and track.orders and len(track.orders.live) >= MAX_LIVE_ORDERS:
-                    track.require_room_for(item)
+                shown = track and track.shown
+                if track and isinstance(shown, OrderBook) and len(shown.live) >= MAX_LIVE_ORDERS:
+                    track.require_room_for(item, shown)
                 if track is None or not track.last <= instant <= track.due:
                     track = self._advanced(track, item.contract, instant)
                 track.take_order(item)

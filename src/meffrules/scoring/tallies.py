@@ -79,7 +79,7 @@ def by_underlying(tallies: Iterable[tuple[str, Tally]]) -> dict[str, Tally]:
     return summed
 
 
-@frozen(order=True)
+@frozen
 class Unscored:
     """Inputs that were passed in but not scored: why, which, and how many."""
 

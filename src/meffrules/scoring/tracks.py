@@ -13,7 +13,7 @@ from meffrules.contracts.model import Contract
 from meffrules.market.batches import QuoteRun
 from meffrules.market.books import EMPTY_BOOK, Ladder, TickBook
 from meffrules.market.order_book import MAX_LIVE_ORDERS, OrderBook
-from meffrules.market.updates import OrderUpdate
+from meffrules.market.updates import OrderUpdate, QuoteUpdate
 from meffrules.programs.judges import SpreadJudge, judge_for
 from meffrules.programs.obligations import Mismatch, Obligation, Roster
 from meffrules.programs.reasons import Reason
@@ -59,9 +59,8 @@ class Track:
         "day_end",
         "due",
         "last",
-        "orders",
-        "quoted",
         "serves",
+        "shown",
     )
 
     def __init__(self, contract: Contract, roster: Roster) -> None:
@@ -74,13 +73,12 @@ class Track:
         self._unseen = self._grid.start  # the first observation that has no case yet
         self.day_end = day_span(roster.hours.day).stop
         self.last = self.due = _ALWAYS_DUE
-        self.quoted = EMPTY_BOOK
-        self.orders: OrderBook | None = None
+        self.shown: QuoteUpdate | OrderBook = OrderBook(EMPTY_BOOK)
         self.count = self._after_close = self._client_orders = self._unknown_orders = 0
 
     @property
     def book(self) -> TickBook:
-        return self.quoted if self.orders is None else self.orders.in_ticks()
+        return self.shown._book
 
     def advance(self, instant: int) -> None:
         """Make ready for an update: the observations before it saw the book as it stands."""
@@ -91,7 +89,7 @@ class Track:
         if unseen < instant and unseen < self._close:
             until = instant if instant < self._close else self._close
             passed = (until - unseen - 1) // OBSERVATION_INTERVAL + 1
-            bids, asks = self.quoted if self.orders is None else self.orders.in_ticks()
+            bids, asks = self.shown._book
             self._cases += _BYTES[self._judge.case(bids, asks)] * passed
             unseen = self._unseen = unseen + passed * OBSERVATION_INTERVAL
         if unseen < self._close:
@@ -108,14 +106,14 @@ class Track:
         if not order.own_account:
             self._client_orders += 1
             return
-        if self.orders is None:
-            self.orders = OrderBook(self.quoted)
-        if not self.orders.apply(order):
+        if not isinstance(self.shown, OrderBook):
+            self.shown = OrderBook(self.book)
+        if not self.shown.apply(order):
             self._unknown_orders += 1
 
-    def require_room_for(self, order: OrderUpdate) -> None:
+    def require_room_for(self, order: OrderUpdate, full: OrderBook) -> None:
         """Refuse an order that a full book would have to add."""
-        is_new = self.orders is not None and order.order_id not in self.orders.live
+        is_new = order.order_id not in full.live
         if is_new and order.size and order.own_account and order._at < self._close:
             raise InputError(
                 f"order {order.order_id!r} at {order.time} passes the limit of "
@@ -133,7 +131,7 @@ class Track:
             self._after_close += run.count_from(self._close) - first_is_counted
         self.count += run.count
         self.last, self.due = run.last, _ALWAYS_DUE
-        self.quoted, self.orders = run.last_book, None
+        self.shown = OrderBook(run.last_book)
 
     def cases(self) -> bytearray:
         """The whole session's cases, if the book stays as it stands."""
@@ -142,7 +140,7 @@ class Track:
 
     def release_orders(self) -> None:
         """The day is over for this contract, so its book no longer needs order ids."""
-        self.quoted, self.orders = self.book, None
+        self.shown = OrderBook(self.book)
 
     def unscored(self) -> Iterator[Unscored]:
         code = self.contract.code
