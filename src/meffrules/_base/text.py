@@ -4,10 +4,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache
 
 
-@lru_cache(maxsize=1024)
 def fold(name: str) -> str:
     """A name without case, accents, spaces or punctuation."""
     letters = name if name.isascii() else unicodedata.normalize("NFKD", name)

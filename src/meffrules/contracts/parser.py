@@ -27,7 +27,7 @@ _MONTHS = {letter: month for month, letter in enumerate(MONTH_CODES, 1)}
 _YEARS = {f"{year % 100:02}": year for year in range(2000, 2100)}
 _FIELDS_BY_STYLE = {
     letters: vars(Option(Right.CALL, "SAN" if style else "IBX", 1, 1, 2000, style))
-    for letters, style in {None: None, **STYLES}.items()
+    for letters, style in [(None, None), *STYLES.items()]
 }
 _new = object.__new__
 

@@ -37,10 +37,8 @@ _ALIASES = {
 _ALIAS_PATTERNS = {
     field: "|".join(map(fold, names.split(","))) for field, names in _ALIASES.items()
 }
-# Columns that are better than one with the field's own name: what remains of an order, and what
-# was traded of it. These and the next are patterns over folded headers.
-_BETTER = {"size": "leaves(qty)?|remaining.*|.*pendiente", "quantity": "lastqty"}
-# Columns to take when no other is found, as to ignore them would change the result.
+# Patterns over folded headers, for when no other column is found: to ignore these would change the
+# result.
 _LAST_RESORT = {
     "own_account": ".*(ownacc|propia|tercero|capaci|accounttype|tipo(de)?cuenta).*",
     "underlying": ".*(subyacente|underlying).*",
@@ -63,6 +61,8 @@ class Fields(NamedTuple):
 
     required: tuple[str, ...]
     optional: tuple[str, ...]
+    better: Mapping[str, str] = {}
+    """Patterns over folded headers that beat even a field's own name."""
     named: Mapping[str, str] = {}
 
     def with_columns(self, columns: Mapping[str, str] | None) -> "Fields":
@@ -93,12 +93,13 @@ class Fields(NamedTuple):
         return {field: indices for field, indices in found.items() if indices}
 
     def _best(self, field: str, keys: dict[int, str]) -> list[int]:
-        better = (
-            "lastpx" if field == "price" and "size" not in self.required else _BETTER.get(field)
+        choices = (
+            self.better.get(field),
+            fold(field),
+            _ALIAS_PATTERNS[field],
+            _LAST_RESORT.get(field),
         )
-        for pattern in filter(
-            None, (better, fold(field), _ALIAS_PATTERNS[field], _LAST_RESORT.get(field))
-        ):
+        for pattern in filter(None, choices):
             if found := [index for index, key in keys.items() if re.fullmatch(pattern, key)]:
                 return found
         return []

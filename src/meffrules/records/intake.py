@@ -28,9 +28,14 @@ BLOCK_ROWS = 50_000
 
 _ACCOUNTS = ("date", "own_account", "account")
 _QUOTES = Fields(("time", "contract", "bid", "bid_size", "ask", "ask_size"), ("date",))
-_ORDERS = Fields(("time", "contract", "order_id", "side", "price", "size"), _ACCOUNTS)
-_TRADES = Fields(("time", "contract", "quantity"), _ACCOUNTS)
-_PRICES = Fields(("time", "contract", "price"), ("date",))
+# FIX and its like give an order's size and price beside what remains and what was last traded.
+_ORDERS = Fields(
+    ("time", "contract", "order_id", "side", "price", "size"),
+    _ACCOUNTS,
+    better={"size": "leaves(qty)?|remaining.*|.*pendiente"},
+)
+_TRADES = Fields(("time", "contract", "quantity"), _ACCOUNTS, better={"quantity": "lastqty"})
+_PRICES = Fields(("time", "contract", "price"), ("date",), better={"price": "lastpx"})
 _FAST_MARKETS = Fields(("underlying", "start", "end"), ("date",))
 _EXCLUSIONS = Fields(("kind", "start", "end"), ("date", "underlying", "contract"))
 _CREDITS = Fields(("date", "credits"), ("underlying",))
