@@ -1,16 +1,17 @@
-"""Timing for the benchmarks: rivals take turns in one run, and each keeps its best time."""
+"""Timing for the benchmarks: rivals take turns in one run, and each gets its median time."""
 
+from statistics import median
 from time import perf_counter
 
 
-def best_times(*rivals, rounds=7):
-    best = [float("inf")] * len(rivals)
+def median_times(*rivals, rounds=7):
+    times = [[] for _ in rivals]
     for _ in range(rounds):
-        for index, rival in enumerate(rivals):
+        for rival, taken in zip(rivals, times, strict=True):
             start = perf_counter()
             rival()
-            best[index] = min(best[index], perf_counter() - start)
-    return best
+            taken.append(perf_counter() - start)
+    return list(map(median, times))
 
 
 def report(name, ours, theirs, target=None):

@@ -5,7 +5,8 @@ import random
 import subprocess
 import sys
 import tempfile
-from datetime import timedelta
+from itertools import islice
+from statistics import median
 
 import polars as pl
 from occ_symbol import parse_occ_symbol
@@ -22,7 +23,7 @@ from meffrules import (
 )
 from meffrules.contracts import parser
 from tests.benchmarks.generated import DAY, OPENS, order_updates, quote_frame
-from tests.benchmarks.harness import best_times, report, timestamp_loop
+from tests.benchmarks.harness import median_times, report, timestamp_loop
 from tests.benchmarks.scripts import pandas_credits, polars_credits
 
 ROWS = 1_000_000
@@ -49,10 +50,10 @@ def codes():
         parser._parse.cache_clear()
         parse_all(parse_code, ours)
 
-    times = best_times(first_seen, lambda: parse_all(parse_occ_symbol, theirs), rounds=15)
+    times = median_times(first_seen, lambda: parse_all(parse_occ_symbol, theirs), rounds=15)
     report("First-seen option codes / occ-symbol", *times, 1.25)
     ours, theirs = ours[:1000] * 100, theirs[:1000] * 100
-    times = best_times(
+    times = median_times(
         lambda: parse_all(parse_code, ours), lambda: parse_all(parse_occ_symbol, theirs)
     )
     report("Repeated option codes / occ-symbol", *times, 0.1)
@@ -69,9 +70,7 @@ def imports():
             ]
             for _ in range(41)
         ]
-    # Start-up times scatter widely, so this takes the pair with the median ratio.
-    rounds.sort(key=lambda pair: pair[0] / pair[1])
-    report("import meffrules / import attrs", *rounds[len(rounds) // 2], 2.5)
+    report("import meffrules / import attrs", *map(median, zip(*rounds, strict=True)), 2.5)
 
 
 def frames():
@@ -81,7 +80,7 @@ def frames():
     rivals = [lambda: pandas_credits(in_pandas), lambda: polars_credits(in_polars)]
     rivals += [lambda table=table: our_credits(table) for table in tables.values()]
     assert len({rival() for rival in rivals}) == 1
-    by_pandas, by_polars, *ours = best_times(*rivals, rounds=15)
+    by_pandas, by_polars, *ours = median_times(*rivals, rounds=31)
     report("The pandas script / the polars script", by_pandas, by_polars)
     for name, time in zip(tables, ours, strict=True):
         report(f"{name} frame to score / the faster script", time, min(by_pandas, by_polars), 2)
@@ -96,7 +95,7 @@ def _through_monitor(program, updates):
 
 def _ready(name, program, updates, target):
     assert _through_monitor(program, updates) == score_session(program, DAY, updates)
-    loop, batch, live = best_times(
+    loop, batch, live = median_times(
         lambda: timestamp_loop(updates),
         lambda: score_session(program, DAY, updates),
         lambda: _through_monitor(program, updates),
@@ -120,20 +119,28 @@ def orders():
 
 def monitor():
     """The same work early and late in the day."""
-    updates = list(quotes_from(quote_frame(ROWS)))
-    watched, tenth, feeding, asking = Monitor(STOCK_LP_2024, DAY, earlier=[]), ROWS // 10, [], []
-    for start in range(0, ROWS, tenth):
-        part = updates[start : start + tenth]
-        at = part[-1].time + timedelta(microseconds=1)
-        feeding += best_times(lambda part=part: list(map(watched.update, part)), rounds=1)
-        asking += best_times(lambda at=at: watched.status(at), rounds=30)
-    report("Updates: last tenth of the day / first tenth", feeding[-1], feeding[0])
-    report("One status: last tenth of the day / first tenth", asking[-1], asking[0])
+    updates, tenth = list(quotes_from(quote_frame(ROWS))), ROWS // 10
+    early, late = Monitor(STOCK_LP_2024, DAY), Monitor(STOCK_LP_2024, DAY)
+    for watched, fed in ((early, updates[:tenth]), (late, updates[:-tenth])):
+        list(map(watched.update, fed))
+    times = median_times(
+        lambda: late.status(updates[-tenth].time),
+        lambda: early.status(updates[tenth].time),
+        rounds=99,
+    )
+    report("One status: late in the day / early", *times)
+    late_rest, early_rest = iter(updates[-tenth:]), iter(updates[tenth:])
+    times = median_times(
+        lambda: list(map(late.update, islice(late_rest, tenth // 20))),
+        lambda: list(map(early.update, islice(early_rest, tenth // 20))),
+        rounds=20,
+    )
+    report("5,000 updates: late in the day / early", *times)
 
 
 def scale():
     small, large = (pl.from_pandas(quote_frame(rows)) for rows in (ROWS, 10 * ROWS))
-    times = best_times(lambda: our_credits(large), lambda: our_credits(small))
+    times = median_times(lambda: our_credits(large), lambda: our_credits(small))
     report("A frame of 10,000,000 rows / of 1,000,000", *times)
 
 
@@ -142,14 +149,17 @@ def rows():
     frame, some = quote_frame(ROWS // 5), order_updates(ROWS // 5)
     text, loop = frame.to_csv(index=False), lambda: timestamp_loop(some)
     report(
-        "CSV text to score / timestamp loop", *best_times(lambda: our_credits(text), loop, rounds=2)
+        "CSV text to score / timestamp loop",
+        *median_times(lambda: our_credits(text), loop, rounds=3),
     )
     names = ("time", "order_id", "side", "price", "size")
     table = pl.DataFrame(
         {name: [getattr(order, name) for order in some] for name in names}
         | {"contract": [order.contract.code for order in some]}
     )
-    times = best_times(lambda: score_session(DIVIDEND_MM, DAY, orders_from(table)), loop, rounds=2)
+    times = median_times(
+        lambda: score_session(DIVIDEND_MM, DAY, orders_from(table)), loop, rounds=3
+    )
     report("Order frame to score / timestamp loop", *times)
 
 

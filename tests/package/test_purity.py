@@ -141,6 +141,12 @@ def test_results_hold_in_several_threads():
     assert results == [[f"200.0{n}", *EXPECTED] for n in range(1, 7)]
 
 
+def test_values_show_their_public_fields():
+    assert repr(Trade(at("12:00"), BBVA, 3)) == (
+        f"Trade(time={at('12:00')!r}, contract='FBBVU4P', quantity=3, own_account=True)"
+    )
+
+
 def test_everything_pickles():
     month = july(each(TEN), through=JULY[1])
     fees = meffrules.compute_fees(month, [Trade(at("12:00"), BBVA, 1)], Tariff(1))

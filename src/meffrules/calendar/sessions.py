@@ -7,13 +7,14 @@ from attrs import field, frozen
 from meffrules._base.checks import set_field
 from meffrules._base.errors import InputError
 from meffrules._base.exact import divide_up, read_count
+from meffrules._base.values import Value
 from meffrules.calendar.instants import SECOND, day_of, to_instant, to_time
 
 OBSERVATION_INTERVAL = 5 * SECOND
 
 
-@frozen
-class SessionHours:
+@frozen(repr=False)
+class SessionHours(Value):
     """A session from its open, included, to its close, excluded."""
 
     opens: datetime

@@ -10,6 +10,7 @@ from dateutil.easter import easter
 
 from meffrules._base.checks import each, entries, read_choice, read_day
 from meffrules._base.errors import InputError, show
+from meffrules._base.values import Value
 from meffrules.calendar.instants import MADRID
 from meffrules.calendar.sessions import SessionHours
 
@@ -68,8 +69,8 @@ def _read_segments_hours(
     return tuple(sorted((read_choice(s, Segment, "segment"), _read_hours(h)) for s, h in given))
 
 
-@frozen(kw_only=True)
-class Calendar:
+@frozen(kw_only=True, repr=False)
+class Calendar(Value):
     """MEFF's calendar, with any departures from it that the caller knows of.
 
     `closed` and `opened` add and lift closures. `hours` sets a day's open and close for every

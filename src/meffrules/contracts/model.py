@@ -9,6 +9,7 @@ from attrs import field, frozen
 
 from meffrules._base.errors import CodeError
 from meffrules._base.exact import Number, shifted
+from meffrules._base.values import Value
 from meffrules.contracts import parts
 from meffrules.contracts.products import (
     DIVIDEND_FUTURES,
@@ -32,7 +33,7 @@ _LONGEST_LIFE_IN_MONTHS = 60
 
 
 @total_ordering
-class Contract(ABC):
+class Contract(Value, ABC):
     """A `Future`, `Option`, `TimeSpread` or `StrategyBook`. Two are equal when their codes are.
 
     They sort by root, product, expiry and strike. A one-digit year sorts as its digit.
@@ -63,7 +64,7 @@ class Contract(ABC):
         """Where the contract sorts among those of its root and product."""
 
 
-@frozen(init=False, eq=False, slots=False)
+@frozen(init=False, eq=False, slots=False, repr=False)
 class Future(Contract):
     """A future. A `day` makes it non-standard, and a `multiplier` an adjusted series."""
 
@@ -126,7 +127,7 @@ def _future_root(product: Product, underlying: str) -> str:
     return root
 
 
-@frozen(init=False, eq=False, slots=False)
+@frozen(init=False, eq=False, slots=False, repr=False)
 class Option(Contract):
     """An option, with its strike in euros or index points.
 
@@ -225,7 +226,7 @@ def _option_settlement(given: Settlement | None, *, on_share: bool, standard: bo
     return settlement
 
 
-@frozen(init=False, eq=False, slots=False)
+@frozen(init=False, eq=False, slots=False, repr=False)
 class TimeSpread(Contract):
     """Two expiries of one future, priced as the near leg minus the far leg."""
 
@@ -277,7 +278,7 @@ def _months_between(near: Future, far: Future) -> int:
     return (12 * (far.year_digit - near.year_digit) + far.month - near.month) % 120
 
 
-@frozen(init=False, eq=False, slots=False)
+@frozen(init=False, eq=False, slots=False, repr=False)
 class StrategyBook(Contract):
     """The order book of an option strategy. Its legs are in its description, not in its code."""
 

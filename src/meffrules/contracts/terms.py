@@ -7,6 +7,7 @@ from attrs import evolve, frozen
 
 from meffrules._base.checks import expect
 from meffrules._base.exact import multiply, shifted
+from meffrules._base.values import Value
 from meffrules.calendar.sessions import SessionHours
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar, Segment
 from meffrules.contracts.model import Future, Option
@@ -14,8 +15,8 @@ from meffrules.contracts.parser import ContractLike, as_contract
 from meffrules.contracts.products import INDEX_FUTURES, LEG_PRODUCT, Product, Settlement, Style
 
 
-@frozen
-class Terms:
+@frozen(repr=False)
+class Terms(Value):
     """A product's terms. Spreads and strategies do not settle: their legs do."""
 
     product: Product

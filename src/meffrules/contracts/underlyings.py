@@ -8,6 +8,7 @@ from attrs import field, frozen
 from meffrules._base.checks import each, expect_all, read_day, read_name, set_field
 from meffrules._base.errors import InputError, show
 from meffrules._base.text import fold
+from meffrules._base.values import Value
 from meffrules.contracts import parts
 from meffrules.contracts.products import FIXED_ROOTS
 
@@ -23,8 +24,8 @@ def _read_names(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(read_name(name, "name") for name in each(names, "other_names"))
 
 
-@frozen
-class Underlying:
+@frozen(repr=False)
+class Underlying(Value):
     """A share, with the days from which it is known to have dividend futures, if it has any."""
 
     root: str = field(converter=share_root)
@@ -44,8 +45,8 @@ def _read_shares(shares: Iterable[Underlying]) -> tuple[Underlying, ...]:
     return expect_all(shares, Underlying, "underlyings")
 
 
-@frozen
-class Underlyings:
+@frozen(repr=False)
+class Underlyings(Value):
     """An immutable table of shares. Look-up ignores case, accents, spaces and punctuation."""
 
     shares: tuple[Underlying, ...] = field(converter=_read_shares)

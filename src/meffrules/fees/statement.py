@@ -8,6 +8,7 @@ from attrs import frozen
 
 from meffrules._base.exact import subtract, total
 from meffrules._base.text import counted, money, table
+from meffrules._base.values import Value
 from meffrules.calendar.instants import to_time
 from meffrules.market.updates import Trade
 from meffrules.programs.program import Program
@@ -25,8 +26,8 @@ class FeeRule(StrEnum):
     NOT_FULFILLED = "not-fulfilled"
 
 
-@frozen
-class FeeLine:
+@frozen(repr=False)
+class FeeLine(Value):
     """What one trade pays, what it would pay without the program, and why."""
 
     trade: Trade

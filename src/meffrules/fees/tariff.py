@@ -6,10 +6,11 @@ from attrs import frozen
 
 from meffrules._base.errors import InputError
 from meffrules._base.exact import Number, multiply, read_amount, read_count
+from meffrules._base.values import Value
 
 
-@frozen(init=False)
-class Tariff:
+@frozen(init=False, repr=False)
+class Tariff(Value):
     """Euros per contract, and the minimum and maximum per transaction: MEFF plus BME Clearing."""
 
     per_contract: Decimal

@@ -10,6 +10,7 @@ from attrs import frozen
 from meffrules._base.checks import pairs, set_field
 from meffrules._base.errors import InputError, show
 from meffrules._base.exact import Number, read_count, read_number
+from meffrules._base.values import Value
 from meffrules.contracts.prices import from_ticks, to_ticks
 from meffrules.contracts.products import Product
 
@@ -29,8 +30,8 @@ class Side(StrEnum):
     SELL = "sell"
 
 
-@frozen(init=False)
-class Quote:
+@frozen(init=False, repr=False)
+class Quote(Value):
     """A bid and an ask. A side that is absent has a price of None, or a size of 0.
 
     Prices are checked against the tick once the quote meets a contract.
@@ -65,8 +66,8 @@ def _read_side(
     return read_number(price, price_name), lots
 
 
-@frozen(init=False)
-class Book:
+@frozen(init=False, repr=False)
+class Book(Value):
     """A member's own orders as `(price, size)` pairs in any order. They are kept best first."""
 
     bids: tuple[Level, ...]

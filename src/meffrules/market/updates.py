@@ -12,6 +12,7 @@ from attrs import field, frozen
 from meffrules._base.checks import read_choice, read_flag, set_field
 from meffrules._base.errors import InputError, show
 from meffrules._base.exact import Number, read_count, read_number
+from meffrules._base.values import Value
 from meffrules.calendar.instants import to_instant
 from meffrules.contracts.model import Contract
 from meffrules.contracts.parser import ContractLike, as_contract
@@ -20,8 +21,8 @@ from meffrules.contracts.products import LEG_PRODUCT
 from meffrules.market.books import Book, Quote, Side, TickBook, book_in_ticks
 
 
-@frozen(init=False)
-class QuoteUpdate:
+@frozen(init=False, repr=False)
+class QuoteUpdate(Value):
     """From `time` on, this is the member's whole book in the contract."""
 
     time: datetime = field(eq=False)
@@ -42,8 +43,8 @@ class QuoteUpdate:
         set_field(self, "quote", quote)
 
 
-@frozen(init=False)
-class OrderUpdate:
+@frozen(init=False, repr=False)
+class OrderUpdate(Value):
     """The state of one order from `time` on. `size` is what remains, and 0 removes the order.
 
     A removal needs no side or price. An id names one order in a contract: where accounts reuse
@@ -100,8 +101,8 @@ def _read_order_id(order_id: Hashable) -> Hashable:
     raise InputError(f"order_id {show(order_id)} cannot name an order; pass text or a number")
 
 
-@frozen(init=False)
-class Trade:
+@frozen(init=False, repr=False)
+class Trade(Value):
     """One transaction of `quantity` contracts, bought or sold."""
 
     time: datetime = field(eq=False)

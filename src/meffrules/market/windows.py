@@ -8,6 +8,7 @@ from attrs import field, frozen
 
 from meffrules._base.checks import read_choice, read_name, set_field
 from meffrules._base.errors import InputError
+from meffrules._base.values import Value
 from meffrules.calendar.instants import day_of, day_span, to_instant
 from meffrules.contracts.model import Contract
 from meffrules.contracts.parser import ContractLike, as_contract
@@ -28,8 +29,8 @@ def _bounds(span: range) -> tuple[int, int]:
     return span.start, span.stop
 
 
-@frozen(init=False)
-class FastMarket:
+@frozen(init=False, repr=False)
+class FastMarket(Value):
     """A Fast Market on an underlying, named by root or by name.
 
     With `end=None` it lasts its day out, unless the same window is also given with an end.
@@ -45,8 +46,8 @@ class FastMarket:
         set_field(self, "_span", _span(start, end))
 
 
-@frozen(init=False)
-class Exclusion:
+@frozen(init=False, repr=False)
+class Exclusion(Value):
     """Time excused on the whole market, on an underlying, or on a contract.
 
     With `end=None` it lasts its day out, unless the same window is also given with an end.

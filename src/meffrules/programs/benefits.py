@@ -11,10 +11,11 @@ from attrs import frozen
 from meffrules._base.checks import expect_all
 from meffrules._base.errors import InputError
 from meffrules._base.exact import Number, read_amount, read_count
+from meffrules._base.values import Value
 
 
-@frozen(init=False)
-class Discount:
+@frozen(init=False, repr=False)
+class Discount(Value):
     """A share of the standard fee, taken off own trades on a fulfilled group's underlyings."""
 
     share: Decimal
@@ -26,8 +27,8 @@ class Discount:
         self.__attrs_init__(amount)
 
 
-@frozen(init=False)
-class Tier:
+@frozen(init=False, repr=False)
+class Tier(Value):
     """The fee per contract, in euros, from a daily average of `lower_bound` credits up."""
 
     lower_bound: int
@@ -37,8 +38,8 @@ class Tier:
         self.__attrs_init__(read_count(lower_bound, "lower_bound"), read_amount(fee, "fee"))
 
 
-@frozen(init=False)
-class FeeTiers:
+@frozen(init=False, repr=False)
+class FeeTiers(Value):
     """Fees that fall as the daily average of credits rises."""
 
     tiers: tuple[Tier, ...]

@@ -10,6 +10,7 @@ from attrs import frozen
 
 from meffrules._base.checks import expect, read_day
 from meffrules._base.errors import InputError
+from meffrules._base.values import Value
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.contracts.listing import coming_expiries, future_expiring
 from meffrules.contracts.model import Contract, Future
@@ -22,8 +23,8 @@ from meffrules.programs.reasons import Reason
 from meffrules.programs.rows import Row
 
 
-@frozen(cache_hash=True)
-class Obligation:
+@frozen(cache_hash=True, repr=False)
+class Obligation(Value):
     """An underlying and an expiry to quote. `contract` is None while the row has no root."""
 
     name: str

@@ -11,11 +11,12 @@ from meffrules._base.checks import expect, read_choice
 from meffrules._base.errors import InputError
 from meffrules._base.exact import Number, divide_up, multiply, read_amount, read_count, read_ratio
 from meffrules._base.text import counted, money, percent
+from meffrules._base.values import Value
 from meffrules.contracts.products import Product
 
 
-@frozen(init=False)
-class SpreadRule:
+@frozen(init=False, repr=False)
+class SpreadRule(Value):
     """One credit for `min_size` lots a side within `max_spread`, two within `improved_spread`.
 
     Spreads are in euros, measured where each side's volume reaches the minimum.
@@ -56,8 +57,8 @@ def _read_spread(spread: Number, what: str) -> Decimal:
     return amount
 
 
-@frozen(init=False)
-class BandRule:
+@frozen(init=False, repr=False)
+class BandRule(Value):
     """One credit for comparable volumes within `band` of the member's own opposite best price.
 
     The smaller volume must be at least `balance` of the larger.
@@ -85,8 +86,8 @@ class BandRule:
 QuoteRule: TypeAlias = SpreadRule | BandRule
 
 
-@frozen(init=False)
-class FastMarketTrigger:
+@frozen(init=False, repr=False)
+class FastMarketTrigger(Value):
     """A price range of `move` within `lookback` starts a Fast Market of `duration`."""
 
     move: Fraction
@@ -110,8 +111,8 @@ class FastMarketTrigger:
         self.__attrs_init__(read_ratio(move, "move"), lookback, duration, product)
 
 
-@frozen(init=False)
-class FastMarketTerms:
+@frozen(init=False, repr=False)
+class FastMarketTerms(Value):
     """How Fast Market eases a quote rule, and what triggers it where that is known."""
 
     spread_factor: int

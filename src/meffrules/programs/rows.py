@@ -6,13 +6,14 @@ from attrs import field, frozen
 
 from meffrules._base.checks import each, expect_all, read_choice, read_flag, read_name
 from meffrules._base.errors import InputError, show
+from meffrules._base.values import Value
 from meffrules.contracts.products import DIVIDEND_FUTURES, STOCK_FUTURES, Product
 from meffrules.contracts.underlyings import share_root
 from meffrules.programs.quote_rules import BandRule, QuoteRule, SpreadRule
 
 
-@frozen(init=False)
-class Row:
+@frozen(init=False, repr=False)
+class Row(Value):
     """One underlying in a program. Its `root` is None while MEFF's code for it is unknown."""
 
     name: str
@@ -61,8 +62,8 @@ def read_share_product(product: Product) -> Product:
     return checked
 
 
-@frozen
-class Companion:
+@frozen(repr=False)
+class Companion(Value):
     """A second product, which the reading `plus-pooled` judges together with the first."""
 
     product: Product = field(converter=read_share_product)

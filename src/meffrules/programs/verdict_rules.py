@@ -6,6 +6,7 @@ from typing import TypeAlias
 from attrs import field, frozen
 
 from meffrules._base.exact import Number, read_count, read_ratio
+from meffrules._base.values import Value
 
 
 def _read_threshold(threshold: Fraction | Number) -> Fraction:
@@ -16,22 +17,22 @@ def _read_electives(electives: int) -> int:
     return read_count(electives, "electives")
 
 
-@frozen
-class DailyPresence:
+@frozen(repr=False)
+class DailyPresence(Value):
     """Each underlying is judged each day, on all its expiries together."""
 
     threshold: Fraction = field(converter=_read_threshold)
 
 
-@frozen
-class GroupPresence:
+@frozen(repr=False)
+class GroupPresence(Value):
     """Each group of rows is judged over the month, on all its underlyings together."""
 
     threshold: Fraction = field(converter=_read_threshold)
 
 
-@frozen
-class MonthlyPresence:
+@frozen(repr=False)
+class MonthlyPresence(Value):
     """Every mandatory row, and `electives` others, must reach the threshold over the month."""
 
     threshold: Fraction = field(converter=_read_threshold)

@@ -6,6 +6,7 @@ from attrs import frozen
 
 from meffrules._base.checks import read_flag
 from meffrules._base.text import counted
+from meffrules._base.values import Value
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.contracts.parser import ContractLike, as_contract
 from meffrules.contracts.prices import from_ticks
@@ -18,8 +19,8 @@ from meffrules.programs.quote_rules import QuoteRule
 from meffrules.programs.reasons import CROSSED, OUTCOMES, Reason, credits_for
 
 
-@frozen
-class Score:
+@frozen(repr=False)
+class Score(Value):
     """What one observation earns and why. `rule` is None when the contract is not obliged."""
 
     credits: int

@@ -8,14 +8,15 @@ from fractions import Fraction
 from attrs import field, frozen
 
 from meffrules._base.text import counted, percent
+from meffrules._base.values import Value
 from meffrules.programs.obligations import Obligation
 from meffrules.programs.reasons import EXCUSED, MET, OUTCOMES, SHORT, Reason
 
 _RUNS = re.compile(b"|".join(b"\\x%02x+" % outcome for outcome in range(len(OUTCOMES))))
 
 
-@frozen
-class Tally:
+@frozen(repr=False)
+class Tally(Value):
     """Observations that were `possible`, those `met`, their `credits`, and those `excused`."""
 
     possible: int = 0
@@ -53,8 +54,8 @@ def tally_columns(tally: Tally) -> dict[str, object]:
     }
 
 
-@frozen
-class Timeline:
+@frozen(repr=False)
+class Timeline(Value):
     """What each observation of a session found for one obligation, at one byte each."""
 
     obligation: Obligation
@@ -79,8 +80,8 @@ def by_underlying(tallies: Iterable[tuple[str, Tally]]) -> dict[str, Tally]:
     return summed
 
 
-@frozen
-class Unscored:
+@frozen(repr=False)
+class Unscored(Value):
     """Inputs that were passed in but not scored: why, which, and how many."""
 
     reason: Reason

@@ -8,14 +8,15 @@ from math import ceil
 from attrs import frozen
 
 from meffrules._base.text import percent
+from meffrules._base.values import Value
 from meffrules.programs.program import Program, Reading
 from meffrules.programs.rows import Row
 from meffrules.programs.verdict_rules import GroupPresence, MonthlyPresence
 from meffrules.scoring.tallies import Tally
 
 
-@frozen
-class Verdict:
+@frozen(repr=False)
+class Verdict(Value):
     """One test against a threshold, on an underlying or a group, over a `day` or the month."""
 
     subject: str

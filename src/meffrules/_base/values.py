@@ -1,0 +1,19 @@
+"""One `repr` for the value classes that load with the package."""
+
+from typing import Any
+
+from attrs import fields
+
+
+class Value:
+    """attrs compiles a `repr` for each class, which is a third of the cost of defining it."""
+
+    __slots__ = ()
+
+    def __repr__(self: Any) -> str:
+        shown = []
+        for field in fields(type(self)):
+            if field.repr:
+                write = repr if field.repr is True else field.repr
+                shown.append(f"{field.name}={write(getattr(self, field.name))}")
+        return f"{type(self).__name__}({', '.join(shown)})"
