@@ -22,6 +22,7 @@ from meffrules import (
     month_report,
     parse_code,
     quotes_from,
+    round_to_tick,
     score_month,
     score_observation,
     score_session,
@@ -47,6 +48,7 @@ session = score_session(
     fast_markets=[FastMarket("BBVA", nine, None)],
     exclusions=[Exclusion("halt", nine, nine)],
 )
+assert_type(round_to_tick("FBBVU4P", 9.535, "up"), Decimal)
 month = score_month(program, 2024, 7, [table, quotes, orders])
 assert_type(month.fee_per_contract, Decimal | None)
 assert month.credits == session.credits == 12_360

@@ -85,7 +85,9 @@ def is_valid_price(subject: ContractLike | Product, price: Number) -> bool:
 
 
 def round_to_tick(
-    subject: ContractLike | Product, price: Number | Fraction, rounding: Rounding = Rounding.NEAREST
+    subject: ContractLike | Product,
+    price: Number | Fraction,
+    rounding: Rounding | str = Rounding.NEAREST,
 ) -> Decimal:
     """The price moved onto a tick. A float that is already a tick stays on it."""
     product = product_of(subject)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from enum import StrEnum
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from attrs import frozen
 
@@ -15,7 +15,7 @@ from meffrules.contracts.prices import from_ticks, to_ticks
 from meffrules.contracts.products import Product
 
 Level: TypeAlias = tuple[Decimal | float, int]
-GivenLevels: TypeAlias = Iterable[tuple[Number, int]] | Mapping[Number, int]
+GivenLevels: TypeAlias = Iterable[tuple[Number, int]] | Mapping[Any, int]
 
 # One side as (ticks, size) pairs, best first, each price once; and bids with asks.
 Ladder: TypeAlias = tuple[tuple[int, int], ...]
