@@ -74,11 +74,11 @@ def test_no_expiry(code, as_of, words):
 
 
 def test_open_expiries():
-    rulebook = (
+    bulletin = (
         "2605 2606 2607 2609 2612 2703 2706 2709 2712 2803 2806 2809 2812 2906 2912 3006 3012"
     )
     for name in ("IBEX_OPTION", "STOCK_OPTION", "IBEX_FUTURE", "MINI_IBEX_FUTURE", "IBEX_STRATEGY"):
-        assert months(Product[name], date(2026, 4, 29)) == rulebook
+        assert months(Product[name], date(2026, 4, 29)) == bulletin
     assert months(STOCK, DAY) == "2407 2408 2409 2412 2503 2506"
     assert months(Product.DIVIDEND_FUTURE, DAY) == "2409 2412 2503 2506 2512 2612 2712 2812"
     assert months(Product.IMPACTO_DIV_FUTURE, DAY) == "2412 2512 2612 2712 2812"

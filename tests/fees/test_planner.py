@@ -101,6 +101,13 @@ def test_a_tier_that_takes_every_credit_left_is_within_reach():
     assert [tier.lower_bound for tier in plan.tiers] == [0, 766_320, 766_321]
 
 
+def test_a_mandatory_underlying_that_lags_is_added_before_any_other():
+    # 58,710 on 1 July. Completing BBVA adds 3,090 on 22 days of 23: 2,955.7.
+    ladder = FeeTiers([Tier(0, 1), Tier(61_665, 1), Tier(61_666, 1)])
+    month = july(each(TEN) | {"BBV": 3090}, evolve(STOCK_LP_2024, benefit=ladder), through=DAY)
+    assert [tier.more_at_maximum for tier in plan_month(month).tiers] == [1, 1, 2]
+
+
 def test_a_missing_mandatory_underlying_is_the_only_one_lacking():
     assert plan_month(july(each([*TEN[1:], "VIS"]), through=DAY)).underlyings_lacking == 1
 

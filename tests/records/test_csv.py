@@ -389,7 +389,11 @@ def test_the_other_tables():
             "underlying,start,end\nÁóïè,2024-07-15 9:00,2024-07-15 9:10",
             "encoding",
         ),
-        (exclusions_from, "kind,start,end\nlunch,2024-07-15 9:00,2024-07-15 9:10", "'kind'"),
+        (
+            exclusions_from,
+            "kind,start,end\nIT in auction,2024-07-15 9:00,2024-07-15 9:10",
+            "'kind'",
+        ),
         (trades_from, "time,contract,quantity\n2024-07-15 9:00,SIBXN4Q4,1", "legs"),
         (trades_from, "time,contract,quantity\n2024-07-15 9:00,FIBXN4,0", "'quantity'"),
         (

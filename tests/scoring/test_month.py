@@ -47,7 +47,7 @@ def excused_all_month(*underlyings):
     return [Exclusion("halt", at("00:00"), at("23:00", JULY[-1]), name) for name in underlyings]
 
 
-def test_the_rulebooks_month():
+def test_ten_underlyings_at_exactly_80_percent():
     month = july(each(TEN, 4944))
     assert (month.fulfilled, month.daily_average, str(month.fee_per_contract)) == (
         True,

@@ -31,7 +31,7 @@ def score(where, text, fast=False):
     return score_observation(*where, book(text), on=DAY, fast_market=fast)
 
 
-RULEBOOK = [
+WORKED = [
     (LP, "10@0.100 / 10@0.130", False, 1, "met"),
     (LP, "10@0.100 / 10@0.131", False, 0, "too-wide"),
     (LP, "9@0.100 / 10@0.130", False, 0, "too-small"),
@@ -74,7 +74,7 @@ FURTHER = [
 ]
 
 
-@pytest.mark.parametrize(("where", "text", "fast", "credits", "reason"), RULEBOOK + FURTHER)
+@pytest.mark.parametrize(("where", "text", "fast", "credits", "reason"), WORKED + FURTHER)
 def test_worked_cases(where, text, fast, credits, reason):
     found = score(where, text, fast)
     assert (found.credits, found.reason) == (credits, reason)

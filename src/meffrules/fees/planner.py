@@ -35,7 +35,7 @@ class TierPlan:
     more_at_maximum: int | None
     more_at_improved: int | None
     saving: Decimal | None
-    """On the expected volume, against the tariff if one was given, else the tier earned so far."""
+    """On the expected volume, against the tariff if given, else any tier that this pace earns."""
 
 
 @frozen(repr=False)
@@ -146,19 +146,23 @@ class _Pace:
         self._gains_at_improved = [
             each * row.rule.max_credits - month.tally(row.name).credits * ahead for row in under
         ]
+        self._mandatory = [row.mandatory for row in under]
         self.projected_average = (self._earned + self._expected) / self._days
         self.underlyings_lacking = 0
         if isinstance(program.verdict, MonthlyPresence) and not month.fulfilled:
             passing = sum(not row.mandatory for row in quotable if row not in under)
-            failing = sum(row.mandatory for row in under)
-            self.underlyings_lacking = failing + max(program.verdict.electives - passing, 0)
+            self.underlyings_lacking = sum(self._mandatory) + max(
+                program.verdict.electives - passing, 0
+            )
 
     def plan(self, tier: Tier, saving: Decimal | None, *, can_fulfil: bool) -> TierPlan:
         lacking = max(tier.lower_bound * self._days - self._earned, 0)
         within_reach = can_fulfil and lacking <= self._most
 
         def more_underlyings(gains: list[Fraction]) -> int | None:
-            totals = accumulate(sorted(gains, reverse=True), initial=self._expected)
+            # The mandatory ones have to come first, however little they add.
+            ranked = sorted(zip(self._mandatory, gains, strict=True), reverse=True)
+            totals = accumulate((gain for _, gain in ranked), initial=self._expected)
             enough = (count for count, total in enumerate(totals) if total >= lacking)
             counts = (count for count in enough if count >= self.underlyings_lacking)
             return next(counts, None) if within_reach else None

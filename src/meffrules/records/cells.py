@@ -93,7 +93,7 @@ def is_client_account(account: object) -> bool:
 
 
 def read_kind(cell: object) -> ExclusionKind:
-    if re.search("subasta|auction", fold(str(cell))):  # opening, volatility or intraday
+    if re.fullmatch("subasta.*|(opening|volatility|intraday)?auction", fold(str(cell))):
         return ExclusionKind.AUCTION
     return _word(cell, _KINDS, "kind of exclusion", ", ".join(ExclusionKind))
 
