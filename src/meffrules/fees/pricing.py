@@ -16,7 +16,7 @@ from meffrules.fees.statement import FeeLine, FeeRule, FeeStatement
 from meffrules.fees.tariff import Tariff
 from meffrules.market.updates import Trade
 from meffrules.programs.benefits import Discount
-from meffrules.programs.obligations import roster_for
+from meffrules.programs.obligations import why_no_session
 from meffrules.programs.program import Reading
 from meffrules.scoring.month_result import MonthResult
 
@@ -50,8 +50,10 @@ class _Pricer:
 
     def line(self, trade: Trade) -> FeeLine:
         self._require_in_month(trade)
-        tariff = self._tariff if isinstance(self._tariff, Tariff) else self._tariff(trade.contract)
-        standard = expect(tariff, Tariff, f"for {trade.contract}, the tariff").fee(trade.quantity)
+        tariff = self._tariff
+        if not isinstance(tariff, Tariff):
+            tariff = expect(tariff(trade.contract), Tariff, f"for {trade.contract}, the tariff")
+        standard = tariff.fee(trade.quantity)
         fee, rule, explanation = self._price(trade, tariff, standard)
         return FeeLine(trade, fee, standard, rule, explanation)
 
@@ -95,8 +97,5 @@ class _Pricer:
             return
         cause = f"it is outside the month {month.year}-{month.month:02}; leave it out"
         if (day.year, day.month) == (month.year, month.month):
-            try:
-                roster_for(month.program, day, month.calendar)
-            except InputError as closed_or_not_in_force:
-                cause = str(closed_or_not_in_force)
+            cause = why_no_session(month.program, day, month.calendar) or cause
         raise InputError(f"the trade in {trade.contract} at {write_instant(trade._at)}: {cause}")

@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import TypeAlias
 
-from meffrules._base.exact import divide_half_up
+from meffrules._base.exact import divide_half_up, divide_up
 from meffrules.contracts.prices import to_ticks
 from meffrules.contracts.products import Product
 from meffrules.market.books import Ladder
@@ -93,7 +93,7 @@ class BandJudge:
     def least_beside(self, volume: int) -> int:
         """The smallest volume that is comparable with this one."""
         part, whole = self._balance
-        return -(-volume * part // whole)
+        return divide_up(volume * part, whole)
 
     def outcome(self, bids: Ladder, asks: Ladder) -> int:
         if not bids or not asks or bids[0][0] >= asks[0][0]:

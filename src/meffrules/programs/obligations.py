@@ -141,6 +141,15 @@ def roster_for(program: Program, day: date, calendar: Calendar) -> Roster:
     )
 
 
+def why_no_session(program: Program, day: date, calendar: Calendar) -> str | None:
+    """Why the program has no session on a day, if it has none: closed, or not in force."""
+    try:
+        roster_for(program, day, calendar)
+    except InputError as error:
+        return str(error)
+    return None
+
+
 def obligations(
     program: Program, on: date, *, calendar: Calendar = MEFF_CALENDAR
 ) -> tuple[Obligation, ...]:

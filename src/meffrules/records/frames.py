@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meffrules._base.errors import InputError
-from meffrules.calendar.instants import MADRID, SECOND, with_nanosecond
+from meffrules.calendar.instants import MADRID, with_nanosecond
 from meffrules.records.headers import Fields
-from meffrules.records.times import NANOSECONDS_IN
+from meffrules.records.times import NANOSECONDS_IN, write_clock
 
 Array: TypeAlias = NDArray[Any]
 
@@ -90,7 +90,7 @@ def plain_cells(column: nw.Series[Any]) -> list[Any]:
         if not column.implementation.is_polars():
             return list(column.cast(nw.String).to_list())
         clocks = column.cast(nw.Int64) if dtype == nw.Time else column.dt.total_nanoseconds()
-        return [None if count is None else _clock(count) for count in clocks.to_list()]
+        return [None if count is None else write_clock(count) for count in clocks.to_list()]
     return list(column.to_list())
 
 
@@ -99,11 +99,6 @@ def _moment(nanoseconds: int, zone: tzinfo | None) -> datetime:
     if zone is not None:
         moment = moment.replace(tzinfo=UTC).astimezone(zone)
     return with_nanosecond(moment, nanoseconds % 1000)
-
-
-def _clock(nanoseconds: int) -> str:
-    seconds, fraction = divmod(nanoseconds, SECOND)
-    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}.{fraction:09}"
 
 
 def counts_since_epoch(column: nw.Series[Any]) -> tuple[Array, int]:

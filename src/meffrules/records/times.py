@@ -190,8 +190,14 @@ def _year(digits: str) -> int:
 def _clock_text(since_midnight: timedelta) -> str:
     if since_midnight.days:
         raise InputError("it is not within a day; write the time since midnight")
-    clock = (datetime.min + timedelta(0, since_midnight.seconds)).time()
-    return f"{clock}.{since_midnight.microseconds:06}{getattr(since_midnight, 'nanoseconds', 0):03}"
+    microseconds = since_midnight.seconds * 10**6 + since_midnight.microseconds
+    return write_clock(microseconds * 1000 + getattr(since_midnight, "nanoseconds", 0))
+
+
+def write_clock(nanoseconds: int) -> str:
+    """A time since midnight, as text that `TimeReader` reads."""
+    seconds, fraction = divmod(nanoseconds, SECOND)
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}.{fraction:09}"
 
 
 @lru_cache(maxsize=256)

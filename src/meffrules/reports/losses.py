@@ -10,7 +10,7 @@ from meffrules._base.checks import each, set_field
 from meffrules._base.errors import InputError, show
 from meffrules._base.text import counted, table
 from meffrules.programs.obligations import Obligation
-from meffrules.programs.reasons import EXCUSED, MET, OUTCOMES, Reason, credits_for
+from meffrules.programs.reasons import MET, OUTCOMES, Reason, credits_for
 from meffrules.scoring.month_result import MonthResult
 from meffrules.scoring.session_score import SessionScore
 from meffrules.scoring.tallies import Timeline
@@ -55,9 +55,9 @@ class Losses:
         earned = excused = on_offer = 0
         for session in self._sessions:
             for line in self._lines(session):
-                most = line.obligation.rule.max_credits
-                earned += line.tally.credits
-                excused += most * line._outcomes.count(EXCUSED)
+                most, tally = line.obligation.rule.max_credits, line.tally
+                earned += tally.credits
+                excused += most * tally.excused
                 on_offer += most * session.hours.observations
                 for reason, outcome in _LOSSES.items():
                     credits = line._outcomes.count(outcome) * (most - credits_for(outcome, most))

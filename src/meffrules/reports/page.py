@@ -158,12 +158,12 @@ def _presence(month: MonthResult, rows: list[Row]) -> Markup:
         "Not quoted": [row.name for row in idle if row.root],
         "No root bound": [row.name for row in idle if not row.root],
     }
+    threshold = percent(month.program.verdict.threshold)
+    star = " * Mandatory." if any(row.mandatory for row in rows) else ""
     return _section(
         "Presence by underlying and day",
-        "Percent of observations met. Dark cells are under "
-        f"{percent(month.program.verdict.threshold)}; ex is excused throughout."
-        + " * Mandatory."
-        * any(row.mandatory for row in rows),
+        f"Percent of observations met. Dark cells are under {threshold}; "
+        f"ex is excused throughout.{star}",
         charts.heat_map(month, rows),
         *(
             element("p", f"{why}: {', '.join(names)}.", class_="rest")

@@ -124,7 +124,8 @@ class MonthResult:
         """The verdict in one sentence."""
         rule = self.program.verdict
         if isinstance(rule, MonthlyPresence):
-            fee = "" if self.tier is None else f", at {self.tier.fee} EUR a contract"
+            tier = self.tier
+            fee = "" if tier is None else f", at {tier.fee} EUR a contract"
             text = f"Fulfilled{fee}" if self.fulfilled else "Not fulfilled"
         elif isinstance(rule, GroupPresence):
             words = {True: "fulfilled", False: "not fulfilled"}
@@ -176,7 +177,7 @@ def grounds(month: MonthResult) -> list[str]:
     ]
     if isinstance(rule, DailyPresence):
         for row in program.underlyings:
-            if days := month.missed_days(row.name):
+            if days := [v.day for v in verdicts if v.subject == row.name and v.margin < 0]:
                 lines.append(f"{row.name} was under {threshold} on {some(days)}.")
     elif isinstance(rule, GroupPresence) or len(verdicts) < len(program.underlyings):
         lines += [f"{verdict}." for verdict in verdicts]

@@ -12,7 +12,7 @@ from meffrules.market.batches import QuoteBatch, QuoteRun, Updates
 from meffrules.market.order_book import MAX_LIVE_ORDERS, OrderBook
 from meffrules.market.updates import OrderUpdate, QuoteUpdate
 from meffrules.market.windows import Exclusion, FastMarket
-from meffrules.programs.obligations import roster_for
+from meffrules.programs.obligations import roster_for, why_no_session
 from meffrules.programs.program import Program
 from meffrules.scoring.ledger import Ledger
 from meffrules.scoring.tracks import Track
@@ -81,13 +81,9 @@ class Recorder:
         if day in self.ledgers:
             return self.ledgers[day]
         update = f"the update of {contract} at {write_instant(instant)}"
-        try:
-            roster_for(self._program, day, self._calendar)
-        except InputError as closed_or_not_in_force:
-            raise InputError(
-                f"{update} is on another day than {self._period}: {closed_or_not_in_force}"
-            ) from None
-        raise InputError(f"{update} is on another day than {self._period}; leave it out")
+        cause = why_no_session(self._program, day, self._calendar)
+        ending = f": {cause}" if cause else "; leave it out"
+        raise InputError(f"{update} is on another day than {self._period}{ending}")
 
 
 def backwards(contract: Contract, instant: int, last: int) -> InputError:
