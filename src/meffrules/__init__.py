@@ -77,11 +77,11 @@ _LAZY = {
     "market.reported": ("ReportedCredits",),
     "programs.catalogue": ("PROGRAMS", "find_program", "program_in_force"),
     "programs.comparison": ("ProgramChange", "compare_programs"),
-    "scoring.advice": ("Advice", "Step"),
-    "scoring.monitor": ("Monitor",),
-    "scoring.outlook": ("Outlook", "Prospect"),
-    "scoring.status": ("ObligationStatus", "Status"),
-    "fees.planner": ("Plan", "TierPlan", "plan_month"),
+    "desk.advice": ("Advice", "Step"),
+    "desk.monitor": ("Monitor",),
+    "desk.outlook": ("Outlook", "Prospect"),
+    "desk.status": ("ObligationStatus", "Status"),
+    "desk.planner": ("Plan", "TierPlan", "plan_month"),
     "records.intake": (
         "credits_from",
         "exclusions_from",
@@ -93,10 +93,10 @@ _LAZY = {
     ),
     "records.stored_programs": ("program_from_dict", "program_to_dict"),
     "records.stored_sessions": ("session_from_dict", "session_to_dict"),
-    "reports.losses": ("Losses", "LostStretch", "explain_losses"),
+    "desk.losses": ("Losses", "LostStretch", "explain_losses"),
     "reports.page": ("Report", "month_report"),
-    "reports.readings": ("ReadingEffect", "compare_readings"),
-    "reports.reconciliation": ("CreditDifference", "Reconciliation", "reconcile"),
+    "desk.readings": ("ReadingEffect", "compare_readings"),
+    "desk.reconciliation": ("CreditDifference", "Reconciliation", "reconcile"),
 }
 
 if _typing.TYPE_CHECKING:
@@ -117,7 +117,14 @@ if _typing.TYPE_CHECKING:
         identify_strategy,
         parse_strategy,
     )
-    from meffrules.fees.planner import Plan, TierPlan, plan_month
+    from meffrules.desk.advice import Advice, Step
+    from meffrules.desk.losses import Losses, LostStretch, explain_losses
+    from meffrules.desk.monitor import Monitor
+    from meffrules.desk.outlook import Outlook, Prospect
+    from meffrules.desk.planner import Plan, TierPlan, plan_month
+    from meffrules.desk.readings import ReadingEffect, compare_readings
+    from meffrules.desk.reconciliation import CreditDifference, Reconciliation, reconcile
+    from meffrules.desk.status import ObligationStatus, Status
     from meffrules.market.reported import ReportedCredits
     from meffrules.programs.catalogue import PROGRAMS, find_program, program_in_force
     from meffrules.programs.comparison import ProgramChange, compare_programs
@@ -132,14 +139,7 @@ if _typing.TYPE_CHECKING:
     )
     from meffrules.records.stored_programs import program_from_dict, program_to_dict
     from meffrules.records.stored_sessions import session_from_dict, session_to_dict
-    from meffrules.reports.losses import Losses, LostStretch, explain_losses
     from meffrules.reports.page import Report, month_report
-    from meffrules.reports.readings import ReadingEffect, compare_readings
-    from meffrules.reports.reconciliation import CreditDifference, Reconciliation, reconcile
-    from meffrules.scoring.advice import Advice, Step
-    from meffrules.scoring.monitor import Monitor
-    from meffrules.scoring.outlook import Outlook, Prospect
-    from meffrules.scoring.status import ObligationStatus, Status
 else:
 
     def __getattr__(name: str) -> object:

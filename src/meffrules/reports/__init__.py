@@ -1,1 +1,1 @@
-"""Explanations out: losses, reconciliation, other readings and the HTML page."""
+"""Pages out: a month as self-contained HTML."""

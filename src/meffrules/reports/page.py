@@ -10,12 +10,12 @@ from attrs import frozen
 from meffrules._base.checks import expect, read_day, read_name
 from meffrules._base.errors import InputError
 from meffrules._base.text import percent
+from meffrules.desk.losses import explain_losses
 from meffrules.fees.statement import SUMMARY_HEADER, FeeStatement, summary_rows
 from meffrules.programs.benefits import FeeTiers
 from meffrules.programs.reasons import EXCUSED, NO_QUOTE, Reason
 from meffrules.programs.rows import Row
 from meffrules.reports import charts
-from meffrules.reports.losses import explain_losses
 from meffrules.reports.markup import Markup, element, html_table, joined
 from meffrules.scoring.month_result import MonthResult, grounds
 from meffrules.scoring.session_score import SessionScore, caveats

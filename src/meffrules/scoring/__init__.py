@@ -1,1 +1,1 @@
-"""What was earned: in an observation, a session, a month, so far?"""
+"""What was earned: in an observation, a session, a month?"""

@@ -9,8 +9,8 @@ from attrs import asdict, frozen
 from meffrules._base.checks import expect_all
 from meffrules._base.errors import InputError
 from meffrules._base.text import counted
+from meffrules.desk.losses import sessions_of
 from meffrules.market.reported import ReportedCredits
-from meffrules.reports.losses import sessions_of
 from meffrules.scoring.month_result import MonthResult
 from meffrules.scoring.session_score import SessionScore
 

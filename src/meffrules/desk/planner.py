@@ -10,12 +10,12 @@ from meffrules._base.checks import expect
 from meffrules._base.errors import InputError
 from meffrules._base.exact import divide_up, multiply, read_count, subtract
 from meffrules._base.text import counted, money, table, two_places
+from meffrules.desk.outlook import Outlook, Prospect, standing_before, worth_showing
 from meffrules.fees.tariff import Tariff
 from meffrules.programs.benefits import FeeTiers, Tier
 from meffrules.programs.program import Program
 from meffrules.programs.verdict_rules import DailyPresence, MonthlyPresence
 from meffrules.scoring.month_result import MonthResult
-from meffrules.scoring.outlook import Outlook, Prospect, standing_before, worth_showing
 
 
 @frozen

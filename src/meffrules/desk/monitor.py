@@ -12,6 +12,9 @@ from meffrules.calendar.instants import day_of, to_instant, to_time, write_insta
 from meffrules.calendar.sessions import observations_before
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.contracts.model import Contract
+from meffrules.desk.advice import advise
+from meffrules.desk.outlook import Standing, standing_before
+from meffrules.desk.status import ObligationStatus, Status
 from meffrules.market.books import EMPTY_BOOK, TickBook
 from meffrules.market.updates import OrderUpdate, QuoteUpdate
 from meffrules.market.windows import Exclusion, FastMarket, Window
@@ -21,14 +24,11 @@ from meffrules.programs.program import Program
 from meffrules.programs.quote_rules import QuoteRule
 from meffrules.programs.reasons import EXCUSED, Reason
 from meffrules.programs.verdict_rules import DailyPresence
-from meffrules.scoring.advice import advise
 from meffrules.scoring.declared import Cover, Declared
 from meffrules.scoring.evaluation import control_period, evaluate_month
 from meffrules.scoring.observation import score_book
-from meffrules.scoring.outlook import Standing, standing_before
 from meffrules.scoring.recorder import Recorder
 from meffrules.scoring.session_score import SessionScore
-from meffrules.scoring.status import ObligationStatus, Status
 from meffrules.scoring.tallies import Tally
 
 

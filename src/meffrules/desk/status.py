@@ -8,12 +8,12 @@ from meffrules._base.errors import InputError
 from meffrules._base.text import counted
 from meffrules.contracts.model import Contract, Future
 from meffrules.contracts.parser import ContractLike, as_contract
+from meffrules.desk.advice import Advice
+from meffrules.desk.outlook import Outlook, Prospect, worth_showing
 from meffrules.programs.obligations import Obligation
 from meffrules.programs.program import Program
 from meffrules.programs.reasons import Reason
-from meffrules.scoring.advice import Advice
 from meffrules.scoring.observation import Score
-from meffrules.scoring.outlook import Outlook, Prospect, worth_showing
 from meffrules.scoring.tallies import Tally, tally_columns
 
 
