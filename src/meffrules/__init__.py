@@ -82,7 +82,7 @@ _LAZY = {
     "desk.outlook": ("Outlook", "Prospect"),
     "desk.status": ("ObligationStatus", "Status"),
     "desk.planner": ("Plan", "TierPlan", "plan_month"),
-    "records.intake": (
+    "intake.tables": (
         "credits_from",
         "exclusions_from",
         "fast_markets_from",
@@ -91,8 +91,8 @@ _LAZY = {
         "quotes_from",
         "trades_from",
     ),
-    "records.stored_programs": ("program_from_dict", "program_to_dict"),
-    "records.stored_sessions": ("session_from_dict", "session_to_dict"),
+    "storage.programs": ("program_from_dict", "program_to_dict"),
+    "storage.sessions": ("session_from_dict", "session_to_dict"),
     "desk.losses": ("Losses", "LostStretch", "explain_losses"),
     "reports.page": ("Report", "month_report"),
     "desk.readings": ("ReadingEffect", "compare_readings"),
@@ -125,10 +125,7 @@ if _typing.TYPE_CHECKING:
     from meffrules.desk.readings import ReadingEffect, compare_readings
     from meffrules.desk.reconciliation import CreditDifference, Reconciliation, reconcile
     from meffrules.desk.status import ObligationStatus, Status
-    from meffrules.market.reported import ReportedCredits
-    from meffrules.programs.catalogue import PROGRAMS, find_program, program_in_force
-    from meffrules.programs.comparison import ProgramChange, compare_programs
-    from meffrules.records.intake import (
+    from meffrules.intake.tables import (
         credits_from,
         exclusions_from,
         fast_markets_from,
@@ -137,9 +134,12 @@ if _typing.TYPE_CHECKING:
         quotes_from,
         trades_from,
     )
-    from meffrules.records.stored_programs import program_from_dict, program_to_dict
-    from meffrules.records.stored_sessions import session_from_dict, session_to_dict
+    from meffrules.market.reported import ReportedCredits
+    from meffrules.programs.catalogue import PROGRAMS, find_program, program_in_force
+    from meffrules.programs.comparison import ProgramChange, compare_programs
     from meffrules.reports.page import Report, month_report
+    from meffrules.storage.programs import program_from_dict, program_to_dict
+    from meffrules.storage.sessions import session_from_dict, session_to_dict
 else:
 
     def __getattr__(name: str) -> object:

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from meffrules._base.errors import InputError
 from meffrules.calendar.instants import MADRID, with_nanosecond
-from meffrules.records.headers import Fields
-from meffrules.records.times import NANOSECONDS_IN, write_clock
+from meffrules.intake.headers import Fields
+from meffrules.intake.times import NANOSECONDS_IN, write_clock
 
 Array: TypeAlias = NDArray[Any]
 

@@ -15,7 +15,9 @@ from meffrules.programs.consistency import located
 from meffrules.programs.obligations import obligation_for
 from meffrules.programs.program import Program
 from meffrules.programs.reasons import OUTCOMES, Reason
-from meffrules.records.plain import (
+from meffrules.scoring.session_score import SessionScore
+from meffrules.scoring.tallies import Timeline, Unscored
+from meffrules.storage.plain import (
     DAY,
     TEXT,
     TIME,
@@ -27,9 +29,7 @@ from meffrules.records.plain import (
     record,
     versioned,
 )
-from meffrules.records.stored_programs import PROGRAM
-from meffrules.scoring.session_score import SessionScore
-from meffrules.scoring.tallies import Timeline, Unscored
+from meffrules.storage.programs import PROGRAM
 
 _OUTCOME_OF = {reason.value: outcome for outcome, reason in enumerate(OUTCOMES)}
 

@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 
 from meffrules._base.checks import T
 from meffrules._base.errors import InputError, RecordError, show
-from meffrules.records.cells import is_blank
-from meffrules.records.headers import Fields, header_key
+from meffrules.intake.cells import is_blank
+from meffrules.intake.headers import Fields, header_key
 
 NumberedRow: TypeAlias = tuple[int, Sequence[object]]
 

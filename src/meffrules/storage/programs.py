@@ -12,7 +12,7 @@ from meffrules.programs.program import Program, Reading
 from meffrules.programs.quote_rules import BandRule, FastMarketTerms, FastMarketTrigger, SpreadRule
 from meffrules.programs.rows import Companion, Row
 from meffrules.programs.verdict_rules import DailyPresence, GroupPresence, MonthlyPresence
-from meffrules.records.plain import (
+from meffrules.storage.plain import (
     AMOUNT,
     DAY,
     FLAG,

@@ -11,16 +11,16 @@ from meffrules._base.checks import T, read_flag
 from meffrules._base.errors import InputError
 from meffrules.calendar.instants import to_instant
 from meffrules.contracts.model import Contract
+from meffrules.intake import builders
+from meffrules.intake.cells import FieldError
+from meffrules.intake.headers import Fields
+from meffrules.intake.numbers import NumberReader
+from meffrules.intake.reader import Reader, out_of_order
+from meffrules.intake.sources import open_table
+from meffrules.intake.times import EpochUnit, TimeReader
 from meffrules.market.reported import ReportedCredits
 from meffrules.market.updates import OrderUpdate, QuoteUpdate, Trade
 from meffrules.market.windows import Exclusion, FastMarket
-from meffrules.records import builders
-from meffrules.records.cells import FieldError
-from meffrules.records.headers import Fields
-from meffrules.records.numbers import NumberReader
-from meffrules.records.reader import Reader, out_of_order
-from meffrules.records.sources import open_table
-from meffrules.records.times import EpochUnit, TimeReader
 
 U = TypeVar("U", QuoteUpdate, OrderUpdate)
 
@@ -60,7 +60,7 @@ def quotes_from(
     """
     intake = _Intake(table, _QUOTES.with_columns(columns), tz, decimal, day_first, epoch)
     if intake.source.frame is not None:
-        from meffrules.records.frame_quotes import read_frame_quotes
+        from meffrules.intake.frame_quotes import read_frame_quotes
 
         quotes = read_frame_quotes(intake.source.frame, intake.reader, sort=read_flag(sort, "sort"))
         if quotes is not None:

@@ -14,7 +14,7 @@ from meffrules._base.checks import YEARS, read_day, read_flag
 from meffrules._base.errors import InputError, show
 from meffrules.calendar.instants import SECOND, to_instant, to_time, with_nanosecond
 from meffrules.contracts.strategies import MONTH_NAMES
-from meffrules.records.cells import FieldError, is_blank
+from meffrules.intake.cells import FieldError, is_blank
 
 EpochUnit: TypeAlias = Literal["s", "ms", "us", "ns"]
 NANOSECONDS_IN = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1}

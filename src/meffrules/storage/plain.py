@@ -12,8 +12,8 @@ from meffrules._base.checks import read_choice
 from meffrules._base.errors import DefinitionError, InputError, show
 from meffrules._base.exact import read_amount
 from meffrules.calendar.instants import to_instant, write_instant
+from meffrules.intake.times import TimeReader
 from meffrules.programs.consistency import located
-from meffrules.records.times import TimeReader
 
 
 class Form(NamedTuple):

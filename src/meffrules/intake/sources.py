@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from meffrules._base.checks import each
 from meffrules._base.errors import InputError, RecordError, show
-from meffrules.records.cells import is_blank
-from meffrules.records.csv_text import NumberedRow, decode, lines_of, split_lines, split_rows
-from meffrules.records.headers import Fields
+from meffrules.intake.cells import is_blank
+from meffrules.intake.csv_text import NumberedRow, decode, lines_of, split_lines, split_rows
+from meffrules.intake.headers import Fields
 
 if TYPE_CHECKING:
-    from meffrules.records.frames import Frame
+    from meffrules.intake.frames import Frame
 
 _FRAME_LIBRARIES = {"pandas", "polars", "pyarrow"}
 
@@ -104,7 +104,7 @@ def _is_from_frame_library(value: object) -> bool:
 
 def _frames(table: object) -> Any:
     try:
-        from meffrules.records import frames
+        from meffrules.intake import frames
     except ImportError as error:
         raise InputError(
             f"a {type(table).__name__} needs {error.name}; install the `frames` extra"

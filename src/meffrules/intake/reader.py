@@ -11,12 +11,12 @@ from meffrules._base.checks import T
 from meffrules._base.errors import InputError, RecordError
 from meffrules.calendar.instants import to_instant, write_instant
 from meffrules.contracts.model import Contract
-from meffrules.records import cells
-from meffrules.records.cells import MAX_FIELD_LENGTH, FieldError, is_blank
-from meffrules.records.csv_text import NumberedRow
-from meffrules.records.headers import header_key, is_date_header
-from meffrules.records.numbers import NumberReader
-from meffrules.records.times import TimeReader
+from meffrules.intake import cells
+from meffrules.intake.cells import MAX_FIELD_LENGTH, FieldError, is_blank
+from meffrules.intake.csv_text import NumberedRow
+from meffrules.intake.headers import header_key, is_date_header
+from meffrules.intake.numbers import NumberReader
+from meffrules.intake.times import TimeReader
 
 _TIMES = ("time", "start", "end")
 _PRICES = ("bid", "ask", "price")

@@ -16,13 +16,13 @@ from meffrules.calendar.instants import SECOND, to_instant, write_instant
 from meffrules.contracts.model import Contract
 from meffrules.contracts.prices import STEPS
 from meffrules.contracts.products import LEG_PRODUCT
-from meffrules.records.builders import build_quote
-from meffrules.records.cells import read_contract
-from meffrules.records.frames import Array, Frame, counts_since_epoch, factorized, plain_cells
-from meffrules.records.headers import is_date_header
-from meffrules.records.quote_columns import QuoteColumns, SideColumns
-from meffrules.records.reader import Reader, out_of_order
-from meffrules.records.times import NANOSECONDS_IN, VALID_INSTANTS
+from meffrules.intake.builders import build_quote
+from meffrules.intake.cells import read_contract
+from meffrules.intake.frames import Array, Frame, counts_since_epoch, factorized, plain_cells
+from meffrules.intake.headers import is_date_header
+from meffrules.intake.quote_columns import QuoteColumns, SideColumns
+from meffrules.intake.reader import Reader, out_of_order
+from meffrules.intake.times import NANOSECONDS_IN, VALID_INSTANTS
 
 _CHUNK_ROWS = 32_768  # small enough to stay in the processor's cache
 _QUARTER_HOUR = 900 * SECOND  # no zone changes its offset at a finer step

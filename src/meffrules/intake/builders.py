@@ -12,11 +12,11 @@ from meffrules.calendar.instants import day_of
 from meffrules.contracts.model import Contract
 from meffrules.contracts.prices import from_ticks, to_ticks
 from meffrules.contracts.products import Product
+from meffrules.intake.cells import FieldError, is_client_account
 from meffrules.market.books import Quote, Side
 from meffrules.market.reported import ReportedCredits
 from meffrules.market.updates import OrderUpdate, QuoteUpdate, Trade
 from meffrules.market.windows import Exclusion, ExclusionKind, FastMarket
-from meffrules.records.cells import FieldError, is_client_account
 
 _Price = Decimal | float
 

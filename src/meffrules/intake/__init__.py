@@ -1,0 +1,1 @@
+"""Records in: tables, FIX logs and MEFF's files."""

@@ -1,1 +1,0 @@
-"""Tables in, and programs and scores to and from plain data."""

@@ -1,0 +1,1 @@
+"""Programs, scores and monitors to and from plain data."""
