@@ -19,7 +19,7 @@ class SessionHours(Value):
 
     opens: datetime
     closes: datetime
-    _grid: range = field(init=False, repr=False, eq=False)
+    grid: range = field(init=False, repr=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
         start, stop = to_instant(self.opens, "opens"), to_instant(self.closes, "closes")
@@ -28,23 +28,23 @@ class SessionHours(Value):
                 f"a session from {self.opens} to {self.closes} is impossible; "
                 "it must close after it opens, on the same day"
             )
-        set_field(self, "_grid", range(start, stop, OBSERVATION_INTERVAL))
+        set_field(self, "grid", range(start, stop, OBSERVATION_INTERVAL))
 
     @property
     def day(self) -> date:
-        return day_of(self._grid.start)
+        return day_of(self.grid.start)
 
     @property
     def observations(self) -> int:
         """How many observations MEFF takes: 6,180 on a full day."""
-        return len(self._grid)
+        return len(self.grid)
 
     def observation_time(self, index: int) -> datetime:
         """When an observation is taken, counting from 0. One past the last is the close."""
         index = read_count(index, "observation")
         if index > self.observations:
             raise InputError(f"observation {index} does not exist; pass 0 to {self.observations}")
-        return to_time(min(self._grid.start + index * OBSERVATION_INTERVAL, self._grid.stop))
+        return to_time(min(self.grid.start + index * OBSERVATION_INTERVAL, self.grid.stop))
 
 
 def observations_before(grid: range, instant: int) -> int:

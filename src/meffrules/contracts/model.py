@@ -56,11 +56,11 @@ class Contract(Value, ABC):
     def __lt__(self, other: "Contract") -> bool:
         if not isinstance(other, Contract):
             return NotImplemented
-        ours, theirs = ((c.underlying, c.product, c._place(), c.code) for c in (self, other))
+        ours, theirs = ((c.underlying, c.product, c.sort_place(), c.code) for c in (self, other))
         return ours < theirs
 
     @abstractmethod
-    def _place(self) -> tuple[int | Decimal, ...]:
+    def sort_place(self) -> tuple[int | Decimal, ...]:
         """Where the contract sorts among those of its root and product."""
 
 
@@ -111,7 +111,7 @@ class Future(Contract):
             code=f"F{underlying}{marker}{MONTH_CODES[month - 1]}{year_digit}{letter}{suffix}",
         )
 
-    def _place(self) -> tuple[int, ...]:
+    def sort_place(self) -> tuple[int, ...]:
         return self.year_digit, self.month, self.day or 0
 
 
@@ -199,7 +199,7 @@ class Option(Contract):
             code=f"{RIGHT_LETTERS[right]}{underlying}{letters}{units:5}{expiry}{suffix}",
         )
 
-    def _place(self) -> tuple[int | Decimal, ...]:
+    def sort_place(self) -> tuple[int | Decimal, ...]:
         friday = parts.nth_friday(self.year, self.month, self.week or 3)
         return self.year, self.month, self.day or friday.day, self.strike
 
@@ -259,8 +259,8 @@ class TimeSpread(Contract):
     def legs(self) -> tuple[Future, Future]:
         return self.near, self.far
 
-    def _place(self) -> tuple[int, ...]:
-        return *self.near._place(), _months_between(self.near, self.far)
+    def sort_place(self) -> tuple[int, ...]:
+        return *self.near.sort_place(), _months_between(self.near, self.far)
 
 
 def _spread_leg(leg: Future | str) -> Future:
@@ -307,5 +307,5 @@ class StrategyBook(Contract):
             code=f"E{underlying}{kind:4}{delta or '':2}{number:08}",
         )
 
-    def _place(self) -> tuple[int, ...]:
+    def sort_place(self) -> tuple[int, ...]:
         return ()

@@ -60,7 +60,7 @@ class Losses:
                 excused += most * tally.excused
                 on_offer += most * session.hours.observations
                 for reason, outcome in _LOSSES.items():
-                    credits = line._outcomes.count(outcome) * (most - credits_for(outcome, most))
+                    credits = line.outcomes.count(outcome) * (most - credits_for(outcome, most))
                     lost[line.obligation.underlying, reason] += credits
         set_field(self, "earned", earned)
         set_field(self, "excused", excused)

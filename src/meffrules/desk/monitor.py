@@ -78,7 +78,7 @@ class Monitor:
         instant = self._read_moment(at)
         roster = self._ledger.roster
         declared = self._declared = self._declared or Declared(roster, self._windows)
-        past = observations_before(roster.hours._grid, instant + 1)
+        past = observations_before(roster.hours.grid, instant + 1)
         statuses = []
         worst: dict[str, Tally] = dict(self._other_days.worst) if self._other_days else {}
         remaining = Counter(self._other_days.remaining if self._other_days else {})
@@ -86,7 +86,7 @@ class Monitor:
             cover, key = declared.covers[obligation], obligation.underlying
             timeline = self._ledger.timeline(obligation, cover, instant + 1)
             today = timeline.tally
-            excused_ahead = timeline._outcomes.count(EXCUSED, past)
+            excused_ahead = timeline.outcomes.count(EXCUSED, past)
             ahead = roster.hours.observations - past - excused_ahead
             so_far = today + Tally(possible=-ahead, excused=-excused_ahead)
             statuses.append(self._obligation_status(obligation, cover, instant, so_far))
@@ -124,15 +124,15 @@ class Monitor:
     def _obligation_status(
         self, obligation: Obligation, cover: Cover, instant: int, so_far: Tally
     ) -> ObligationStatus:
-        fast = any(instant in window._span for window in cover.fast_markets)
-        excused = any(instant in window._span for window in cover.exclusions)
-        suspended = {window.contract for window in cover.suspensions if instant in window._span}
+        fast = any(instant in window.span for window in cover.fast_markets)
+        excused = any(instant in window.span for window in cover.exclusions)
+        suspended = {window.contract for window in cover.suspensions if instant in window.span}
         rule = obligation.fast_market_rule if fast else obligation.rule
         contract, book = self._best_series(obligation, rule, suspended)
         score = score_book(rule, obligation.product, book)
         if contract is None:
             score = evolve(score, reason=Reason.UNBOUND_ROOT)
-        grid = self._ledger.roster.hours._grid
+        grid = self._ledger.roster.hours.grid
         earning = score.credits > 0 and not excused and grid.start <= instant < grid.stop
         advice = advise(rule, obligation.product, book) if contract else None
         return ObligationStatus(obligation, contract, earning, score, advice, fast, excused, so_far)
@@ -164,5 +164,5 @@ def _other_days(
         if earlier is None:
             return None
         yesterday = day - timedelta(days=1)
-        so_far = evaluate_month(program, sessions, through=yesterday, calendar=calendar)._tallies
+        so_far = evaluate_month(program, sessions, through=yesterday, calendar=calendar).tallies
     return standing_before(program, so_far, days[days.index(day) + 1 :], calendar)

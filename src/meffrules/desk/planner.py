@@ -100,7 +100,7 @@ def plan_month(
     if tariff is not None and volume is None:
         raise InputError("a saving on the tariff needs a volume; pass `volume` too")
     volume = None if volume is None else read_count(volume, "volume")
-    standing = standing_before(program, month._tallies, month.days_left, month.calendar)
+    standing = standing_before(program, month.tallies, month.days_left, month.calendar)
     prospect, pace = standing.prospect(), _Pace(month)
     tiers: list[TierPlan] = []
     if isinstance(program.benefit, FeeTiers):

@@ -64,7 +64,7 @@ def reconcile(
     sessions = {session.day: session for session in sessions_of(result)}
     theirs: dict[_Key, int] = {}
     for figure in _figures(reported):
-        row = figure.underlying and result.program._find_row(figure.underlying)
+        row = figure.underlying and result.program.find_row(figure.underlying)
         key = figure.day, row.underlying if row else figure.underlying
         if key in theirs:
             raise InputError(f"{key[0]} has two figures for {key[1] or 'the day'}; pass their sum")
@@ -72,7 +72,7 @@ def reconcile(
     ours: dict[_Key, int] = {}
     for day, session in sessions.items():
         ours[day, None] = session.credits
-        ours |= {(day, name): tally.credits for name, tally in session._tallies.items()}
+        ours |= {(day, name): tally.credits for name, tally in session.tallies.items()}
     itemised = {day for day, underlying in theirs if underlying}
     unreported = {
         (day, underlying)

@@ -92,10 +92,12 @@ class _Pricer:
         return fee, FeeRule.DISCOUNT, f"{percent(Fraction(discount.share))} off for {group}"
 
     def _require_in_month(self, trade: Trade) -> None:
-        month, day = self._month, day_of(trade._at)
+        month, day = self._month, day_of(trade.instant)
         if day in self._days:
             return
         cause = f"it is outside the month {month.year}-{month.month:02}; leave it out"
         if (day.year, day.month) == (month.year, month.month):
             cause = why_no_session(month.program, day, month.calendar) or cause
-        raise InputError(f"the trade in {trade.contract} at {write_instant(trade._at)}: {cause}")
+        raise InputError(
+            f"the trade in {trade.contract} at {write_instant(trade.instant)}: {cause}"
+        )

@@ -68,7 +68,7 @@ class FeeStatement:
         """One flat row for each trade, ready for a dataframe."""
         return [
             {
-                "time": to_time(line.trade._at),
+                "time": to_time(line.trade.instant),
                 "contract": line.trade.contract.code,
                 "quantity": line.trade.quantity,
                 "own_account": line.trade.own_account,

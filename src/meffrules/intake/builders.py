@@ -102,7 +102,7 @@ class OrderBuilder:
         return order
 
     def _follow(self, order: OrderUpdate, account: Hashable) -> None:
-        day = day_of(order._at)
+        day = day_of(order.instant)
         last_day, holders = self._holders.get(order.contract, (day, {}))
         holders = holders if day == last_day else {}
         self._holders[order.contract] = day, holders

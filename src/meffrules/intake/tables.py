@@ -99,7 +99,7 @@ def trades_from(
 ) -> tuple[Trade, ...]:
     """Trades, from time, contract, quantity and own_account. Options are as in `quotes_from`."""
     intake = _Intake(table, _TRADES.with_columns(columns), tz, decimal, day_first, epoch)
-    return _in_order(intake.values(builders.build_trade), attrgetter("_at"), sort=sort)
+    return _in_order(intake.values(builders.build_trade), attrgetter("instant"), sort=sort)
 
 
 def prices_from(
@@ -176,7 +176,7 @@ class _Intake:
 
     def updates(self, build: Callable[..., U], *, sort: bool) -> Iterable[U]:
         if read_flag(sort, "sort"):
-            return _in_order(self.values(build), attrgetter("_at"), sort=True)
+            return _in_order(self.values(build), attrgetter("instant"), sort=True)
         build = _forward_only(build)
         if not self._one_pass:
             return tuple(self.values(build))
@@ -208,7 +208,7 @@ def _forward_only(build: Callable[..., U]) -> Callable[..., U]:
 
     def checked(**fields: Any) -> U:
         update = build(**fields)
-        code, instant = update.contract.code, update._at
+        code, instant = update.contract.code, update.instant
         if instant < latest.get(code, instant):
             raise FieldError("time", out_of_order(update.contract, latest[code]))
         latest[code] = instant

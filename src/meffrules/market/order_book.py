@@ -22,17 +22,17 @@ class OrderBook:
         before = self.live.pop(order.order_id, None)
         if before is not None:
             sizes = self._bids if before.side is _BUY else self._asks
-            if left := sizes.pop(before._ticks) - before.size:
-                sizes[before._ticks] = left
+            if left := sizes.pop(before.ticks) - before.size:
+                sizes[before.ticks] = left
         if order.size:
             self.live[order.order_id] = order
             sizes = self._bids if order.side is _BUY else self._asks
-            sizes[order._ticks] = sizes.get(order._ticks, 0) + order.size
+            sizes[order.ticks] = sizes.get(order.ticks, 0) + order.size
             return True
         return before is not None
 
     @property
-    def _book(self) -> TickBook:
+    def tick_book(self) -> TickBook:
         """As a `QuoteUpdate` holds its own."""
         return tuple(sorted(self._bids.items(), reverse=True)), tuple(sorted(self._asks.items()))
 

@@ -1,6 +1,6 @@
 """Timed events from the member's own systems. Each is checked once, when it is made.
 
-The underscored fields hold what the scorer reads: the instant, and prices as ticks.
+`instant`, `ticks` and `tick_book` are internal: the time and the prices as the scorer reads them.
 """
 
 from collections.abc import Hashable
@@ -28,14 +28,14 @@ class QuoteUpdate(Value):
     time: datetime = field(eq=False)
     contract: Contract = field(repr=lambda contract: repr(contract.code))
     quote: Quote | Book = field(eq=False)
-    _at: int = field(init=False, repr=False)
-    _book: TickBook = field(init=False, repr=False)
+    instant: int = field(init=False, repr=False)
+    tick_book: TickBook = field(init=False, repr=False)
 
     def __init__(self, time: datetime, contract: ContractLike, quote: Quote | Book) -> None:
         contract = as_contract(contract)
-        set_field(self, "_at", to_instant(time))
+        set_field(self, "instant", to_instant(time))
         try:
-            set_field(self, "_book", book_in_ticks(quote, contract.product))
+            set_field(self, "tick_book", book_in_ticks(quote, contract.product))
         except InputError as error:
             raise InputError(f"{contract} at {time}: {error}") from None
         set_field(self, "time", time)
@@ -58,8 +58,8 @@ class OrderUpdate(Value):
     price: Decimal | None
     size: int
     own_account: bool
-    _at: int = field(init=False, repr=False)
-    _ticks: int = field(init=False, repr=False, eq=False)
+    instant: int = field(init=False, repr=False)
+    ticks: int = field(init=False, repr=False, eq=False)
 
     def __init__(
         self,
@@ -72,7 +72,7 @@ class OrderUpdate(Value):
         own_account: bool = True,
     ) -> None:
         contract = as_contract(contract)
-        set_field(self, "_at", to_instant(time))
+        set_field(self, "instant", to_instant(time))
         try:
             set_field(self, "order_id", _read_order_id(order_id))
             set_field(self, "size", read_count(size, "size"))
@@ -87,7 +87,7 @@ class OrderUpdate(Value):
         set_field(self, "time", time)
         set_field(self, "contract", contract)
         set_field(self, "price", None if price is None else from_ticks(ticks, contract.product))
-        set_field(self, "_ticks", ticks)
+        set_field(self, "ticks", ticks)
 
 
 def _read_order_id(order_id: Hashable) -> Hashable:
@@ -109,7 +109,7 @@ class Trade(Value):
     contract: Contract = field(repr=lambda contract: repr(contract.code))
     quantity: int
     own_account: bool
-    _at: int = field(init=False, repr=False)
+    instant: int = field(init=False, repr=False)
 
     def __init__(
         self, time: datetime, contract: ContractLike, quantity: int, own_account: bool = True
@@ -120,7 +120,7 @@ class Trade(Value):
                 f"{contract} is a spread or strategy, whose legs MEFF books as trades of their "
                 "own; pass its legs"
             )
-        set_field(self, "_at", to_instant(time))
+        set_field(self, "instant", to_instant(time))
         set_field(self, "time", time)
         set_field(self, "contract", contract)
         set_field(self, "quantity", read_count(quantity, "quantity", least=1))

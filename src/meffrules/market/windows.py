@@ -39,11 +39,11 @@ class FastMarket(Value):
     underlying: str
     start: datetime = field(eq=False)
     end: datetime | None = field(eq=lambda end: end is None)
-    _span: range = field(init=False, repr=False, eq=_bounds)
+    span: range = field(init=False, repr=False, eq=_bounds)
 
     def __init__(self, underlying: str, start: datetime, end: datetime | None) -> None:
         self.__attrs_init__(read_name(underlying, "underlying"), start, end)
-        set_field(self, "_span", _span(start, end))
+        set_field(self, "span", _span(start, end))
 
 
 @frozen(init=False, repr=False)
@@ -58,7 +58,7 @@ class Exclusion(Value):
     end: datetime | None = field(eq=lambda end: end is None)
     underlying: str | None
     contract: Contract | None
-    _span: range = field(init=False, repr=False, eq=_bounds)
+    span: range = field(init=False, repr=False, eq=_bounds)
 
     def __init__(
         self,
@@ -75,7 +75,7 @@ class Exclusion(Value):
             raise InputError(f"{contract} is not on {underlying}; pass only one of the two")
         kind = read_choice(kind, ExclusionKind, "exclusion kind")
         self.__attrs_init__(kind, start, end, underlying, contract)
-        set_field(self, "_span", _span(start, end))
+        set_field(self, "span", _span(start, end))
 
 
 Window: TypeAlias = FastMarket | Exclusion

@@ -75,7 +75,7 @@ class Roster:
         expiries = list(islice(coming, program.expiry_count))
         self.obligations = tuple(
             obligation_for(program, product, row, expiry)
-            for product, row in program._judged_rows()
+            for product, row in program.judged_rows()
             for expiry in expiries
         )
         self._by_series = {_series(o.contract): o for o in self.obligations if o.contract}

@@ -86,7 +86,7 @@ class Program:
     def underlyings(self) -> tuple[Row, ...]:
         """One row for each underlying that is judged under the readings in use."""
         rows: dict[str, Row] = {}
-        for _, row in self._judged_rows():
+        for _, row in self.judged_rows():
             rows.setdefault(row.name, row)
         return tuple(rows.values())
 
@@ -104,7 +104,7 @@ class Program:
 
     def row(self, underlying: str) -> Row:
         """The row of an underlying, by root or by name."""
-        row = self._find_row(underlying)
+        row = self.find_row(underlying)
         if row is None:
             known = some([row.underlying for row in self.underlyings], 8)
             raise InputError(f"{self} has no underlying {show(underlying)}; it has {known}")
@@ -139,13 +139,13 @@ class Program:
         offered = ", ".join(self.offered_readings) or "none"
         raise InputError(f"{self.name} has no reading {show(str(reading))}; it has {offered}")
 
-    def _judged_rows(self) -> list[tuple[Product, Row]]:
+    def judged_rows(self) -> list[tuple[Product, Row]]:
         rows = [(self.product, row) for row in self.rows]
         if self.companion and Reading.PLUS_POOLED in self.readings:
             rows += [(self.companion.product, row) for row in self.companion.rows]
         return rows
 
-    def _find_row(self, underlying: str) -> Row | None:
+    def find_row(self, underlying: str) -> Row | None:
         return self._by_name.get(fold(read_name(underlying, "underlying")))
 
 

@@ -170,7 +170,7 @@ def _strip(session: SessionScore, line: Timeline, number: int, room: int) -> lis
     edges = [total * n // slices for n in range(slices + 1)]
     parts = []
     for outcome, run in groupby(
-        range(slices), lambda n: min(line._outcomes[edges[n] : edges[n + 1]])
+        range(slices), lambda n: min(line.outcomes[edges[n] : edges[n + 1]])
     ):
         places = list(run)
         first, stop = edges[places[0]], edges[places[-1] + 1]

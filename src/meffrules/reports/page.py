@@ -147,7 +147,7 @@ def _followed(month: MonthResult) -> list[Row]:
         line.obligation.name
         for session in month.sessions
         for line in session.timelines
-        if line._outcomes.strip(bytes([NO_QUOTE, EXCUSED]))
+        if line.outcomes.strip(bytes([NO_QUOTE, EXCUSED]))
     }
     return [row for row in rows if row.mandatory or row.name in quoted]
 

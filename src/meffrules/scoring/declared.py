@@ -24,7 +24,7 @@ def read_windows(
 
 
 def touches(window: Window, span: range) -> bool:
-    start, stop = window._span.start, window._span.stop
+    start, stop = window.span.start, window.span.stop
     return start < span.stop and (stop > span.start or start == span.start)
 
 
@@ -41,11 +41,11 @@ def _describe(window: Window) -> str:
 def _identity(program: Program, window: Window) -> Hashable:
     """What a window with no end yet shares with the one that ends it."""
     name = window.underlying
-    row = program._find_row(name) if name else None
+    row = program.find_row(name) if name else None
     underlying = fold(row.name if row else name or "")
     if isinstance(window, FastMarket):
-        return window._span.start, underlying
-    return window._span.start, window.contract or underlying, window.kind
+        return window.span.start, underlying
+    return window.span.start, window.contract or underlying, window.kind
 
 
 class Cover(NamedTuple):
@@ -66,7 +66,7 @@ class Declared:
         ended = {_identity(program, window) for window in given if window.end is not None}
         self.windows = sorted(
             (w for w in given if w.end is not None or _identity(program, w) not in ended),
-            key=lambda w: (w._span.start, w._span.stop, _describe(w), w.underlying or ""),
+            key=lambda w: (w.span.start, w.span.stop, _describe(w), w.underlying or ""),
         )
         self.unscored: list[Unscored] = []
         self.covers = {obligation: Cover([], [], []) for obligation in roster.obligations}
@@ -88,7 +88,7 @@ class Declared:
 
     def _covered(self, window: Window) -> Iterator[Obligation | Mismatch]:
         roster, program = self._roster, self._roster.program
-        if not touches(window, roster.hours._grid):
+        if not touches(window, roster.hours.grid):
             yield OUTSIDE_SESSION
         elif isinstance(window, Exclusion) and window.kind not in program.excuses:
             yield Mismatch(Reason.NOT_EXCUSED, f"the program does not excuse {window.kind} time")
@@ -96,13 +96,13 @@ class Declared:
             found = roster.locate(window.contract)
             name = window.underlying
             if name and isinstance(found, Obligation):
-                row = program._find_row(name)
+                row = program.find_row(name)
                 if row is None or row.name != found.name:
                     found = Mismatch(Reason.OTHER_UNDERLYING, f"{found.label} is not on {name}")
             yield found
         elif window.underlying is None:
             yield from roster.obligations
-        elif row := program._find_row(window.underlying):
+        elif row := program.find_row(window.underlying):
             yield from (o for o in roster.obligations if o.name == row.name)
         else:
             yield no_row(window.underlying, roster.obligations)

@@ -40,7 +40,7 @@ def detect_fast_markets(
             "pass MEFF's declared windows, or `trigger`"
         )
     expect(trigger, FastMarketTrigger, "trigger")
-    products = {trigger.product, *(product for product, _ in program._judged_rows())}
+    products = {trigger.product, *(product for product, _ in program.judged_rows())}
     roots = {row.root for row in program.underlyings}
     sessions: defaultdict[tuple[date, str], list[_Print]] = defaultdict(list)
     for instant, contract, ticks in _read_prices(prices):
@@ -48,7 +48,7 @@ def detect_fast_markets(
             sessions[day_of(instant), contract.underlying].append((instant, contract, ticks))
     found: list[tuple[int, str, int]] = []
     for (day, root), prints in sessions.items():
-        grid = roster_for(program, day, calendar).hours._grid
+        grid = roster_for(program, day, calendar).hours.grid
         during = sorted((p for p in prints if grid.start <= p[0] < grid.stop), key=lambda p: p[0])
         found += ((start, root, end) for start, end in _windows(during, trigger, grid.stop))
     return tuple(

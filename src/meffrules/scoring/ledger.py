@@ -38,11 +38,11 @@ class Ledger:
 
         A window with no end is taken to stop there too.
         """
-        grid = self.roster.hours._grid
+        grid = self.roster.hours.grid
 
         def indices(window: Window) -> slice:
-            stop = until if window.end is None else window._span.stop
-            start = observations_before(grid, window._span.start)
+            stop = until if window.end is None else window.span.stop
+            start = observations_before(grid, window.span.start)
             return slice(start, max(start, observations_before(grid, stop)))
 
         outcomes = bytearray([NO_QUOTE]) * len(grid)
@@ -63,7 +63,7 @@ class Ledger:
     def score(self, windows: Iterable[Window]) -> SessionScore:
         roster = self.roster
         declared = Declared(roster, windows)
-        close = roster.hours._grid.stop
+        close = roster.hours.grid.stop
         return SessionScore(
             roster.program,
             roster.hours,

@@ -42,14 +42,14 @@ class MonthResult:
     days_left: tuple[date, ...]
     unscored: tuple[Unscored, ...]
     calendar: Calendar
-    _tallies: dict[str, Tally] = field(init=False, eq=False)
+    tallies: dict[str, Tally] = field(init=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
         tallies = {
-            row.underlying: sum((s._tallies[row.underlying] for s in self.sessions), Tally())
+            row.underlying: sum((s.tallies[row.underlying] for s in self.sessions), Tally())
             for row in self.program.underlyings
         }
-        set_field(self, "_tallies", tallies)
+        set_field(self, "tallies", tallies)
 
     @property
     def provisional(self) -> bool:
@@ -57,7 +57,7 @@ class MonthResult:
 
     @property
     def credits(self) -> int:
-        return sum(tally.credits for tally in self._tallies.values())
+        return sum(tally.credits for tally in self.tallies.values())
 
     @property
     def daily_average(self) -> Fraction:
@@ -74,12 +74,12 @@ class MonthResult:
         """Every test that the program makes: by group, by underlying, or by underlying and day."""
         if isinstance(self.program.verdict, DailyPresence):
             return tuple(verdict for session in self.sessions for verdict in session.verdicts)
-        return verdicts_on(self.program, self._tallies)
+        return verdicts_on(self.program, self.tallies)
 
     @property
     def fulfilled(self) -> bool:
         """Stock program: whether the mandatory underlyings and enough others pass."""
-        return is_fulfilled(self.program, self._rule(MonthlyPresence, ".fulfilled"), self._tallies)
+        return is_fulfilled(self.program, self._rule(MonthlyPresence, ".fulfilled"), self.tallies)
 
     @property
     def tier(self) -> Tier | None:
@@ -102,7 +102,7 @@ class MonthResult:
 
     def tally(self, underlying: str) -> Tally:
         """An underlying's counts over all its expiries and the month's sessions."""
-        return self._tallies[self.program.row(underlying).underlying]
+        return self.tallies[self.program.row(underlying).underlying]
 
     def days_met(self, underlying: str) -> int:
         """Market maker: on how many days an underlying was fulfilled."""
@@ -147,7 +147,7 @@ class MonthResult:
                 f"{self.program}, {self.year}-{self.month:02}",
                 self.headline,
                 *grounds(self),
-                *presence_lines(self.program, self._tallies),
+                *presence_lines(self.program, self.tallies),
                 *caveats(self.sessions),
                 *unscored_lines(self.unscored),
             ]

@@ -38,13 +38,13 @@ class Recorder:
         tracks = self._tracks
         for item in items:
             if isinstance(item, QuoteUpdate):
-                instant = item._at
+                instant = item.instant
                 track = tracks.get(item.contract.code)
                 if track is None or not track.last <= instant <= track.due:
                     track = self._advanced(track, item.contract, instant)
                 track.shown = item
             elif isinstance(item, OrderUpdate):
-                instant = item._at
+                instant = item.instant
                 track = tracks.get(item.contract.code)
                 shown = track and track.shown
                 if track and isinstance(shown, OrderBook) and len(shown.live) >= MAX_LIVE_ORDERS:

@@ -29,11 +29,11 @@ class SessionScore:
     unscored: tuple[Unscored, ...]
     fast_markets: tuple[FastMarket, ...]
     exclusions: tuple[Exclusion, ...]
-    _tallies: dict[str, Tally] = field(init=False, eq=False)
+    tallies: dict[str, Tally] = field(init=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
         tallies = ((line.obligation.underlying, line.tally) for line in self.timelines)
-        set_field(self, "_tallies", by_underlying(tallies))
+        set_field(self, "tallies", by_underlying(tallies))
 
     @property
     def day(self) -> date:
@@ -41,18 +41,18 @@ class SessionScore:
 
     @property
     def credits(self) -> int:
-        return sum(tally.credits for tally in self._tallies.values())
+        return sum(tally.credits for tally in self.tallies.values())
 
     @property
     def verdicts(self) -> tuple[Verdict, ...]:
         """One for each underlying if the program judges by the day, and otherwise none."""
         if isinstance(self.program.verdict, DailyPresence):
-            return verdicts_on(self.program, self._tallies, self.day)
+            return verdicts_on(self.program, self.tallies, self.day)
         return ()
 
     def tally(self, underlying: str) -> Tally:
         """An underlying's counts over all its expiries."""
-        return self._tallies[self.program.row(underlying).underlying]
+        return self.tallies[self.program.row(underlying).underlying]
 
     def fulfilled(self, underlying: str) -> bool:
         """Whether a market maker met the day's threshold on an underlying."""
@@ -84,7 +84,7 @@ class SessionScore:
         return "\n".join(
             [
                 f"{self.program}, {self.day}: {counted(self.credits, 'credit')}",
-                *presence_lines(self.program, self._tallies),
+                *presence_lines(self.program, self.tallies),
                 *(f"Missed: {verdict}" for verdict in missed),
                 *caveats([self]),
                 *unscored_lines(self.unscored),

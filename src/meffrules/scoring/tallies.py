@@ -59,18 +59,18 @@ class Timeline(Value):
     """What each observation of a session found for one obligation, at one byte each."""
 
     obligation: Obligation
-    _outcomes: bytes = field(repr=False)
+    outcomes: bytes = field(repr=False)
 
     @property
     def tally(self) -> Tally:
-        full, short, excused = map(self._outcomes.count, (MET, SHORT, EXCUSED))
+        full, short, excused = map(self.outcomes.count, (MET, SHORT, EXCUSED))
         credits = full * self.obligation.rule.max_credits + short
-        return Tally(len(self._outcomes) - excused, full + short, credits, excused)
+        return Tally(len(self.outcomes) - excused, full + short, credits, excused)
 
     def runs(self) -> Iterator[tuple[Reason, int, int]]:
         """Each stretch of like observations: the reason, its first index, and one past its last."""
-        for run in _RUNS.finditer(self._outcomes):
-            yield OUTCOMES[self._outcomes[run.start()]], run.start(), run.end()
+        for run in _RUNS.finditer(self.outcomes):
+            yield OUTCOMES[self.outcomes[run.start()]], run.start(), run.end()
 
 
 def by_underlying(tallies: Iterable[tuple[str, Tally]]) -> dict[str, Tally]:

@@ -50,7 +50,6 @@ class Track:
         "_cases",
         "_client_orders",
         "_close",
-        "_grid",
         "_judge",
         "_unknown_orders",
         "_unseen",
@@ -58,6 +57,7 @@ class Track:
         "count",
         "day_end",
         "due",
+        "grid",
         "last",
         "serves",
         "shown",
@@ -67,10 +67,10 @@ class Track:
         self.contract = contract
         self.serves = roster.locate(contract)
         self._judge = None if isinstance(self.serves, Mismatch) else _CaseJudge(self.serves)
-        self._grid = roster.hours._grid
-        self._close = self._grid.stop
+        self.grid = roster.hours.grid
+        self._close = self.grid.stop
         self._cases = bytearray()
-        self._unseen = self._grid.start  # the first observation that has no case yet
+        self._unseen = self.grid.start  # the first observation that has no case yet
         self.day_end = day_span(roster.hours.day).stop
         self.last = self.due = _ALWAYS_DUE
         self.shown: QuoteUpdate | OrderBook = OrderBook(EMPTY_BOOK)
@@ -78,7 +78,7 @@ class Track:
 
     @property
     def book(self) -> TickBook:
-        return self.shown._book
+        return self.shown.tick_book
 
     def advance(self, instant: int) -> None:
         """Make ready for an update: the observations before it saw the book as it stands."""
@@ -89,7 +89,7 @@ class Track:
         if unseen < instant and unseen < self._close:
             until = instant if instant < self._close else self._close
             passed = (until - unseen - 1) // OBSERVATION_INTERVAL + 1
-            bids, asks = self.shown._book
+            bids, asks = self.shown.tick_book
             self._cases += _BYTES[self._judge.case(bids, asks)] * passed
             unseen = self._unseen = unseen + passed * OBSERVATION_INTERVAL
         if unseen < self._close:
@@ -114,7 +114,7 @@ class Track:
     def require_room_for(self, order: OrderUpdate, full: OrderBook) -> None:
         """Refuse an order that a full book would have to add."""
         is_new = order.order_id not in full.live
-        if is_new and order.size and order.own_account and order._at < self._close:
+        if is_new and order.size and order.own_account and order.instant < self._close:
             raise InputError(
                 f"order {order.order_id!r} at {order.time} passes the limit of "
                 f"{MAX_LIVE_ORDERS:,} live orders in {self.contract}; "
@@ -124,7 +124,7 @@ class Track:
     def take_run(self, run: QuoteRun) -> None:
         """Take many quotes at once, after advancing to the first of them."""
         if self._judge is not None:
-            instants = self._grid[len(self._cases) : observations_before(self._grid, run.last)]
+            instants = self.grid[len(self._cases) : observations_before(self.grid, run.last)]
             self._cases += run.judged(instants, self._judge.case, self._judge.size_steps)
             self._unseen += len(instants) * OBSERVATION_INTERVAL
             first_is_counted = run.first >= self._close
@@ -136,7 +136,7 @@ class Track:
     def cases(self) -> bytearray:
         """The whole session's cases, if the book stays as it stands."""
         case = self._judge.case(*self.book) if self._judge else 0
-        return self._cases.ljust(len(self._grid), _BYTES[case])
+        return self._cases.ljust(len(self.grid), _BYTES[case])
 
     def release_orders(self) -> None:
         """The day is over for this contract, so its book no longer needs order ids."""

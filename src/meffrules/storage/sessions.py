@@ -61,7 +61,7 @@ def _session(
 ) -> SessionScore:
     """The stored expiries stand, so a score opens whole whatever calendar it was made on."""
     expiries = sorted({stored.expiry for stored in timelines})
-    expected = list(combinations(program._judged_rows(), expiries))
+    expected = list(combinations(program.judged_rows(), expiries))
     if len(expiries) != program.expiry_count or len(timelines) != len(expected):
         raise DefinitionError("timelines", "they are not one for each obligation; restore them")
     read = []

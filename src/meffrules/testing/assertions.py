@@ -43,7 +43,7 @@ def assert_matches_reference(
     """
     __tracebackhide__ = True
     expected = reference_tallies(scenario)
-    given = result._tallies if isinstance(result, SessionScore) else result
+    given = result.tallies if isinstance(result, SessionScore) else result
     actual = {scenario.program.row(name).underlying: value for name, value in given.items()}
     differences = []
     for underlying, tally in expected.items():

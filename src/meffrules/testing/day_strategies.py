@@ -72,7 +72,7 @@ def times(
     draw: st.DrawFn, day: date | None = None, *, calendar: Calendar = MEFF_CALENDAR
 ) -> datetime:
     """Times in and around a session, in several zones: on an observation or just beside one."""
-    grid = calendar.session(day or draw(trading_days(calendar=calendar)))._grid
+    grid = calendar.session(day or draw(trading_days(calendar=calendar))).grid
     index = draw(
         edgy(0, len(grid)) | st.integers(-2, 4) | st.integers(len(grid) - 3, len(grid) + 2)
     )

@@ -39,7 +39,7 @@ def _fee_tiers(draw: st.DrawFn) -> FeeTiers:
 
 
 @st.composite
-def _tallies(draw: st.DrawFn) -> Tally:
+def tallies(draw: st.DrawFn) -> Tally:
     possible = draw(edgy(0, 6_180))
     met = draw(edgy(0, possible))
     return Tally(possible, met, draw(edgy(met, 2 * met)), 6_180 - possible)
@@ -61,7 +61,7 @@ PARTS: dict[type, st.SearchStrategy[object]] = {
     Row: st.sampled_from([row for program in PROGRAMS for row in program.rows]),
     SessionHours: trading_days().map(MEFF_CALENDAR.session),
     SpreadRule: _spread_rules(),
-    Tally: _tallies(),
+    Tally: tallies(),
     Tier: st.builds(Tier, edgy(0, 400_000), _HUNDREDTHS),
     Underlying: _SHARES,
     Underlyings: st.builds(Underlyings, st.lists(_SHARES, unique=True)),

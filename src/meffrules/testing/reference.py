@@ -129,7 +129,7 @@ def reference_tallies(scenario: Scenario) -> dict[str, Tally]:
 def rule_in_use(
     program: Program, product: Product, root: str, *, fast_market: bool
 ) -> QuoteRule | None:
-    rows = (row for of, row in program._judged_rows() if of is product and row.root == root)
+    rows = (row for of, row in program.judged_rows() if of is product and row.root == root)
     rule = next((row.rule for row in rows), None)
     if rule is None or not fast_market:
         return rule
@@ -208,7 +208,7 @@ def _spans(
     """The windows on an obligation, or those on just one `series` of it."""
 
     def identity(window: FastMarket | Exclusion) -> tuple[object, ...]:
-        row = program._find_row(window.underlying) if window.underlying else None
+        row = program.find_row(window.underlying) if window.underlying else None
         scope = getattr(window, "contract", None) or row or window.underlying
         return scope, getattr(window, "kind", None), _nanoseconds(window.start)
 
