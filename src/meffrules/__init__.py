@@ -17,7 +17,7 @@ from meffrules.contracts.listing import (
     listed_spreads,
     open_expiries,
 )
-from meffrules.contracts.model import Contract, Future, Option, StrategyBook, TimeSpread
+from meffrules.contracts.model import Contract, Future, Option, StrategyBook
 from meffrules.contracts.parser import is_valid_code, parse_code
 from meffrules.contracts.prices import (
     Rounding,
@@ -27,6 +27,7 @@ from meffrules.contracts.prices import (
     round_to_tick,
 )
 from meffrules.contracts.products import MONTH_CODES, Product, Right, Settlement, Style
+from meffrules.contracts.spreads import TimeSpread
 from meffrules.contracts.terms import Terms, contract_terms, session_hours
 from meffrules.contracts.underlyings import UNDERLYINGS, Underlying, Underlyings
 from meffrules.fees.pricing import compute_fees

@@ -1,5 +1,8 @@
 """The library's errors. Each passes all its arguments on, so that it pickles."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 _LONGEST_SHOWN = 80
 
 
@@ -59,3 +62,15 @@ class DefinitionError(InputError):
 
     def __str__(self) -> str:
         return f"{self.path}: {self.problem}"
+
+
+@contextmanager
+def located(path: str) -> Iterator[None]:
+    """Give any fault found in the block this path, before any path that it has."""
+    try:
+        yield
+    except DefinitionError as error:
+        dot = "" if error.path.startswith("[") else "."
+        raise DefinitionError(f"{path}{dot}{error.path}", error.problem) from None
+    except InputError as error:
+        raise DefinitionError(path, str(error)) from None

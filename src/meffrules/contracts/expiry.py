@@ -5,10 +5,11 @@ from datetime import date
 from meffrules._base.checks import expect, read_day
 from meffrules._base.errors import InputError
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
-from meffrules.contracts.model import Future, Option, TimeSpread
+from meffrules.contracts.model import Future, Option
 from meffrules.contracts.parser import ContractLike, as_contract
 from meffrules.contracts.parts import nth_friday
 from meffrules.contracts.products import Product
+from meffrules.contracts.spreads import TimeSpread
 
 QUARTERLY = (3, 6, 9, 12)
 DECEMBER = (12,)

@@ -8,7 +8,7 @@ from meffrules._base.checks import expect, read_choice, read_day
 from meffrules._base.errors import InputError, show
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.contracts.expiry import DECEMBER, QUARTERLY, standard_expiry, trades_until
-from meffrules.contracts.model import Future, TimeSpread
+from meffrules.contracts.model import Future
 from meffrules.contracts.products import (
     DIVIDEND_FUTURES,
     FIXED_ROOTS,
@@ -18,6 +18,7 @@ from meffrules.contracts.products import (
     STOCK_FUTURES,
     Product,
 )
+from meffrules.contracts.spreads import TimeSpread
 from meffrules.contracts.underlyings import UNDERLYINGS, Underlying, Underlyings
 
 _OUTSIDE_QUARTERS = (1, 2, 4, 5, 7, 8, 10, 11)

@@ -11,9 +11,10 @@ from meffrules._base.errors import InputError
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.contracts.expiry import expiry_date, expiry_year
 from meffrules.contracts.listing import missing_product, open_expiries
-from meffrules.contracts.model import Contract, Future, Option, TimeSpread
+from meffrules.contracts.model import Contract, Future, Option
 from meffrules.contracts.parser import ContractLike, as_contract
 from meffrules.contracts.products import FIXED_ROOTS, Settlement, Style
+from meffrules.contracts.spreads import TimeSpread
 from meffrules.contracts.underlyings import UNDERLYINGS, Underlyings
 
 

@@ -1,4 +1,4 @@
-"""The four kinds of contract. Each checks its parts and writes its canonical code."""
+"""Futures, options and strategy books. Each checks its parts and writes its canonical code."""
 
 import re
 from abc import ABC, abstractmethod
@@ -20,7 +20,6 @@ from meffrules.contracts.products import (
     MONTH_CODES,
     RIGHT_LETTERS,
     SETTLEMENT_LETTERS,
-    SPREAD_OF,
     STOCK_FUTURES,
     STYLE_LETTERS,
     Product,
@@ -28,8 +27,6 @@ from meffrules.contracts.products import (
     Settlement,
     Style,
 )
-
-_LONGEST_LIFE_IN_MONTHS = 60
 
 
 @total_ordering
@@ -224,58 +221,6 @@ def _option_settlement(given: Settlement | None, *, on_share: bool, standard: bo
             settlement.value, "settlement", f"only a non-standard stock option can leave {usual}"
         )
     return settlement
-
-
-@frozen(init=False, eq=False, slots=False, repr=False)
-class TimeSpread(Contract):
-    """Two expiries of one future, priced as the near leg minus the far leg."""
-
-    near: Future
-    far: Future
-    underlying: str = field(init=False, repr=False)
-    product: Product = field(init=False, repr=False)
-    month: int = field(init=False, repr=False)
-    code: str = field(init=False)
-
-    def __init__(self, near: Future | str, far: Future | str) -> None:
-        near, far = _spread_leg(near), _spread_leg(far)
-        if (near.product, near.underlying) != (far.product, far.underlying):
-            raise CodeError(far.code, "far leg", f"expected a later expiry of {near.code}")
-        if not 0 < _months_between(near, far) <= _LONGEST_LIFE_IN_MONTHS:
-            raise CodeError(
-                far.code, "far leg", "expected the near leg first, then one up to five years later"
-            )
-        expiries = "".join(f"{MONTH_CODES[leg.month - 1]}{leg.year_digit}" for leg in (near, far))
-        vars(self).update(
-            near=near,
-            far=far,
-            underlying=near.underlying,
-            product=SPREAD_OF[near.product],
-            month=near.month,
-            code=f"S{near.underlying}{expiries}{STOCK_FUTURES.get(near.product, '')}",
-        )
-
-    @property
-    def legs(self) -> tuple[Future, Future]:
-        return self.near, self.far
-
-    def sort_place(self) -> tuple[int, ...]:
-        return *self.near.sort_place(), _months_between(self.near, self.far)
-
-
-def _spread_leg(leg: Future | str) -> Future:
-    from meffrules.contracts.parser import as_contract  # the parser builds on this module
-
-    future = as_contract(leg)
-    match future:
-        case Future(product, day=None, multiplier=None) if product in SPREAD_OF:
-            return future
-    raise CodeError(future.code, "leg", "expected a standard stock, IBEX, Mini or Bono 10 future")
-
-
-def _months_between(near: Future, far: Future) -> int:
-    """From one expiry forward to the other, across a decade's end if need be."""
-    return (12 * (far.year_digit - near.year_digit) + far.month - near.month) % 120
 
 
 @frozen(init=False, eq=False, slots=False, repr=False)

@@ -10,7 +10,7 @@ from attrs import frozen
 from meffrules._base.checks import pairs
 from meffrules._base.errors import CodeError
 from meffrules.contracts import parts
-from meffrules.contracts.grammar import tidy
+from meffrules.contracts.code_fields import tidy
 from meffrules.contracts.model import Contract, Option
 from meffrules.contracts.parser import ContractLike, as_contract
 from meffrules.contracts.products import IBEX_ROOT, RIGHT_LETTERS, RIGHTS, STYLE_LETTERS, STYLES

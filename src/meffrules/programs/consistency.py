@@ -1,11 +1,10 @@
 """Checks that a program's parts fit together. A fault is reported with its path."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from datetime import date
+from typing import NamedTuple
 
 from meffrules._base.checks import expect, read_day, read_name
-from meffrules._base.errors import DefinitionError, InputError, show
+from meffrules._base.errors import DefinitionError, InputError, located, show
 from meffrules._base.text import fold
 from meffrules.contracts.products import Product
 from meffrules.programs.benefits import Discount, FeeTiers
@@ -14,25 +13,28 @@ from meffrules.programs.quote_rules import BandRule, FastMarketTerms
 from meffrules.programs.rows import Companion, Row
 from meffrules.programs.verdict_rules import DailyPresence, GroupPresence, MonthlyPresence
 
-if TYPE_CHECKING:
-    from meffrules.programs.program import Program
-
 _LONGEST_LIFE_IN_YEARS = 5
 
 
-@contextmanager
-def located(path: str) -> Iterator[None]:
-    """Give any fault found in the block this path, before any path that it has."""
-    try:
-        yield
-    except DefinitionError as error:
-        dot = "" if error.path.startswith("[") else "."
-        raise DefinitionError(f"{path}{dot}{error.path}", error.problem) from None
-    except InputError as error:
-        raise DefinitionError(path, str(error)) from None
+class Definition(NamedTuple):
+    """The parts of a program, before they are known to fit."""
+
+    name: str
+    family: str
+    reference: str | None
+    effective_from: date | None
+    effective_until: date | None
+    product: Product
+    expiry_months: tuple[int, ...]
+    expiry_count: int
+    rows: tuple[Row, ...]
+    verdict: object
+    benefit: object
+    fast_market: FastMarketTerms
+    companion: Companion | None
 
 
-def check_program(program: "Program") -> None:
+def check_program(program: Definition) -> None:
     _check_heading(program)
     _check_expiries(program)
     with located("fast_market"):
@@ -44,7 +46,7 @@ def check_program(program: "Program") -> None:
     _check_benefit(program)
 
 
-def _check_heading(program: "Program") -> None:
+def _check_heading(program: Definition) -> None:
     for name in ("name", "family"):
         with located(name):
             read_name(getattr(program, name), "value")
@@ -62,7 +64,7 @@ def _check_heading(program: "Program") -> None:
         raise DefinitionError("effective_until", f"{last} is before {first}; correct one of them")
 
 
-def _check_expiries(program: "Program") -> None:
+def _check_expiries(program: Definition) -> None:
     months, count = program.expiry_months, program.expiry_count
     if not months or list(months) != [month for month in range(1, 13) if month in months]:
         raise DefinitionError("expiry_months", f"{show(months)} must be rising months, 1 to 12")
@@ -71,7 +73,7 @@ def _check_expiries(program: "Program") -> None:
         raise DefinitionError("expiry_count", f"{show(count)} must be a whole number, 1 to {most}")
 
 
-def _check_rows(program: "Program", product: Product, rows: tuple[Row, ...], path: str) -> None:
+def _check_rows(program: Definition, product: Product, rows: tuple[Row, ...], path: str) -> None:
     if not rows:
         raise DefinitionError(path, "there are none; give at least one")
     names: dict[str, int] = {}
@@ -93,7 +95,7 @@ def _check_rows(program: "Program", product: Product, rows: tuple[Row, ...], pat
                     raise InputError(f"band {row.rule.band} passes 100% in Fast Market; narrow it")
 
 
-def _check_companion(program: "Program", companion: Companion) -> None:
+def _check_companion(program: Definition, companion: Companion) -> None:
     with located("companion"):
         if expect(companion, Companion, "value").product is program.product:
             raise InputError(f"{companion.product} is the program's own product; pass another")
@@ -108,7 +110,7 @@ def _check_companion(program: "Program", companion: Companion) -> None:
                 )
 
 
-def _check_verdict(program: "Program") -> None:
+def _check_verdict(program: Definition) -> None:
     verdict = program.verdict
     if not isinstance(verdict, DailyPresence | GroupPresence | MonthlyPresence):
         raise DefinitionError(
@@ -124,7 +126,7 @@ def _check_verdict(program: "Program") -> None:
             )
 
 
-def _check_benefit(program: "Program") -> None:
+def _check_benefit(program: Definition) -> None:
     match program.benefit, program.verdict:
         case (None, _) | (Discount(), GroupPresence()) | (FeeTiers(), MonthlyPresence()):
             return

@@ -15,7 +15,7 @@ from meffrules.contracts.products import Product
 from meffrules.contracts.underlyings import UNDERLYINGS
 from meffrules.market.windows import ExclusionKind
 from meffrules.programs.benefits import Benefit, Discount
-from meffrules.programs.consistency import check_program
+from meffrules.programs.consistency import Definition, check_program
 from meffrules.programs.quote_rules import FastMarketTerms
 from meffrules.programs.rows import Companion, Row, read_rows, read_share_product
 from meffrules.programs.verdict_rules import MonthlyPresence, VerdictRule
@@ -70,7 +70,7 @@ class Program:
     _by_name: dict[str, Row] = field(init=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
-        check_program(self)
+        check_program(Definition(*(getattr(self, part) for part in Definition._fields)))
         for reading in self.readings:
             self._offered(reading)
         set_field(self, "_by_name", _index(self.underlyings))

@@ -9,11 +9,10 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from meffrules._base.checks import read_choice
-from meffrules._base.errors import DefinitionError, InputError, show
+from meffrules._base.errors import DefinitionError, InputError, located, show
 from meffrules._base.exact import read_amount
 from meffrules.calendar.instants import to_instant, write_instant
 from meffrules.intake.times import TimeReader
-from meffrules.programs.consistency import located
 
 
 class Form(NamedTuple):

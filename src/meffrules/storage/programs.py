@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from meffrules._base.checks import expect
+from meffrules._base.errors import located
 from meffrules.contracts.products import Product
 from meffrules.market.windows import ExclusionKind
 from meffrules.programs.benefits import Discount, FeeTiers, Tier
-from meffrules.programs.consistency import located
 from meffrules.programs.program import Program, Reading
 from meffrules.programs.quote_rules import BandRule, FastMarketTerms, FastMarketTrigger, SpreadRule
 from meffrules.programs.rows import Companion, Row

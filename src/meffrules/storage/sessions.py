@@ -6,12 +6,11 @@ from itertools import product as combinations
 from typing import Any, NamedTuple
 
 from meffrules._base.checks import expect
-from meffrules._base.errors import DefinitionError, InputError, show
+from meffrules._base.errors import DefinitionError, InputError, located, show
 from meffrules._base.exact import read_count
 from meffrules.calendar.sessions import SessionHours
 from meffrules.contracts.products import Product
 from meffrules.market.windows import Exclusion, ExclusionKind, FastMarket
-from meffrules.programs.consistency import located
 from meffrules.programs.obligations import obligation_for
 from meffrules.programs.program import Program
 from meffrules.programs.reasons import OUTCOMES, Reason

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from meffrules._base.checks import read_choice
 from meffrules._base.errors import InputError
 from meffrules._base.exact import shifted
-from meffrules.contracts.model import Contract, Future, Option, StrategyBook, TimeSpread
+from meffrules.contracts.model import Contract, Future, Option, StrategyBook
 from meffrules.contracts.parts import MAX_MULTIPLIER, MAX_STRIKE_UNITS, nth_friday, strike_places
 from meffrules.contracts.products import (
     FIXED_ROOTS,
@@ -27,6 +27,7 @@ from meffrules.contracts.products import (
     Settlement,
     Style,
 )
+from meffrules.contracts.spreads import TimeSpread
 from meffrules.contracts.strategies import SHAPES, Strategy, StrategyKind
 from meffrules.contracts.underlyings import UNDERLYINGS
 from meffrules.testing.edges import edgy
