@@ -9,11 +9,11 @@ from meffrules._base.errors import InputError
 from meffrules._base.text import money
 from meffrules.fees.pricing import Tariffs, compute_fees
 from meffrules.fees.statement import FeeStatement
-from meffrules.market.batches import Updates
 from meffrules.market.updates import Trade
 from meffrules.programs.obligations import roster_for
 from meffrules.programs.program import Program, Reading
 from meffrules.programs.verdict_rules import MonthlyPresence
+from meffrules.scoring.batches import Updates
 from meffrules.scoring.evaluation import score_month
 from meffrules.scoring.month_result import MonthResult
 from meffrules.scoring.session_score import SessionScore

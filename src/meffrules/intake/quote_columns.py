@@ -10,9 +10,9 @@ from meffrules.calendar.instants import day_of, day_span, to_time
 from meffrules.contracts.model import Contract
 from meffrules.contracts.prices import from_ticks
 from meffrules.intake.frames import Array
-from meffrules.market.batches import QuoteBatch, QuoteRun
 from meffrules.market.books import Ladder, Quote
 from meffrules.market.updates import QuoteUpdate
+from meffrules.scoring.batches import QuoteBatch, QuoteRun
 
 _BLOCK_ROWS = 10_000
 _WIDEST_LOOKUP = 10_000

@@ -11,11 +11,11 @@ from meffrules._base.exact import read_count
 from meffrules._base.text import some
 from meffrules.calendar.instants import day_span
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
-from meffrules.market.batches import Updates
 from meffrules.market.windows import Exclusion, FastMarket
 from meffrules.programs.obligations import in_force, require_in_force, roster_for
 from meffrules.programs.program import Program
 from meffrules.programs.reasons import Reason
+from meffrules.scoring.batches import Updates
 from meffrules.scoring.declared import OUTSIDE_SESSION, read_windows, touches, unscored_window
 from meffrules.scoring.month_result import MonthResult
 from meffrules.scoring.recorder import Recorder

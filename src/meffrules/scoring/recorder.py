@@ -8,12 +8,12 @@ from meffrules._base.errors import InputError, show
 from meffrules.calendar.instants import day_of, write_instant
 from meffrules.calendar.trading_days import Calendar
 from meffrules.contracts.model import Contract
-from meffrules.market.batches import QuoteBatch, QuoteRun, Updates
 from meffrules.market.order_book import MAX_LIVE_ORDERS, OrderBook
 from meffrules.market.updates import OrderUpdate, QuoteUpdate
 from meffrules.market.windows import Exclusion, FastMarket
 from meffrules.programs.obligations import roster_for, why_no_session
 from meffrules.programs.program import Program
+from meffrules.scoring.batches import QuoteBatch, QuoteRun, Updates
 from meffrules.scoring.ledger import Ledger
 from meffrules.scoring.tracks import Track
 

@@ -10,13 +10,13 @@ from meffrules._base.errors import InputError
 from meffrules.calendar.instants import day_span
 from meffrules.calendar.sessions import OBSERVATION_INTERVAL, observations_before
 from meffrules.contracts.model import Contract
-from meffrules.market.batches import QuoteRun
 from meffrules.market.books import EMPTY_BOOK, Ladder, TickBook
 from meffrules.market.order_book import MAX_LIVE_ORDERS, OrderBook
 from meffrules.market.updates import OrderUpdate, QuoteUpdate
 from meffrules.programs.judges import SpreadJudge, judge_for
 from meffrules.programs.obligations import Mismatch, Obligation, Roster
 from meffrules.programs.reasons import Reason
+from meffrules.scoring.batches import QuoteRun
 from meffrules.scoring.tallies import Unscored
 
 # Tables for `bytes.translate`, from a case to one of its two outcomes.

@@ -15,13 +15,13 @@ from meffrules.contracts.parser import ContractLike, as_contract
 from meffrules.contracts.products import STOCK_FUTURES
 from meffrules.contracts.settlement import Dividend
 from meffrules.fees.tariff import Tariff
-from meffrules.market.batches import Update
 from meffrules.market.books import Book, Quote, Side
 from meffrules.market.updates import OrderUpdate, QuoteUpdate, Trade
 from meffrules.market.windows import Exclusion, ExclusionKind, FastMarket
 from meffrules.programs.dividend_mm import DIVIDEND_MM
 from meffrules.programs.obligations import in_force, obligations
 from meffrules.programs.program import Program
+from meffrules.scoring.batches import Update
 from meffrules.scoring.session_score import SessionScore
 from meffrules.testing.book_strategies import books, books_earning, earnable, prices, quotes
 from meffrules.testing.contract_strategies import futures, options
