@@ -6,7 +6,14 @@ The public names are those listed here and in `meffrules.testing`. Every other m
 import importlib as _importlib
 import typing as _typing
 
-from meffrules._base.errors import CodeError, DefinitionError, InputError, MeffError, RecordError
+from meffrules._base.errors import (
+    CodeError,
+    DefinitionError,
+    InputError,
+    MeffError,
+    MeffWarning,
+    RecordError,
+)
 from meffrules.calendar.instants import MADRID
 from meffrules.calendar.sessions import SessionHours
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar, Segment
@@ -90,6 +97,7 @@ _LAZY = {
         "orders_from",
         "prices_from",
         "quotes_from",
+        "roots_from",
         "trades_from",
     ),
     "storage.programs": ("program_from_dict", "program_to_dict"),
@@ -133,6 +141,7 @@ if _typing.TYPE_CHECKING:
         orders_from,
         prices_from,
         quotes_from,
+        roots_from,
         trades_from,
     )
     from meffrules.market.reported import ReportedCredits
@@ -194,6 +203,7 @@ __all__ = [
     "Losses",
     "LostStretch",
     "MeffError",
+    "MeffWarning",
     "Monitor",
     "MonthResult",
     "MonthlyPresence",
@@ -285,6 +295,7 @@ __all__ = [
     "program_to_dict",
     "quotes_from",
     "reconcile",
+    "roots_from",
     "round_to_tick",
     "score_month",
     "score_observation",

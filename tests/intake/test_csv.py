@@ -126,7 +126,8 @@ SAVED = {
 @pytest.mark.parametrize("sample", SAMPLES)
 def test_an_ordinary_file_reads_as_a_clean_one(sample, way):
     read, text, _, expected = SAMPLES[sample]
-    assert tuple(read(SAVED[way](text), tz=TZ)) == expected
+    confirmed = {"time": "time"} if way == "fix" else None  # FIX's spelling, but Madrid's clock
+    assert tuple(read(SAVED[way](text), tz=TZ, columns=confirmed)) == expected
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
@@ -308,7 +309,7 @@ def test_sorting_is_stable():
         ROW.replace("11:", f"{hour}:")[:-2] + size
         for hour, size in [(12, "1"), (10, "3"), (10, "2")]
     ]
-    updates = quotes_from([QUOTES.split("\n")[0], *rows], tz=TZ, sort=True)
+    updates = quotes_from([QUOTES.split("\n")[0], *rows], tz=TZ, sort=True, newest_first=False)
     assert [update.quote.ask_size for update in updates] == [3, 2, 1]
 
 
@@ -323,7 +324,6 @@ def order_rows(header, *rows, **options):
     ("header", "value", "own"),
     [
         ("notes", "client", True),
-        ("cuenta", "00P", True),
         ("cuenta", "Cuenta de terceros", False),
         ("is_own_account", "0", False),
         ("Propia/Terceros", "Cliente", False),
@@ -351,12 +351,12 @@ def test_the_more_telling_column_wins():
 
 def test_order_ids():
     header = "order_id;side;price;size;cuenta"
-    placed, removed = order_rows(header, "7.0;1;9;5;A", "7;;;0;")
+    placed, removed = order_rows(header, "7.0;1;9;5;A", "7;;;0;", own_accounts=["A"])
     assert (placed.order_id, removed.order_id, removed.size) == ("7", "7", 0)
     reused = "7;1;9;5;A", "7;2;10;5;B"
     with refused("row 3", "'A'", "'account'"):
         order_rows(header, *reused)
-    orders = order_rows(header, *reused, columns={"account": "cuenta"})
+    orders = order_rows(header, *reused, columns={"account": "cuenta"}, own_accounts=["A", "B"])
     assert [order.order_id for order in orders] == [("A", "7"), ("B", "7")]
     for shortened in ("2,02407E+13", "2E+11"):
         with refused("lost digits"):

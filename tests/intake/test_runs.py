@@ -29,7 +29,8 @@ def test_frames_and_single_updates_take_turns():
     fast, read = [FastMarket("BBV", at("09:02:30"), at("09:04"))], []
     month = score_month(STOCK_LP_2024, 2024, 7, updates, fast_markets=fast, progress=read.append)
     assert [session.credits for session in month.sessions[:3]] == [24 + 12 + 12 + 24, 24, 0]
-    assert [(item.reason, item.count) for item in month.unscored] == [("outside-session", 3)]
+    notes = [(item.reason, item.count) for item in month.unscored]
+    assert notes == [("cleared-by-quote", 3), ("outside-session", 3)]
     assert (month.sessions[0].update_count, read) == (11, [12])
 
 

@@ -69,7 +69,7 @@ def test_results_hold_in_another_time_zone(zone):
 
 def test_the_core_needs_no_extra():
     script = """
-extras = {"numpy", "narwhals", "pandas", "polars", "pyarrow", "hypothesis"}
+extras = {"numpy", "pandas", "polars", "pyarrow", "hypothesis"}
 assert not extras & sys.modules.keys()
 sys.modules.update(dict.fromkeys(extras))
 from meffrules import *
@@ -82,7 +82,7 @@ except MeffError as error:
 """
     assert run(script).split("\n") == [
         "12360",
-        "a DataFrame needs narwhals.stable; install the `frames` extra",
+        "a DataFrame needs pyarrow; install the `frames` extra",
     ]
 
 

@@ -95,7 +95,7 @@ def test_the_stock_program_needs_a_trigger():
     ("prices", "words"),
     [
         ([(at("10:00"), NEAR, 1), (at("09:59"), NEAR, 1)], "backwards"),
-        ([(at("10:00"), NEAR, "0.1005")], "tick"),
+        ([(at("10:00"), NEAR, "0.1000005")], "6 decimals"),
         ([(at("10:00"), NEAR)], "(time, contract, price)"),
         ([(at("10:00", date(2024, 7, 6)), NEAR, 1)], "closed"),
         ([(at("10:00", JULY[1]), NEAR, 1)], "calendar passed"),

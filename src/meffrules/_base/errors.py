@@ -20,6 +20,10 @@ class MeffError(Exception):
     """The root of every error that the library raises."""
 
 
+class MeffWarning(UserWarning):
+    """An assumption about a record. Its text names the argument that would settle it."""
+
+
 class InputError(MeffError, ValueError):
     """A value that the library cannot use."""
 

@@ -13,7 +13,8 @@ class Value:
     def __repr__(self: Any) -> str:
         shown = []
         for field in fields(type(self)):
-            if field.repr:
+            omitted = field.kw_only and field.default is None is getattr(self, field.name)
+            if field.repr and not omitted:
                 write = repr if field.repr is True else field.repr
                 shown.append(f"{field.name}={write(getattr(self, field.name))}")
         return f"{type(self).__name__}({', '.join(shown)})"

@@ -1,6 +1,7 @@
 """Instants as whole nanoseconds since 1970, which is how the scorer compares times."""
 
-from datetime import UTC, date, datetime, time, timedelta
+import re
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import Any, SupportsIndex
 from zoneinfo import ZoneInfo
 
@@ -11,6 +12,7 @@ MADRID = ZoneInfo("Europe/Madrid")
 SECOND = 10**9
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_SOUND_ZONES = (ZoneInfo, timezone)
 
 
 class PreciseTime(datetime):
@@ -30,6 +32,16 @@ def with_nanosecond(moment: datetime, nanosecond: int) -> datetime:
     return precise
 
 
+def is_misattached(moment: datetime) -> bool:
+    """Whether a pytz zone was attached directly, so that it kept the offset of its first era."""
+    zone: Any = moment.tzinfo
+    if not hasattr(zone, "normalize"):
+        return False
+    name = moment.tzname()
+    named_for_winter = name == zone.zone and zone.normalize(moment).tzname() != name  # like CET
+    return name == "LMT" or bool(named_for_winter)
+
+
 def to_instant(moment: datetime, what: str = "time") -> int:
     if not isinstance(moment, datetime):
         raise InputError(f"{what} {show(moment)} is not a datetime; pass a zone-aware one")
@@ -37,6 +49,11 @@ def to_instant(moment: datetime, what: str = "time") -> int:
         raise InputError(f"{what} {moment} is naive; give it a time zone, such as tzinfo=MADRID")
     if moment.year not in YEARS:
         raise InputError(f"{what} {moment} is outside {YEARS[0]}-{YEARS[-1]}; check the year")
+    if type(moment.tzinfo) not in _SOUND_ZONES and is_misattached(moment):
+        raise InputError(
+            f"{what} {moment} has a pytz zone attached with tzinfo=, which gives a wrong offset; "
+            "use zone.localize(time), or tzinfo=MADRID"
+        )
     since = datetime.__sub__(moment, _EPOCH)
     whole = (since.days * 86_400 + since.seconds) * SECOND + since.microseconds * 1000
     nanosecond: int = 0 if type(moment) is datetime else getattr(moment, "nanosecond", 0)
@@ -45,8 +62,12 @@ def to_instant(moment: datetime, what: str = "time") -> int:
 
 def to_time(instant: int) -> datetime:
     """The instant on Madrid's clock."""
+    return in_zone(instant, MADRID)
+
+
+def in_zone(instant: int, zone: tzinfo) -> datetime:
     microseconds, nanosecond = divmod(instant, 1000)
-    moment = (_EPOCH + timedelta(microseconds=microseconds)).astimezone(MADRID)
+    moment = (_EPOCH + timedelta(microseconds=microseconds)).astimezone(zone)
     return with_nanosecond(moment, nanosecond)
 
 
@@ -55,6 +76,14 @@ def write_instant(instant: int) -> str:
     seconds, fraction = divmod(instant, SECOND)
     text = to_time(seconds * SECOND).isoformat()
     return text[:19] + f".{fraction:09}".rstrip("0").rstrip(".") + text[19:]
+
+
+def read_instant(text: str) -> int:
+    """What `write_instant` wrote, or another ISO 8601 time with an offset."""
+    digits = re.search(r"[.,][0-9]{6}([0-9]{1,3})", text)
+    return to_instant(datetime.fromisoformat(text)) + (
+        int(digits[1].ljust(3, "0")) if digits else 0
+    )
 
 
 def day_of(instant: int) -> date:

@@ -17,6 +17,7 @@ from meffrules._base.exact import (
     multiply,
     read_count,
     read_number,
+    shifted,
 )
 from meffrules.contracts.parser import ContractLike
 from meffrules.contracts.parts import nearest_step
@@ -24,7 +25,8 @@ from meffrules.contracts.products import LEG_PRODUCT, Product
 from meffrules.contracts.terms import TERMS, contract_terms, product_of
 
 STEPS = {product: terms.price_step for product, terms in TERMS.items()}
-_FINEST_STEP = Decimal("0.000001")  # no price is registered with more decimals
+_MOST_DECIMALS = 6  # no price is registered with more
+_FINEST_STEP = shifted(1, _MOST_DECIMALS)
 _STEP_RATIOS = {product: step.as_integer_ratio() for product, step in STEPS.items()}
 
 
@@ -66,6 +68,26 @@ def _allow_negative(price: object, product: Product, what: str) -> None:
 @lru_cache(maxsize=16_384)
 def from_ticks(ticks: int, product: Product) -> Decimal:
     return multiply(STEPS[product], ticks)
+
+
+@lru_cache(maxsize=16_384, typed=True)
+def registered_price(price: Decimal | float, product: Product) -> Decimal:
+    """A trade's price, which may be off the tick within the decimals that MEFF registers."""
+    ticks = nearest_step(price, *_STEP_RATIOS[product])
+    if ticks is not None:
+        return from_ticks(to_ticks(price, product), product)
+    places = TERMS[product].registration_decimals or _MOST_DECIMALS
+    units = nearest_step(price, 1, 10**places)
+    if units is None:
+        raise InputError(
+            f"price {price} has more than the {places} decimals that MEFF registers for any "
+            f"{product}; correct it"
+        )
+    if units < 0:
+        _allow_negative(price, product, "price")
+    while places and not units % 10:
+        units, places = units // 10, places - 1
+    return shifted(units, places)
 
 
 def check_price(subject: ContractLike | Product, price: Number) -> Decimal:

@@ -1,54 +1,49 @@
-"""Reading the cells that hold words: blanks, codes, sides, flags, kinds and ids."""
+"""Reading the cells that hold names: blanks, contracts, sides, kinds and ids."""
 
 import re
 import unicodedata
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
 from datetime import datetime
+from decimal import Decimal
+from numbers import Integral
+from typing import Any, TypeAlias
 
-from meffrules._base.checks import T, read_name
-from meffrules._base.errors import InputError
+from meffrules._base.checks import read_name
+from meffrules._base.errors import CodeError, InputError, MeffError, show
 from meffrules._base.text import fold
-from meffrules.contracts.model import Contract
-from meffrules.contracts.parser import parse_code
+from meffrules.contracts.parser import ContractLike, as_contract
+from meffrules.intake.vocabulary import SIDES, Vocabulary
 from meffrules.market.books import Side
 from meffrules.market.windows import ExclusionKind
 
+Symbols: TypeAlias = Mapping[Any, ContractLike] | Callable[[Any], ContractLike | None]
+
 MAX_FIELD_LENGTH = 200
-
+MISSING = "it is missing; fill the cell or remove the row"
 _BLANKS = {"", "-", "nan", "nat", "none", "null", "na", "n/a", "<na>", "\\n"}
-
-
-class FieldError(InputError):
-    """A fault in one field, from code that knows nothing of rows and columns."""
-
-    def __init__(self, field: str, problem: str) -> None:
-        super().__init__(field, problem)
-        self.field, self.problem = field, problem
-
-
-def _vocabulary(words: Mapping[T, str]) -> dict[str, T]:
-    return {fold(word): value for value, listed in words.items() for word in listed.split(",")}
-
-
-_SIDES = _vocabulary(
+_TOTAL = re.compile(r"\W*(?:(?:grand|sub)[ -]?)?(?:total(?:s|es)?|suma?)\b.*|.*\btotal\W*", re.I)
+EXCLUSION_KINDS = Vocabulary(
     {
-        Side.BUY: "buy, b, bid, compra, c, 1",
-        Side.SELL: "sell, s, ask, offer, venta, v, 2",
-    }
-)
-_OWN = re.compile("(cuenta)?propia|own(account)?|house|prop|proprietary|principal")
-_CLIENT = re.compile(".*(client|customer|tercero|ajena|agency).*")
-_FLAGS = _vocabulary(
-    {True: "true, t, yes, y, verdadero, sí, s, 1", False: "false, f, no, n, falso, 0"}
-)
-_KINDS = _vocabulary(
-    {
+        ExclusionKind.AUCTION: "auction, opening auction, volatility auction, intraday auction, "
+        "subasta",
         ExclusionKind.HALT: "halt, interrupción, suspensión",
         ExclusionKind.EXCEPTIONAL: "exceptional, excepcional, circunstancias excepcionales",
         ExclusionKind.MEMBER_TECHNICAL: "member technical, problemas técnicos",
     }
 )
+
+
+class FieldError(InputError):
+    """A fault in one field, from code that knows nothing of columns. `row` is set on its way up."""
+
+    def __init__(self, field: str, problem: str, row: int = 0) -> None:
+        super().__init__(field, problem, row)
+        self.field, self.problem, self.row = field, problem, row
+
+
+class UnknownSymbolError(InputError):
+    """A symbol that names no MEFF contract, which `skip_unknown` may leave out."""
 
 
 def is_blank(cell: object) -> bool:
@@ -60,46 +55,52 @@ def is_blank(cell: object) -> bool:
     return cell is None or str(cell).lower() in _BLANKS
 
 
-def _word(cell: object, words: Mapping[str, T], what: str, expected: str) -> T:
-    text = str(cell).strip()
-    number = re.fullmatch(r"([0-9])(?:[.,]0*)?", text)
-    key = number[1] if number else fold(text) if not re.search("[0-9]", text) else ""
-    if key not in words:
-        raise InputError(f"it is no {what}; write {expected}")
-    return words[key]
+def says_total(cell: object) -> bool:
+    return isinstance(cell, str) and len(cell) < MAX_FIELD_LENGTH and bool(_TOTAL.fullmatch(cell))
 
 
 def read_side(cell: object) -> Side:
-    return _word(cell, _SIDES, "side", "buy or sell, compra or venta, or FIX's 1 or 2")
-
-
-def read_account_type(cell: object) -> bool:
-    """Words only, since a 1 or a T in such a column often means a client."""
-    if is_client_account(cell):
-        return False
-    if isinstance(cell, str) and _OWN.fullmatch(fold(cell)):
-        return True
-    raise InputError("it names no kind of account; write own or client, propia or terceros")
-
-
-def read_own_account(cell: object) -> bool:
-    with suppress(InputError):
-        return read_account_type(cell)
-    return _word(cell, _FLAGS, "account flag", "true or false, 1 or 0, own or client")
-
-
-def is_client_account(account: object) -> bool:
-    return isinstance(account, str) and bool(_CLIENT.fullmatch(fold(account)))
+    side = SIDES.get(cell)
+    if side is None:
+        raise InputError("it is no side; write buy or sell, compra or venta, or FIX's 1 or 2")
+    return side
 
 
 def read_kind(cell: object) -> ExclusionKind:
-    if re.fullmatch("subasta.*|(opening|volatility|intraday)?auction", fold(str(cell))):
-        return ExclusionKind.AUCTION
-    return _word(cell, _KINDS, "kind of exclusion", ", ".join(ExclusionKind))
+    kind = EXCLUSION_KINDS.get("subasta" if fold(str(cell)).startswith("subasta") else cell)
+    if kind is None:
+        raise InputError(f"it is no kind of exclusion; write {', '.join(ExclusionKind)}")
+    return kind
 
 
-def read_contract(cell: object) -> Contract:
-    return cell if isinstance(cell, Contract) else parse_code(cell)  # type: ignore[arg-type]
+def read_code(cell: Any, symbols: Symbols | None) -> str:
+    """The MEFF code that a cell is, or that `symbols` gives for it."""
+    symbol = cell.strip() if isinstance(cell, str) else cell
+    mapped = None if symbols is None else _mapped(symbol, symbols)
+    try:
+        return as_contract(cell if mapped is None else mapped).code
+    except CodeError as error:
+        if mapped is not None and isinstance(symbols, Mapping):
+            raise InputError(f"`symbols` maps it to no MEFF contract ({error})") from None
+        raise UnknownSymbolError(
+            f"{error}. If it is the firm's own symbol, map it with `symbols`; "
+            "if it is another venue's, pass skip_unknown=True"
+        ) from None
+
+
+def _mapped(symbol: Any, symbols: Symbols) -> ContractLike | None:
+    if isinstance(symbols, Mapping):
+        # A number may be text in the file and not in the mapping, or the other way round.
+        with suppress(TypeError, ValueError, OverflowError):
+            found = symbols.get(symbol)
+            return found or symbols.get(int(symbol)) or symbols.get(str(int(symbol)))
+        return None
+    try:
+        return symbols(symbol)
+    except (LookupError, MeffError):
+        return None
+    except Exception as error:
+        raise InputError(f"`symbols` raised {show(error)} on it; return None instead") from error
 
 
 def read_underlying(cell: object) -> str:
@@ -109,17 +110,27 @@ def read_underlying(cell: object) -> str:
     return name
 
 
-def read_id(cell: object) -> Hashable:
+def read_id(cell: Any) -> Hashable:
     """An id as it is written. One that has lost digits could merge two orders."""
     if isinstance(cell, str):
-        cell = re.sub(r"^([0-9]+)[.,]0$", r"\1", cell.strip())  # a number saved as a float
-        shortened = bool(re.fullmatch(r"[0-9]([.,][0-9]+)?[eE]\+(1[1-9]|[2-9][0-9])", cell))
-    else:
-        shortened = isinstance(cell, float) and (
-            abs(cell) >= 2**53 or (abs(cell) >= 1e11 and float(f"{cell:.5e}") == cell)
-        )
-    if shortened:
-        raise InputError("the id has lost digits by being held as a number; export ids as text")
-    if not isinstance(cell, Hashable):
-        raise InputError("it cannot name anything; write text or a number")
-    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
+        text = re.sub(r"^([0-9]+)[.,]0$", r"\1", cell.strip())  # a number saved as a float
+        if re.fullmatch(r"[0-9]([.,][0-9]+)?[eE]\+(1[1-9]|[2-9][0-9])", text):
+            raise _lost_digits()
+        return text
+    if type(cell).__name__ in ("float32", "float16"):
+        raise InputError(f"it is a {type(cell).__name__}, which merges ids; load ids as text")
+    if isinstance(cell, float) and (
+        abs(cell) >= 2**53 or (abs(cell) >= 1e11 and float(f"{cell:.5e}") == cell)
+    ):
+        raise _lost_digits()
+    try:
+        hash(cell)
+        is_number = isinstance(cell, Integral | float | Decimal)
+        name: Hashable = int(cell) if is_number and cell == int(cell) else cell
+    except (TypeError, ArithmeticError):
+        raise InputError("it cannot name anything; write text or a number") from None
+    return name
+
+
+def _lost_digits() -> InputError:
+    return InputError("the id has lost digits by being held as a number; export ids as text")

@@ -6,18 +6,14 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
-from typing import Any, TypeAlias
+from typing import NamedTuple
 
-from meffrules._base.checks import T
 from meffrules._base.errors import InputError, RecordError, show
-from meffrules.intake.cells import is_blank
-from meffrules.intake.headers import Fields, header_key
+from meffrules.intake.headers import Kind
+from meffrules.intake.rows import MAX_ROWS_ABOVE_HEADER, Source, find_header, in_blocks
 
-NumberedRow: TypeAlias = tuple[int, Sequence[object]]
-
-MAX_LINES_ABOVE_HEADER = 100
 MAX_LINE_LENGTH = 100_000
-
+_PIECE = 1 << 18
 _SEPARATORS = ",;\t|"
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = {
@@ -33,7 +29,7 @@ _NOT_CSV = {b"PK\x03\x04": "a workbook or zip file", b"\x1f\x8b": "gzipped", b"P
 def decode(content: bytes) -> str:
     for start, kind in _NOT_CSV.items():
         if content.startswith(start):
-            raise InputError(f"the content is {kind}; pass it as CSV, or as a dataframe")
+            raise InputError(f"the content is {kind}; unpack it, or load it as a dataframe")
     encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
     if encoding is None and content[:40].count(0) >= 10:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
@@ -54,100 +50,61 @@ def _as_windows_text(escaped: re.Match[str]) -> str:
     return escaped[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
-def lines_of(text: str) -> Iterable[str]:
+def lines_of(text: str) -> Iterator[str]:
     if not any(separator in text for separator in _SEPARATORS) and text.strip():
         raise InputError(
             f"{show(text)} is not CSV; pass a file's content, as the library opens nothing"
         )
-    return io.StringIO(text.removesuffix("\x1a"), newline="")  # DOS marks the end of a file
+    return chain.from_iterable(_pieces(text, len(text) - text.endswith("\x1a")))  # DOS's end mark
 
 
-def split_lines(
-    lines: Iterable[str], fields: Fields
-) -> tuple[Sequence[object], Iterator[NumberedRow]]:
-    """The header of some CSV, and each later row with its line number."""
+def _pieces(text: str, end: int) -> Iterator[io.StringIO]:
+    """Whole lines, a few at a time, since a `StringIO` takes four bytes for a character."""
+    start = 0
+    while start < end:
+        stop = text.find("\n", start + _PIECE, end) + 1 or end
+        yield io.StringIO(text[start:stop], newline="")
+        start = stop
+
+
+class Heading(NamedTuple):
+    """A file's header and separator, how many lines precede its data, and the data's lines."""
+
+    header: Sequence[object]
+    separator: str
+    above: int
+    lines: Iterator[str]
+
+
+def read_heading(lines: Iterable[str], kind: Kind) -> Heading:
     remaining = iter(lines)
-    top = [line.lstrip("\ufeff") for line in islice(remaining, MAX_LINES_ABOVE_HEADER + 1)]
-    for number, line in enumerate(top, 1):
+    top = []
+    for number, line in enumerate(islice(remaining, MAX_ROWS_ABOVE_HEADER + 1), 1):
+        if not isinstance(line, str):
+            raise RecordError(number, None, line, "it is no line of text; pass rows of one kind")
         if len(line) > MAX_LINE_LENGTH:
             problem = f"it is past the limit of {MAX_LINE_LENGTH:,} characters; check the file"
             raise RecordError(number, None, line, problem)
         if line.count("\0") * 3 > len(line):
             raise InputError("the text is UTF-16 read as something else; open the file with 'rb'")
+        top.append(line.lstrip("\ufeff"))
 
-    def header_at(index: int, separator: str) -> Sequence[object]:
-        try:
-            return next(csv.reader(top[index:], delimiter=separator, skipinitialspace=True))
-        except csv.Error:
-            return []
+    def tries() -> Iterator[tuple[tuple[int, int, str], Sequence[object]]]:
+        for index in range(len(top)):
+            for separator in _SEPARATORS:
+                reader = csv.reader(top[index:], delimiter=separator, skipinitialspace=True)
+                try:
+                    cells = next(reader)
+                except csv.Error:
+                    continue
+                yield (index, index + reader.line_num, separator), cells
 
-    tries = ((index, separator) for index in range(len(top)) for separator in _SEPARATORS)
-    index, separator = _closest(((place, header_at(*place)) for place in tries), fields)
-    reader = csv.reader(top[index:], delimiter=separator, skipinitialspace=True)
-    header = next(reader)
-    above = index + reader.line_num
-    strict = csv.reader(chain(top[above:], remaining), reader.dialect, strict=True)
-    return header, _checked(header, _numbered(strict, above), fields)
-
-
-def split_rows(
-    rows: Iterable[Any], fields: Fields
-) -> tuple[Sequence[object], Iterator[NumberedRow]]:
-    """The same, for rows that are already split, as `csv.reader` gives them."""
-    numbered = _numbered(iter(rows), 0)
-    top = list(islice(numbered, MAX_LINES_ABOVE_HEADER + 1))
-    index = _closest(((index, cells) for index, (_, cells) in enumerate(top)), fields)
-    header = top[index][1]
-    return header, _checked(header, chain(top[index + 1 :], numbered), fields)
+    (first, after, separator), header, is_data = find_header(tries(), kind)
+    above = first if is_data else after
+    return Heading(header, separator, above, chain(top[above:], remaining))
 
 
-def _closest(tries: Iterable[tuple[T, Sequence[object]]], fields: Fields) -> T:
-    """Where the header is: the first row that names every field, or else the closest."""
-    best = None
-    for place, cells in tries:
-        if not all(map(is_blank, cells)):
-            missing = len(fields.missing(cells))
-            if not missing:
-                return place
-            if best is None or (missing, -len(cells)) < best[0]:
-                best = (missing, -len(cells)), place
-    if best is None:
-        raise InputError("the table is empty, without even a header; check the export")
-    return best[1]
-
-
-def _numbered(reader: Iterator[Any], above: int) -> Iterator[NumberedRow]:
-    """Each row with the line that it starts on."""
-    last_line = above
-    try:
-        for count, cells in enumerate(reader, 1):
-            yield last_line + 1, cells
-            last_line = above + getattr(reader, "line_num", count)
-    except csv.Error as error:
-        problem = f"it is not CSV ({error}); check its quotes and its length"
-        raise RecordError(last_line + 1, None, "...", problem) from None
-
-
-def _checked(
-    header: Sequence[object], rows: Iterable[NumberedRow], fields: Fields
-) -> Iterator[NumberedRow]:
-    """Refuses a row whose cells may have shifted or been cut off."""
-    width, keys = len(header), list(map(header_key, header))
-    least = max(fields.locate(header).values()) + 1
-    for number, cells in rows:
-        if len(cells) != width:
-            if all(map(is_blank, cells)):
-                continue
-            if len(cells) < least or not all(map(is_blank, cells[width:])):
-                raise RecordError(
-                    number,
-                    None,
-                    cells,
-                    f"it has {len(cells)} fields and the header {width}; complete or remove the "
-                    "row, and quote any value that holds the separator",
-                )
-        if least < width:
-            least = max(least, min(len(cells), width))
-        # Exports that were joined repeat their header.
-        if cells[1] != header[1] or list(map(header_key, cells)) != keys:
-            yield number, cells
+def from_lines(lines: Iterable[str], kind: Kind) -> Source:
+    header, separator, above, data = read_heading(lines, kind)
+    reader = csv.reader(data, delimiter=separator, skipinitialspace=True, strict=True)
+    return Source(header, in_blocks(reader, header, kind, above + 1, reader=reader))

@@ -1,74 +1,60 @@
-"""Which column holds which field."""
+"""Which column holds which field, as far as the headers tell."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from meffrules._base.checks import pairs
 from meffrules._base.errors import InputError, show
-from meffrules._base.text import fold, some
+from meffrules._base.text import fold
 
-# Other names for each field. Case, accents, spaces and punctuation do not matter.
-_ALIASES = {
-    "time": "timestamp, datetime, ts, transact time, hora, tiempo, fecha hora, fecha y hora",
-    "date": "day, trade date, fecha, día",
-    "contract": "code, contract code, symbol, instrument, contrato, código, símbolo, instrumento",
-    "bid": "bid price, bid px, compra, precio compra, precio de compra, demanda",
-    "ask": "ask price, ask px, offer, offer price, offer px, venta, precio venta, precio de venta, "
-    "oferta",
-    "bid_size": "bid qty, bid quantity, bid volume, volumen compra, volumen de compra, vol compra, "
-    "cantidad compra, cantidad de compra, tamaño compra",
-    "ask_size": "ask qty, ask quantity, ask volume, offer size, volumen venta, volumen de venta, "
-    "vol venta, cantidad venta, cantidad de venta, tamaño venta",
-    "order_id": "order, cl ord id, orden, id orden, id de orden, número de orden, nº orden, "
-    "num orden",
-    "side": "buy/sell, lado, sentido, compra/venta, c/v",
-    "price": "px, precio",
-    "size": "quantity, qty, volume, volumen, cantidad, tamaño",
-    "quantity": "qty, size, volume, lots, cantidad, volumen, contratos",
-    "own_account": "own, is own, cuenta propia, propia",
-    "account": "cuenta",
-    "underlying": "root, subyacente, ticker, share, stock, valor, activo, acción",
-    "start": "from, start time, inicio, desde, hora inicio, hora de inicio",
-    "end": "to, end time, fin, hasta, hora fin, hora de fin",
-    "kind": "type, tipo, motivo",
-    "credits": "points, créditos, puntos",
-}
-_ALIAS_PATTERNS = {
-    field: "|".join(map(fold, names.split(","))) for field, names in _ALIASES.items()
-}
-# Patterns over folded headers, for when no other column is found: to ignore these would change the
-# result.
-_LAST_RESORT = {
-    "own_account": ".*(ownacc|propia|tercero|capaci|accounttype|tipo(de)?cuenta).*",
-    "underlying": ".*(subyacente|underlying).*",
-    "order_id": "id",
-}
 _MISREAD_BYTE_ORDER_MARK = "\ufeff".encode().decode("cp1252")
+_REPEAT_MARK = re.compile(r"\.[0-9]$")
+_LONGEST_HEADER = 200
+_MOST_SHOWN = 12
 
 
 def header_key(header: object) -> str:
     """A header as it is matched. pandas tells repeats apart as `size.1`, which is undone."""
-    return fold(re.sub(r"\.[0-9]$", "", str(header).removeprefix(_MISREAD_BYTE_ORDER_MARK)))
+    text = str(header)[:_LONGEST_HEADER].removeprefix(_MISREAD_BYTE_ORDER_MARK)
+    return fold(_REPEAT_MARK.sub("", text))
 
 
-def is_date_header(header: str) -> bool:
-    return bool(re.fullmatch(f"date|{_ALIAS_PATTERNS['date']}", header_key(header)))
+@lru_cache(maxsize=512)
+def matcher(names: str) -> Callable[[str], object]:
+    """A test of a header's key. `names` has commas between them, and `*` stands for anything."""
+    patterns = (".*".join(map(fold, name.split("*"))) for name in names.split(","))
+    return re.compile("|".join(patterns)).fullmatch
 
 
-class Fields(NamedTuple):
-    """The fields of one kind of table, and the columns that the caller named for some."""
+class Positional(NamedTuple):
+    """A file that may come with no header: its columns' names, and a test of its rows."""
 
+    headers: tuple[str, ...]
+    fits: Callable[[Sequence[object]], bool]
+
+
+class Kind(NamedTuple):
+    """One kind of table, and the columns that the caller named for some of its fields."""
+
+    headers: Mapping[str, Sequence[str]]
+    """Each field's headers, in ranks: a column in an earlier rank beats one in a later."""
     required: tuple[str, ...]
-    optional: tuple[str, ...]
-    better: Mapping[str, str] = {}
-    """Patterns over folded headers that beat even a field's own name."""
-    named: Mapping[str, str] = {}
+    stand_ins: Mapping[str, tuple[str, ...]] = {}
+    """Fields that make a required one needless."""
+    by_values: tuple[str, ...] = ()
+    """Fields whose column is found by what it holds."""
+    positional: Positional | None = None
+    named: Mapping[str, str | None] = {}
 
-    def with_columns(self, columns: Mapping[str, str] | None) -> "Fields":
+    @property
+    def fields(self) -> list[str]:
+        return list(dict.fromkeys((*self.headers, *self.by_values)))
+
+    def with_columns(self, columns: Mapping[str, str | None] | None) -> "Kind":
         """`columns` is {field: header}. A pair the other way round is taken when that is plain."""
-        known = self.required + self.optional
-        named = {}
+        known, named = self.fields, {}
         for first, second in pairs(columns or {}, "columns", "{field: header}"):
             field, header = (first, second) if first in known else (second, first)
             if field not in known:
@@ -78,54 +64,53 @@ class Fields(NamedTuple):
 
     def candidates(self, headers: Sequence[object]) -> dict[str, list[int]]:
         """The columns that could hold each field."""
+        keys = list(map(header_key, headers))
         found = {
-            field: [i for i, header in enumerate(headers) if header == name]
-            or [i for i, header in enumerate(headers) if header_key(header) == header_key(name)]
+            field: [i for i, header in enumerate(headers) if _is_same(header, name)]
+            or [i for i, key in enumerate(keys) if key == header_key(name)]
             for field, name in self.named.items()
+            if name is not None
         }
         taken = {index for indices in found.values() for index in indices}
-        free = {i: header_key(header) for i, header in enumerate(headers) if i not in taken}
-        for field in self.required + self.optional:
-            if field not in found:
-                found[field] = self._best(field, free)
+        is_known = matcher(",".join(rank for ranks in self.headers.values() for rank in ranks))
+        free = {i: key for i, key in enumerate(keys) if i not in taken and is_known(key)}
+        for field, ranks in self.headers.items():
+            if field not in self.named:
+                found[field] = _best(ranks, free)
+                for index in found[field]:
+                    del free[index]
         if "time" in found and not found["time"] and "time" not in self.named:
-            found["time"] = found.pop("date")  # a lone date column may hold whole times
+            found["time"] = found.pop("date", [])  # a lone date column may hold whole times
         return {field: indices for field, indices in found.items() if indices}
-
-    def _best(self, field: str, keys: dict[int, str]) -> list[int]:
-        choices = (
-            self.better.get(field),
-            fold(field),
-            _ALIAS_PATTERNS[field],
-            _LAST_RESORT.get(field),
-        )
-        for pattern in filter(None, choices):
-            if found := [index for index, key in keys.items() if re.fullmatch(pattern, key)]:
-                return found
-        return []
 
     def missing(self, headers: Sequence[object]) -> list[str]:
         found = self.candidates(headers)
-        return [
-            field for field in dict.fromkeys((*self.required, *self.named)) if field not in found
-        ]
+        needed = [f for f in self.required if not found.keys() & self.stand_ins.get(f, ())]
+        needed += (field for field, header in self.named.items() if header is not None)
+        return [field for field in dict.fromkeys(needed) if field not in found]
 
-    def locate(self, headers: Sequence[object]) -> dict[str, int]:
-        """The one column of each field that the table has."""
+    def require(self, headers: Sequence[object]) -> None:
         if missing := self.missing(headers):
             remedy = f"name it with columns={{{missing[0]!r}: header}}"
-            if len(missing) == len(self.required):
-                remedy += ", or if the separator or a title was misread, pass the file's content"
-            raise InputError(
-                f"the table has no column for {', '.join(missing)} among "
-                f"{some(list(map(show, headers)), 12) or 'no columns'}; {remedy}"
-            )
-        found = self.candidates(headers)
-        for field, indices in found.items():
-            if len(indices) > 1:
-                both = " and ".join(show(headers[index]) for index in indices)
-                raise InputError(
-                    f"columns {both} could each be {field}; drop one, "
-                    f"or choose with columns={{{field!r}: header}}"
+            if len(missing) >= len(self.required):
+                remedy += (
+                    ", or if the column names were lost, or the separator or a title was misread, "
+                    "pass the file's content with its header"
                 )
-        return {field: indices[0] for field, indices in found.items()}
+            among = ", ".join(map(show, headers[:_MOST_SHOWN])) or "no columns"
+            if len(headers) > _MOST_SHOWN:
+                among += f" and {len(headers) - _MOST_SHOWN:,} more"
+            raise InputError(
+                f"the table has no column for {', '.join(missing)} among {among}; {remedy}"
+            )
+
+
+def _is_same(header: object, name: object) -> bool:
+    return type(header) is type(name) and header == name
+
+
+def _best(ranks: Iterable[str], keys: dict[int, str]) -> list[int]:
+    for matches in map(matcher, ranks):
+        if found := [index for index, key in keys.items() if matches(key)]:
+            return found
+    return []

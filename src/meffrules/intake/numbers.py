@@ -6,7 +6,9 @@ from decimal import Decimal
 
 from meffrules._base.errors import InputError, show
 from meffrules._base.exact import read_count, read_number
+from meffrules.intake.cells import MAX_FIELD_LENGTH
 
+_MOST_REMEMBERED = 50_000
 _OTHER_MARK = {".": ",", ",": "."}
 _SPACES = str.maketrans("\u00a0\u202f\u2212", "  -")
 _EURO = re.compile(r"^(?:€|EUR) *| *(?:€|EUR)$")
@@ -31,12 +33,25 @@ class NumberReader:
             raise InputError(f"decimal {show(decimal)} is no decimal mark; pass '.' or ','")
         self._given = decimal
         self._seen: set[str] = set()
+        self._learnt: set[str] = set()
+        self._assumed: dict[str, str] = {}
+        self.undecided = False
+        """Whether a number was refused that later rows might settle."""
 
     def learn(self, texts: Iterable[str]) -> None:
-        for text in map(_tidy, texts):
-            marks = _fitting_marks(text)
-            if len(marks) == 1:
+        if len(self._learnt) > _MOST_REMEMBERED:
+            self._learnt.clear()
+        new = set(texts) - self._learnt
+        self._learnt |= new
+        for text in new:
+            if len(text) <= MAX_FIELD_LENGTH and len(marks := _fitting_marks(_tidy(text))) == 1:
                 self._seen.update(marks)
+        for written, mark in self._assumed.items():
+            if self._seen - {mark}:
+                raise InputError(
+                    f"numbers like 1{written}250 are ambiguous, as later rows disagree with how "
+                    "they were read; pass decimal='.' or decimal=','"
+                )
 
     def price(self, cell: object) -> Decimal | float:
         if not isinstance(cell, str):
@@ -51,6 +66,13 @@ class NumberReader:
         plain = self._plain(cell, is_count=True) if isinstance(cell, str) else cell
         return read_count(plain, "the number")
 
+    def signed_count(self, cell: object) -> int:
+        plain = self._plain(cell, is_count=True) if isinstance(cell, str) else cell
+        number = read_number(plain, "the number")
+        if number >= 0:
+            return read_count(plain, "the number")
+        return -read_count(-number if isinstance(number, float) else number.copy_abs(), "its size")
+
     @property
     def has_decimal_commas(self) -> bool:
         return "," in self._seen
@@ -64,13 +86,14 @@ class NumberReader:
             raise InputError(f"it does not fit decimal={self._given!r}; correct one of them")
         mark = self._given or marks[0]
         if not self._given and (ambiguous := _AMBIGUOUS.fullmatch(text)):
-            mark = self._settle(ambiguous[1], is_count=is_count)
+            mark = self._assumed[ambiguous[1]] = self._settle(ambiguous[1], is_count=is_count)
         return re.sub(f"[{_OTHER_MARK[mark]} ']", "", text).replace(",", ".")
 
     def _settle(self, written: str, *, is_count: bool) -> str:
         if self._seen == {_OTHER_MARK[written]}:
             return _OTHER_MARK[written]
         if is_count or len(self._seen) > 1:
+            self.undecided = not self._seen
             raise InputError(
                 f"it is ambiguous, as {written!r} may mark decimals or thousands; "
                 "pass decimal='.' or decimal=','"

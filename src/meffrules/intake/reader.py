@@ -1,150 +1,178 @@
-"""Turning numbered rows of cells into values, with the row, column and value in every error."""
+"""One table's way from blocks of cells to blocks of fields, with every row accounted for."""
 
-import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from datetime import datetime, time
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from itertools import repeat
 from typing import Any
 
 from meffrules._base.checks import T
-from meffrules._base.errors import InputError, RecordError
-from meffrules.calendar.instants import to_instant, write_instant
-from meffrules.contracts.model import Contract
-from meffrules.intake import cells
-from meffrules.intake.cells import MAX_FIELD_LENGTH, FieldError, is_blank
-from meffrules.intake.csv_text import NumberedRow
-from meffrules.intake.headers import header_key, is_date_header
+from meffrules._base.errors import InputError, RecordError, show
+from meffrules.calendar.instants import MADRID
+from meffrules.intake.cells import UnknownSymbolError, is_blank, read_code, says_total
+from meffrules.intake.clues import look_for_clues
+from meffrules.intake.columns import Block, joined
+from meffrules.intake.fields import Context, Fields
+from meffrules.intake.headers import Kind, header_key
+from meffrules.intake.layout import Layout
 from meffrules.intake.numbers import NumberReader
+from meffrules.intake.options import Options
+from meffrules.intake.summary import Notes, Summary
 from meffrules.intake.times import TimeReader
+from meffrules.programs.reasons import Reason
 
-_TIMES = ("time", "start", "end")
-_PRICES = ("bid", "ask", "price")
-_COUNTS = ("bid_size", "ask_size", "size", "quantity", "credits")
-
-
-def out_of_order(contract: Contract, latest: int) -> str:
-    return f"time runs backwards in {contract}, after {write_instant(latest)}; pass sort=True"
+_NUMBERS = "bid ask price bid_size ask_size size quantity credits remaining filled".split()
+_TIMES = ("time", "start", "end", "date")
 
 
 class Reader:
-    """Reads one table, block by block."""
+    """Reads one table. What a row shows of the table's habits holds for all its other rows."""
 
-    def __init__(self, headers: dict[str, str], numbers: NumberReader, times: TimeReader) -> None:
-        self.headers, self.times, self._numbers = headers, times, numbers
-        # Beside a time, a date is only read with it.
-        self._dates_stand_alone = not headers.keys() & _TIMES
-        self._readers: dict[str, Callable[[object], object]] = {
-            **dict.fromkeys(_PRICES, numbers.price),
-            **dict.fromkeys(_COUNTS, numbers.count),
-            "date": times.day,
-            "contract": cells.read_contract,
-            "underlying": cells.read_underlying,
-            "order_id": cells.read_id,
-            "account": cells.read_id,
-            "side": cells.read_side,
-            "own_account": cells.read_own_account,
-            "kind": cells.read_kind,
-        }
-        if re.search("type|tipo|capaci|tercero|ajena", header_key(headers.get("own_account"))):
-            self._readers["own_account"] = cells.read_account_type
+    def __init__(self, kind: Kind, headers: Sequence[object], options: Options) -> None:
+        self.options, self.notes = options, Notes()
+        self.layout = Layout(kind, headers, options, self.notes)
+        self.times = TimeReader(options.tz, options.day_first, options.epoch, self._warn_of_time)
+        self.context = Context(
+            options,
+            self.layout,
+            self.notes,
+            NumberReader(options.decimal),
+            self.times,
+            lru_cache(maxsize=16_384, typed=True)(self._code_or_fault),
+        )
+        self._skips_unknown = options.skip_unknown
+        self._has_begun = False
 
-    def read(self, rows: Iterable[NumberedRow], build: Callable[..., T]) -> Iterator[T]:
-        """One value for each row that is not empty. `build` gets the fields by name."""
-        filled = [(number, row) for number, row in rows if not all(map(is_blank, row))]
-        if not filled:
-            return
-        numbers, block = zip(*filled, strict=True)
-        raw = dict(zip(self.headers, zip(*block, strict=True), strict=True))
-        self._learn(numbers, raw)
-        read = {
-            field: self._column(field, numbers, raw)
-            for field in raw
-            if field != "date" or self._dates_stand_alone
-        }
-        self._check_columns(numbers, raw, read)
-        for index, values in enumerate(zip(*read.values(), strict=True)):
-            try:
-                yield build(**dict(zip(read, values, strict=True)))
-            except FieldError as error:
-                field = error.field
-                raise self.error(numbers[index], field, raw[field][index], error.problem) from None
+    def summary(self) -> Summary:
+        layout = self.layout
+        used = sorted(layout.places, key=layout.places.__getitem__)
+        unused = tuple(str(layout.headers[index]) for index in layout.unused())
+        return self.notes.summary({field: layout.header(field) for field in used}, unused)
 
-    def instants(self, times: Sequence[object], days: Sequence[object] | None) -> list[int]:
-        """The instants of a whole time column, for a frame whose other columns are numbers."""
-        numbers = range(1, len(times) + 1)
-        raw = {"time": times} if days is None else {"time": times, "date": days}
-        self._learn(numbers, raw)
-        return list(map(to_instant, self._column("time", numbers, raw)))
+    def read(self, blocks: Iterator[Block], prepare: Callable[[Fields], T]) -> Iterator[T]:
+        """What `prepare` makes of each block. It may be called twice, so it must only read."""
+        numbers, dates = self.context.numbers, self.times.dates
+        for given in blocks:
+            block = self.admit(given)
+            while block.length:
+                numbers.undecided = dates.undecided = False
+                try:
+                    prepared = prepare(Fields(self.context, block))
+                except RecordError:
+                    is_undecided = numbers.undecided or dates.undecided
+                    mended = (
+                        self._widened(block, blocks) if is_undecided else self._untotalled(block)
+                    )
+                    if mended.length == block.length:
+                        raise
+                    block = mended
+                else:
+                    yield prepared
+                    break
 
-    def error(self, number: int, field: str, value: object, problem: str) -> RecordError:
-        return RecordError(number, self.headers[field], value, problem)
+    def admit(self, block: Block) -> Block:
+        """The rows that belong, once the layout and the readers have learnt from them."""
+        if not self._has_begun and block.length:
+            self._expect_meffs_habits(block)
+        block = self._screened(block)
+        if block.length:
+            self.layout.survey(block)
+            if not self._has_begun:
+                look_for_clues(self.layout, block)
+                self._has_begun = True
+            places = self.layout.places
+            for field in places.keys() & _NUMBERS:
+                self.context.numbers.learn(block.columns[places[field]].texts())
+            for field in places.keys() & _TIMES:
+                self.times.dates.learn(block.columns[places[field]].starts())
+        return block
 
-    def _check_columns(
-        self,
-        numbers: Sequence[int],
-        raw: Mapping[str, Sequence[object]],
-        read: dict[str, list[Any]],
-    ) -> None:
-        """Faults that no single cell shows."""
-        lone_date = "time" in read and is_date_header(self.headers["time"])
-        if lone_date and all(moment and moment.time() == time() for moment in read["time"]):
-            problem = "the column holds dates alone; name the clock's with columns={'time': header}"
-            raise self.error(numbers[0], "time", raw["time"][0], problem)
-        for field in _COUNTS if self._numbers.has_decimal_commas else ():
-            if field in raw and all(isinstance(c, float) and not is_blank(c) for c in raw[field]):
-                problem = (
-                    "floats beside decimal commas suggest that 1.000 was loaded as 1; "
-                    "pass the file's content, or load it with thousands='.'"
-                )
-                raise self.error(numbers[0], field, raw[field][0], problem)
-        if {int, str} <= set(map(type, read.get("order_id", ()))):  # pandas loads some columns so
-            read["order_id"] = [str(id_) if type(id_) is int else id_ for id_ in read["order_id"]]
+    def _expect_meffs_habits(self, block: Block) -> None:
+        """MEFF's files are on Madrid's clock, and list products that have no known code."""
+        positional = self.layout.kind.positional
+        if positional and positional.fits(next(block.take(range(1)).rows())):
+            self.times.zone = self.times.zone or MADRID
+            self._skips_unknown = self.context.is_meffs_file = True
 
-    def _learn(self, numbers: Sequence[int], raw: Mapping[str, Sequence[object]]) -> None:
-        for field, column in raw.items():
-            texts = {cell for cell in column if isinstance(cell, str)}
-            if len(longest := max(texts, key=len, default="")) > MAX_FIELD_LENGTH:
-                index = next(i for i, cell in enumerate(column) if cell is longest)
-                problem = f"it is past the limit of {MAX_FIELD_LENGTH} characters; correct the cell"
-                raise self.error(numbers[index], field, longest, problem)
-            if field in _PRICES or field in _COUNTS:
-                self._numbers.learn(texts)
-            elif field in _TIMES or field == "date":
-                self.times.learn(texts)
+    def _widened(self, block: Block, blocks: Iterator[Block]) -> Block:
+        """The block and as many rows again, which may settle what it leaves ambiguous."""
+        parts, length = [block], 0
+        while length < block.length and (following := next(blocks, None)) is not None:
+            parts.append(self.admit(following))
+            length += parts[-1].length
+        return joined(parts)
 
-    def _column(
-        self, field: str, numbers: Sequence[int], raw: Mapping[str, Sequence[object]]
-    ) -> list[Any]:
-        column = raw[field]
-        values: list[Any] = []
-        try:
-            if field in _TIMES:
-                values.extend(map(self._moment, column, raw.get("date") or repeat(None)))
+    def _untotalled(self, block: Block) -> Block:
+        """A subtotal may name a contract, so it is only looked for once a row has been refused."""
+        places = self.layout.places
+        labels = [block.columns[places[field]] for field in places.keys() & _TIMES]
+        rows = sorted({row for column in labels for row in column.rows_where(says_total)})
+        self._leave_out_totals(len(rows))
+        return block.without(rows)
+
+    def _screened(self, block: Block) -> Block:
+        """Without blank rows, totals, repeated headers, and any symbols that are to be skipped."""
+        layout, code_of = self.layout, self.context.code_of
+        if "contract" not in layout.kind.required:
+            return block.without(self._strays(block, range(block.length)))
+        column = block.columns[layout.places["contract"]]
+
+        def is_foreign(cell: object) -> bool:
+            is_label = says_total(cell) or header_key(cell) == layout.key("contract")
+            return isinstance(code_of(cell), UnknownSymbolError) and not is_label
+
+        if self._skips_unknown and len(foreign := column.rows_where(_or_false(is_foreign))):
+            for symbol, count in Counter(column.take(foreign).cells()).items():
+                self._leave_out_symbol(str(symbol).strip(), count)
+            block = block.without(foreign)
+            column = block.columns[layout.places["contract"]]
+        is_code = _or_false(lambda cell: isinstance(code_of(cell), str))
+        odd = column.rows_where(lambda cell: not is_code(cell))
+        return block.without(self._strays(block, odd))
+
+    def _strays(self, block: Block, rows: Sequence[int]) -> list[int]:
+        """Those of these rows that hold no record."""
+        layout, strays = self.layout, []
+        needed = [layout.places[f] for f in (*layout.kind.required, "date") if f in layout.places]
+        is_timed = "contract" in layout.kind.required
+        for row, cells in zip(rows, block.take(rows).rows(), strict=True):
+            own = [cells[index] for index in needed]
+            # Exports that were joined repeat their header.
+            is_header = all(header_key(cells[index]) == layout.keys[index] for index in needed)
+            if all(map(is_blank, own)) or is_header:
+                pass
+            elif any(map(says_total, cells if is_timed or any(map(is_blank, own)) else own)) or (
+                "underlying" in layout.places and says_total(cells[layout.places["underlying"]])
+            ):
+                self._leave_out_totals(1)
+            elif is_timed and self._skips_unknown and is_blank(cells[layout.places["contract"]]):
+                self._leave_out_symbol("a blank symbol", 1)
             else:
-                values.extend(map(_remembering(self._readers[field], column), column))
+                continue
+            strays.append(row)
+        return strays
+
+    def _leave_out_totals(self, count: int) -> None:
+        self.notes.leave_out(Reason.OTHER_ROW, "totals row", "it sums other rows", count)
+
+    def _leave_out_symbol(self, symbol: str, count: int) -> None:
+        self.notes.leave_out(Reason.UNKNOWN_SYMBOL, symbol, "it names no MEFF contract", count)
+
+    def _code_or_fault(self, cell: object) -> str | InputError | None:
+        try:
+            return None if is_blank(cell) else read_code(cell, self.options.symbols)
         except InputError as error:
-            fault = error if isinstance(error, FieldError) else FieldError(field, str(error))
-            value = raw[fault.field][len(values)]
-            raise self.error(numbers[len(values)], fault.field, value, fault.problem) from None
-        return values
+            return error
 
-    def _moment(self, cell: object, day: object) -> datetime | None:
-        if is_blank(cell):
-            return None
-        moment = self.times.moment(cell, day)
-        if moment is cell:
-            to_instant(moment)  # refuses a year out of range here, where the row is known
-        return moment
+    def _warn_of_time(self, problem: str) -> None:
+        field = next(field for field in _TIMES if field in self.layout.places)
+        self.notes.warn("zone name", f"in column {show(self.layout.header(field))}, {problem}")
 
 
-def _remembering(
-    read: Callable[[object], object], column: Sequence[object]
-) -> Callable[[Any], object]:
-    """A reader for the column's cells that knows blanks, and reads each distinct cell once."""
+def _or_false(test: Callable[[Any], bool]) -> Callable[[Any], bool]:
+    def tested(cell: object) -> bool:
+        try:
+            return test(cell)
+        except TypeError:  # a cell that cannot be hashed
+            return False
 
-    def read_cell(cell: object) -> object:
-        return None if is_blank(cell) else read(cell)
-
-    hashable = set(map(type, column)) <= {str, int, float, bool, type(None)}
-    return lru_cache(maxsize=None, typed=True)(read_cell) if hashable else read_cell
+    return tested

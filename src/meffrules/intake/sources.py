@@ -1,73 +1,84 @@
-"""Every kind of table, brought to one form: numbered rows of the cells that are wanted."""
+"""Every container of a table, brought to one form: a header, and blocks of columns."""
 
 import csv
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from importlib.util import find_spec
 from itertools import chain
-from operator import itemgetter
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 from meffrules._base.checks import each
-from meffrules._base.errors import InputError, RecordError, show
-from meffrules.intake.cells import is_blank
-from meffrules.intake.csv_text import NumberedRow, decode, lines_of, split_lines, split_rows
-from meffrules.intake.headers import Fields
-
-if TYPE_CHECKING:
-    from meffrules.intake.frames import Frame
+from meffrules._base.errors import InputError, MeffError, show
+from meffrules.intake.columns import BLOCK_ROWS, Block, Column
+from meffrules.intake.csv_text import decode, from_lines, lines_of
+from meffrules.intake.headers import Kind
+from meffrules.intake.mappings import aligned, from_mappings
+from meffrules.intake.rows import Source, from_rows, in_blocks
 
 _FRAME_LIBRARIES = {"pandas", "polars", "pyarrow"}
-
-
-class Source(NamedTuple):
-    """`headers` gives each field's column name, in the order of a row's cells."""
-
-    headers: dict[str, str]
-    rows: Iterator[NumberedRow]
-    frame: "Frame | None" = None
-
-
-def open_table(table: Any, fields: Fields) -> Source:
-    with _decoded():
-        if hasattr(table, "read_all"):  # a pyarrow reader
-            table = table.read_all()
-        if _is_from_frame_library(table) and not isinstance(table, Iterator):
-            frame = _frames(table).Frame(table, fields)
-            return Source(frame.headers, frame.rows(), frame)
-        if isinstance(table, Mapping):
-            return _from_columns(table, fields)
-        source = _from_rows(table, fields)
-
-    def rows() -> Iterator[NumberedRow]:
-        with _decoded():
-            yield from source.rows
-
-    return source._replace(rows=rows())
+_WIDEST_UNDER_A_TITLE = 1_000
 
 
 @contextmanager
-def _decoded() -> Iterator[None]:
-    """A file that was opened as text is decoded only as it is read."""
+def guarded(what: str = "table") -> Iterator[None]:
+    """Whatever a file, a cursor or a frame raises as it is read becomes an `InputError`."""
     try:
         yield
+    except (MeffError, MemoryError, Warning):
+        raise
     except UnicodeDecodeError as error:
         raise InputError(f"the file is not {error.encoding}; open it with 'rb' instead") from None
+    except Exception as error:
+        cause = f"{type(error).__name__}: {str(error)[:200]}"
+        raise InputError(
+            f"the {what} cannot be read ({cause}); check that its source is open and sound"
+        ) from error
 
 
-def _from_rows(table: Any, fields: Fields) -> Source:
+def content_of(table: Any) -> Any:
+    """A binary file's bytes, or else the table as it is."""
+    with guarded():
+        is_file = hasattr(table, "seek") and hasattr(table, "read")
+        content = table.read() if is_file and not isinstance(table, io.TextIOBase) else table
+    return bytes(content) if isinstance(content, bytearray | memoryview) else content
+
+
+def open_table(table: Any, kind: Kind) -> Source:
+    with guarded():
+        source = _open(content_of(table), kind)
+
+    def blocks() -> Iterator[Block]:
+        with guarded():
+            yield from source.blocks
+
+    return source._replace(blocks=blocks())
+
+
+def has_frames_extra() -> bool:
+    return bool(find_spec("numpy") and find_spec("pyarrow"))
+
+
+def _open(table: Any, kind: Kind) -> Source:
+    if isinstance(table, bytes | str):
+        return from_lines(lines_of(decode(table) if isinstance(table, bytes) else table), kind)
     if isinstance(table, io.TextIOBase):
-        return _picked(*split_lines(table, fields), fields)
+        return from_lines(table, kind)
+    is_arrow = hasattr(type(table), "__arrow_c_stream__") and has_frames_extra()
+    if is_arrow or (_is_from_frame_library(table) and not isinstance(table, Iterator)):
+        header, columns = _frames(table).columns_of(table)
+        return _from_columns(header, columns, kind)
+    if isinstance(table, Mapping):
+        return _from_mapping(table, kind)
     if isinstance(table, csv.DictReader):  # its own reader still shows short rows and repeats
         header = [] if table.fieldnames is None else [table.fieldnames]
-        return _picked(*split_rows(chain(header, table.reader), fields), fields)
-    if hasattr(table, "fetchone") and getattr(table, "description", None):  # a database cursor
-        return _picked([column[0] for column in table.description], _cursor_rows(table), fields)
-    content = table.read() if hasattr(table, "seek") else table
-    if isinstance(content, bytes | bytearray | memoryview):
-        content = decode(bytes(content))
-    if isinstance(content, str):
-        return _picked(*split_lines(lines_of(content), fields), fields)
+        return from_rows(chain(header, table.reader), kind)
+    if hasattr(table, "fetchone") and hasattr(table, "description"):
+        return _from_cursor(table, kind)
+    return _from_iterable(table, kind)
+
+
+def _from_iterable(table: Any, kind: Kind) -> Source:
     if not isinstance(table, Iterable):
         raise InputError(
             f"{show(table)} is no table; pass a dataframe, a mapping of columns, "
@@ -76,24 +87,35 @@ def _from_rows(table: Any, fields: Fields) -> Source:
     rest = iter(table)
     for first in rest:
         rows = chain([first], rest)
+        if isinstance(first, bytes):
+            return _open(b"\n".join(line.rstrip(b"\r\n") for line in rows), kind)
         if isinstance(first, str):
-            return _picked(*split_lines(rows, fields), fields)
-        if type(first) is list:
-            return _picked(*split_rows(rows, fields), fields)
-        return _from_mappings(first, rows, fields)
-    return Source({}, iter(()))
+            return from_lines(rows, kind)
+        if type(first) in (list, tuple):
+            return from_rows(rows, kind)
+        return from_mappings(rows, kind, is_stream=isinstance(table, Iterator))
+    return Source((), iter(()))
 
 
-def _cursor_rows(cursor: Any) -> Iterator[NumberedRow]:
-    for number, row in enumerate(cursor, 1):
-        yield number, list(row.values()) if isinstance(row, Mapping) else row
+def _from_cursor(cursor: Any, kind: Kind) -> Source:
+    """PEP 249 promises `fetchmany`, but not iteration."""
+    if not cursor.description:
+        raise InputError("the cursor has no result; execute a SELECT on it first")
+    header = [column[0] for column in cursor.description]
+    kind.require(header)
 
+    def rows() -> Iterator[Any]:
+        if hasattr(cursor, "sql_query"):  # a DuckDB relation, which only this reads afresh
+            yield from cursor.fetchall()
+        elif hasattr(cursor, "fetchmany"):
+            while some := cursor.fetchmany(BLOCK_ROWS):
+                yield from some
+        else:
+            while (row := cursor.fetchone()) is not None:
+                yield row
 
-def _picked(headers: Sequence[object], rows: Iterable[NumberedRow], fields: Fields) -> Source:
-    places = fields.locate(headers)
-    pick = itemgetter(*places.values())
-    names = {field: str(headers[index]) for field, index in places.items()}
-    return Source(names, ((number, pick(cells)) for number, cells in rows))
+    cells = (tuple(row.values() if isinstance(row, Mapping) else row) for row in rows())
+    return Source(header, in_blocks(cells, header, kind, 1))
 
 
 def _is_from_frame_library(value: object) -> bool:
@@ -104,7 +126,7 @@ def _is_from_frame_library(value: object) -> bool:
 
 def _frames(table: object) -> Any:
     try:
-        from meffrules.intake import frames
+        from meffrules.intake.bulk import frames
     except ImportError as error:
         raise InputError(
             f"a {type(table).__name__} needs {error.name}; install the `frames` extra"
@@ -112,56 +134,42 @@ def _frames(table: object) -> Any:
     return frames
 
 
-def _cells(column: object, name: object) -> list[object]:
-    if isinstance(column, Mapping):  # by row label, as pandas' to_dict gives
-        return list(column.values())
-    if _is_from_frame_library(column):
-        return list(_frames(column).series_cells(column))
-    return list(each(column, f"column {show(name)}:"))
+def _from_columns(header: Sequence[object], lazy: Iterable[Column], kind: Kind) -> Source:
+    if len(header) > _WIDEST_UNDER_A_TITLE or not header:
+        kind.require(header)
+    columns = list(lazy)
+    whole = Block(columns[0].numbering(), columns)
+    if kind.missing(header):  # a sheet whose title was taken for its header
+        return from_rows(chain([tuple(header)], whole.rows()), kind, 0)
+    starts = range(0, whole.length, BLOCK_ROWS)
+    blocks = (whole.take(range(start, min(start + BLOCK_ROWS, whole.length))) for start in starts)
+    return Source(header, blocks, whole)
 
 
-def _from_columns(table: Mapping[Any, Any], fields: Fields) -> Source:
+def _from_mapping(table: Mapping[Any, Any], kind: Kind) -> Source:
     keys = list(table)
-    names = {field: keys[index] for field, index in fields.locate(keys).items()}
-    columns = [_cells(table[key], key) for key in names.values()]
-    if len({len(column) for column in columns}) > 1:
-        lengths = ", ".join(f"{k} {len(c):,}" for k, c in zip(names.values(), columns, strict=True))
+    if len(keys) > _WIDEST_UNDER_A_TITLE:
+        kind.require(keys)
+    read = {keys[index] for places in kind.candidates(keys).values() for index in places}
+    given = {key: cells for key, cells in table.items() if key in read or _is_collection(cells)}
+    columns = aligned(given, _column)
+    length = max((len(columns[key]) for key in read or columns), default=0)
+    if any(len(column) != length for column in columns.values()):
+        lengths = ", ".join(f"{key} {len(column):,}" for key, column in columns.items())
         raise InputError(f"the columns differ in length ({lengths}); give each a cell in every row")
-    headers = {field: str(key) for field, key in names.items()}
-    return Source(headers, enumerate(zip(*columns, strict=True), 1))
+    # One value stands for a whole column, as it does in a dataframe.
+    every = (columns[key] if key in columns else Column([table[key]] * length) for key in keys)
+    return _from_columns(keys, every, kind)._replace(whole=None)
 
 
-def _from_mappings(first: object, given: Iterable[object], fields: Fields) -> Source:
-    keys = list(_as_mapping(1, first))
-    names = {field: keys[index] for field, index in fields.locate(keys).items()}
-    usual, wanted = set(keys), list(names.values())
-
-    def rows() -> Iterator[NumberedRow]:
-        for number, row in enumerate(given, 1):
-            cells = _as_mapping(number, row)
-            if None in cells and not all(map(is_blank, cells[None])):  # csv.DictReader's surplus
-                problem = "the row has more fields than the header; correct it"
-                raise RecordError(number, None, cells[None], problem)
-            if cells.keys() != usual and not all(map(is_blank, cells.values())):
-                own = list(cells)
-                found = {own[i] for places in fields.candidates(own).values() for i in places}
-                if odd := found.symmetric_difference(wanted):
-                    problem = f"only some rows have {show(odd.pop())}; give it in all, even as None"
-                    raise RecordError(number, None, row, problem)
-            yield number, [cells.get(key) for key in wanted]
-
-    return Source({field: str(key) for field, key in names.items()}, rows())
+def _is_collection(cells: object) -> bool:
+    return isinstance(cells, Iterable) and not isinstance(cells, str | bytes)
 
 
-def _as_mapping(number: int, row: Any) -> Mapping[Any, Any]:
-    if isinstance(row, Mapping):
-        return row
-    if hasattr(row, "columns"):
-        raise InputError("this is a series of tables; read each one, and pass those to score_month")
-    if hasattr(row, "_asdict"):  # named tuples, and SQLAlchemy's rows
-        return dict(row._asdict())
-    if names := getattr(getattr(row, "dtype", None), "names", None):  # numpy's records
-        return dict(zip(names, row, strict=True))
-    if hasattr(row, "keys"):  # sqlite3.Row
-        return dict(row)
-    raise RecordError(number, None, row, "the row has no column names; pass each row as a mapping")
+def _column(cells: Any, name: object) -> Column:
+    if isinstance(cells, Mapping):  # by row label, as pandas' to_dict gives
+        return Column(list(cells.values()))
+    if _is_from_frame_library(cells):
+        column: Column = _frames(cells).column_of(cells)
+        return column
+    return Column(list(each(cells, f"column {show(name)}:")))

@@ -1,221 +1,166 @@
-"""Tables in: dataframes, mappings of columns, iterables of mappings, and CSV text or bytes."""
+"""The table functions. A table is a dataframe, CSV, a cursor, rows, or a mapping of columns."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from datetime import datetime, tzinfo
+from datetime import datetime
 from decimal import Decimal
-from itertools import chain, islice
 from operator import attrgetter
-from typing import Any, Generic, Literal, TypeVar
+from typing import Literal, Unpack
 
-from meffrules._base.checks import T, read_flag
 from meffrules._base.errors import InputError
 from meffrules.calendar.instants import to_instant
 from meffrules.contracts.model import Contract
-from meffrules.intake import builders
-from meffrules.intake.cells import FieldError
-from meffrules.intake.headers import Fields
-from meffrules.intake.numbers import NumberReader
-from meffrules.intake.reader import Reader, out_of_order
-from meffrules.intake.sources import open_table
-from meffrules.intake.times import EpochUnit, TimeReader
+from meffrules.intake import kinds, market_tables, order_tables, quote_tables, trade_tables
+from meffrules.intake.options import MemberOptions, Options, TableOptions, TimedOptions, checked
+from meffrules.intake.pipeline import read_updates, read_whole
+from meffrules.intake.results import Records, Updates, records
 from meffrules.market.reported import ReportedCredits
 from meffrules.market.updates import OrderUpdate, QuoteUpdate, Trade
 from meffrules.market.windows import Exclusion, FastMarket
 
-U = TypeVar("U", QuoteUpdate, OrderUpdate)
 
-BLOCK_ROWS = 50_000
+def quotes_from(table: object, **options: Unpack[MemberOptions]) -> Updates[QuoteUpdate]:
+    r"""Checked quote updates, from the fields time, contract, bid, bid_size, ask and ask_size.
 
-_ACCOUNTS = ("date", "own_account", "account")
-_QUOTES = Fields(("time", "contract", "bid", "bid_size", "ask", "ask_size"), ("date",))
-# FIX and its like give an order's size and price beside what remains and what was last traded.
-_ORDERS = Fields(
-    ("time", "contract", "order_id", "side", "price", "size"),
-    _ACCOUNTS,
-    better={"size": "leaves(qty)?|remaining.*|.*pendiente"},
-)
-_TRADES = Fields(("time", "contract", "quantity"), _ACCOUNTS, better={"quantity": "lastqty"})
-_PRICES = Fields(("time", "contract", "price"), ("date",), better={"price": "lastpx"})
-_FAST_MARKETS = Fields(("underlying", "start", "end"), ("date",))
-_EXCLUSIONS = Fields(("kind", "start", "end"), ("date", "underlying", "contract"))
-_CREDITS = Fields(("date", "credits"), ("underlying",))
+    Each row is one account's whole quote from its time on. A side is absent when its price is blank
+    or its size is 0. Every column and row is read, warned of with a `MeffWarning`, or refused;
+    print the result's `.summary` to see which. An iterator of over 50,000 rows is scored only once.
 
+    The options, which the other table functions share:
 
-def quotes_from(
-    table: object,
-    *,
-    columns: Mapping[str, str] | None = None,
-    tz: str | tzinfo | None = None,
-    decimal: Literal[".", ","] | None = None,
-    sort: bool = False,
-    day_first: bool | None = None,
-    epoch: EpochUnit | None = None,
-) -> Iterable[QuoteUpdate]:
-    """Checked quote updates, from the fields time, contract, bid, bid_size, ask and ask_size.
+    - `columns={field: header}` names a column, and `{field: None}` says that there is none;
+    - `words={field: {word: meaning}}` translates the table's own words;
+    - `tz`, `decimal`, `day_first` and `epoch` settle naive times, 1.000, 01/07 and bare numbers;
+    - `sort` sorts by time, and `newest_first` reads the table from its last row;
+    - `symbols` maps the table's symbols to MEFF's codes, and `skip_unknown` counts the rest;
+    - `own_accounts` lists the member's own account codes.
 
-    `columns` maps a field to its header. `tz` is the zone of naive times. `decimal`, `day_first`
-    and `epoch` settle what the table leaves ambiguous. `sort` sorts by time, stably.
-
-    An iterator of more than 50,000 rows is read as it is consumed, and so only once.
+    >>> text = "time,contract,bid,bid_size,ask,ask_size\n2024-07-01 09:00,FBBVU4P,9.50,25,9.53,25"
+    >>> quotes = quotes_from(text, tz="Europe/Madrid")
+    >>> score_session(STOCK_LP_2024, date(2024, 7, 1), quotes).credits
+    12360
     """
-    intake = _Intake(table, _QUOTES.with_columns(columns), tz, decimal, day_first, epoch)
-    if intake.source.frame is not None:
-        from meffrules.intake.frame_quotes import read_frame_quotes
-
-        quotes = read_frame_quotes(intake.source.frame, intake.reader, sort=read_flag(sort, "sort"))
-        if quotes is not None:
-            return quotes
-    return intake.updates(builders.build_quote, sort=sort)
+    given = checked("quotes_from", options, MemberOptions)
+    return read_updates(table, kinds.QUOTES, given, quote_tables)
 
 
 def orders_from(
     table: object,
     *,
-    columns: Mapping[str, str] | None = None,
-    tz: str | tzinfo | None = None,
-    decimal: Literal[".", ","] | None = None,
-    sort: bool = False,
-    day_first: bool | None = None,
-    epoch: EpochUnit | None = None,
-) -> Iterable[OrderUpdate]:
-    """Checked order updates, from time, contract, order_id, side, price, size and own_account.
+    sizes: Literal["remaining", "change"] | None = None,
+    **options: Unpack[MemberOptions],
+) -> Updates[OrderUpdate]:
+    """Order updates from order events: time, contract, order_id, side, price and size.
 
-    Naming an `account` in `columns` makes it part of each id. Otherwise as `quotes_from`.
+    An event or status column ends orders, whatever their size says, and pending or rejected rows
+    change nothing. What remains of an order is its remaining column; else its size less a running
+    total of fills; else its size. So `size` is what remains, and 0 removes the order, unless
+    `sizes="change"` says that a fill or partial cancel gives the amount taken away.
+
+    Naming the `account` in `columns` makes it part of each id. Options are as in `quotes_from`.
+
+    >>> orders = orders_from('''time,contract,order_id,side,price,size,status
+    ... 2024-07-01 07:00Z,FBBVU4P,1,buy,9.50,25,new
+    ... 2024-07-01 07:00Z,FBBVU4P,2,sell,9.53,25,new
+    ... 2024-07-01 08:00Z,FBBVU4P,2,sell,9.53,25,cancelled''')
+    >>> score_session(STOCK_LP_2024, date(2024, 7, 1), orders).credits
+    1440
     """
-    fields = _ORDERS.with_columns(columns)
-    build = builders.OrderBuilder(ids_per_account="account" in fields.named)
-    return _Intake(table, fields, tz, decimal, day_first, epoch).updates(build, sort=sort)
+    given = checked("orders_from", options, MemberOptions, sizes=sizes)
+    return read_updates(table, kinds.ORDERS, given, order_tables)
 
 
-def trades_from(
-    table: object,
-    *,
-    columns: Mapping[str, str] | None = None,
-    tz: str | tzinfo | None = None,
-    decimal: Literal[".", ","] | None = None,
-    sort: bool = False,
-    day_first: bool | None = None,
-    epoch: EpochUnit | None = None,
-) -> tuple[Trade, ...]:
-    """Trades, from time, contract, quantity and own_account. Options are as in `quotes_from`."""
-    intake = _Intake(table, _TRADES.with_columns(columns), tz, decimal, day_first, epoch)
-    return _in_order(intake.values(builders.build_trade), attrgetter("instant"), sort=sort)
+def trades_from(table: object, **options: Unpack[MemberOptions]) -> Records[Trade]:
+    """The trades that stand, from time, contract and quantity, or from a table of order events.
+
+    Acknowledgements make no trade, a repeated id counts once, and busts and corrections are
+    applied. Without an account or capacity, every trade is the member's own. Options are as in
+    `quotes_from`.
+
+    >>> trades = trades_from('''time,contract,ExecID,ExecRefID,ExecType,LastQty
+    ... 2024-07-01 08:00Z,FBBVU4P,E1,,F,100
+    ... 2024-07-01 08:05Z,FBBVU4P,E2,E1,G,60''')
+    >>> [trade.quantity for trade in trades]
+    [60]
+    """
+    given = checked("trades_from", options, MemberOptions)
+    trades = read_whole(
+        table, kinds.TRADES, given, lambda fields: trade_tables.play(*trade_tables.prepare(fields))
+    )
+    return (
+        records(sorted(trades, key=attrgetter("instant")), trades.summary) if given.sort else trades
+    )
 
 
 def prices_from(
-    table: object,
-    *,
-    columns: Mapping[str, str] | None = None,
-    tz: str | tzinfo | None = None,
-    decimal: Literal[".", ","] | None = None,
-    sort: bool = False,
-    day_first: bool | None = None,
-    epoch: EpochUnit | None = None,
-) -> tuple[tuple[datetime, Contract, Decimal], ...]:
-    """Trade prices for `detect_fast_markets`, from time, contract and price."""
-    intake = _Intake(table, _PRICES.with_columns(columns), tz, decimal, day_first, epoch)
-    return _in_order(intake.values(builders.build_price), lambda p: to_instant(p[0]), sort=sort)
+    table: object, **options: Unpack[TimedOptions]
+) -> Records[tuple[datetime, Contract, Decimal]]:
+    """Trade prices for `detect_fast_markets`, from time, contract and price.
+
+    MEFF's TGENTRADES file needs no option, with or without its header. Its crosses, amendments and
+    unknown products are left out and counted. A price may be off the tick, within the contract's
+    registration decimals. Options are as in `quotes_from`.
+
+    >>> ((time, contract, price),) = prices_from("20240701;M3;FM01;FMIXN4;09:00:22;10992,1;1;M")
+    >>> print(time, contract, price)
+    2024-07-01 09:00:22+02:00 FMIXN4 10992.1
+    """
+    given = checked("prices_from", options, TimedOptions)
+    prices = read_whole(table, kinds.PRICES, given, market_tables.prices)
+    return (
+        records(sorted(prices, key=lambda p: to_instant(p[0])), prices.summary)
+        if given.sort
+        else prices
+    )
 
 
-def fast_markets_from(
-    table: object,
-    *,
-    columns: Mapping[str, str] | None = None,
-    tz: str | tzinfo | None = None,
-    day_first: bool | None = None,
-    epoch: EpochUnit | None = None,
-) -> tuple[FastMarket, ...]:
-    """Fast Markets, from underlying, start and end."""
-    intake = _Intake(table, _FAST_MARKETS.with_columns(columns), tz, None, day_first, epoch)
-    return tuple(intake.values(builders.build_fast_market))
+def fast_markets_from(table: object, **options: Unpack[TableOptions]) -> Records[FastMarket]:
+    r"""Fast Markets, from underlying, start and end. Options are as in `quotes_from`.
+
+    >>> text = "date,underlying,start,end\n2024-07-01,BBVA,10:00,10:10"
+    >>> fast_markets_from(text, tz="Europe/Madrid")[0].underlying
+    'BBVA'
+    """
+    given = checked("fast_markets_from", options, TableOptions)
+    return read_whole(table, kinds.FAST_MARKETS, given, market_tables.fast_markets)
 
 
-def exclusions_from(
-    table: object,
-    *,
-    columns: Mapping[str, str] | None = None,
-    tz: str | tzinfo | None = None,
-    day_first: bool | None = None,
-    epoch: EpochUnit | None = None,
-) -> tuple[Exclusion, ...]:
-    """Exclusions, from kind, start, end, and underlying or contract. Neither means the market."""
-    intake = _Intake(table, _EXCLUSIONS.with_columns(columns), tz, None, day_first, epoch)
-    return tuple(intake.values(builders.build_exclusion))
+def exclusions_from(table: object, **options: Unpack[TableOptions]) -> Records[Exclusion]:
+    r"""Exclusions, from kind, start, end, and underlying or contract.
+
+    A row with neither covers the whole market, and is refused if another of its cells suggests
+    less; `columns={"underlying": None}` confirms it. Options are as in `quotes_from`.
+
+    >>> text = "kind,start,end,Emisor\nhalt,2024-07-01 10:00,2024-07-01 11:00,BBVA"
+    >>> exclusions_from(text, tz="Europe/Madrid")[0].underlying
+    'BBVA'
+    """
+    given = checked("exclusions_from", options, TableOptions)
+    return read_whole(table, kinds.EXCLUSIONS, given, market_tables.exclusions)
 
 
-def credits_from(
-    table: object,
-    *,
-    columns: Mapping[str, str] | None = None,
-    decimal: Literal[".", ","] | None = None,
-    day_first: bool | None = None,
-) -> tuple[ReportedCredits, ...]:
-    """MEFF's figures for `reconcile`, from date, credits and, if it is given, underlying."""
-    intake = _Intake(table, _CREDITS.with_columns(columns), None, decimal, day_first, None)
-    return tuple(intake.values(builders.build_credits))
+def credits_from(table: object, **options: Unpack[TableOptions]) -> Records[ReportedCredits]:
+    r"""MEFF's figures for `reconcile`, from date, credits and, if it is given, underlying.
+
+    >>> credits_from("Día;Subyacente;Créditos\n15/07/2024;BBVA;12.360", decimal=",")[0].credits
+    12360
+    """
+    given = checked("credits_from", options, TableOptions)
+    return read_whole(table, kinds.CREDITS, given, market_tables.credits)
 
 
-class _Intake:
-    def __init__(
-        self,
-        table: object,
-        fields: Fields,
-        tz: str | tzinfo | None,
-        decimal: str | None,
-        day_first: bool | None,
-        epoch: EpochUnit | None,
-    ) -> None:
-        numbers, times = NumberReader(decimal), TimeReader(tz, day_first, epoch)
-        self.source = open_table(table, fields)
-        self.reader = Reader(self.source.headers, numbers, times)
-        self._one_pass = isinstance(table, Iterator)
+def roots_from(ccontracts: object) -> dict[str, str]:
+    """The roots of the stock program's rows, by name, from the content of MEFF's CCONTRACTS file.
 
-    def values(self, build: Callable[..., T]) -> Iterator[T]:
-        """The whole table is one block, so that any row can settle what another leaves open."""
-        return self.reader.read(self.source.rows, build)
+    Pass them to `STOCK_LP_2024.with_roots`, so that the sixteen rows with no known root can earn.
+    A row is found by its share's ticker, so one with no future in the file is not in the result.
 
-    def updates(self, build: Callable[..., U], *, sort: bool) -> Iterable[U]:
-        if read_flag(sort, "sort"):
-            return _in_order(self.values(build), attrgetter("instant"), sort=True)
-        build = _forward_only(build)
-        if not self._one_pass:
-            return tuple(self.values(build))
-        blocks = iter(lambda: list(islice(self.source.rows, BLOCK_ROWS)), [])
-        first = tuple(self.reader.read(next(blocks, []), build))
-        following = next(self.source.rows, None)
-        if following is None:
-            return first
-        later = (self.reader.read(block, build) for block in chain([[following]], blocks))
-        return _Stream(chain(first, chain.from_iterable(later)))
-
-
-class _Stream(Generic[T]):
-    """Updates that can be read once. A second pass is refused, as it would score nothing."""
-
-    def __init__(self, updates: Iterator[T]) -> None:
-        self._updates = [updates]
-
-    def __iter__(self) -> Iterator[T]:
-        if not self._updates:
+    >>> roots_from("20240701;C2;FXYZU4P;99;0100;;20240920;20240920;CLNX")  # an invented root
+    {'Cellnex': 'XYZ'}
+    """
+    roots: dict[str, str] = {}
+    for name, root in read_whole(ccontracts, kinds.CONTRACTS, Options(), market_tables.roots):
+        if roots.setdefault(name, root) != root:
             raise InputError(
-                "these rows came from an iterator and are spent; keep them with list()"
+                f"the file gives {name} two roots, {roots[name]} and {root}; "
+                "remove one's rows, or bind the right one with with_roots"
             )
-        return self._updates.pop()
-
-
-def _forward_only(build: Callable[..., U]) -> Callable[..., U]:
-    latest: dict[str, int] = {}
-
-    def checked(**fields: Any) -> U:
-        update = build(**fields)
-        code, instant = update.contract.code, update.instant
-        if instant < latest.get(code, instant):
-            raise FieldError("time", out_of_order(update.contract, latest[code]))
-        latest[code] = instant
-        return update
-
-    return checked
-
-
-def _in_order(values: Iterable[T], instant: Callable[[T], int], *, sort: bool) -> tuple[T, ...]:
-    return tuple(sorted(values, key=instant) if read_flag(sort, "sort") else values)
+    return roots

@@ -1,144 +1,176 @@
-"""Dates and times as people and systems write them, down to the nanosecond."""
+"""Times in any form that a cell can hold, down to the nanosecond."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from fractions import Fraction
-from functools import lru_cache
 from numbers import Number
 from typing import Literal, TypeAlias
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from meffrules._base.checks import YEARS, read_day, read_flag
+from meffrules._base.checks import YEARS, read_day
 from meffrules._base.errors import InputError, show
-from meffrules.calendar.instants import SECOND, to_instant, to_time, with_nanosecond
-from meffrules.contracts.strategies import MONTH_NAMES
-from meffrules.intake.cells import FieldError, is_blank
+from meffrules.calendar.instants import (
+    MADRID,
+    SECOND,
+    is_misattached,
+    to_instant,
+    to_time,
+    with_nanosecond,
+)
+from meffrules.intake.cells import MAX_FIELD_LENGTH, FieldError, is_blank
+from meffrules.intake.dates import DateReader
+from meffrules.intake.stamps import (
+    SEASONAL_NAMES,
+    Stamp,
+    offset_of,
+    read_zone,
+    split_stamp,
+    write_clock,
+    zone_named,
+)
 
 EpochUnit: TypeAlias = Literal["s", "ms", "us", "ns"]
+
 NANOSECONDS_IN = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1}
 VALID_INSTANTS = range(*(to_instant(datetime(y, 1, 2, tzinfo=UTC)) for y in (YEARS[0], YEARS[-1])))
+QUARTER_HOUR = 900 * SECOND  # no zone changes its offset at a finer step
 
-# What the standard library reads exactly, and far sooner.
-_PLAIN_ISO = re.compile(
-    r"20[0-9-]{8}[T ][0-2][0-9](:[0-9]{2}){2}(\.[0-9]{1,6})?(Z|[+-][0-9]{2}:[0-5][0-9])?"
-)
-_STAMP = re.compile(
-    r"""
-    (?: (?P<date>.+?) (?:[T_-]|,?\s+) )??
-    (?P<hour>[0-9]{1,2}) : (?P<minute>[0-9]{2})
-    (?: : (?P<second>[0-9]{2}) (?:[.,:](?P<fraction>[0-9]{1,9}))? )?
-    (?: \s* (?P<half>[AP]) \.?\s?M\.? )?
-    \s* (?P<zone> Z | UTC | GMT | CES?T | [+-][0-9]{2}(?::?[0-5][0-9])? )?
-    """,
-    re.VERBOSE,
-)
-_YEAR_FIRST = re.compile(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})")
-_COMPACT = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})(?:\.0)?")
-_COMPACT_CLOCK = re.compile(r"^([0-9]{8}T)([0-9]{2})([0-9]{2})([0-9]{2})")
-_YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})(?![0-9])")
-_NAMED_MONTH = re.compile(
-    r"(?:([0-9]{1,2})(?: DE |[ /-])([A-Z]{3})[A-Z]*\.?(?: DE |[ /-])"  # 1 Jul
-    r"|([A-Z]{3})[A-Z]*\.? ([0-9]{1,2}),? )"  # Jul 1,
-    r"([0-9]{4}|[0-9]{2})"
-)
 _BARE_NUMBER = re.compile(r"[0-9]{1,19}(?:[.,][0-9]{1,20})?")
 _NO_DATE = (date(1900, 1, 1), date(1899, 12, 30))  # what pandas and Excel give a bare clock
-_NAMED_OFFSETS = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 60, "CEST": 120}
+_UP_TO_SECONDS = re.compile(r"[^:]*[0-9]:[0-9]{2}:")
+_SECONDS = re.compile(r"([0-5][0-9])(?:[.,]([0-9]{1,9}))?((?![0-9.,:]).*)")
+_MOST_MINUTES_REMEMBERED = 10_000
 
 
 class TimeReader:
-    """Reads a table's times. The order of day and month is given, or shown by a day past 12."""
+    """Reads a table's times. `warn` is told of each assumption."""
 
     def __init__(
-        self, tz: str | tzinfo | None, day_first: bool | None, epoch: EpochUnit | None
+        self,
+        tz: str | tzinfo | None,
+        day_first: bool | None = None,
+        epoch: EpochUnit | None = None,
+        warn: Callable[[str], None] = lambda _: None,
     ) -> None:
         if epoch not in (None, *NANOSECONDS_IN):
             raise InputError(f"epoch {show(epoch)} is no unit; pass 's', 'ms', 'us' or 'ns'")
-        self.epoch = epoch
-        self._zone = _read_zone(tz)
-        self._day_first = None if day_first is None else read_flag(day_first, "day_first")
-        self._orders_seen: set[bool] = set()
-        self._dates: dict[str, date] = {}
-        self._checked_minute: tuple[date, int, int] | None = None
+        self.epoch, self.dates, self.zone = epoch, DateReader(day_first), read_zone(tz)
+        self.zones_seen: list[tzinfo] = []
+        self.has_localized = False
+        self._warn = warn
+        self._checked_minute: tuple[date, int, int, tzinfo] | None = None
+        self._minutes: dict[tuple[str, str, object], int] = {}
+        self._seconds_at = 0
 
-    def learn(self, texts: Iterable[str]) -> None:
-        for start in {text.lstrip()[:11] for text in texts}:
-            found = _YEAR_LAST.match(start)
-            if found and (int(found[1]) > 12) != (int(found[3]) > 12):
-                self._orders_seen.add(int(found[1]) > 12)
+    def instant(self, cell: object, day_cell: object = None) -> int:
+        """Nanoseconds since 1970. Text is read once a minute, and its seconds are added on."""
+        if type(cell) is not str:
+            return to_instant(self.moment(cell, day_cell))
+        at = self._seconds_at
+        if found := _SECONDS.fullmatch(cell, at):
+            seconds, fraction, zone = found.groups("")
+            minute = self._minutes.get((cell[:at], zone, day_cell))
+            if minute is not None:
+                return minute + int(seconds + fraction.ljust(9, "0"))
+        instant = to_instant(self.moment(cell, day_cell))
+        start = _UP_TO_SECONDS.match(cell)
+        if start and (found := _SECONDS.fullmatch(cell, start.end())):
+            if len(self._minutes) > _MOST_MINUTES_REMEMBERED:
+                self._minutes.clear()
+            self._seconds_at = start.end()
+            self._minutes[start[0], found[3], day_cell] = instant - instant % (60 * SECOND)
+        return instant
 
     def moment(self, cell: object, day_cell: object = None) -> datetime:
         """A zone-aware time. A cell with only a clock takes its date from `day_cell`."""
+        try:
+            moment = self._moment(cell, day_cell)
+        except InputError:
+            raise
+        except (ValueError, OverflowError) as error:
+            raise InputError(f"it is no time ({error}); correct the cell") from None
+        self.note_zone(moment.tzinfo or UTC)
+        return moment
+
+    def note_zone(self, zone: tzinfo) -> None:
+        if len(self.zones_seen) < 2 and zone not in self.zones_seen:
+            self.zones_seen.append(zone)
+
+    @property
+    def own_zone(self) -> tzinfo:
+        """The zone to give the table's times back in: its own if it has one, or else Madrid's."""
+        return self.zones_seen[0] if len(self.zones_seen) == 1 else MADRID
+
+    def localized(self, naive: datetime, zone: tzinfo | None = None) -> datetime:
+        if zone is None:
+            zone, self.has_localized = self.zone, True
+        if zone is None:
+            raise InputError("it is naive; pass tz, like tz='Europe/Madrid', or tz='UTC' for FIX")
+        moment = datetime.combine(naive, naive.time(), zone)
+        minute = moment.date(), moment.hour, moment.minute, zone
+        if minute != self._checked_minute:
+            read_day(moment.date(), "the date")
+            repeated = moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()
+            if repeated or moment.astimezone(UTC).astimezone(zone).time() != moment.time():
+                raise InputError(f"clocks in {zone} skip or repeat it; add its UTC offset")
+            self._checked_minute = minute
+        return with_nanosecond(moment, getattr(naive, "nanosecond", 0))
+
+    def contradiction(self, pairs: Iterable[tuple[object, int]]) -> tuple[object, date] | None:
+        """Of date cells and their times' quarter hours, one that is not that time's day."""
+        zones = [MADRID, UTC, *self.zones_seen]
+        found = []
+        for cell, quarter in pairs:
+            moment, written = to_time(quarter * QUARTER_HOUR), set()
+            for order in (True, False):
+                with suppress(InputError):  # an unreadable date beside a whole time says nothing
+                    written.add(DateReader(order).day(cell))
+            if written and written.isdisjoint(moment.astimezone(zone).date() for zone in zones):
+                found.append((quarter, str(cell), moment.date()))
+        return min(found)[1:] if found else None
+
+    def _moment(self, cell: object, day_cell: object) -> datetime:
         if isinstance(cell, datetime):
             if cell.date() not in _NO_DATE:
-                return cell if cell.tzinfo else self.localized(cell)
+                if cell.tzinfo is None or is_misattached(cell):
+                    return self.localized(cell, read_zone(cell.tzinfo))
+                return cell
             cell = f"{cell:%H:%M:%S.%f}{getattr(cell, 'nanosecond', 0):03}{cell:%z}"
         if isinstance(cell, timedelta):
             cell = _clock_text(cell)
         text = str(cell).strip().upper()
-        if _PLAIN_ISO.fullmatch(text):
-            with suppress(ValueError):  # a fault is named below
-                moment = datetime.fromisoformat(text)
-                return moment if moment.tzinfo else self.localized(moment)
-        stamp = _STAMP.fullmatch(_COMPACT_CLOCK.sub(r"\1\2:\3:\4", text))
+        if len(text) > MAX_FIELD_LENGTH:
+            raise InputError(f"it is past the limit of {MAX_FIELD_LENGTH} characters; correct it")
+        stamp = split_stamp(text)
         if stamp is None:
             return self._from_number(cell, text)
-        if not stamp["date"] and is_blank(day_cell):
+        if not stamp.date and is_blank(day_cell):
             raise InputError("it has no date; write one before it, or in a `date` column")
         try:
-            day = self.day(stamp["date"] or day_cell)
+            day = self.dates.day(stamp.date or day_cell)
         except InputError as error:
-            raise error if stamp["date"] else FieldError("date", str(error)) from None
-        try:
-            return self._from_stamp(day, stamp)
-        except InputError:
-            raise
-        except ValueError as error:
-            raise InputError(f"it is no time ({error}); correct the cell") from None
+            raise error if stamp.date else FieldError("date", str(error)) from None
+        return with_nanosecond(self._from_stamp(day, stamp), stamp.nanosecond)
 
-    def day(self, cell: object) -> date:
-        if isinstance(cell, datetime):
-            if cell.time() != time():
-                raise InputError(f"the date {cell} has a time of day; keep the date alone")
-            return cell.date()
-        if isinstance(cell, date):
-            return cell
-        text = str(cell).strip()
-        if text not in self._dates:
-            try:
-                self._dates[text] = read_day(date(*self._date_parts(text.upper())), "the date")
-            except InputError:
-                raise
-            except ValueError as error:
-                raise InputError(f"{show(text)} is no date ({error}); correct it") from None
-        return self._dates[text]
-
-    def localized(self, naive: datetime) -> datetime:
-        if self._zone is None:
-            raise InputError("it is naive; pass tz, like tz='Europe/Madrid', or tz='UTC' for FIX")
-        moment = datetime.combine(naive, naive.time(), self._zone)
-        minute = moment.date(), moment.hour, moment.minute
-        if minute != self._checked_minute:
-            read_day(moment.date(), "the date")
-            repeated = moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()
-            if repeated or moment.astimezone(UTC).astimezone(self._zone).time() != moment.time():
-                raise InputError(f"clocks in {self._zone} skip or repeat it; add its UTC offset")
-            self._checked_minute = minute
-        return with_nanosecond(moment, getattr(naive, "nanosecond", 0))
-
-    def _from_stamp(self, day: date, stamp: re.Match[str]) -> datetime:
-        _, hours, minutes, seconds, fraction, half, zone = stamp.groups()
-        hour = int(hours)
-        if half:
-            if not 1 <= hour <= 12:
-                raise ValueError("with AM or PM the hour must be in 1..12")
-            hour = hour % 12 + 12 * (half == "P")
-        micro, nano = divmod(int(fraction.ljust(9, "0")), 1000) if fraction else (0, 0)
-        clock = hour, int(minutes), int(seconds or 0), micro
-        moment = datetime(day.year, day.month, day.day, *clock, _offset(zone) if zone else None)
-        return with_nanosecond(moment if zone else self.localized(moment), nano)
+    def _from_stamp(self, day: date, stamp: Stamp) -> datetime:
+        naive, zone = datetime(day.year, day.month, day.day, *stamp.clock), stamp.zone
+        if zone is None or "/" in zone:
+            return self.localized(naive, zone_named(zone) if zone else None)
+        moment = naive.replace(tzinfo=offset_of(zone))
+        if (
+            zone not in SEASONAL_NAMES
+            or moment.utcoffset() == moment.astimezone(MADRID).utcoffset()
+        ):
+            return moment
+        given = self.zone.utcoffset(naive) if self.zone else None
+        if given in (MADRID.utcoffset(naive), moment.utcoffset()):
+            return self.localized(naive)
+        self._warn(
+            f"{zone} is out of season on {day}, and was read as the fixed offset {moment:%z}; if "
+            "it means Madrid's clock, pass tz='Europe/Madrid', and if not, a tz with that offset"
+        )
+        return moment
 
     def _from_number(self, cell: object, text: str) -> datetime:
         if not _BARE_NUMBER.fullmatch(text) and not isinstance(cell, Number):
@@ -155,64 +187,9 @@ class TimeReader:
                 return to_time(instant.numerator)
         raise InputError(f"it is no exact time in {self.epoch} since 1970; check `epoch`")
 
-    def _date_parts(self, text: str) -> tuple[int, int, int]:
-        text = re.sub(r"[T ]00:00(:00(\.0+)?)?$", "", text)
-        if found := _YEAR_FIRST.fullmatch(text) or _COMPACT.fullmatch(text):
-            return int(found[1]), int(found[2]), int(found[3])
-        named = _NAMED_MONTH.fullmatch(text)
-        if named and (month := MONTH_NAMES.get(named[2] or named[3])):
-            return _year(named[5]), month, int(named[1] or named[4])
-        found = _YEAR_LAST.fullmatch(text)
-        if found is None:
-            raise InputError(f"{show(text)} is no date; write one like 2024-07-01")
-        first, second = int(found[1]), int(found[3])
-        day, month = (first, second) if self._is_day_first(found) else (second, first)
-        return _year(found[4]), month, day
-
-    def _is_day_first(self, found: re.Match[str]) -> bool:
-        if self._day_first is not None:
-            return self._day_first
-        if len(found[4]) == 4:  # with two digits, the year could come first as well
-            if len(self._orders_seen) == 1:
-                return True in self._orders_seen
-            # Nobody writes the month first with dots.
-            if int(found[1]) == int(found[3]) or (found[2] == "." and not self._orders_seen):
-                return True
-        raise InputError(
-            f"the order of day and month in {found[0]} is ambiguous; pass day_first=True or False"
-        )
-
-
-def _year(digits: str) -> int:
-    return int(digits) + 2000 * (len(digits) == 2)
-
 
 def _clock_text(since_midnight: timedelta) -> str:
     if since_midnight.days:
         raise InputError("it is not within a day; write the time since midnight")
     microseconds = since_midnight.seconds * 10**6 + since_midnight.microseconds
     return write_clock(microseconds * 1000 + getattr(since_midnight, "nanoseconds", 0))
-
-
-def write_clock(nanoseconds: int) -> str:
-    """A time since midnight, as text that `TimeReader` reads."""
-    seconds, fraction = divmod(nanoseconds, SECOND)
-    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}.{fraction:09}"
-
-
-@lru_cache(maxsize=256)
-def _offset(zone: str) -> tzinfo:
-    if zone in _NAMED_OFFSETS:
-        return timezone(timedelta(minutes=_NAMED_OFFSETS[zone]))
-    size = timedelta(hours=int(zone[1:3]), minutes=int(zone[3:].lstrip(":") or 0))
-    return timezone(-size if zone[0] == "-" else size)
-
-
-def _read_zone(tz: str | tzinfo | None) -> tzinfo | None:
-    tz = getattr(tz, "zone", None) or tz  # a pytz zone gives wrong offsets when used directly
-    if tz is None or isinstance(tz, tzinfo):
-        return tz
-    try:
-        return UTC if tz == "UTC" else ZoneInfo(tz)
-    except (ZoneInfoNotFoundError, ValueError, TypeError, OSError):
-        raise InputError(f"tz {show(tz)} is unknown; pass one like 'Europe/Madrid'") from None

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from enum import StrEnum
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 from attrs import frozen
 
@@ -21,6 +21,25 @@ GivenLevels: TypeAlias = Iterable[tuple[Number, int]] | Mapping[Any, int]
 Ladder: TypeAlias = tuple[tuple[int, int], ...]
 TickBook: TypeAlias = tuple[Ladder, Ladder]
 EMPTY_BOOK: TickBook = ((), ())
+FAR = 2**60  # a rank beyond every price
+
+
+class Depth(Protocol):
+    """One side of a book, measured: in numbers for one observation, or in arrays for many.
+
+    A price's rank is its ticks for an ask and their negative for a bid. So the lowest rank is the
+    best on either side, and a bid's plus an ask's is their spread.
+    """
+
+    @property
+    def best(self) -> Any:
+        """The rank of the best price."""
+
+    def rank_at(self, size: int) -> Any:
+        """Where the volume at or inside a price reaches `size`, or `FAR` if it never does."""
+
+    def volume_to(self, rank: Any) -> Any:
+        """The volume at or inside a rank."""
 
 
 class Side(StrEnum):

@@ -11,7 +11,7 @@ from attrs import field, frozen
 
 from meffrules._base.checks import read_choice, read_flag, set_field
 from meffrules._base.errors import InputError, show
-from meffrules._base.exact import Number, read_count, read_number
+from meffrules._base.exact import Number, read_amount, read_count, read_number
 from meffrules._base.values import Value
 from meffrules.calendar.instants import to_instant
 from meffrules.contracts.model import Contract
@@ -48,7 +48,7 @@ class OrderUpdate(Value):
     """The state of one order from `time` on. `size` is what remains, and 0 removes the order.
 
     A removal needs no side or price. An id names one order in a contract: where accounts reuse
-    ids, pass `(account, id)`.
+    ids, pass `(account, id)`. An update with `own_account=False` takes its order out of the book.
     """
 
     time: datetime = field(eq=False)
@@ -74,7 +74,7 @@ class OrderUpdate(Value):
         contract = as_contract(contract)
         set_field(self, "instant", to_instant(time))
         try:
-            set_field(self, "order_id", _read_order_id(order_id))
+            set_field(self, "order_id", _read_id(order_id, "order_id"))
             set_field(self, "size", read_count(size, "size"))
             unsided = side is None and not self.size
             set_field(self, "side", None if unsided else read_choice(side, Side, "side"))
@@ -90,29 +90,42 @@ class OrderUpdate(Value):
         set_field(self, "ticks", ticks)
 
 
-def _read_order_id(order_id: Hashable) -> Hashable:
+def _read_id(name: Hashable, what: str) -> Hashable:
     try:
-        hash(order_id)
+        hash(name)
         # NaN is unequal to itself, so an order with that id could never be removed.
-        if order_id is not None and order_id != "" and order_id == order_id:
-            return order_id
+        if name is not None and name != "" and name == name:
+            return name
     except TypeError:
         pass
-    raise InputError(f"order_id {show(order_id)} cannot name an order; pass text or a number")
+    thing = "an order" if what == "order_id" else "a trade"
+    raise InputError(f"{what} {show(name)} cannot name {thing}; pass text or a number")
 
 
 @frozen(init=False, repr=False)
 class Trade(Value):
-    """One transaction of `quantity` contracts, bought or sold."""
+    """One transaction of `quantity` contracts, bought or sold.
+
+    `trade_id` is MEFF's or the firm's name for it. `charged` is what it was billed, in euros.
+    """
 
     time: datetime = field(eq=False)
     contract: Contract = field(repr=lambda contract: repr(contract.code))
     quantity: int
     own_account: bool
+    trade_id: Hashable | None = field(default=None, kw_only=True)
+    charged: Decimal | None = field(default=None, kw_only=True)
     instant: int = field(init=False, repr=False)
 
     def __init__(
-        self, time: datetime, contract: ContractLike, quantity: int, own_account: bool = True
+        self,
+        time: datetime,
+        contract: ContractLike,
+        quantity: int,
+        own_account: bool = True,
+        *,
+        trade_id: Hashable | None = None,
+        charged: Number | None = None,
     ) -> None:
         contract = as_contract(contract)
         if contract.product in LEG_PRODUCT:
@@ -125,3 +138,5 @@ class Trade(Value):
         set_field(self, "contract", contract)
         set_field(self, "quantity", read_count(quantity, "quantity", least=1))
         set_field(self, "own_account", read_flag(own_account, "own_account"))
+        set_field(self, "trade_id", None if trade_id is None else _read_id(trade_id, "trade_id"))
+        set_field(self, "charged", None if charged is None else read_amount(charged, "charged"))

@@ -1,12 +1,16 @@
-"""The quote rules at work on ticks. Every path through the library is judged here."""
+"""The quote rules at work on ticks. Every path through the library is judged here.
+
+A judge measures a book, as two ladders or two `Depth`s, and then decides. The deciding is plain
+arithmetic, so it serves one observation or an array of them.
+"""
 
 from functools import lru_cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from meffrules._base.exact import divide_half_up, divide_up
 from meffrules.contracts.prices import to_ticks
 from meffrules.contracts.products import Product
-from meffrules.market.books import Ladder
+from meffrules.market.books import FAR, Depth, Ladder
 from meffrules.programs.quote_rules import BandRule, QuoteRule, SpreadRule
 from meffrules.programs.reasons import (
     CROSSED,
@@ -29,16 +33,24 @@ def price_at_depth(ladder: Ladder, size: int) -> int | None:
     return None
 
 
-def _misshapen(bids: Ladder, asks: Ladder) -> int:
-    if bids and asks:
-        return CROSSED
-    return ONE_SIDED if bids or asks else NO_QUOTE
+def misshapen(has_bids: Any, has_asks: Any) -> Any:
+    """The outcome of a book that has no bid below an ask."""
+    return (
+        NO_QUOTE
+        + (has_bids | has_asks) * (ONE_SIDED - NO_QUOTE)
+        + (has_bids & has_asks) * (CROSSED - ONE_SIDED)
+    )
+
+
+_MISSHAPEN: list[list[int]] = [[misshapen(b, a) for a in (True, False)] for b in (True, False)]
+_NO_SPREAD = FAR // 2
 
 
 class SpreadJudge:
     """I-EX-DF-04/2020, conditions c and d; I-EX-DF-28/2024, conditions d and e."""
 
     __slots__ = ("size", "tightest", "widest")
+    fits_arrays = True
 
     def __init__(self, rule: SpreadRule, product: Product) -> None:
         self.size = rule.min_size
@@ -48,25 +60,34 @@ class SpreadJudge:
 
     def outcome(self, bids: Ladder, asks: Ladder) -> int:
         if not bids or not asks or bids[0][0] >= asks[0][0]:
-            return _misshapen(bids, asks)
+            return _MISSHAPEN[not bids][not asks]
         size = self.size  # The best level usually has it, and a call saved here is felt.
         bid = bids[0][0] if bids[0][1] >= size else price_at_depth(bids, size)
         ask = asks[0][0] if asks[0][1] >= size else price_at_depth(asks, size)
-        if bid is None or ask is None:
-            return TOO_SMALL
-        if ask - bid > self.widest:
-            return TOO_WIDE
-        return SHORT if ask - bid > self.tightest else MET
+        outcome: int = self._decide(FAR if bid is None or ask is None else ask - bid)
+        return outcome
+
+    def outcome_at_depth(self, bids: Depth, asks: Depth) -> Any:
+        return self._decide(bids.rank_at(self.size) + asks.rank_at(self.size))
+
+    def _decide(self, spread: Any) -> Any:
+        return (
+            TOO_SMALL
+            + (spread < _NO_SPREAD) * (TOO_WIDE - TOO_SMALL)
+            + (spread <= self.widest) * (SHORT - TOO_WIDE)
+            + (spread <= self.tightest) * (MET - SHORT)
+        )
 
 
 class BandJudge:
     """The market-maker instruction's measurement, with its footnote."""
 
-    __slots__ = ("_balance", "_band")
+    __slots__ = ("_balance", "_band", "fits_arrays")
 
     def __init__(self, rule: BandRule) -> None:
         self._band = rule.band.as_integer_ratio()
         self._balance = rule.balance.as_integer_ratio()
+        self.fits_arrays = max(self._band[1], self._balance[1]) <= 10**5  # in 64 bits
 
     def highest_ask(self, best_bid: int) -> int:
         part, whole = self._band
@@ -97,13 +118,19 @@ class BandJudge:
 
     def outcome(self, bids: Ladder, asks: Ladder) -> int:
         if not bids or not asks or bids[0][0] >= asks[0][0]:
-            return _misshapen(bids, asks)
-        smaller, larger = self.volumes(bids, asks)
-        if smaller > larger:
-            smaller, larger = larger, smaller
-        if not smaller:
-            return TOO_WIDE
-        return MET if smaller >= self.least_beside(larger) else UNBALANCED
+            return _MISSHAPEN[not bids][not asks]
+        outcome: int = self._decide(*self.volumes(bids, asks))
+        return outcome
+
+    def outcome_at_depth(self, bids: Depth, asks: Depth) -> Any:
+        lowest, highest = self.lowest_bid(asks.best), self.highest_ask(-bids.best)
+        return self._decide(bids.volume_to(-lowest), asks.volume_to(highest))
+
+    def _decide(self, buying: Any, selling: Any) -> Any:
+        part, whole = self._balance
+        balanced = (buying * whole >= selling * part) & (selling * whole >= buying * part)
+        on_both_sides = (buying > 0) & (selling > 0)
+        return TOO_WIDE + on_both_sides * (UNBALANCED - TOO_WIDE + balanced * (MET - UNBALANCED))
 
 
 Judge: TypeAlias = SpreadJudge | BandJudge

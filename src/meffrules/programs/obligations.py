@@ -107,7 +107,8 @@ def no_row(underlying: str, obligations: Iterable[Obligation]) -> Mismatch:
         return Mismatch(
             Reason.UNBOUND_ROOT,
             f"no row has the root {underlying}; if it belongs to a row without one, "
-            f"bind it: program.with_roots({{name: {underlying!r}}})",
+            f"bind it: program.with_roots({{name: {underlying!r}}}), or bind them all from MEFF's "
+            "CCONTRACTS file: program.with_roots(roots_from(content))",
         )
     return Mismatch(Reason.OTHER_UNDERLYING, f"the program has no row for {underlying}")
 

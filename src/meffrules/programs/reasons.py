@@ -28,6 +28,9 @@ class Reason(StrEnum):
     NOT_EXCUSED = "not-excused"
     OUTSIDE_SESSION = "outside-session"
     AFTER_THROUGH = "after-through"
+    UNKNOWN_SYMBOL = "unknown-symbol"
+    OTHER_ROW = "other-row"  # a totals row, or a trade among quotes
+    CLEARED_BY_QUOTE = "cleared-by-quote"
 
 
 # An observation's outcome is held as its place in this tuple, so the better of two is the larger.

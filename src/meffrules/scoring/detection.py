@@ -6,19 +6,19 @@ from datetime import date, datetime, timedelta
 
 from meffrules._base.checks import each, expect
 from meffrules._base.errors import InputError, show
-from meffrules._base.exact import Number, read_number
+from meffrules._base.exact import Number, multiply, read_number
 from meffrules.calendar.instants import SECOND, day_of, to_instant, to_time
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.contracts.model import Contract
 from meffrules.contracts.parser import ContractLike, as_contract
-from meffrules.contracts.prices import to_ticks
+from meffrules.contracts.prices import registered_price
 from meffrules.market.windows import FastMarket
 from meffrules.programs.obligations import roster_for
 from meffrules.programs.program import Program
 from meffrules.programs.quote_rules import FastMarketTrigger
-from meffrules.scoring.recorder import backwards
+from meffrules.scoring.tracks import backwards
 
-_Print = tuple[int, Contract, int]  # instant, contract, ticks
+_Print = tuple[int, Contract, int]  # instant, contract, and the price in millionths
 
 
 def detect_fast_markets(
@@ -43,9 +43,9 @@ def detect_fast_markets(
     products = {trigger.product, *(product for product, _ in program.judged_rows())}
     roots = {row.root for row in program.underlyings}
     sessions: defaultdict[tuple[date, str], list[_Print]] = defaultdict(list)
-    for instant, contract, ticks in _read_prices(prices):
+    for instant, contract, price in _read_prices(prices):
         if contract.product in products and contract.underlying in roots:
-            sessions[day_of(instant), contract.underlying].append((instant, contract, ticks))
+            sessions[day_of(instant), contract.underlying].append((instant, contract, price))
     found: list[tuple[int, str, int]] = []
     for (day, root), prints in sessions.items():
         grid = roster_for(program, day, calendar).hours.grid
@@ -67,7 +67,8 @@ def _read_prices(prices: object) -> Iterator[_Print]:
         if instant < latest.get(contract, instant):
             raise backwards(contract, instant, latest[contract])
         latest[contract] = instant
-        yield instant, contract, to_ticks(read_number(price, "price"), contract.product)
+        exact = registered_price(read_number(price, "price"), contract.product)
+        yield instant, contract, int(multiply(exact, 10**6))
 
 
 class _Range:
@@ -78,11 +79,11 @@ class _Range:
         self._highs: deque[tuple[int, int]] = deque()
         self._lows: deque[tuple[int, int]] = deque()
 
-    def add(self, instant: int, ticks: int) -> None:
+    def add(self, instant: int, price: int) -> None:
         for queue, sign in ((self._highs, 1), (self._lows, -1)):
-            while queue and sign * queue[-1][1] <= sign * ticks:
+            while queue and sign * queue[-1][1] <= sign * price:
                 queue.pop()
-            queue.append((instant, ticks))
+            queue.append((instant, price))
 
     def is_fast(self, now: int) -> bool:
         for queue in (self._highs, self._lows):
@@ -101,8 +102,8 @@ def _windows(
     waiting = deque(prints)
 
     def take_next() -> tuple[int, _Range]:
-        instant, contract, ticks = waiting.popleft()
-        ranges[contract].add(instant, ticks)
+        instant, contract, price = waiting.popleft()
+        ranges[contract].add(instant, price)
         return instant, ranges[contract]
 
     while waiting:

@@ -8,10 +8,11 @@ from meffrules.contracts.model import Contract
 from meffrules.market.windows import Exclusion, FastMarket, Window
 from meffrules.programs.obligations import Obligation, Roster
 from meffrules.programs.reasons import EXCUSED, NO_QUOTE
+from meffrules.scoring.cases import FAST_OUTCOME, NORMAL_OUTCOME
 from meffrules.scoring.declared import Cover, Declared
 from meffrules.scoring.session_score import SessionScore
-from meffrules.scoring.tallies import Timeline, merged
-from meffrules.scoring.tracks import FAST_OUTCOME, NORMAL_OUTCOME, Track
+from meffrules.scoring.tallies import Timeline, Unscored, merged
+from meffrules.scoring.tracks import Track
 
 
 class Ledger:
@@ -20,10 +21,11 @@ class Ledger:
     def __init__(self, roster: Roster) -> None:
         self.roster = roster
         self.tracks: list[Track] = []
+        self.left_out: list[Unscored] = []
         self._series: defaultdict[Obligation, list[Track]] = defaultdict(list)
 
-    def open_track(self, contract: Contract) -> Track:
-        track = Track(contract, self.roster)
+    def open_track(self, contract: Contract, instant: int) -> Track:
+        track = Track(contract, self.roster, instant)
         self.tracks.append(track)
         if isinstance(track.serves, Obligation):
             self._series[track.serves].append(track)
@@ -69,7 +71,13 @@ class Ledger:
             roster.hours,
             tuple(self.timeline(o, declared.covers[o], close) for o in roster.obligations),
             sum(track.count for track in self.tracks),
-            merged([*declared.unscored, *(u for track in self.tracks for u in track.unscored())]),
+            merged(
+                [
+                    *declared.unscored,
+                    *self.left_out,
+                    *(u for track in self.tracks for u in track.unscored()),
+                ]
+            ),
             tuple(window for window in declared.windows if isinstance(window, FastMarket)),
             tuple(window for window in declared.windows if isinstance(window, Exclusion)),
         )

@@ -1,151 +1,225 @@
-"""One contract through one session.
+"""One contract through one session. A track keeps a case for each observation that is past."""
 
-A track keeps one byte, a case, for each observation that is past. A case holds the book's outcome
-under both the normal and the Fast Market rule, so a window can be declared after the fact.
-"""
+from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple
 
-from collections.abc import Iterator
-
-from meffrules._base.errors import InputError
-from meffrules.calendar.instants import day_span
+from meffrules._base.errors import InputError, show
+from meffrules.calendar.instants import day_span, write_instant
 from meffrules.calendar.sessions import OBSERVATION_INTERVAL, observations_before
 from meffrules.contracts.model import Contract
-from meffrules.market.books import EMPTY_BOOK, Ladder, TickBook
-from meffrules.market.order_book import MAX_LIVE_ORDERS, OrderBook
-from meffrules.market.updates import OrderUpdate, QuoteUpdate
-from meffrules.programs.judges import SpreadJudge, judge_for
-from meffrules.programs.obligations import Mismatch, Obligation, Roster
+from meffrules.market.books import EMPTY_BOOK, Side, TickBook
+from meffrules.market.order_book import MAX_LIVE_ORDERS, LiveOrder, OrderBook
+from meffrules.programs.obligations import Mismatch, Roster
 from meffrules.programs.reasons import Reason
-from meffrules.scoring.batches import QuoteRun
+from meffrules.scoring.batches import Run
+from meffrules.scoring.cases import CaseJudge
 from meffrules.scoring.tallies import Unscored
-
-# Tables for `bytes.translate`, from a case to one of its two outcomes.
-NORMAL_OUTCOME = bytes(case & 0xF for case in range(256))
-FAST_OUTCOME = bytes(case >> 4 for case in range(256))
 
 _BYTES = [bytes([case]) for case in range(256)]
 _ALWAYS_DUE = -1
+_NOTES = {
+    Reason.CLIENT_ACCOUNT: "only own orders count",
+    Reason.OUTSIDE_SESSION: "it came after the close",
+    Reason.UNKNOWN_ORDER: "it removes no live order",
+    Reason.CLEARED_BY_QUOTE: "a quote is the whole book, so it removed a live order",
+}
 
 
-class _CaseJudge:
-    """An obligation's two rules, applied together."""
+def backwards(contract: Contract, instant: int, last: int) -> InputError:
+    return InputError(
+        f"time runs backwards in {contract}: {write_instant(instant)} comes after "
+        f"{write_instant(last)}; sort each contract's rows by time"
+    )
 
-    __slots__ = ("_fast", "_normal", "size_steps")
 
-    def __init__(self, obligation: Obligation) -> None:
-        self._normal = judge_for(obligation.rule, obligation.product)
-        self._fast = judge_for(obligation.fast_market_rule, obligation.product)
-        sizes = tuple(j.size for j in (self._normal, self._fast) if isinstance(j, SpreadJudge))
-        self.size_steps = sizes or None
+class TrackState(NamedTuple):
+    """All that a track knows."""
 
-    def case(self, bids: Ladder, asks: Ladder) -> int:
-        return self._normal.outcome(bids, asks) | self._fast.outcome(bids, asks) << 4
+    contract: Contract
+    first: int
+    last: int
+    updates: int
+    cases: bytes
+    quoted: TickBook
+    live: Sequence[LiveOrder]
+    notes: dict[Reason, int]
 
 
 class Track:
-    """The recorder writes an update straight into a track when it falls from `last` to `due`."""
+    """Each `take_` method returns False, having changed nothing, for an update of a later day."""
 
     __slots__ = (
-        "_after_close",
         "_cases",
-        "_client_orders",
         "_close",
+        "_day_end",
+        "_due",
+        "_grid",
         "_judge",
-        "_unknown_orders",
+        "_notes",
+        "_orders",
+        "_quoted",
         "_unseen",
         "contract",
         "count",
-        "day_end",
-        "due",
-        "grid",
+        "first",
         "last",
         "serves",
-        "shown",
     )
 
-    def __init__(self, contract: Contract, roster: Roster) -> None:
-        self.contract = contract
+    def __init__(self, contract: Contract, roster: Roster, first: int) -> None:
+        self.contract, self.first = contract, first
         self.serves = roster.locate(contract)
-        self._judge = None if isinstance(self.serves, Mismatch) else _CaseJudge(self.serves)
-        self.grid = roster.hours.grid
-        self._close = self.grid.stop
+        self.last, self.count = first, 0
+        self._judge = None if isinstance(self.serves, Mismatch) else CaseJudge(self.serves)
+        self._grid = roster.hours.grid
+        self._close, self._day_end = self._grid.stop, day_span(roster.hours.day).stop
         self._cases = bytearray()
-        self._unseen = self.grid.start  # the first observation that has no case yet
-        self.day_end = day_span(roster.hours.day).stop
-        self.last = self.due = _ALWAYS_DUE
-        self.shown: QuoteUpdate | OrderBook = OrderBook(EMPTY_BOOK)
-        self.count = self._after_close = self._client_orders = self._unknown_orders = 0
+        self._unseen = self._grid.start  # the first observation that has no case yet
+        self._due = _ALWAYS_DUE  # until when an update needs no observation to be judged first
+        self._quoted = EMPTY_BOOK
+        self._orders: OrderBook | None = None
+        self._notes = dict.fromkeys(_NOTES, 0)
 
     @property
     def book(self) -> TickBook:
-        return self.shown.tick_book
+        return self._quoted if self._orders is None else self._orders.tick_book
 
-    def advance(self, instant: int) -> None:
-        """Make ready for an update: the observations before it saw the book as it stands."""
-        if self._judge is None:
-            self.due = self.day_end - 1
-            return
-        unseen = self._unseen
-        if unseen < instant and unseen < self._close:
-            until = instant if instant < self._close else self._close
-            passed = (until - unseen - 1) // OBSERVATION_INTERVAL + 1
-            bids, asks = self.shown.tick_book
-            self._cases += _BYTES[self._judge.case(bids, asks)] * passed
-            unseen = self._unseen = unseen + passed * OBSERVATION_INTERVAL
-        if unseen < self._close:
-            self.due = unseen
-        elif instant < self._close:
-            self.due = self._close - 1
-        else:
-            self.due = _ALWAYS_DUE
-            self._after_close += 1
+    def take_quote(self, instant: int, book: TickBook) -> bool:
+        if not self.last <= instant <= self._due and not self._advance(instant):
+            return False
+        if self._orders is not None:
+            self._clear_orders(instant)
+        self._quoted, self.last = book, instant
+        self.count += 1
+        return True
 
-    def take_order(self, order: OrderUpdate) -> None:
-        if self._judge is None or self.due == _ALWAYS_DUE:
-            return
-        if not order.own_account:
-            self._client_orders += 1
-            return
-        if not isinstance(self.shown, OrderBook):
-            self.shown = OrderBook(self.book)
-        if not self.shown.apply(order):
-            self._unknown_orders += 1
+    def take_order(
+        self, instant: int, order_id: Hashable, side: Side | None, ticks: int, size: int, own: bool
+    ) -> bool:
+        """An order that is refused leaves no trace."""
+        orders = self._orders
+        if orders is not None and len(orders.live) >= MAX_LIVE_ORDERS and size and own:
+            self._require_room(instant, order_id, orders)
+        if not self.last <= instant <= self._due and not self._advance(instant):
+            return False
+        self.last = instant
+        self.count += 1
+        if self._judge is None or self._due == _ALWAYS_DUE:
+            return True
+        if orders is None:
+            orders = self._orders = OrderBook(self._quoted)
+        if not own:
+            orders.apply(order_id, side, ticks, 0)  # it may have been the member's until now
+            self._notes[Reason.CLIENT_ACCOUNT] += 1
+        elif not orders.apply(order_id, side, ticks, size):
+            self._notes[Reason.UNKNOWN_ORDER] += 1
+        return True
 
-    def require_room_for(self, order: OrderUpdate, full: OrderBook) -> None:
-        """Refuse an order that a full book would have to add."""
-        is_new = order.order_id not in full.live
-        if is_new and order.size and order.own_account and order.instant < self._close:
-            raise InputError(
-                f"order {order.order_id!r} at {order.time} passes the limit of "
-                f"{MAX_LIVE_ORDERS:,} live orders in {self.contract}; "
-                "check that filled and cancelled orders come with size 0"
-            )
-
-    def take_run(self, run: QuoteRun) -> None:
-        """Take many quotes at once, after advancing to the first of them."""
-        if self._judge is not None:
-            instants = self.grid[len(self._cases) : observations_before(self.grid, run.last)]
-            self._cases += run.judged(instants, self._judge.case, self._judge.size_steps)
-            self._unseen += len(instants) * OBSERVATION_INTERVAL
-            first_is_counted = run.first >= self._close
-            self._after_close += run.count_from(self._close) - first_is_counted
-        self.count += run.count
-        self.last, self.due = run.last, _ALWAYS_DUE
-        self.shown = OrderBook(run.last_book)
+    def take_run(self, run: Run) -> bool:
+        if run.first >= self._day_end:
+            return False
+        if run.first < self.last:
+            raise backwards(self.contract, run.first, self.last)
+        if self._judge is None or self._measure(run, self._judge):
+            self.count += run.length
+            self.last, self._due = run.last, _ALWAYS_DUE
+            return True
+        take = self.take_order if run.of_orders else self.take_quote
+        for row in run.rows().each():
+            take(*row[1:])
+        return True
 
     def cases(self) -> bytearray:
         """The whole session's cases, if the book stays as it stands."""
-        case = self._judge.case(*self.book) if self._judge else 0
-        return self._cases.ljust(len(self.grid), _BYTES[case])
+        case = self._case(self._judge) if self._judge else 0
+        return self._cases.ljust(len(self._grid), _BYTES[case])
 
     def release_orders(self) -> None:
         """The day is over for this contract, so its book no longer needs order ids."""
-        self.shown = OrderBook(self.book)
+        self._quoted, self._orders = self.book, None
 
     def unscored(self) -> Iterator[Unscored]:
         code = self.contract.code
         if isinstance(self.serves, Mismatch):
             yield Unscored(self.serves.reason, code, self.serves.explanation, self.count)
-        yield Unscored(Reason.CLIENT_ACCOUNT, code, "only own orders count", self._client_orders)
-        yield Unscored(Reason.OUTSIDE_SESSION, code, "it came after the close", self._after_close)
-        yield Unscored(Reason.UNKNOWN_ORDER, code, "it removes no live order", self._unknown_orders)
+        for reason, count in self._notes.items():
+            yield Unscored(reason, code, _NOTES[reason], count)
+
+    def state(self) -> TrackState:
+        live = list(self._orders.orders()) if self._orders else []
+        seen = self.contract, self.first, self.last, self.count, bytes(self._cases)
+        return TrackState(*seen, self._quoted, live, dict(self._notes))
+
+    def restore(self, state: TrackState) -> None:
+        due = observations_before(self._grid, state.last) if self._judge else 0
+        if len(state.cases) != due or not state.first <= state.last < self._day_end:
+            raise InputError(f"its observations do not end at its last update, the {due:,}th")
+        self.last, self.count = state.last, state.updates
+        self._notes |= state.notes
+        self._stand(state.cases, state.quoted, state.live)
+
+    def _advance(self, instant: int) -> bool:
+        """Make ready for an update: the observations before it saw the book as it stands."""
+        if instant < self.last:
+            raise backwards(self.contract, instant, self.last)
+        if instant >= self._day_end:
+            return False
+        judge, unseen, close = self._judge, self._unseen, self._close
+        if judge is None:
+            self._due = self._day_end - 1
+            return True
+        if unseen < instant and unseen < close:
+            until = instant if instant < close else close
+            passed = (until - unseen - 1) // OBSERVATION_INTERVAL + 1
+            self._cases += _BYTES[self._case(judge)] * passed
+            unseen = self._unseen = unseen + passed * OBSERVATION_INTERVAL
+        if unseen < close:
+            self._due = unseen
+        elif instant < close:
+            self._due = close - 1
+        else:
+            self._due = _ALWAYS_DUE
+            self._notes[Reason.OUTSIDE_SESSION] += 1
+        return True
+
+    def _case(self, judge: CaseJudge) -> int:
+        orders = self._orders
+        return judge.of_quote(self._quoted) if orders is None else judge.of_orders(orders)
+
+    def _clear_orders(self, instant: int) -> None:
+        if self._orders and instant < self._close:
+            self._notes[Reason.CLEARED_BY_QUOTE] += len(self._orders.live)
+        self._orders = None
+
+    def _require_room(self, instant: int, order_id: Hashable, full: OrderBook) -> None:
+        if order_id not in full.live and instant < self._close:
+            raise InputError(
+                f"order {show(order_id)} at {write_instant(instant)} passes the limit of "
+                f"{MAX_LIVE_ORDERS:,} live orders in {self.contract}; "
+                "check that filled and cancelled orders come with size 0, or with their status"
+            )
+
+    def _measure(self, run: Run, judge: CaseJudge) -> bool:
+        """Take a run in bulk, if nothing in the book bears on it."""
+        if not judge.fits_arrays or (run.of_orders and any(self.book)):
+            return False
+        start, stop = (observations_before(self._grid, at) for at in (run.first, run.last))
+        found = run.measured(self._grid[start:stop], self._close, judge)
+        if found is None:
+            return False
+        before = _BYTES[self._case(judge)] * (start - len(self._cases))
+        self._clear_orders(run.first)
+        self._stand(before + found.cases, found.quoted, found.live)
+        self._notes[Reason.OUTSIDE_SESSION] += found.after_close
+        self._notes[Reason.CLIENT_ACCOUNT] += found.client_orders
+        self._notes[Reason.UNKNOWN_ORDER] += found.unknown_orders
+        return True
+
+    def _stand(self, cases: bytes, quoted: TickBook, live: Sequence[LiveOrder]) -> None:
+        self._cases += cases
+        self._unseen += len(cases) * OBSERVATION_INTERVAL
+        self._quoted = quoted
+        if live:
+            self._orders = OrderBook(quoted)
+            for order in live:
+                self._orders.apply(*order)

@@ -11,8 +11,7 @@ from typing import Any, NamedTuple
 from meffrules._base.checks import read_choice
 from meffrules._base.errors import DefinitionError, InputError, located, show
 from meffrules._base.exact import read_amount
-from meffrules.calendar.instants import to_instant, write_instant
-from meffrules.intake.times import TimeReader
+from meffrules.calendar.instants import read_instant, to_instant, to_time, write_instant
 
 
 class Form(NamedTuple):
@@ -50,7 +49,7 @@ def _read_seconds(value: Any) -> timedelta:
 
 
 def _read_time(text: str) -> datetime:
-    return TimeReader(None, None, None).moment(text)
+    return to_time(read_instant(text))
 
 
 _read_list = _exactly(list, "a list")

@@ -184,10 +184,10 @@ def _as_orders(quote: Quote | Book) -> _Orders:
 def _apply(update: QuoteUpdate | OrderUpdate, books: dict[Contract, _Orders]) -> None:
     if isinstance(update, QuoteUpdate):
         books[update.contract] = _as_orders(update.quote)
-    elif update.own_account:
+    else:
         orders = books.setdefault(update.contract, {})
         orders.pop(update.order_id, None)
-        if update.size and update.side and update.price is not None:
+        if update.own_account and update.size and update.side and update.price is not None:
             orders[update.order_id] = update.side, (update.price, update.size)
 
 

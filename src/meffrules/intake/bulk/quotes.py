@@ -1,0 +1,76 @@
+"""A table of quotes, checked and measured on arrays."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from meffrules.contracts.parser import parse_code
+from meffrules.intake.bulk import values
+from meffrules.intake.bulk.arrays import Array, decline_if
+from meffrules.intake.bulk.depth import TopOfBook, cases_of
+from meffrules.intake.bulk.grouping import groups
+from meffrules.intake.bulk.values import BLANK, FAULT
+from meffrules.intake.fields import Fields
+from meffrules.intake.quote_tables import STATED, source_fields
+from meffrules.market.books import Ladder
+from meffrules.scoring.batches import Measured, Rows, Run
+from meffrules.scoring.cases import CaseJudge
+
+
+class _Side(NamedTuple):
+    """A whole table's ticks and sizes. The size is 0 where the side is absent."""
+
+    ticks: Array
+    sizes: Array
+
+    def ladders(self, rows: Array) -> list[Ladder]:
+        levels = zip(self.ticks[rows].tolist(), self.sizes[rows].tolist(), strict=True)
+        return [(level,) if level[1] else () for level in levels]
+
+
+class QuoteRun(Run):
+    of_orders = False
+
+    def __init__(self, code: str, rows: Array, instants: Array, bids: _Side, asks: _Side) -> None:
+        self.contract, self.length = parse_code(code), len(rows)
+        self.first, self.last = int(instants[0]), int(instants[-1])
+        self.places, self.instants, self._bids, self._asks = rows, instants, bids, asks
+
+    def rows(self, some: slice = slice(None)) -> Rows:
+        rows = self.places[some]
+        books = list(zip(self._bids.ladders(rows), self._asks.ladders(rows), strict=True))
+        codes = [self.contract.code] * len(rows)
+        return Rows(False, (codes, self.instants[some].tolist(), books), len(rows))
+
+    def measured(self, instants: range, close: int, judge: CaseJudge) -> Measured:
+        observed = instants.start + instants.step * np.arange(len(instants), dtype=np.int64)
+        rows = self.places[self.instants.searchsorted(observed, "right") - 1]
+        bids = TopOfBook(-self._bids.ticks[rows], self._bids.sizes[rows])
+        asks = TopOfBook(self._asks.ticks[rows], self._asks.sizes[rows])
+        (last,) = self.rows(slice(-1, None)).columns[2]
+        after_close = self.length - int(self.instants.searchsorted(close))
+        return Measured(cases_of(judge, bids, asks), last, (), after_close)
+
+
+def quote_runs(fields: Fields) -> Sequence[QuoteRun]:
+    decline_if(any(name in fields for name in ("row_type", "event", "status")))
+    decline_if(values.owners(fields) is not None)
+    decline_if(any(len(fields.column(name).distinct()) > 1 for name in source_fields(fields)))
+    places, codes = values.contracts(fields)
+    instants = values.instants(fields)
+    bids, asks = (_side(fields, side, places, codes) for side in ("bid", "ask"))
+    fields.notes.effects[STATED] += fields.length
+    found: Iterator[tuple[str, Array, Array]] = groups(
+        places, codes, instants, None, fields.options
+    )
+    return [QuoteRun(*group, bids, asks) for group in found]
+
+
+def _side(fields: Fields, side: str, places: Array, codes: list[str]) -> _Side:
+    sizes, ticks = values.counts(fields, f"{side}_size"), values.ticks(fields, side, places, codes)
+    if sizes.min() < 0 or ticks.min() <= BLANK:
+        decline_if((sizes == FAULT) | ((sizes == BLANK) & (ticks != BLANK)))
+        decline_if((ticks == FAULT) & (sizes > 0))
+        sizes[ticks <= BLANK] = 0
+    return _Side(ticks, sizes)

@@ -1,0 +1,71 @@
+"""A whole table of quotes or orders, read in bulk."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from meffrules._base.errors import InputError
+from meffrules.calendar.instants import MADRID
+from meffrules.intake.bulk.arrays import DeclinedError, decline_if
+from meffrules.intake.bulk.csv_arrays import block_of_csv
+from meffrules.intake.bulk.order_runs import OrderRun
+from meffrules.intake.bulk.orders import order_runs
+from meffrules.intake.bulk.quotes import QuoteRun, quote_runs
+from meffrules.intake.columns import BLOCK_ROWS, Block
+from meffrules.intake.fields import Fields
+from meffrules.intake.headers import Kind
+from meffrules.intake.options import Options
+from meffrules.intake.reader import Reader
+from meffrules.intake.results import Table, packed
+from meffrules.scoring.batches import Rows
+
+
+def read_in_bulk(
+    table: Any, headers: Sequence[object], kind: Kind, options: Options, noun: str
+) -> Table[Any] | None:
+    """The updates of a block or of CSV, or None if the plain path must read them."""
+    reader = Reader(kind, headers, options)
+    try:
+        block = table if isinstance(table, Block) else block_of_csv(table, kind)
+        decline_if(not block.length)
+        if options.newest_first:
+            block = block.take(np.arange(block.length)[::-1])  # type: ignore[arg-type]
+        fields = Fields(reader.context, reader.admit(block))
+        decline_if(not fields.length)
+        runs = order_runs(fields) if noun == "order" else quote_runs(fields)
+    except (DeclinedError, InputError, TypeError, pa.ArrowException):
+        return None
+    reader.notes.give_warnings()
+    is_quote_frame = noun == "quote" and isinstance(table, Block)
+    zone = MADRID if is_quote_frame else reader.times.own_zone
+    return Table(runs, reader.summary(), zone, noun, partial(_in_order, by_time=options.sort))
+
+
+def _in_order(runs: Sequence[QuoteRun] | Sequence[OrderRun], *, by_time: bool) -> Iterator[Rows]:
+    """The runs' rows in the table's order, a block at a time."""
+    if not runs:
+        return
+    places = np.concatenate([run.places for run in runs])
+    keys = [places, np.concatenate([run.instants for run in runs])] if by_time else [places]
+    order = np.lexsort(keys)
+    ends = np.cumsum([run.length for run in runs])
+    for start in range(0, len(order), BLOCK_ROWS):
+        wanted = order[start : start + BLOCK_ROWS]
+        grouped = np.sort(wanted)
+        found, firsts, counts = np.unique(ends.searchsorted(grouped, "right"), True, False, True)
+        parts = (
+            runs[index].rows(
+                slice(first := int(grouped[at] - ends[index]) + runs[index].length, first + count)
+            )
+            for index, at, count in zip(
+                found.tolist(), firsts.tolist(), counts.tolist(), strict=True
+            )
+        )
+        rows = list(chain.from_iterable(part.each() for part in parts))
+        yield from packed(
+            [rows[i] for i in grouped.searchsorted(wanted).tolist()], of_orders=runs[0].of_orders
+        )

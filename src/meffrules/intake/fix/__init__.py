@@ -1,0 +1,1 @@
+"""FIX logs and connections."""

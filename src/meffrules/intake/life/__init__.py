@@ -1,0 +1,1 @@
+"""The lifecycles: events become order states, books and standing trades."""

@@ -1,0 +1,235 @@
+"""The one lifecycle of orders: events in, and the states that the scorer takes out."""
+
+from collections.abc import Hashable, Iterable
+
+from meffrules._base.text import counted
+from meffrules.calendar.instants import day_of, day_span
+from meffrules.intake.cells import MISSING, FieldError
+from meffrules.intake.life.events import Habits, OrderEvent, out_of_order
+from meffrules.intake.life.identities import Identities, execution_of
+from meffrules.intake.life.remainders import Remainders
+from meffrules.intake.summary import Notes
+from meffrules.intake.vocabulary import EFFECTS, Event, Life
+from meffrules.market.books import Side
+from meffrules.scoring.batches import OrderRow
+
+# What a row can do, beyond what its event says.
+REPEAT, NOT_RESTING, CLIENTS = range(len(Event), len(Event) + 3)
+_EFFECTS = {
+    **{int(event): effect for event, effect in EFFECTS.items()},
+    REPEAT: "changed nothing: a repeat",
+    NOT_RESTING: "did not rest: immediate, at market, hidden, or an untriggered stop",
+    CLIENTS: "concerned a client's order",
+}
+# An enum member is slow to look up.
+_UNSAID, _REPLACED, _FILL, _REDUCED = Event.UNSAID, Event.REPLACED, Event.FILL, Event.REDUCED
+_CLEARED, _PENDING = Event.CLEARED, Event.PENDING
+
+
+def note_effects(counts: Iterable[int], notes: Notes) -> None:
+    for effect, count in enumerate(counts):
+        if count:
+            notes.effects[_EFFECTS[effect]] += count
+
+
+class _Day(Identities):
+    __slots__ = ("end", "last")
+
+    def __init__(self, instant: int) -> None:
+        super().__init__()
+        self.last, self.end = instant, day_span(day_of(instant)).stop
+
+
+class OrderLife:
+    """Plays events, in time order within each contract. A refused one changes no order."""
+
+    def __init__(self, habits: Habits, notes: Notes) -> None:
+        self.habits, self._notes = habits, notes
+        self.followers = self.orphans = 0
+        """How many events followed another of their order, and how many ended an unknown one."""
+        self._remainders = Remainders(notes)
+        self._days: dict[str, _Day] = {}
+        self._states: list[OrderRow] = []
+        self._has_overnight = False
+
+    def play(self, events: Iterable[OrderEvent]) -> list[OrderRow]:
+        counts, self._states = [0] * (CLIENTS + 1), []
+        take = self._take
+        for event in events:
+            try:
+                counts[take(event)] += 1
+            except FieldError as error:
+                raise FieldError(error.field, error.problem, event.row) from None
+        note_effects(counts, self._notes)
+        return self._states
+
+    def finish(self) -> None:
+        self._warn_of_overnight(self._days.values())
+
+    def latest(self, code: str) -> int:
+        """The instant of a contract's last event, or 0."""
+        return self._days[code].last if code in self._days else 0
+
+    def _take(self, event: OrderEvent) -> int:
+        kind, names, day = event.event, event.names, self._days.get(event.code)
+        execution = previous = None
+        if names is not None:
+            execution = execution_of(event, names)
+            if day and execution in day.executions and event.instant < day.end:
+                return REPEAT
+        if kind >= _PENDING:
+            return self._pass_over(day, event)
+        if day is None or not day.last <= event.instant < day.end:
+            day = self._open(day, event)
+        if kind is _CLEARED:
+            return self._clear(day, event)
+        if names is not None:
+            previous = day.resolve(event, names)
+        if event.order_id is None:
+            raise FieldError("order_id", MISSING)
+        if event.account is not None or not event.own or day.has_clients:
+            previous = day.claim(event, previous, self.habits, self._notes)
+        before = day.orders.get(event.order_id)
+        if kind <= _REDUCED:
+            self._rest(event, before or (previous is not None and day.orders.get(previous)) or None)
+        if execution is not None:
+            day.executions.add(execution)
+        return self._settle(day, event, before, previous)
+
+    def _rest(self, event: OrderEvent, before: OrderEvent | None) -> None:
+        """Work out what remains of the order, and how much of that the market sees."""
+        size = event.size
+        if event.amounts is None and size is not None and event.event < _FILL:
+            shown = event.remaining = size
+        else:
+            shown = event.remaining = self._remainders.after(event, before, self.habits)
+            if event.amounts and (displayed := event.amounts[3]) is not None:
+                shown = self._displayed(shown, displayed)
+        if before is not None:
+            _inherit(event, before, self.habits)
+        if shown and (event.terms is None or self._may_rest(event)):
+            if type(event.ticks) is int and type(event.side) is Side:
+                event.shown = shown
+            elif event.own:
+                _refuse_incomplete(event)
+
+    def _settle(
+        self, day: _Day, event: OrderEvent, before: OrderEvent | bool | None, previous: Hashable
+    ) -> int:
+        """Hand on the order's new state. Removing an order that is known to be gone is no news."""
+        code, instant, order_id, own = event.code, event.instant, event.order_id, event.own
+        replaced = None if previous is None else self._end_previous(day, event, previous)
+        day.last, day.orders[order_id] = instant, event if event.remaining else False
+        is_known = before is not None or replaced is not None
+        self.followers += is_known or previous is not None
+        if event.shown:
+            self._states.append(
+                (code, instant, order_id, event.side, event.ticks, event.shown, bool(own))
+            )
+            if not is_known and event.event is _REPLACED and self.habits.may_lack_chains:
+                self._warn_of_chains()
+            return event.event if own else CLIENTS
+        is_plain_removal = event.event is _UNSAID and previous is None
+        is_news = not event.remaining and (is_plain_removal or not is_known)
+        if is_news and event.terms and Life.NEVER in event.terms and not is_plain_removal:
+            is_news = False
+        self.orphans += is_news and event.event > _REDUCED and previous is None
+        if is_news or not own or _is_resting(before):
+            side = event.side if type(event.side) is Side else None
+            self._states.append((code, instant, order_id, side, None, 0, bool(own)))
+        return CLIENTS if not own else NOT_RESTING if event.remaining else event.event
+
+    def _end_previous(self, day: _Day, event: OrderEvent, previous: Hashable) -> object:
+        """One that is unknown here may have been placed in an earlier table."""
+        replaced = day.orders.get(previous)
+        if _is_resting(replaced) or (replaced is None and event.own):
+            self._states.append((event.code, event.instant, previous, None, None, 0, True))
+        day.orders[previous] = False
+        return replaced
+
+    def _pass_over(self, day: _Day | None, event: OrderEvent) -> int:
+        if event.event in (Event.BUSTED, Event.CORRECTED):
+            self._remainders.has_busts = True
+        elif day and event.names and event.event is _PENDING:
+            day.await_outcome(event, event.names)
+        return event.event
+
+    def _open(self, day: _Day | None, event: OrderEvent) -> _Day:
+        if day and event.instant < day.last:
+            raise FieldError("time", out_of_order(event.code, day.last))
+        self._warn_of_overnight([day] if day else [])
+        day = self._days[event.code] = _Day(event.instant)
+        return day
+
+    def _clear(self, day: _Day, event: OrderEvent) -> int:
+        for order_id, order in day.orders.items():
+            if _is_resting(order):
+                self._states.append((event.code, event.instant, order_id, None, None, 0, True))
+            day.orders[order_id] = False
+        day.last = event.instant
+        return _CLEARED
+
+    def _displayed(self, remaining: int, displayed: int) -> int:
+        if remaining and not displayed:
+            self._notes.warn(
+                "displayed",
+                "a displayed quantity of 0 was read as a hidden order, which earns nothing; if it "
+                "means that all is shown, pass columns={'displayed': None}",
+            )
+        return min(remaining, displayed)
+
+    def _may_rest(self, event: OrderEvent) -> bool:
+        terms = event.terms or ()
+        self._has_overnight = self._has_overnight or Life.OVERNIGHT in terms
+        if Life.ONCE_TRIGGERED in terms:
+            event.is_triggered = event.is_triggered or event.event in (Event.TRIGGERED, _FILL)
+            if not event.is_triggered or event.ticks is None:  # with no price, it is at market
+                return False
+        return Life.NEVER not in terms
+
+    def _warn_of_chains(self) -> None:
+        self._notes.warn(
+            "chains",
+            "a row replaces an order whose id never came before, so it was read as one more order; "
+            "if a replacement gets a new id, name the old one's column with "
+            "columns={'previous_id': header}, and if not, pass columns={'previous_id': None}",
+        )
+
+    def _warn_of_overnight(self, days: Iterable[_Day]) -> None:
+        if self._has_overnight:
+            live = (order for day in days for order in day.orders.values() if _is_resting(order))
+            if left := [order for order in live if Life.OVERNIGHT in (order.terms or ())]:
+                self._notes.warn(
+                    "overnight",
+                    f"{counted(len(left), 'good-till-cancel order')} stayed live at the end of "
+                    f"{day_of(left[0].instant)}, as in {left[0].code}. Each day starts empty, so "
+                    "such an order earns nothing more until it is restated; in a table that does "
+                    "restate them, pass columns={'time_in_force': None}",
+                )
+
+
+def _is_resting(order: object) -> bool:
+    return isinstance(order, OrderEvent) and bool(order.shown and order.own)
+
+
+def _inherit(event: OrderEvent, before: OrderEvent, habits: Habits) -> None:
+    """An event need not repeat what it leaves as it was. A fill's price may be the trade's."""
+    kind = event.event
+    if kind is not _UNSAID:
+        if event.side is None:
+            event.side = before.side
+        is_fill = kind >= _FILL and (habits.has_events or habits.sizes == "change")
+        if event.ticks is None or (is_fill and before.shown and before.order_id == event.order_id):
+            event.ticks = before.ticks
+    if before.terms is not None:
+        given = event.terms or (None, None)
+        event.terms = (
+            before.terms[0] if given[0] is None else given[0],
+            before.terms[1] if given[1] is None else given[1],
+        )
+        event.is_triggered = before.is_triggered
+
+
+def _refuse_incomplete(event: OrderEvent) -> None:
+    field, cell = ("side", event.side) if type(event.ticks) is int else ("price", event.ticks)
+    raise cell if isinstance(cell, FieldError) else FieldError(field, MISSING)

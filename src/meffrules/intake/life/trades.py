@@ -1,0 +1,217 @@
+"""The one lifecycle of trades: which of them stand once repeats, busts and corrections are in."""
+
+from collections.abc import Hashable
+from datetime import tzinfo
+from typing import NamedTuple
+
+from meffrules._base.errors import InputError, show
+from meffrules.calendar.instants import day_of, in_zone
+from meffrules.intake.cells import MISSING, FieldError
+from meffrules.intake.life.events import TradeEvent
+from meffrules.intake.summary import Notes
+from meffrules.intake.vocabulary import Event
+from meffrules.market.updates import Trade
+
+FILLS = (Event.FILL, Event.FILLED, Event.EXECUTED, Event.TRADE_ONLY)
+AMENDMENTS = (Event.BUSTED, Event.CORRECTED)
+
+
+class TradeHabits(NamedTuple):
+    """What a source's rows mean, beyond their cells."""
+
+    lists_trades: bool = False
+    """Whether each row is a trade whose status is its own, and not an order's."""
+    may_end_trades: bool = False
+    """Whether "cancelled" may be said of a trade, as it never is in FIX's codes."""
+    has_fill_sizes: bool = True
+    """Whether the quantity is known to be each fill's, and not the order's."""
+    needs_order_ids: bool = False
+    owner_field: str | None = None
+
+
+class TradeLife:
+    """Takes events in time order. A refused one changes no trade."""
+
+    def __init__(self, habits: TradeHabits, notes: Notes) -> None:
+        self._habits, self._notes = habits, notes
+        self._standing: dict[int, TradeEvent] = {}
+        self._made = 0
+        self._by_id: dict[tuple[str, Hashable], list[int]] = {}
+        self._seen: dict[Hashable, int] = {}
+        self._filled: dict[Hashable, int] = {}
+        self._orders: dict[Hashable, TradeEvent] = {}
+
+    def take(self, event: TradeEvent) -> str:
+        """Returns what the event did."""
+        kind, habits = event.event, self._habits
+        names_trade = bool(self._named(event))
+        if habits.lists_trades and kind in (Event.REPLACED, Event.CORRECTED):
+            kind = Event.CORRECTED if names_trade or event.ref_id is not None else Event.UNSAID
+        elif kind is Event.ENDED and habits.may_end_trades and (names_trade or habits.lists_trades):
+            kind = Event.BUSTED
+        if kind in AMENDMENTS:
+            return self._amend(event._replace(event=kind))
+        if self._is_repeat(event):
+            return "changed nothing: a repeat"
+        lots = self._lots(event, kind)
+        if lots:
+            self._stand(event._replace(quantity=lots, own=self._owner(event)))
+        self._remember(event)
+        return "made a trade" if lots else "made no trade"
+
+    def trades(self, zone: tzinfo) -> list[Trade]:
+        """Those that stand, in the order of their rows."""
+        trades = []
+        for event in sorted(self._standing.values(), key=lambda event: event.row):
+            given = in_zone(event.instant, zone), event.code, event.quantity or 0, bool(event.own)
+            try:
+                trades.append(Trade(*given, trade_id=event.trade_id, charged=event.charged))
+            except InputError as error:
+                raise FieldError("contract", str(error), event.row) from None
+        return trades
+
+    def _lots(self, event: TradeEvent, kind: Event) -> int:
+        habits, quantity = self._habits, event.quantity
+        if event.filled is not None and not (habits.has_fill_sizes and quantity is not None):
+            return self._growth(event, event.filled)
+        is_trade = kind in FILLS or kind is Event.UNSAID
+        if not is_trade and not (habits.lists_trades and kind is not Event.REJECTED):
+            return 0
+        before = self._orders.get(self._order(event)) or self._orders.get(self._previous(event))
+        if before and not habits.has_fill_sizes and not habits.lists_trades and kind in FILLS:
+            if before.remaining is not None and event.remaining is not None:
+                return max(before.remaining - event.remaining, 0)
+            if kind is Event.FILL and before.event is Event.NEW and quantity == before.quantity:
+                self._notes.warn(
+                    "ordered",
+                    "a fill has its order's whole quantity, which was read as the amount traded; "
+                    "name the column of each fill's amount with columns={'quantity': header}",
+                )
+        if quantity is None or (
+            not quantity and kind is Event.UNSAID and not habits.has_fill_sizes
+        ):
+            raise FieldError("quantity", "a trade needs 1 or more; fill the cell or remove the row")
+        return quantity
+
+    def _growth(self, event: TradeEvent, filled: int) -> int:
+        """What a running total adds. A total above the quantity shows that to be the fill's."""
+        if event.quantity and filled > event.quantity and event.event in (*FILLS, Event.UNSAID):
+            return event.quantity
+        if event.order_id is None:
+            if self._habits.needs_order_ids and filled not in (0, event.quantity):
+                raise FieldError(
+                    "filled",
+                    "a running total needs the order's id; name it with "
+                    "columns={'order_id': header}, or each fill's amount with {'quantity': header}",
+                )
+            return filled
+        if event.event in (Event.PENDING, Event.REJECTED):
+            return 0
+        earlier = self._filled.get(self._order(event))
+        if earlier is None or (event.event is Event.NEW and not filled):
+            carried = self._filled.get(self._previous(event), 0)
+            earlier = carried if carried <= filled else 0  # some systems start again from 0
+        if filled < earlier:
+            raise FieldError(
+                "filled",
+                f"it falls from {earlier}, so it is no running total; if it is each fill's amount, "
+                "name it with columns={'quantity': header}",
+            )
+        return filled - earlier
+
+    def _remember(self, event: TradeEvent) -> None:
+        if event.order_id is not None and event.event not in (Event.PENDING, Event.REJECTED):
+            self._orders[self._order(event)] = event._replace(own=self._owner(event, strict=False))
+            if event.filled is not None:
+                self._filled[self._order(event)] = event.filled
+
+    def _owner(self, event: TradeEvent, *, strict: bool = True) -> bool | None:
+        before = self._orders.get(self._order(event)) or self._orders.get(self._previous(event))
+        own = before.own if event.own is None and before else event.own
+        if own is None and strict and self._habits.owner_field:
+            raise FieldError(self._habits.owner_field, MISSING)
+        return True if own is None and strict else own
+
+    def _stand(self, event: TradeEvent) -> None:
+        self._made += 1
+        self._standing[self._made] = event
+        if event.trade_id is not None:
+            self._by_id.setdefault((event.code, event.trade_id), []).append(self._made)
+            self._seen.setdefault(self._execution(event), event.quantity or 0)
+
+    def _is_repeat(self, event: TradeEvent) -> bool:
+        lots = self._seen.get(self._execution(event)) if event.trade_id is not None else None
+        if lots is None or event.quantity in (lots, None) or event.filled is not None:
+            return lots is not None
+        self._notes.warn(
+            "trade ids",
+            f"the trade id {show(event.trade_id)} comes with two quantities, and both were kept; "
+            "if "
+            "one corrects the other, remove it, and if not, pass columns={'trade_id': None}",
+        )
+        return False
+
+    def _named(self, event: TradeEvent) -> list[int]:
+        """The standing trades that an event names. Of two sides with one id, it is its own."""
+        name = event.trade_id if event.ref_id is None else event.ref_id
+        places = [p for p in self._by_id.get((event.code, name), ()) if p in self._standing]
+        alike = [p for p in places if self._standing[p].side == event.side]
+        return (alike or places)[-1:]
+
+    def _amend(self, event: TradeEvent) -> str:
+        mark = self._execution(event), event.event, event.ref_id, event.quantity
+        if event.trade_id is not None and mark in self._seen:
+            return "changed nothing: a repeat"
+        is_correction = event.event is Event.CORRECTED
+        if is_correction and event.quantity is None:
+            raise FieldError("quantity", MISSING)
+        self._seen[mark] = 0
+        if event.order_id is not None and event.filled is not None:
+            self._filled[self._order(event)] = event.filled
+        if not (places := self._named(event)):
+            return self._unmatched(event)
+        old = self._standing.pop(places[0])
+        if not is_correction:
+            return "cancelled a trade"
+        if event.quantity:
+            own = old.own if event.own is None else event.own
+            self._stand(event._replace(row=old.row, instant=old.instant, own=own))
+            self._by_id[event.code, old.trade_id].append(self._made)  # either id names it now
+        return "corrected a trade"
+
+    def _unmatched(self, event: TradeEvent) -> str:
+        """A row that says only that it is void is left out. One that names a trade lacks it."""
+        if event.ref_id is not None or event.event is Event.CORRECTED:
+            self._notes.warn(
+                "unmatched",
+                f"the trade {show(event.ref_id)} in {event.code} is cancelled or corrected, but "
+                "never came, so nothing changed; read the days that hold both together, or name "
+                "the column of such ids with columns={'ref_id': header}",
+            )
+        elif any(
+            (other.code, other.quantity) == (event.code, event.quantity)
+            and (event.trade_id is None or other.order_id is not None)
+            and other.order_id == event.order_id
+            for other in self._standing.values()
+        ):
+            self._notes.warn(
+                "unmatched",
+                f"a cancelled trade in {event.code} was left out, and an equal one still stands; "
+                "if "
+                "the row cancels that one, name the column of its id with columns={'ref_id': "
+                "header}",
+            )
+        return "made no trade"
+
+    @staticmethod
+    def _execution(event: TradeEvent) -> Hashable:
+        """Ids start again each day, and the legs or the two sides of a trade may share one."""
+        return event.trade_id, event.code, day_of(event.instant), event.side, event.account
+
+    @staticmethod
+    def _order(event: TradeEvent) -> Hashable:
+        return event.code, event.instant // 86_400_000_000_000, event.order_id
+
+    @staticmethod
+    def _previous(event: TradeEvent) -> Hashable:
+        return event.code, event.instant // 86_400_000_000_000, event.previous_id

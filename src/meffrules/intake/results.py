@@ -1,0 +1,174 @@
+"""What the table functions return: values, and the account of how they were read."""
+
+from array import array
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import tzinfo
+from itertools import chain
+from typing import Any, Generic, TypeVar, overload
+
+from meffrules._base.errors import InputError
+from meffrules.calendar.instants import in_zone
+from meffrules.contracts.parser import parse_code
+from meffrules.contracts.prices import from_ticks
+from meffrules.intake.summary import Summary
+from meffrules.market.books import Quote, book_in_prices
+from meffrules.market.updates import OrderUpdate, QuoteUpdate
+from meffrules.scoring.batches import Batch, LeftOut, OrderRow, Part, QuoteRow, Rows, Run
+from meffrules.scoring.tallies import Unscored
+
+V = TypeVar("V", covariant=True)
+
+
+class Records(tuple[V, ...]):
+    """A tuple of the values that a table held."""
+
+    summary: Summary
+    """How the table was read."""
+
+    @property
+    def unscored(self) -> tuple[Unscored, ...]:
+        """The rows that were left out."""
+        return self.summary.unscored
+
+
+def records(values: Iterable[V], summary: Summary) -> Records[V]:
+    made = Records(values)
+    made.summary = summary
+    return made
+
+
+def packed(states: Sequence[OrderRow] | Sequence[QuoteRow], *, of_orders: bool) -> list[Rows]:
+    """Rows turned into columns, which take a third of the memory."""
+    if not states:
+        return []
+    codes, instants, *rest = zip(*states, strict=True)
+    return [Rows(of_orders, (codes, array("q", instants), *rest), len(states))]
+
+
+def updates_of(rows: Rows, zone: tzinfo) -> Iterator[Any]:
+    for code, instant, *state in rows.each():
+        contract, time = parse_code(code), in_zone(instant, zone)
+        product = contract.product
+        if rows.of_orders:
+            order_id, side, ticks, size, own = state
+            price = from_ticks(ticks, product) if size else None
+            yield OrderUpdate(time, contract, order_id, side, price, size, own)
+        elif all(len(side) <= 1 for side in state[0]):
+            bid, ask = (
+                (from_ticks(s[0][0], product), s[0][1]) if s else (None, 0) for s in state[0]
+            )
+            yield QuoteUpdate(time, contract, Quote(*bid, *ask))
+        else:
+            yield QuoteUpdate(time, contract, book_in_prices(state[0], product))
+
+
+class Updates(Batch, Generic[V]):
+    """A table's quote or order updates. Iterate them, or pass them to a scorer as they are."""
+
+    @property
+    def summary(self) -> Summary:
+        """How the table was read: for a stream, so far."""
+        raise NotImplementedError
+
+    @property
+    def unscored(self) -> tuple[Unscored, ...]:
+        """The rows that were left out."""
+        return self.summary.unscored
+
+    def __iter__(self) -> Iterator[V]:
+        raise NotImplementedError
+
+
+class Table(Updates[V], Sequence[V]):
+    """Updates held as columns, which behave as a tuple of them and can be scored again and again.
+
+    `in_order` gives them in the table's own order, where `parts` are grouped by contract.
+    """
+
+    def __init__(
+        self,
+        parts: Sequence[Rows] | Sequence[Run],
+        summary: Summary,
+        zone: tzinfo,
+        noun: str,
+        in_order: Callable[[Any], Iterable[Rows]] = iter,
+    ) -> None:
+        self._parts, self._summary, self._zone = parts, summary, zone
+        self._noun, self._in_order = noun, in_order
+        self._values: tuple[V, ...] | None = None
+
+    @property
+    def summary(self) -> Summary:
+        return self._summary
+
+    def parts(self) -> Iterator[Part]:
+        yield from self._parts
+        if self.unscored:
+            yield LeftOut(self.unscored, min(map(_first_instant, self._parts), default=None))
+
+    def __iter__(self) -> Iterator[V]:
+        if self._values is not None:
+            return iter(self._values)
+        return chain.from_iterable(updates_of(r, self._zone) for r in self._in_order(self._parts))
+
+    def __len__(self) -> int:
+        return sum(part.length for part in self._parts)
+
+    @overload
+    def __getitem__(self, index: int) -> V: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[V, ...]: ...
+    def __getitem__(self, index: int | slice) -> V | tuple[V, ...]:
+        if self._values is None:
+            self._values = tuple(self)
+        return self._values[index]
+
+    def __eq__(self, other: object) -> bool:
+        return self[:] == other[:] if isinstance(other, tuple | Table) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self[:])
+
+    def __add__(self, other: Sequence[Any]) -> tuple[Any, ...]:
+        return (*self, *other)
+
+    def __radd__(self, other: Sequence[Any]) -> Sequence[Any]:
+        return [*other, *self] if isinstance(other, list) else (*other, *self)
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} {self._noun} updates>"
+
+
+class Stream(Updates[V]):
+    """Updates that are read as they are used. A second pass would be empty, so it is refused."""
+
+    def __init__(
+        self, rows: Iterator[Rows], summarise: Callable[[], Summary], zone: tzinfo
+    ) -> None:
+        self._rows, self._summarise, self._zone = [rows], summarise, zone
+
+    @property
+    def summary(self) -> Summary:
+        return self._summarise()
+
+    def parts(self) -> Iterator[Part]:
+        first = None
+        for rows in self._once():
+            first = first or _first_instant(rows)
+            yield rows
+        yield LeftOut(self.unscored, first)
+
+    def __iter__(self) -> Iterator[V]:
+        return chain.from_iterable(updates_of(rows, self._zone) for rows in self._once())
+
+    def _once(self) -> Iterator[Rows]:
+        if not self._rows:
+            raise InputError(
+                "these rows came from an iterator and are spent; keep them with list()"
+            )
+        return self._rows.pop()
+
+
+def _first_instant(part: Rows | Run) -> int:
+    first: int = part.first if isinstance(part, Run) else min(part.columns[1])
+    return first

@@ -1,0 +1,128 @@
+"""A table of trades, or of order events with trades among them."""
+
+from decimal import Decimal
+from itertools import count
+from typing import Any
+
+from meffrules._base.errors import show
+from meffrules._base.exact import read_amount
+from meffrules.intake.cells import FieldError, read_side
+from meffrules.intake.fields import Fields
+from meffrules.intake.headers import matcher
+from meffrules.intake.kinds import CUMULATIVE, LAST_SIZE
+from meffrules.intake.life.events import TradeEvent
+from meffrules.intake.life.trades import AMENDMENTS, FILLS, TradeHabits, TradeLife
+from meffrules.intake.senses import has_fix_header
+from meffrules.intake.vocabulary import Event
+from meffrules.market.books import Side
+from meffrules.market.updates import Trade
+from meffrules.programs.reasons import Reason
+
+SPREADS_OWN_FILL = "its legs are the trades"
+
+
+def prepare(fields: Fields) -> tuple[Fields, list[TradeEvent], TradeHabits]:
+    events = fields.events()
+    habits = _habits(fields, events)
+    trading = (*FILLS, *AMENDMENTS, Event.UNSAID)
+    matters = [habits.lists_trades or "filled" in fields or event in trading for event in events]
+    sides = [side if type(side) is Side else None for side in fields.lenient("side", read_side)]
+    named = fields.layout.kind.named
+    uses_filled = named.get("quantity") is None or named.get("filled") is not None
+    columns = (
+        count(),
+        fields.codes(matters),
+        [instant or 0 for instant in fields.instants(matters)],
+        events,
+        _quantities(fields, events, sides, matters),
+        fields.owners(),
+        fields.ids("trade_id", strict="ref_id" in fields),
+        fields.ids("ref_id", "trade_id"),
+        fields.ids("order_id", strict="filled" in fields),
+        fields.ids("previous_id", "order_id", strict=False),
+        fields.counts("filled", [not habits.has_fill_sizes] * fields.length)
+        if uses_filled
+        else [None] * fields.length,
+        fields.counts("remaining", ()),
+        sides,
+        fields.ids("account", strict=False),
+        _charges(fields),
+    )
+    return fields, list(map(TradeEvent, *columns)), habits
+
+
+def play(fields: Fields, events: list[TradeEvent], habits: TradeHabits) -> list[Trade]:
+    """In time order, since a bust must find its trade whichever way the table runs."""
+    life, legs = TradeLife(habits, fields.notes), fields.words("leg")
+    later = (*AMENDMENTS, Event.ENDED)
+    for event in sorted(events, key=lambda event: (event.instant, event.event in later)):
+        if legs[event.row] == "spread":
+            fields.notes.leave_out(Reason.OTHER_ROW, event.code, SPREADS_OWN_FILL)
+            continue
+        try:
+            fields.notes.effects[life.take(event)] += 1
+        except FieldError as error:
+            raise fields.error(event.row, error.field, error.problem) from None
+    with fields.blaming():
+        return life.trades(fields.context.times.own_zone)
+
+
+def _habits(fields: Fields, events: list[Event]) -> TradeHabits:
+    layout = fields.layout
+    is_fix = any(has_fix_header(name, layout.key(name)) for name in ("event", "status"))
+    of_orders = "filled" in fields or ("order_id" in fields and "trade_id" not in fields)
+    is_named = layout.kind.named.get("quantity") is not None
+    return TradeHabits(
+        lists_trades=not (is_fix or of_orders or any(event in FILLS for event in events)),
+        may_end_trades=not is_fix,
+        has_fill_sizes=is_named or bool(matcher(",".join(LAST_SIZE))(layout.key("quantity"))),
+        needs_order_ids=bool(matcher(CUMULATIVE)(layout.key("filled"))),
+        owner_field=("account" if fields.options.own_accounts else "own_account")
+        if fields.knows_owners
+        else None,
+    )
+
+
+def _quantities(
+    fields: Fields, events: list[Event], sides: list[Any], matters: list[bool]
+) -> list[int | None]:
+    """A minus sign marks a sale where every sale has one. Elsewhere it may undo a trade."""
+    fields.check_floats("quantity")
+    signed = fields.values("quantity", fields.context.numbers.signed_count, matters)
+    rows = [row for row, event in enumerate(events) if matters[row] and event not in AMENDMENTS]
+    has_plain_sales = any(sides[row] is Side.SELL and (signed[row] or 0) > 0 for row in rows)
+    is_signed = fields.layout.kind.named.get("side", "") is None
+    for row in rows:
+        if (
+            (signed[row] or 0) < 0
+            and not is_signed
+            and (has_plain_sales or sides[row] is not Side.SELL)
+        ):
+            raise fields.error(
+                row,
+                "quantity",
+                "it is negative, which may mean a sale or the undoing of a trade; if every sale is "
+                "negative, name the side's column, or pass columns={'side': None}",
+            )
+    return [quantity and abs(quantity) for quantity in signed]
+
+
+def _charges(fields: Fields) -> list[Decimal | None]:
+    """Brokers write what they charge as negative. A column that is unclear is left out."""
+    read = fields.lenient("charged", fields.context.numbers.price)
+    faults = [row for row, amount in enumerate(read) if type(amount) is FieldError]
+    signs = set() if faults else {amount < 0 for amount in read if amount}
+    if not faults and len(signs) < 2:
+        return [
+            None if amount is None else read_amount(str(amount).removeprefix("-"), "charged")
+            for amount in read
+        ]
+    problem = read[faults[0]].problem if faults else "it has both signs; write charges with one"
+    if fields.layout.kind.named.get("charged") is not None:
+        raise fields.error(faults[0] if faults else 0, "charged", problem)
+    fields.notes.warn(
+        "charged",
+        f"column {show(fields.layout.header('charged'))} was not read as what each trade was "
+        f"charged, since {problem}, or pass columns={{'charged': None}}",
+    )
+    return [None] * fields.length

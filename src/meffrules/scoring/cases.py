@@ -1,0 +1,53 @@
+"""A case: one byte with a book's outcome under both the normal and the Fast Market rule.
+
+Keeping both lets a Fast Market be declared after the fact.
+"""
+
+from typing import Any
+
+from meffrules.market.books import Depth, TickBook
+from meffrules.market.order_book import OrderBook
+from meffrules.programs.judges import SpreadJudge, judge_for, misshapen
+from meffrules.programs.obligations import Obligation
+from meffrules.programs.reasons import CROSSED, MET
+
+# Tables for `bytes.translate`, from a case to one of its two outcomes.
+NORMAL_OUTCOME = bytes(case & 0xF for case in range(256))
+FAST_OUTCOME = bytes(case >> 4 for case in range(256))
+_UNDER_BOTH = 0x11
+
+
+class CaseJudge:
+    """An obligation's two rules, applied together."""
+
+    __slots__ = ("_fast", "_normal", "_settled", "fits_arrays")
+
+    def __init__(self, obligation: Obligation) -> None:
+        self._normal = judge_for(obligation.rule, obligation.product)
+        self._fast = judge_for(obligation.fast_market_rule, obligation.product)
+        self.fits_arrays = self._normal.fits_arrays
+        # What Fast Market cannot change. A wider band can unbalance a book that met the rule.
+        self._settled = {*range(CROSSED + 1), *[MET] * isinstance(self._normal, SpreadJudge)}
+
+    def of_quote(self, book: TickBook) -> int:
+        bids, asks = book
+        normal = self._normal.outcome(bids, asks)
+        return normal | (normal if normal in self._settled else self._fast.outcome(bids, asks)) << 4
+
+    def of_orders(self, book: OrderBook) -> int:
+        bids, asks = book.bids, book.asks
+        two_sided = bids.total and asks.total and bids.ranks[0] + asks.ranks[0] > 0
+        case: int = (
+            self.two_sided(bids, asks) if two_sided else misshapen_case(bids.total, asks.total)
+        )
+        return case
+
+    def two_sided(self, bids: Depth, asks: Depth) -> Any:
+        """The case of a book whose best bid is below its best ask, or an array of them."""
+        normal, fast = self._normal, self._fast
+        return normal.outcome_at_depth(bids, asks) | fast.outcome_at_depth(bids, asks) << 4
+
+
+def misshapen_case(buying: Any, selling: Any) -> Any:
+    """The case of any other book, from the volume on each side."""
+    return misshapen(buying > 0, selling > 0) * _UNDER_BOTH
