@@ -1,5 +1,6 @@
 """Short ways to write sessions and months."""
 
+import re
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from pathlib import Path
@@ -12,11 +13,13 @@ from meffrules import (
     STOCK_LP_2024,
     Book,
     MeffError,
+    MeffWarning,
     Quote,
     QuoteUpdate,
     SpreadRule,
     obligations,
     score_month,
+    score_session,
 )
 
 ROOT = Path(__file__).parents[1]
@@ -72,3 +75,12 @@ def july(met, program=STOCK_LP_2024, *, on=None, improved=False, **options):
 
 def each(roots, met=6180):
     return dict.fromkeys(roots, met)
+
+
+def credits(updates, program=STOCK_LP_2024, day=DAY, **windows):
+    return score_session(program, day, updates, **windows).credits
+
+
+def warned(*words):
+    """Expect a warning whose message has all these words."""
+    return pytest.warns(MeffWarning, match="(?s)" + "".join(f"(?=.*{re.escape(w)})" for w in words))

@@ -90,6 +90,8 @@ _LAZY = {
     "desk.outlook": ("Outlook", "Prospect"),
     "desk.status": ("ObligationStatus", "Status"),
     "desk.planner": ("Plan", "TierPlan", "plan_month"),
+    "intake.fix.live": ("FixReader",),
+    "intake.fix.log": ("FixLog", "read_fix"),
     "intake.tables": (
         "credits_from",
         "exclusions_from",
@@ -134,6 +136,8 @@ if _typing.TYPE_CHECKING:
     from meffrules.desk.readings import ReadingEffect, compare_readings
     from meffrules.desk.reconciliation import CreditDifference, Reconciliation, reconcile
     from meffrules.desk.status import ObligationStatus, Status
+    from meffrules.intake.fix.live import FixReader
+    from meffrules.intake.fix.log import FixLog, read_fix
     from meffrules.intake.tables import (
         credits_from,
         exclusions_from,
@@ -194,6 +198,8 @@ __all__ = [
     "FeeRule",
     "FeeStatement",
     "FeeTiers",
+    "FixLog",
+    "FixReader",
     "Future",
     "GroupPresence",
     "InputError",
@@ -294,6 +300,7 @@ __all__ = [
     "program_in_force",
     "program_to_dict",
     "quotes_from",
+    "read_fix",
     "reconcile",
     "roots_from",
     "round_to_tick",

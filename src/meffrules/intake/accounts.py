@@ -93,6 +93,12 @@ class OwnAccounts:
             isinstance(account, int | float) and account in self._numbers
         )
 
+    def never_seen(self, where: str) -> str:
+        return (
+            f"no {where} is in own_accounts ({', '.join(self.codes)}), so all are clients'; check "
+            "them"
+        )
+
     @staticmethod
     def _key(account: object) -> str:
         return account.strip().casefold() if isinstance(account, str) else word_key(account)

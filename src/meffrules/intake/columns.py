@@ -1,6 +1,6 @@
 """What every source gives: blocks of numbered rows, held as columns of cells."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, compress, count, islice
 from typing import Any, NamedTuple
@@ -49,7 +49,7 @@ class Column:
         """The distinct cells that are not blank, unless there are many."""
         for column in (self.take(range(min(len(self), 4 * FEW))), self):
             filled = list(islice((c for c in column.distinct() if not is_blank(c)), FEW + 1))
-            if len(filled) > FEW:
+            if len(filled) > FEW or not all(isinstance(cell, Hashable) for cell in filled):
                 return None
         return filled
 

@@ -26,6 +26,11 @@ _ESCAPED_BYTES = re.compile("[\udc80-\udcff]+")
 _NOT_CSV = {b"PK\x03\x04": "a workbook or zip file", b"\x1f\x8b": "gzipped", b"PAR1": "Parquet"}
 
 
+def is_plain_bytes(content: bytes) -> bool:
+    """Whether each ASCII character is one byte of it."""
+    return not content.startswith((*_NOT_CSV, *_MARKS)) and content[:40].count(0) < 10
+
+
 def decode(content: bytes) -> str:
     for start, kind in _NOT_CSV.items():
         if content.startswith(start):

@@ -45,6 +45,7 @@ class Context:
     times: TimeReader
     code_of: Callable[[Any], str | InputError | None]
     is_meffs_file: bool = False
+    has_own_rows: bool = False
     ids_are_numbers: dict[str, bool] = field(factory=dict)
     ticks: dict[tuple[str, Product], dict[str, Any]] = field(factory=dict)
 
@@ -308,7 +309,7 @@ class Fields:
                     f"no column holds any of own_accounts ({', '.join(own_accounts.codes)}); "
                     "name it with columns={'account': header}, or leave own_accounts out"
                 )
-            return "account", self.reader("account", lambda cell: read_id(cell) in own_accounts)
+            return "account", self.reader("account", self._is_own_account)
         if "own_account" in self:
             read = capacity_reader(self.layout.key("own_account"))
             return "own_account", self.reader("own_account", read)
@@ -323,6 +324,11 @@ class Fields:
             return own is not False
 
         return "account", self.reader("account", by_word)
+
+    def _is_own_account(self, cell: object) -> bool:
+        is_own = read_id(cell) in (self.options.own_accounts or ())
+        self.context.has_own_rows |= is_own
+        return is_own
 
     @property
     def knows_owners(self) -> bool:

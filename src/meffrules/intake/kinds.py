@@ -65,7 +65,7 @@ LAST_SIZE = (
 )
 ORDERED = "order qty, order quantity, order size, orig qty, total qty, 38"
 SIZE = ("size", "quantity, qty, volume, volumen, cantidad, tamaño", ORDERED, "lots")
-_EXEC_ID = ("exec id, execution id, fill id, id ejecución, 17",)
+EXEC_ID = "exec id, execution id, fill id, id ejecución, 17"
 _WHAT_HAPPENED = ("event", "status", "transaction", "message_type", "leg")
 _WINDOW = {
     "start": ("start", "from, start time, inicio, desde, hora inicio, hora de inicio"),
@@ -121,7 +121,7 @@ ORDERS = Kind(
             "display qty, display size, display quantity, displayed*, visible qty, visible size, "
             "visible quantity, volumen visible, shown qty, max floor, peak size, 1138, 111",
         ),
-        "exec_id": _EXEC_ID,
+        "exec_id": (EXEC_ID,),
         **_ACCOUNTS,
     },
     required=("time", "contract", "order_id", "side", "price", "size"),
@@ -140,7 +140,7 @@ TRADES = Kind(
         "remaining": _REMAINING,
         "side": _SIDE,
         "trade_id": (
-            *_EXEC_ID,
+            EXEC_ID,
             "trade id, trade exec id, trade no, trade number, trade ref, deal id, match id, "
             "id operación, nº operación, número de operación",
         ),

@@ -8,6 +8,7 @@ from meffrules._base.text import some
 from meffrules.contracts.parser import is_valid_code
 from meffrules.intake import senses
 from meffrules.intake.accounts import codes_under, is_own_by_word
+from meffrules.intake.cells import says_total
 from meffrules.intake.columns import FEW, Block
 from meffrules.intake.headers import Kind, header_key, matcher
 from meffrules.intake.options import Options
@@ -145,7 +146,7 @@ class Layout:
     def _naming_field(self, key: str, cells: list[object]) -> str | None:
         if matcher(HARMLESS)(key):
             return None
-        scopes = [cell for cell in cells if not names_market(cell)]
+        scopes = [cell for cell in cells if not names_market(cell) and not says_total(cell)]
         for field, names in (("underlying", names_share), ("contract", is_valid_code)):
             if self.is_open(field) and scopes and all(map(names, scopes)):
                 return field

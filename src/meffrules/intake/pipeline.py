@@ -31,7 +31,7 @@ def read_whole(
     values = list(chain.from_iterable(blocks))
     if not reader.notes.effects.keys() - {"left out"}:
         reader.notes.effects["were read as they are"] = len(values)
-    reader.notes.give_warnings()
+    reader.finish()
     return records(values, reader.summary())
 
 
@@ -60,7 +60,7 @@ def read_updates(table: object, kind: Kind, options: Options, steps: Any) -> Upd
             return Stream(
                 _warning(chain(parts, rest), reader), reader.summary, reader.times.own_zone
             )
-    reader.notes.give_warnings()
+    reader.finish()
     return Table(parts, reader.summary(), reader.times.own_zone, noun)
 
 
@@ -89,4 +89,4 @@ def _warning(parts: Iterator[Rows], reader: Reader) -> Iterator[Rows]:
     for rows in parts:
         reader.notes.give_warnings()
         yield rows
-    reader.notes.give_warnings()
+    reader.finish()

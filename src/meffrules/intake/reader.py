@@ -21,6 +21,7 @@ from meffrules.intake.times import TimeReader
 from meffrules.programs.reasons import Reason
 
 _NUMBERS = "bid ask price bid_size ask_size size quantity credits remaining filled".split()
+_BARE_TOTALS = ("total", "totals", "totales", "subtotal")
 _TIMES = ("time", "start", "end", "date")
 
 
@@ -41,6 +42,16 @@ class Reader:
         )
         self._skips_unknown = options.skip_unknown
         self._has_begun = False
+
+    def finish(self) -> None:
+        """Give the warnings, those that need the whole table among them."""
+        own_accounts = self.options.own_accounts
+        if own_accounts and self._has_begun and not self.context.has_own_rows:
+            self.notes.warn(
+                "own",
+                own_accounts.never_seen(f"row of column {show(self.layout.header('account'))}"),
+            )
+        self.notes.give_warnings()
 
     def summary(self) -> Summary:
         layout = self.layout
@@ -140,8 +151,8 @@ class Reader:
             is_header = all(header_key(cells[index]) == layout.keys[index] for index in needed)
             if all(map(is_blank, own)) or is_header:
                 pass
-            elif any(map(says_total, cells if is_timed or any(map(is_blank, own)) else own)) or (
-                "underlying" in layout.places and says_total(cells[layout.places["underlying"]])
+            elif _is_total(
+                cells, own, cells if "credits" in layout.places else (), is_unread=is_timed
             ):
                 self._leave_out_totals(1)
             elif is_timed and self._skips_unknown and is_blank(cells[layout.places["contract"]]):
@@ -166,6 +177,18 @@ class Reader:
     def _warn_of_time(self, problem: str) -> None:
         field = next(field for field in _TIMES if field in self.layout.places)
         self.notes.warn("zone name", f"in column {show(self.layout.header(field))}, {problem}")
+
+
+def _is_total(
+    cells: Sequence[object], needed: list[object], names: Sequence[object], *, is_unread: bool
+) -> bool:
+    """In a row that could be a record, a comment that starts with "total" is not enough.
+
+    A figure's total may have a date, and then one of the cells that may be `names` says so.
+    """
+    if is_unread or any(map(is_blank, needed)):
+        return any(map(says_total, cells))
+    return any(map(says_total, needed)) or any(header_key(c) in _BARE_TOTALS for c in names)
 
 
 def _or_false(test: Callable[[Any], bool]) -> Callable[[Any], bool]:

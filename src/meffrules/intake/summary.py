@@ -53,8 +53,12 @@ class Notes:
         self._given = 0
 
     def leave_out(self, reason: Reason, subject: str, explanation: str, count: int = 1) -> None:
-        self._left_out[reason, subject, explanation] += count
+        self.note_unscored(reason, subject, explanation, count)
         self.effects["left out"] += count
+
+    def note_unscored(self, reason: Reason, subject: str, explanation: str, count: int = 1) -> None:
+        """For a record that also had an effect."""
+        self._left_out[reason, subject, explanation] += count
 
     def warn(self, topic: object, text: str) -> None:
         """Note an assumption. Each topic draws one warning."""

@@ -1,7 +1,9 @@
 """A table of trades, or of order events with trades among them."""
 
+import re
 from decimal import Decimal
-from itertools import count
+from itertools import count, pairwise
+from operator import attrgetter
 from typing import Any
 
 from meffrules._base.errors import show
@@ -9,16 +11,14 @@ from meffrules._base.exact import read_amount
 from meffrules.intake.cells import FieldError, read_side
 from meffrules.intake.fields import Fields
 from meffrules.intake.headers import matcher
-from meffrules.intake.kinds import CUMULATIVE, LAST_SIZE
+from meffrules.intake.kinds import CUMULATIVE, EXEC_ID, LAST_SIZE
 from meffrules.intake.life.events import TradeEvent
-from meffrules.intake.life.trades import AMENDMENTS, FILLS, TradeHabits, TradeLife
-from meffrules.intake.senses import has_fix_header
-from meffrules.intake.vocabulary import Event
+from meffrules.intake.life.trades import AMENDMENTS, FILLS, SPREADS_OWN_FILL, TradeHabits, TradeLife
+from meffrules.intake.senses import SENSES, has_fix_header
+from meffrules.intake.vocabulary import Event, word_key
 from meffrules.market.books import Side
 from meffrules.market.updates import Trade
 from meffrules.programs.reasons import Reason
-
-SPREADS_OWN_FILL = "its legs are the trades"
 
 
 def prepare(fields: Fields) -> tuple[Fields, list[TradeEvent], TradeHabits]:
@@ -54,8 +54,10 @@ def prepare(fields: Fields) -> tuple[Fields, list[TradeEvent], TradeHabits]:
 def play(fields: Fields, events: list[TradeEvent], habits: TradeHabits) -> list[Trade]:
     """In time order, since a bust must find its trade whichever way the table runs."""
     life, legs = TradeLife(habits, fields.notes), fields.words("leg")
-    later = (*AMENDMENTS, Event.ENDED)
-    for event in sorted(events, key=lambda event: (event.instant, event.event in later)):
+    if events[0].instant > events[-1].instant and fields.options.newest_first is None:
+        is_backwards = all(a.instant >= b.instant for a, b in pairwise(events))
+        events = events[::-1] if is_backwards else events
+    for event in sorted(events, key=attrgetter("instant")):
         if legs[event.row] == "spread":
             fields.notes.leave_out(Reason.OTHER_ROW, event.code, SPREADS_OWN_FILL)
             continue
@@ -63,6 +65,7 @@ def play(fields: Fields, events: list[TradeEvent], habits: TradeHabits) -> list[
             fields.notes.effects[life.take(event)] += 1
         except FieldError as error:
             raise fields.error(event.row, error.field, error.problem) from None
+    life.finish()
     with fields.blaming():
         return life.trades(fields.context.times.own_zone)
 
@@ -70,17 +73,45 @@ def play(fields: Fields, events: list[TradeEvent], habits: TradeHabits) -> list[
 def _habits(fields: Fields, events: list[Event]) -> TradeHabits:
     layout = fields.layout
     is_fix = any(has_fix_header(name, layout.key(name)) for name in ("event", "status"))
-    of_orders = "filled" in fields or ("order_id" in fields and "trade_id" not in fields)
     is_named = layout.kind.named.get("quantity") is not None
     return TradeHabits(
-        lists_trades=not (is_fix or of_orders or any(event in FILLS for event in events)),
+        lists_trades=not is_fix and _lists_trades(fields, set(events)),
         may_end_trades=not is_fix,
         has_fill_sizes=is_named or bool(matcher(",".join(LAST_SIZE))(layout.key("quantity"))),
+        tells_partial_fills=any(
+            re.search("par[tc]|^1$", word_key(cell))
+            for name in ("event", "status")
+            if name in fields
+            for cell in fields.column(name).distinct()
+        ),
         needs_order_ids=bool(matcher(CUMULATIVE)(layout.key("filled"))),
         owner_field=("account" if fields.options.own_accounts else "own_account")
         if fields.knows_owners
         else None,
     )
+
+
+def _lists_trades(fields: Fields, events: set[Event]) -> bool:
+    """Whether "new" is said of trades. Among an order's events it is an acknowledgement."""
+    layout = fields.layout
+    has_order_columns = "filled" in fields or "remaining" in fields
+    has_order_columns |= any(map(matcher(SENSES["time_in_force"].headers), layout.keys))
+    if has_order_columns or events.intersection(FILLS) or layout.kind.named.get("event"):
+        return False
+    if Event.NEW not in events or (
+        "trade_id" in fields and not matcher(EXEC_ID)(layout.key("trade_id"))
+    ):
+        return True
+    if "order_id" in fields and events & {Event.ENDED, Event.REPLACED, Event.PENDING}:
+        return False
+    name = "event" if "event" in fields else "status"
+    fields.notes.warn(
+        "new",
+        f"no row of column {show(layout.header(name))} is a fill, so new rows were read as trades; "
+        f"confirm it with words={{{name!r}: {{'new': 'fill'}}}}, or if they acknowledge orders, "
+        f"pass columns={{'event': {show(layout.header(name))}}}",
+    )
+    return True
 
 
 def _quantities(

@@ -30,9 +30,12 @@ from meffrules.testing.event_strategies import (
     trades,
     update_streams,
 )
+from meffrules.testing.histories import OrderHistory
+from meffrules.testing.history_strategies import fix_logs, order_histories
 from meffrules.testing.reference import Scenario, reference_credits, reference_tallies
 
 __all__ = [
+    "OrderHistory",
     "Scenario",
     "assert_earns",
     "assert_matches_reference",
@@ -44,10 +47,12 @@ __all__ = [
     "dividends",
     "exclusions",
     "fast_markets",
+    "fix_logs",
     "futures",
     "invalid_codes",
     "option_strategies",
     "options",
+    "order_histories",
     "order_updates",
     "prices",
     "programs",

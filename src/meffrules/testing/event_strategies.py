@@ -38,7 +38,7 @@ def _one_of(contracts: Sequence[ContractLike] | None) -> st.SearchStrategy[Contr
     return st.sampled_from([as_contract(contract) for contract in contracts])
 
 
-def _obliged(program: Program, day: date) -> list[Future]:
+def obliged(program: Program, day: date) -> list[Future]:
     found = [o.contract for o in obligations(program, day) if o.contract]
     if not found:
         raise InputError(f"{program} has no row with a root; bind one with with_roots")
@@ -46,7 +46,7 @@ def _obliged(program: Program, day: date) -> list[Future]:
 
 
 @st.composite
-def _program_and_day(
+def program_and_day(
     draw: st.DrawFn, program: Program | None, day: date | None
 ) -> tuple[Program, date]:
     if program is None:
@@ -137,7 +137,7 @@ def update_streams(
 
 @st.composite
 def _watched(draw: st.DrawFn, program: Program, day: date) -> list[Future]:
-    chosen = draw(st.lists(st.sampled_from(_obliged(program, day)), min_size=1, max_size=2))
+    chosen = draw(st.lists(st.sampled_from(obliged(program, day)), min_size=1, max_size=2))
     first = chosen[0]
     if first.product in STOCK_FUTURES and draw(st.booleans()):
         chosen.append(evolve(first, multiplier=102))
@@ -161,8 +161,8 @@ def fast_markets(
     contracts: Sequence[ContractLike] | None = None,
 ) -> FastMarket:
     """Fast Markets on the underlyings of a program, or of `contracts`. Some have no end yet."""
-    program, day = draw(_program_and_day(program, day))
-    contract = draw(_one_of(contracts or _obliged(program, day)))
+    program, day = draw(program_and_day(program, day))
+    contract = draw(_one_of(contracts or obliged(program, day)))
     return FastMarket(contract.underlying, *draw(_spans(day)))
 
 
@@ -175,8 +175,8 @@ def exclusions(
     contracts: Sequence[ContractLike] | None = None,
 ) -> Exclusion:
     """Exclusions of every kind, on the market, an underlying or a contract."""
-    program, day = draw(_program_and_day(program, day))
-    contract = draw(_one_of(contracts or _obliged(program, day)))
+    program, day = draw(program_and_day(program, day))
+    contract = draw(_one_of(contracts or obliged(program, day)))
     scope = draw(st.sampled_from([(None, None), (contract.underlying, None), (None, contract)]))
     return Exclusion(draw(st.sampled_from(ExclusionKind)), *draw(_spans(day)), *scope)
 
@@ -190,7 +190,7 @@ def scenarios(
     orders: bool | None = None,
 ) -> Scenario:
     """Whole sessions: updates, with windows that fall on the contracts quoted."""
-    program, day = draw(_program_and_day(program, day))
+    program, day = draw(program_and_day(program, day))
     watched = draw(_watched(program, day))
     return Scenario(
         program,
@@ -211,8 +211,8 @@ def session_scores(
 @st.composite
 def trades(draw: st.DrawFn, program: Program | None = None, day: date | None = None) -> Trade:
     """Own and client trades: in obliged contracts, and in any other future or option."""
-    program, day = draw(_program_and_day(program, day))
-    contract = draw(_one_of(_obliged(program, day)) | _one_of(None))
+    program, day = draw(program_and_day(program, day))
+    contract = draw(_one_of(obliged(program, day)) | _one_of(None))
     return Trade(draw(times(day)), contract, draw(edgy(1, 5_000)), draw(_MOSTLY))
 
 

@@ -7,7 +7,7 @@ from pyarrow import csv
 
 from meffrules.intake.bulk.arrays import ArrayColumn, DeclinedError, decline_if
 from meffrules.intake.columns import Block
-from meffrules.intake.csv_text import decode, lines_of, read_heading
+from meffrules.intake.csv_text import decode, is_plain_bytes, lines_of, read_heading
 from meffrules.intake.headers import Kind
 
 _TOP = 1 << 18
@@ -51,7 +51,7 @@ def block_of_csv(content: bytes | str, kind: Kind) -> Block:
 
 
 def _in_utf8(content: bytes | str) -> bytes:
-    if isinstance(content, bytes) and content.isascii() and b"\0" not in content[:40]:
+    if isinstance(content, bytes) and content.isascii() and is_plain_bytes(content):
         return content.removesuffix(b"\x1a")
     text = decode(content) if isinstance(content, bytes) else content
     return text.encode(errors="replace").removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")

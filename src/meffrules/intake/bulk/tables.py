@@ -39,7 +39,7 @@ def read_in_bulk(
         runs = order_runs(fields) if noun == "order" else quote_runs(fields)
     except (DeclinedError, InputError, TypeError, pa.ArrowException):
         return None
-    reader.notes.give_warnings()
+    reader.finish()
     is_quote_frame = noun == "quote" and isinstance(table, Block)
     zone = MADRID if is_quote_frame else reader.times.own_zone
     return Table(runs, reader.summary(), zone, noun, partial(_in_order, by_time=options.sort))

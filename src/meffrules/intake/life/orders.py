@@ -70,6 +70,15 @@ class OrderLife:
         """The instant of a contract's last event, or 0."""
         return self._days[code].last if code in self._days else 0
 
+    @staticmethod
+    def changes(event: OrderEvent) -> bool:
+        """Whether events of its kind bear on their order."""
+        return event.event < _PENDING
+
+    def is_repeat(self, event: OrderEvent) -> bool:
+        day = self._days.get(event.code)
+        return bool(day and event.names and execution_of(event, event.names) in day.executions)
+
     def _take(self, event: OrderEvent) -> int:
         kind, names, day = event.event, event.names, self._days.get(event.code)
         execution = previous = None

@@ -5,7 +5,7 @@ from datetime import tzinfo
 from typing import NamedTuple
 
 from meffrules._base.errors import InputError, show
-from meffrules.calendar.instants import day_of, in_zone
+from meffrules.calendar.instants import SECOND, in_zone
 from meffrules.intake.cells import MISSING, FieldError
 from meffrules.intake.life.events import TradeEvent
 from meffrules.intake.summary import Notes
@@ -14,6 +14,8 @@ from meffrules.market.updates import Trade
 
 FILLS = (Event.FILL, Event.FILLED, Event.EXECUTED, Event.TRADE_ONLY)
 AMENDMENTS = (Event.BUSTED, Event.CORRECTED)
+_DAY = 86_400 * SECOND  # a session never spans midnight, in Madrid or in UTC
+SPREADS_OWN_FILL = "a spread's own fill is no trade, as its legs are"
 
 
 class TradeHabits(NamedTuple):
@@ -25,6 +27,7 @@ class TradeHabits(NamedTuple):
     """Whether "cancelled" may be said of a trade, as it never is in FIX's codes."""
     has_fill_sizes: bool = True
     """Whether the quantity is known to be each fill's, and not the order's."""
+    tells_partial_fills: bool = False
     needs_order_ids: bool = False
     owner_field: str | None = None
 
@@ -37,8 +40,10 @@ class TradeLife:
         self._standing: dict[int, TradeEvent] = {}
         self._made = 0
         self._by_id: dict[tuple[str, Hashable], list[int]] = {}
+        self._waiting: dict[tuple[str, Hashable], list[TradeEvent]] = {}
         self._seen: dict[Hashable, int] = {}
         self._filled: dict[Hashable, int] = {}
+        self._wholly_filled: set[Hashable] = set()
         self._orders: dict[Hashable, TradeEvent] = {}
 
     def take(self, event: TradeEvent) -> str:
@@ -58,6 +63,10 @@ class TradeLife:
             self._stand(event._replace(quantity=lots, own=self._owner(event)))
         self._remember(event)
         return "made a trade" if lots else "made no trade"
+
+    def finish(self) -> None:
+        for events in self._waiting.values():
+            self._doubt_unmatched(events[0])
 
     def trades(self, zone: tzinfo) -> list[Trade]:
         """Those that stand, in the order of their rows."""
@@ -81,17 +90,27 @@ class TradeLife:
         if before and not habits.has_fill_sizes and not habits.lists_trades and kind in FILLS:
             if before.remaining is not None and event.remaining is not None:
                 return max(before.remaining - event.remaining, 0)
-            if kind is Event.FILL and before.event is Event.NEW and quantity == before.quantity:
-                self._notes.warn(
-                    "ordered",
-                    "a fill has its order's whole quantity, which was read as the amount traded; "
-                    "name the column of each fill's amount with columns={'quantity': header}",
-                )
+            self._doubt_quantity(event, before)
         if quantity is None or (
             not quantity and kind is Event.UNSAID and not habits.has_fill_sizes
         ):
             raise FieldError("quantity", "a trade needs 1 or more; fill the cell or remove the row")
         return quantity
+
+    def _doubt_quantity(self, fill: TradeEvent, before: TradeEvent) -> None:
+        """A fill with its order's whole quantity cannot be partial, nor have another after it."""
+        order = self._order(fill)
+        if fill.quantity != before.quantity:
+            return
+        if before.event in (Event.NEW, Event.REPLACED):
+            self._wholly_filled.add(order)
+        is_partial = self._habits.tells_partial_fills and fill.event is Event.FILL
+        if order in self._wholly_filled and (is_partial or before.event in FILLS):
+            raise FieldError(
+                "quantity",
+                "it is the order's whole quantity, though the order was filled in parts; name the "
+                "column of each fill's amount with columns={'quantity': header}",
+            )
 
     def _growth(self, event: TradeEvent, filled: int) -> int:
         """What a running total adds. A total above the quantity shows that to be the fill's."""
@@ -138,6 +157,8 @@ class TradeLife:
         if event.trade_id is not None:
             self._by_id.setdefault((event.code, event.trade_id), []).append(self._made)
             self._seen.setdefault(self._execution(event), event.quantity or 0)
+            for amendment in self._waiting.pop((event.code, event.trade_id), ()):
+                self._apply(amendment)
 
     def _is_repeat(self, event: TradeEvent) -> bool:
         lots = self._seen.get(self._execution(event)) if event.trade_id is not None else None
@@ -153,8 +174,7 @@ class TradeLife:
 
     def _named(self, event: TradeEvent) -> list[int]:
         """The standing trades that an event names. Of two sides with one id, it is its own."""
-        name = event.trade_id if event.ref_id is None else event.ref_id
-        places = [p for p in self._by_id.get((event.code, name), ()) if p in self._standing]
+        places = [p for p in self._by_id.get(self._name(event), ()) if p in self._standing]
         alike = [p for p in places if self._standing[p].side == event.side]
         return (alike or places)[-1:]
 
@@ -162,24 +182,28 @@ class TradeLife:
         mark = self._execution(event), event.event, event.ref_id, event.quantity
         if event.trade_id is not None and mark in self._seen:
             return "changed nothing: a repeat"
-        is_correction = event.event is Event.CORRECTED
-        if is_correction and event.quantity is None:
+        if event.event is Event.CORRECTED and event.quantity is None:
             raise FieldError("quantity", MISSING)
         self._seen[mark] = 0
         if event.order_id is not None and event.filled is not None:
             self._filled[self._order(event)] = event.filled
+        return self._apply(event)
+
+    def _apply(self, event: TradeEvent) -> str:
+        """An amendment that comes before its trade waits for it."""
         if not (places := self._named(event)):
-            return self._unmatched(event)
+            self._waiting.setdefault(self._name(event), []).append(event)
+            return "made no trade"
         old = self._standing.pop(places[0])
-        if not is_correction:
+        if event.event is Event.BUSTED:
             return "cancelled a trade"
         if event.quantity:
             own = old.own if event.own is None else event.own
+            self._by_id[event.code, old.trade_id].append(self._made + 1)  # either id names it now
             self._stand(event._replace(row=old.row, instant=old.instant, own=own))
-            self._by_id[event.code, old.trade_id].append(self._made)  # either id names it now
         return "corrected a trade"
 
-    def _unmatched(self, event: TradeEvent) -> str:
+    def _doubt_unmatched(self, event: TradeEvent) -> None:
         """A row that says only that it is void is left out. One that names a trade lacks it."""
         if event.ref_id is not None or event.event is Event.CORRECTED:
             self._notes.warn(
@@ -201,17 +225,20 @@ class TradeLife:
                 "the row cancels that one, name the column of its id with columns={'ref_id': "
                 "header}",
             )
-        return "made no trade"
+
+    @staticmethod
+    def _name(event: TradeEvent) -> tuple[str, Hashable]:
+        return event.code, event.trade_id if event.ref_id is None else event.ref_id
 
     @staticmethod
     def _execution(event: TradeEvent) -> Hashable:
         """Ids start again each day, and the legs or the two sides of a trade may share one."""
-        return event.trade_id, event.code, day_of(event.instant), event.side, event.account
+        return event.trade_id, event.code, event.instant // _DAY, event.side, event.account
 
     @staticmethod
     def _order(event: TradeEvent) -> Hashable:
-        return event.code, event.instant // 86_400_000_000_000, event.order_id
+        return event.code, event.instant // _DAY, event.order_id
 
     @staticmethod
     def _previous(event: TradeEvent) -> Hashable:
-        return event.code, event.instant // 86_400_000_000_000, event.previous_id
+        return event.code, event.instant // _DAY, event.previous_id

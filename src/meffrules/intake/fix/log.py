@@ -1,0 +1,152 @@
+"""`read_fix`: a whole log at once."""
+
+from collections.abc import Iterable, Iterator
+from operator import itemgetter
+from typing import Any
+
+from attrs import frozen
+
+from meffrules._base.errors import InputError
+from meffrules._base.text import counted
+from meffrules.calendar.instants import MADRID
+from meffrules.intake.cells import Symbols
+from meffrules.intake.csv_text import decode, is_plain_bytes
+from meffrules.intake.fix.announcements import Announcement
+from meffrules.intake.fix.session import Session, by_line
+from meffrules.intake.options import Options
+from meffrules.intake.results import Records, Table, packed, records
+from meffrules.intake.sources import guarded
+from meffrules.intake.summary import Summary
+from meffrules.market.updates import OrderUpdate, Trade
+from meffrules.market.windows import Exclusion, FastMarket
+
+_PIECE = 1 << 20
+
+
+@frozen(repr=False)
+class FixLog:
+    """What a FIX log held. `score_member` takes it whole. Print it to see how it was read."""
+
+    updates: Table[OrderUpdate]
+    """The orders' states, in time order."""
+    trades: Records[Trade]
+    """The trades that stand."""
+    fast_markets: tuple[FastMarket, ...]
+    """The Fast Markets that were announced. An order log may have none."""
+    exclusions: tuple[Exclusion, ...]
+    """The halts, auctions and exceptional circumstances that were announced."""
+    summary: Summary
+    """What became of each message."""
+
+    def __iter__(self) -> Iterator[object]:
+        return iter((self.updates, *self.trades, *self.fast_markets, *self.exclusions))
+
+    def __repr__(self) -> str:
+        return f"<FixLog: {self._contents()}>"
+
+    def __str__(self) -> str:
+        return f"FIX log: {self._contents()}\n{self.summary}".replace("record", "message", 1)
+
+    def _contents(self) -> str:
+        found = {
+            "order update": len(self.updates),
+            "trade": len(self.trades),
+            "Fast Market": len(self.fast_markets),
+            "exclusion": len(self.exclusions),
+        }
+        return ", ".join(counted(count, noun) for noun, count in found.items())
+
+
+def read_fix(
+    log: object,
+    *,
+    own_accounts: Iterable[object] | None = None,
+    symbols: Symbols | None = None,
+    skip_unknown: bool = False,
+) -> FixLog:
+    """The orders, trades and windows in a FIX log: bytes, text, an open file, or lines or files.
+
+    Only execution reports say what rests and trades. They are played in the order of their
+    TransactTime, so one that came late is put in its place. Without `own_accounts`, a capacity says
+    whose an order is. `symbols` and `skip_unknown` are as in `quotes_from`.
+
+    >>> log = read_fix(
+    ...     "8=FIX.4.4|9=83|35=8|37=1|17=E1|150=F|39=2|55=FBBVU4P|54=1|32=25|151=0|"
+    ...     "60=20240701-08:00:00|10=000|"
+    ... )
+    >>> log
+    <FixLog: 1 order update, 1 trade, 0 Fast Markets, 0 exclusions>
+    """
+    session = Session(
+        Options(own_accounts=own_accounts, symbols=symbols, skip_unknown=skip_unknown)
+    )
+    reports, announced = [], []
+    for place, item in _items(log, session):
+        if isinstance(item, Announcement):
+            announced.append((item.instant, place, item))
+        else:
+            reports.append((item.order.instant, place, item))
+    for _, _, announcement in sorted(announced):
+        session.announcements.take(announcement)
+    reports.sort(key=itemgetter(0, 1))
+    with by_line():
+        states = session.orders.play([report.order for _, _, report in reports])
+        for _, _, report in reports:
+            if report.trade:
+                session.take_trade(report, report.trade)
+        trades = session.trades()
+    session.finish()
+    session.notes.give_warnings()
+    summary, windows = session.notes.summary({}), session.announcements.windows
+    return FixLog(
+        Table(packed(states, of_orders=True), summary, MADRID, "order"),
+        records(trades, summary),
+        tuple(window for window in windows if isinstance(window, FastMarket)),
+        tuple(window for window in windows if isinstance(window, Exclusion)),
+        summary,
+    )
+
+
+def _items(log: object, session: Session) -> Iterator[tuple[int, Any]]:
+    splitter, has_text = session.splitter, False
+    for piece, ends_line in _pieces(log):
+        has_text = has_text or bool(piece.strip())
+        splitter.add(piece)
+        yield from filter(None, map(session.read, splitter.messages()))
+        if ends_line and not piece.endswith(b"\n") and not splitter.is_within_message:
+            splitter.add(b"\n")
+    if has_text and not session.count and not splitter.is_within_message:
+        raise InputError(
+            "the log holds no FIX message, which would start like 8=FIX.4.4; "
+            "pass a file's content, as the library opens nothing"
+        )
+
+
+def _pieces(log: Any) -> Iterator[tuple[bytes, bool]]:
+    """The log's bytes, and after each piece whether a line or a file ends there."""
+    with guarded("log"):
+        content = log.read() if hasattr(log, "read") else log
+        if isinstance(content, bytes | bytearray | memoryview):
+            content = bytes(content)
+            content = content if is_plain_bytes(content) else decode(content)
+        if isinstance(content, str | bytes):
+            for start in range(0, len(content), _PIECE):
+                yield as_bytes(content[start : start + _PIECE]), start + _PIECE >= len(content)
+        elif isinstance(content, Iterable) and not hasattr(content, "keys"):
+            for item in content:
+                yield from _pieces(item) if item else [(b"", True)]
+        else:
+            raise InputError(
+                f"a {type(log).__name__} is no FIX log; pass bytes, text, an open file or its lines"
+            )
+
+
+def as_bytes(data: object) -> bytes:
+    if isinstance(data, str):
+        try:
+            return data.encode(errors="surrogateescape")
+        except UnicodeEncodeError:
+            return data.encode(errors="replace")
+    if isinstance(data, bytes | bytearray | memoryview):
+        return bytes(data)
+    raise InputError(f"a {type(data).__name__} is no part of a FIX stream; pass bytes or text")
