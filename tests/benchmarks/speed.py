@@ -16,7 +16,6 @@ from meffrules import (
     STOCK_LP_2024,
     UNDERLYINGS,
     Monitor,
-    orders_from,
     parse_code,
     quotes_from,
     score_session,
@@ -144,27 +143,8 @@ def scale():
     report("A frame of 10,000,000 rows / of 1,000,000", *times)
 
 
-def rows():
-    """The paths that go row by row, which have no target."""
-    frame, some = quote_frame(ROWS // 5), order_updates(ROWS // 5)
-    text, loop = frame.to_csv(index=False), lambda: timestamp_loop(some)
-    report(
-        "CSV text to score / timestamp loop",
-        *median_times(lambda: our_credits(text), loop, rounds=3),
-    )
-    names = ("time", "order_id", "side", "price", "size")
-    table = pl.DataFrame(
-        {name: [getattr(order, name) for order in some] for name in names}
-        | {"contract": [order.contract.code for order in some]}
-    )
-    times = median_times(
-        lambda: score_session(DIVIDEND_MM, DAY, orders_from(table)), loop, rounds=3
-    )
-    report("Order frame to score / timestamp loop", *times)
-
-
 if __name__ == "__main__":
-    everything = [codes, imports, frames, quotes, orders, monitor, scale, rows]
+    everything = [codes, imports, frames, quotes, orders, monitor, scale]
     for benchmark in everything:
         if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
             benchmark()

@@ -16,6 +16,7 @@ import pytest
 
 from meffrules import orders_from, quotes_from, trades_from
 from meffrules.intake.pipeline import BULK_CSV_FROM
+from meffrules.scoring.batches import Run
 from tests.intake.desks import MADRID, QUOTE, resting
 from tests.support import BBVA, at, credits, refused, warned
 
@@ -186,6 +187,15 @@ def test_a_long_file_reads_as_a_short_one(saved):
     text = TEXT.replace(":00Z", ":00:00Z") + filler * (BULK_CSV_FROM // len(filler))
     orders = orders_from(saved(text))
     assert (credits(orders), orders[:3]) == (1440, orders_from(TEXT)[:])
+
+
+def test_frames_and_long_files_are_measured_in_bulk():
+    rows = TEXT.split("\n")
+    long = "\n".join(
+        [*rows[:-1], *[rows[1].replace("07:", "09:")] * 15_000, ",,,,,,", "x,FESX,,,,,"]
+    )
+    for table in (FRAME, long, pd.read_csv(io.StringIO(long))):
+        assert isinstance(next(orders_from(table, skip_unknown=True).parts()), Run)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, compress, count, islice
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from meffrules.intake.cells import is_blank
@@ -42,8 +43,8 @@ class Column:
 
     def starts(self) -> list[str]:
         """Enough of each text to show the order of day and month."""
-        cells = self.cells()
-        return list({cell[:13] for cell in cells if isinstance(cell, str)})
+        cells = self.cells() if self.is_text else self.texts()
+        return list(set(map(itemgetter(slice(13)), cells)))
 
     def few(self) -> list[Any] | None:
         """The distinct cells that are not blank, unless there are many."""
@@ -81,8 +82,8 @@ class Column:
         return Column(range(1, len(self) + 1))
 
     def instants(self, times: Any, days: "Column | None") -> Any:
-        """An array of the cells as instants, if they can be read without going cell by cell."""
-        return None
+        """The cells as a list or array of instants, if they need not be read one by one."""
+        return times.alike(self.cells(), days.cells() if days else None) if self.is_text else None
 
 
 def remembered(read: Callable[..., Any], *columns: Iterable[Any]) -> list[Any]:
@@ -111,11 +112,6 @@ class Block(NamedTuple):
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         return zip(*(column.cells() for column in self.columns), strict=True)
-
-
-def block_of(numbers: Sequence[int], rows: Sequence[Sequence[Any]], *, is_text: bool) -> Block:
-    columns = [Column(cells, is_text=is_text) for cells in zip(*rows, strict=True)]
-    return Block(Column(numbers), columns)
 
 
 def joined(blocks: Sequence[Block]) -> Block:

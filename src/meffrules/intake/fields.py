@@ -13,8 +13,8 @@ from attrs import define, field
 from meffrules._base.errors import InputError, RecordError, show
 from meffrules.calendar.instants import to_time
 from meffrules.contracts.parser import parse_code
-from meffrules.contracts.prices import STEPS, to_ticks
-from meffrules.contracts.products import LEG_PRODUCT, Product
+from meffrules.contracts.prices import to_ticks
+from meffrules.contracts.products import Product
 from meffrules.intake.accounts import CODES_ALONE, capacity_reader, is_own_by_word
 from meffrules.intake.cells import MAX_FIELD_LENGTH, MISSING, FieldError, is_blank, read_id
 from meffrules.intake.columns import Block, Column, remembered
@@ -105,7 +105,7 @@ class Fields:
         self, name: str, read: Callable[[Any], Any], matters: Sequence[object] | None = None
     ) -> list[Any]:
         """A fault is refused, or else is a blank in a row where `matters` is false."""
-        return self._checked(self.lenient(name, read), matters)
+        return self._read(name, self.reader(name, read), matters)
 
     def required(self, name: str, values: list[Any], matters: Sequence[object] | None) -> list[Any]:
         if None in values:
@@ -119,7 +119,7 @@ class Fields:
             code = self.context.code_of(cell if isinstance(cell, Hashable) else str(cell))
             return FieldError("contract", str(code)) if isinstance(code, InputError) else code
 
-        codes = self._checked(self.column("contract").mapped(read), None)
+        codes = self._read("contract", read)
         return self.required("contract", codes, matters)
 
     def instants(self, matters: Sequence[object] | None = None) -> list[Any]:
@@ -127,7 +127,7 @@ class Fields:
         days = self.column("date") if "date" in self else None
         instants: list[Any] = []
         if (array := column.instants(times, days)) is not None:
-            instants = array.tolist()
+            instants = array if isinstance(array, list) else array.tolist()
         rest = (
             iter(column.cells() if array is None else ()),
             iter(days.cells() if days else repeat(None)),
@@ -194,9 +194,8 @@ class Fields:
         """Prices on their contracts' ticks. Faults stand in the list."""
         column = self.column(name)
         products = {code: parse_code(code).product for code in set(codes) if code}
-        alike = {(STEPS[product], product in LEG_PRODUCT): product for product in products.values()}
-        if len(alike) == 1 and len(set(products.values())) == 1:
-            return column.mapped(self.tick_reader(name, *alike.values()))
+        if len(kinds := set(products.values())) == 1:
+            return column.mapped(self.tick_reader(name, *kinds))
         readers = {product: self.tick_reader(name, product) for product in products.values()}
         return remembered(
             lambda product, cell: product and readers[product](cell),
@@ -245,7 +244,7 @@ class Fields:
         ids = _tidy_ids(column) if column.is_text else None
         if ids is None:
             self.check_float_ids(name)
-            ids = self._checked(self.lenient(name, read_id), None if strict else ())
+            ids = self.values(name, read_id, None if strict else ())
         kinds = set(map(type, ids)) & {int, str}
         are_numbers = self.context.ids_are_numbers
         if kinds and kinds != {
@@ -289,15 +288,15 @@ class Fields:
         return read
 
     def words(self, name: str) -> list[Any]:
-        if name not in self:
-            return [None] * self.length
-        return self._checked(self.column(name).mapped(self.word_reader(name)), None)
+        return self._read(name, self.word_reader(name)) if name in self else [None] * self.length
 
     def events(self) -> list[Event]:
         """What each row's words come to."""
         names = ("event", "status", "transaction", "message_type")
         if not any(name in self for name in names):
             return [Event.UNSAID] * self.length
+        if [name for name in names if name in self] in (["event"], ["status"]):
+            return [event or Event.UNSAID for event in self.words(names["event" not in self])]
         return remembered(combined, *map(self.words, names))
 
     def owner_reader(self) -> tuple[str, Callable[[Any], Any]] | None:
@@ -339,10 +338,19 @@ class Fields:
         found = self.owner_reader()
         if found is None:
             return [True] * self.length
-        return self._checked(self.column(found[0]).mapped(found[1]), None)
+        return self._read(*found)
 
-    def _checked(self, values: list[Any], matters: Sequence[object] | None) -> list[Any]:
-        if FieldError in set(map(type, values)):
+    def _read(
+        self, name: str, read: Callable[[Any], Any], matters: Sequence[object] | None = None
+    ) -> list[Any]:
+        kinds = set()
+
+        def noting(cell: object) -> Any:
+            kinds.add(type(value := read(cell)))
+            return value
+
+        values = self.column(name).mapped(noting) if name in self else [None] * self.length
+        if FieldError in kinds:
             for row, value in enumerate(values):
                 if type(value) is FieldError:
                     if matters is None or (matters and matters[row]):
@@ -367,13 +375,11 @@ class Fields:
 def _tidy_ids(column: Column) -> list[Any] | None:
     """A column of text as it is, if no id in it needs a closer look."""
     cells = column.cells()
-    if (
-        None in cells
-        or _UNTIDY_ID.search("".join(cells))
-        or max(map(len, cells)) > MAX_FIELD_LENGTH
-    ):
+    whole, lengths = "".join(cells), set(map(len, cells))
+    if max(lengths) > MAX_FIELD_LENGTH or (not whole.isalnum() and _UNTIDY_ID.search(whole)):
         return None
-    blanks = {cell for cell in column.distinct() if len(cell) < 5 and is_blank(cell)}
+    short = [cell for cell in column.distinct() if len(cell) < 5] if min(lengths) < 5 else []
+    blanks = set(filter(is_blank, short))
     return [None if cell in blanks else cell for cell in cells] if blanks else list(cells)
 
 

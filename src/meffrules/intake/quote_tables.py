@@ -1,16 +1,16 @@
 """A table of quotes, block by block."""
 
+from array import array
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import compress
 from typing import Any, NamedTuple
 
 from meffrules.intake.cells import MISSING, FieldError, is_blank
 from meffrules.intake.fields import Fields
 from meffrules.intake.life.quotes import QuoteLife
-from meffrules.intake.results import packed
 from meffrules.intake.vocabulary import EFFECTS, Event
-from meffrules.market.books import Ladder, TickBook
+from meffrules.market.books import TickBook
 from meffrules.programs.reasons import Reason
 from meffrules.scoring.batches import Rows
 
@@ -24,7 +24,7 @@ class Quotes(NamedTuple):
     fields: Fields
     codes: list[str]
     instants: list[int]
-    books: list[TickBook]
+    books: Iterable[TickBook]
     left_out: Counter[tuple[Reason, str, str]]
     idle: Counter[str]
 
@@ -41,8 +41,8 @@ def prepare(fields: Fields) -> Quotes:
         return Quotes(fields, [], [], [], left_out, idle)
     codes, instants = fields.codes(), fields.instants()
     stand = [event <= Event.REDUCED for event in events] if any(events) else None
-    sides = (_ladders(fields, side, codes, stand) for side in ("bid", "ask"))
-    return Quotes(fields, codes, instants, list(zip(*sides, strict=True)), left_out, idle)
+    books = _Books(*_side(fields, "bid", codes, stand), *_side(fields, "ask", codes, stand))
+    return Quotes(fields, codes, instants, books, left_out, idle)
 
 
 def play(blocks: Iterator[Quotes]) -> Iterator[Rows]:
@@ -56,7 +56,8 @@ def play(blocks: Iterator[Quotes]) -> Iterator[Rows]:
         if names := source_fields(fields):
             sources = zip(*(fields.ids(name, strict=False) for name in names), strict=True)
             books = list(map(life.added_up, codes, instants, sources, books))
-        yield from packed(list(zip(codes, instants, books, strict=True)), of_orders=False)
+        if codes:
+            yield Rows(False, (tuple(codes), array("q", instants), books), len(codes))
 
 
 def sorts_rows(fields: Fields) -> bool:
@@ -94,19 +95,31 @@ def _are_own_quotes(
         yield False
 
 
-def _ladders(fields: Fields, side: str, codes: list[str], stand: list[bool] | None) -> list[Ladder]:
-    """A side is absent with no price, or with size 0 whatever its price says."""
+def _side(
+    fields: Fields, side: str, codes: list[str], stand: list[bool] | None
+) -> tuple[list[Any], list[int]]:
+    """Ticks and sizes. A side is absent with no price, or with size 0 whatever its price says."""
     sizes, prices = fields.counts(f"{side}_size", stand), fields.ticks(side, codes)
     if stand:
         sizes = [size if stands else 0 for size, stands in zip(sizes, stand, strict=True)]
-    if None in sizes or FieldError in set(map(type, prices)):
+    if None in sizes or set(map(type, prices)) != {int}:
         for row, (ticks, size) in enumerate(zip(prices, sizes, strict=True)):
             if ticks is not None and size is None:
                 problem = f"the {side} has no size; write 0 if it is absent"
                 raise fields.error(row, f"{side}_size", problem)
             if type(ticks) is FieldError and size:
                 raise fields.error(row, side, ticks.problem)
-    return [
-        (level,) if level[1] and level[0] is not None else ()
-        for level in zip(prices, sizes, strict=True)
-    ]
+            if type(ticks) is not int:
+                prices[row] = sizes[row] = 0
+    return prices, sizes
+
+
+class _Books:
+    """Books that are made as they are used, so that a table holds no object for each row."""
+
+    def __init__(self, *columns: Iterable[int]) -> None:
+        self._columns = [array("q", column) for column in columns]
+
+    def __iter__(self) -> Iterator[TickBook]:
+        for bid, buying, ask, selling in zip(*self._columns, strict=True):
+            yield ((bid, buying),) if buying else (), ((ask, selling),) if selling else ()

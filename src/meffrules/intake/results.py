@@ -13,7 +13,7 @@ from meffrules.contracts.prices import from_ticks
 from meffrules.intake.summary import Summary
 from meffrules.market.books import Quote, book_in_prices
 from meffrules.market.updates import OrderUpdate, QuoteUpdate
-from meffrules.scoring.batches import Batch, LeftOut, OrderRow, Part, QuoteRow, Rows, Run
+from meffrules.scoring.batches import Batch, LeftOut, Part, Rows, Run
 from meffrules.scoring.tallies import Unscored
 
 V = TypeVar("V", covariant=True)
@@ -37,12 +37,11 @@ def records(values: Iterable[V], summary: Summary) -> Records[V]:
     return made
 
 
-def packed(states: Sequence[OrderRow] | Sequence[QuoteRow], *, of_orders: bool) -> list[Rows]:
-    """Rows turned into columns, which take a third of the memory."""
-    if not states:
-        return []
-    codes, instants, *rest = zip(*states, strict=True)
-    return [Rows(of_orders, (codes, array("q", instants), *rest), len(states))]
+def packed(cells: list[Any], *, of_orders: bool) -> list[Rows]:
+    """Columns, from the cells of `OrderRow`s or `QuoteRow`s laid end to end."""
+    width = 7 if of_orders else 3
+    codes, instants, *rest = (tuple(cells[start::width]) for start in range(width))
+    return [Rows(of_orders, (codes, array("q", instants), *rest), len(codes))] if cells else []
 
 
 def updates_of(rows: Rows, zone: tzinfo) -> Iterator[Any]:

@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 from meffrules._base.checks import T
 from meffrules._base.errors import InputError, RecordError
 from meffrules.intake.cells import is_blank, says_total
-from meffrules.intake.columns import BLOCK_ROWS, Block, block_of
+from meffrules.intake.columns import BLOCK_ROWS, Block, Column
 from meffrules.intake.headers import Kind
 
 MAX_ROWS_ABOVE_HEADER = 100
 STREAMED_PAST = 50_000
 _MOST_CELLS_SEARCHED = 60_000
+_ROWS_AT_ONCE = 200  # few enough to be gone before the garbage collector looks
 
 
 class Source(NamedTuple):
@@ -65,23 +66,36 @@ def in_blocks(
 ) -> Iterator[Block]:
     """Rows from the one called `number`. Given their CSV `reader`, they are numbered by line."""
     widths, read = _Widths(header, kind), 0
+    numbers: list[int] = []
+    columns: list[list[Any]] = [[] for _ in header]
     while True:
-        some: list[Any] = []
-        line = reader.line_num if reader else 0
-        try:
-            # A lone row at the limit tells whether the table is to be streamed.
-            some.extend(islice(rows, 1 if read == STREAMED_PAST else BLOCK_ROWS))
-        except csv.Error as error:
-            problem = f"it is not CSV ({error}); check its quotes and its length"
-            raise RecordError(_lines(number, some)[-1], None, "...", problem) from None
+        # A lone row at the limit tells whether the table is to be streamed.
+        starts, some = _some(rows, 1 if read == STREAMED_PAST else _ROWS_AT_ONCE, number, reader)
+        number, read = starts[-1], read + len(some)
+        kept, evened = widths.evened(starts[:-1], some)
+        numbers += kept
+        for column, cells in zip(columns, zip(*evened, strict=True), strict=False):
+            column += cells
+        if numbers and (not some or read == STREAMED_PAST + 1 or len(numbers) >= BLOCK_ROWS):
+            yield Block(Column(numbers), [Column(cells, is_text=bool(reader)) for cells in columns])
+            numbers, columns = [], [[] for _ in header]
         if not some:
             return
-        spans_lines = reader and reader.line_num - line != len(some)
-        starts = _lines(number, some) if spans_lines else range(number, number + len(some) + 1)
-        number, read = starts[-1], read + len(some)
-        numbers, some = widths.evened(starts[:-1], some)
-        if some:
-            yield block_of(numbers, some, is_text=bool(reader))
+
+
+def _some(
+    rows: Iterator[Any], most: int, number: int, reader: Any
+) -> tuple[Sequence[int], list[Any]]:
+    """The numbers of the next rows and of the one after them, and those rows."""
+    some: list[Any] = []
+    line = reader.line_num if reader else 0
+    try:
+        some.extend(islice(rows, most))
+    except csv.Error as error:
+        problem = f"it is not CSV ({error}); check its quotes and its length"
+        raise RecordError(_lines(number, some)[-1], None, "...", problem) from None
+    spans_lines = reader and reader.line_num - line != len(some)
+    return _lines(number, some) if spans_lines else range(number, number + len(some) + 1), some
 
 
 def _lines(first: int, rows: list[list[str]]) -> Sequence[int]:

@@ -1,11 +1,12 @@
 """Times in any form that a cell can hold, down to the nanosecond."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from fractions import Fraction
 from numbers import Number
+from operator import itemgetter
 from typing import Literal, TypeAlias
 
 from meffrules._base.checks import YEARS, read_day
@@ -81,6 +82,40 @@ class TimeReader:
             self._seconds_at = start.end()
             self._minutes[start[0], found[3], day_cell] = instant - instant % (60 * SECOND)
         return instant
+
+    def alike(self, texts: Sequence[str], days: Sequence[object] | None) -> list[int] | None:
+        """The instants of texts that all have their seconds and their zone in the same places."""
+        first, count, whole = texts[0], len(texts), "".join(texts)
+        start = _UP_TO_SECONDS.match(first)
+        found = start and _SECONDS.fullmatch(first, start.end())
+        if not found or not whole.isascii() or set(map(len, texts)) != {len(first)}:
+            return None
+        at, zone_at, places = found.start(), found.start(3), len(found[2] or "")
+        for place in range(at, len(first)):
+            letters = whole[place :: len(first)]
+            is_digit = place < zone_at and first[place].isdigit()
+            if not (letters.isdigit() if is_digit else letters.count(first[place]) == count):
+                return None
+        starts = list(map(itemgetter(slice(at)), texts))
+        keys = list(zip(starts, days, strict=True)) if days else starts
+        rest = f"00{first[zone_at:]}"
+        try:
+            minutes = {
+                key: self.instant(key + rest)
+                if isinstance(key, str)
+                else self.instant(key[0] + rest, key[1])
+                for key in dict.fromkeys(keys)
+            }
+        except (InputError, TypeError):
+            return None
+        if max(whole[at :: len(first)]) > "5" or not all(
+            map(_UP_TO_SECONDS.fullmatch, set(starts))
+        ):
+            return None
+        digits = "-".join(map(itemgetter(slice(at, zone_at)), texts))
+        seconds = map(int, digits.replace(".", "").replace(",", "").split("-"))
+        unit = 10 ** (9 - places)
+        return [minutes[key] + ticks * unit for key, ticks in zip(keys, seconds, strict=True)]
 
     def moment(self, cell: object, day_cell: object = None) -> datetime:
         """A zone-aware time. A cell with only a clock takes its date from `day_cell`."""

@@ -47,6 +47,8 @@ class Levels:
         return FAR
 
     def volume_to(self, rank: int) -> int:
+        if rank >= self.ranks[-1]:
+            return self.total
         sizes, inside = self.sizes, bisect_right(self.ranks, rank)
         return sum(sizes[:inside]) if 2 * inside < len(sizes) else self.total - sum(sizes[inside:])
 

@@ -7,7 +7,7 @@ arithmetic, so it serves one observation or an array of them.
 from functools import lru_cache
 from typing import Any, TypeAlias
 
-from meffrules._base.exact import divide_half_up, divide_up
+from meffrules._base.exact import divide_up
 from meffrules.contracts.prices import to_ticks
 from meffrules.contracts.products import Product
 from meffrules.market.books import FAR, Depth, Ladder
@@ -82,20 +82,20 @@ class SpreadJudge:
 class BandJudge:
     """The market-maker instruction's measurement, with its footnote."""
 
-    __slots__ = ("_balance", "_band", "fits_arrays")
+    __slots__ = ("_balance", "_down", "_half", "_up", "_whole", "fits_arrays")
 
     def __init__(self, rule: BandRule) -> None:
-        self._band = rule.band.as_integer_ratio()
+        part, whole = rule.band.as_integer_ratio()  # doubled, so that a half can round up
+        self._up, self._down = 2 * (whole + part), 2 * (whole - part)
+        self._half, self._whole = whole, 2 * whole
         self._balance = rule.balance.as_integer_ratio()
-        self.fits_arrays = max(self._band[1], self._balance[1]) <= 10**5  # in 64 bits
+        self.fits_arrays = max(whole, self._balance[1]) <= 10**5  # in 64 bits
 
     def highest_ask(self, best_bid: int) -> int:
-        part, whole = self._band
-        return divide_half_up(best_bid * (whole + part), whole)
+        return (best_bid * self._up + self._half) // self._whole
 
     def lowest_bid(self, best_ask: int) -> int:
-        part, whole = self._band
-        return divide_half_up(best_ask * (whole - part), whole)
+        return (best_ask * self._down + self._half) // self._whole
 
     def volumes(self, bids: Ladder, asks: Ladder) -> tuple[int, int]:
         """The volumes to buy and to sell that lie inside the bands."""

@@ -36,7 +36,7 @@ def block_of_csv(content: bytes | str, kind: Kind) -> Block:
         table = csv.read_csv(
             pa.BufferReader(pa.py_buffer(data)[start:]),
             csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
-            csv.ParseOptions(separator, newlines_in_values=has_quotes),
+            csv.ParseOptions(delimiter=separator, newlines_in_values=has_quotes),
             csv.ConvertOptions(
                 column_types={
                     name: coded if index in known - varied else pa.string()

@@ -37,7 +37,7 @@ def read_in_bulk(
         fields = Fields(reader.context, reader.admit(block))
         decline_if(not fields.length)
         runs = order_runs(fields) if noun == "order" else quote_runs(fields)
-    except (DeclinedError, InputError, TypeError, pa.ArrowException):
+    except (DeclinedError, InputError, pa.ArrowException):
         return None
     reader.finish()
     is_quote_frame = noun == "quote" and isinstance(table, Block)
@@ -67,5 +67,6 @@ def _in_order(runs: Sequence[QuoteRun] | Sequence[OrderRun], *, by_time: bool) -
         )
         rows = list(chain.from_iterable(part.each() for part in parts))
         yield from packed(
-            [rows[i] for i in grouped.searchsorted(wanted).tolist()], of_orders=runs[0].of_orders
+            [cell for i in grouped.searchsorted(wanted).tolist() for cell in rows[i]],
+            of_orders=runs[0].of_orders,
         )

@@ -1,6 +1,6 @@
 """A block's fields as arrays of integers. The plain path's readers read each distinct cell."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -40,7 +40,7 @@ def small(fields: Fields, name: str, read: Callable[[Any], Any], blank: int = -1
 def contracts(fields: Fields) -> tuple[Array, list[str]]:
     """Each row's place in a list of codes. Two spellings of a code share one place."""
     codes, cells = coded(fields.column("contract"))
-    found = [fields.context.code_of(cell) for cell in cells]
+    found = [isinstance(cell, Hashable) and fields.context.code_of(cell) for cell in cells]
     decline_if(not all(isinstance(code, str) for code in found))
     places: dict[Any, int] = {}
     moved = [places.setdefault(code, len(places)) for code in found]
@@ -52,7 +52,7 @@ def contracts(fields: Fields) -> tuple[Array, list[str]]:
 def instants(fields: Fields) -> Array:
     days = fields.column("date") if "date" in fields else None
     found: Array | None = fields.column("time").instants(fields.context.times, days)
-    if found is None:
+    if not isinstance(found, np.ndarray):
         return np.array(fields.instants(), np.int64)
     pairs = []
     if days:

@@ -18,6 +18,7 @@ class Announcement(NamedTuple):
     """A contract's SecurityTradingStatus (326)."""
 
     instant: int
+    place: int
     code: str
     status: str
 
@@ -36,7 +37,7 @@ class Announcements:
 
     def take(self, announcement: Announcement) -> list[Window]:
         """The window that it opens, or those that it ends."""
-        instant, code, status = announcement
+        instant, _, code, status = announcement
         root = parse_code(code).underlying
         if status not in _ENDINGS:
             scope = root if status == _FAST_MARKET else code

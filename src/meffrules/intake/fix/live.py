@@ -64,12 +64,12 @@ class FixReader:
         session = self._session
         session.splitter.add(as_bytes(data))
         for message in session.splitter.messages():
-            match session.read(message):
-                case (_, Announcement() as announcement):
-                    self._ready += session.announcements.take(announcement)
-                case (place, Report() as report):
-                    with by_line():
-                        self._take(report, place)
+            item = session.read(message)
+            if isinstance(item, Announcement):
+                self._ready += session.announcements.take(item)
+            elif item:
+                with by_line():
+                    self._take(item)
         session.warn_so_far()
         session.notes.give_warnings()
         ready, self._ready = self._ready, []
@@ -80,16 +80,16 @@ class FixReader:
         self._session.finish()
         self._session.notes.give_warnings()
 
-    def _take(self, report: Report, place: int) -> None:
-        session, event = self._session, report.order
-        stamp, names = (event.instant, place), self._names(event)
+    def _take(self, report: Report) -> None:
+        session, (instant, place, event, trade) = self._session, report
+        stamp, names = (instant, place), self._names(event)
         if self._is_current(event, stamp, names):
             for rows in packed(session.orders.play([event]), of_orders=True):
                 self._ready += updates_of(rows, MADRID)
             if session.orders.changes(event):
                 self._latest.update(dict.fromkeys(names, stamp))
-        if report.trade:
-            session.take_trade(report, report.trade)
+        if trade:
+            session.take_trade(event, trade)
 
     def _is_current(self, event: OrderEvent, stamp: tuple[int, int], names: list[Hashable]) -> bool:
         """Brings a late event up to its contract's latest time, unless it has been overtaken."""

@@ -1,6 +1,7 @@
 """`read_fix`: a whole log at once."""
 
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from operator import itemgetter
 from typing import Any
 
@@ -12,6 +13,7 @@ from meffrules.calendar.instants import MADRID
 from meffrules.intake.cells import Symbols
 from meffrules.intake.csv_text import decode, is_plain_bytes
 from meffrules.intake.fix.announcements import Announcement
+from meffrules.intake.fix.reports import Report
 from meffrules.intake.fix.session import Session, by_line
 from meffrules.intake.options import Options
 from meffrules.intake.results import Records, Table, packed, records
@@ -19,8 +21,10 @@ from meffrules.intake.sources import guarded
 from meffrules.intake.summary import Summary
 from meffrules.market.updates import OrderUpdate, Trade
 from meffrules.market.windows import Exclusion, FastMarket
+from meffrules.scoring.batches import Rows
 
 _PIECE = 1 << 20
+_REPORTS_AT_ONCE = 100
 
 
 @frozen(repr=False)
@@ -77,29 +81,19 @@ def read_fix(
     >>> log
     <FixLog: 1 order update, 1 trade, 0 Fast Markets, 0 exclusions>
     """
-    session = Session(
-        Options(own_accounts=own_accounts, symbols=symbols, skip_unknown=skip_unknown)
-    )
-    reports, announced = [], []
-    for place, item in _items(log, session):
-        if isinstance(item, Announcement):
-            announced.append((item.instant, place, item))
-        else:
-            reports.append((item.order.instant, place, item))
-    for _, _, announcement in sorted(announced):
-        session.announcements.take(announcement)
-    reports.sort(key=itemgetter(0, 1))
+    options = Options(own_accounts=own_accounts, symbols=symbols, skip_unknown=skip_unknown)
+    pieces = list(_pieces(log))
+    try:
+        session, rows = _played(pieces, options, _REPORTS_AT_ONCE)
+    except _LateError:
+        session, rows = _played(pieces, options, None)
     with by_line():
-        states = session.orders.play([report.order for _, _, report in reports])
-        for _, _, report in reports:
-            if report.trade:
-                session.take_trade(report, report.trade)
         trades = session.trades()
     session.finish()
     session.notes.give_warnings()
     summary, windows = session.notes.summary({}), session.announcements.windows
     return FixLog(
-        Table(packed(states, of_orders=True), summary, MADRID, "order"),
+        Table(rows, summary, MADRID, "order"),
         records(trades, summary),
         tuple(window for window in windows if isinstance(window, FastMarket)),
         tuple(window for window in windows if isinstance(window, Exclusion)),
@@ -107,9 +101,50 @@ def read_fix(
     )
 
 
-def _items(log: object, session: Session) -> Iterator[tuple[int, Any]]:
+class _LateError(Exception):
+    """A report belongs before some that have been played, so the log must be sorted whole."""
+
+
+def _played(
+    pieces: list[tuple[bytes, bool]], options: Options, at_once: int | None
+) -> tuple[Session, list[Rows]]:
+    """Reports are sorted `at_once` or so at a time, which saves time and memory."""
+    session, rows, played_to = Session(options), [], (0, 0)
+    announcements: list[Announcement] = []
+    waiting: list[Report] = []
+    items, is_last = _items(pieces, session), False
+    while not is_last:
+        some = list(islice(items, at_once))
+        announcements += (item for item in some if type(item) is Announcement)
+        waiting += (item for item in some if type(item) is tuple)
+        waiting.sort(key=itemgetter(0, 1))
+        is_last = len(some) != at_once
+        cut = len(waiting) if is_last else len(waiting) // 2
+        due, waiting = waiting[:cut], waiting[cut:]
+        if due and due[0][:2] < played_to:
+            raise _LateError
+        played_to = due[-1][:2] if due else played_to
+        try:
+            rows += _play(session, due)
+        except InputError as error:
+            raise (error if at_once is None else _LateError) from None  # a late report may mend it
+    for announcement in sorted(announcements):
+        session.announcements.take(announcement)
+    return session, rows
+
+
+def _play(session: Session, reports: list[Report]) -> list[Rows]:
+    with by_line():
+        states = session.orders.play(map(itemgetter(2), reports))
+        for _, _, order, trade in reports:
+            if trade:
+                session.take_trade(order, trade)
+    return packed(states, of_orders=True)
+
+
+def _items(pieces: list[tuple[bytes, bool]], session: Session) -> Iterator[Any]:
     splitter, has_text = session.splitter, False
-    for piece, ends_line in _pieces(log):
+    for piece, ends_line in pieces:
         has_text = has_text or bool(piece.strip())
         splitter.add(piece)
         yield from filter(None, map(session.read, splitter.messages()))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, TypeAlias
 
 from meffrules._base.errors import InputError
 from meffrules._base.exact import read_count, read_number
@@ -11,13 +11,15 @@ from meffrules.contracts.prices import to_ticks
 from meffrules.contracts.products import LEG_PRODUCT
 from meffrules.intake import vocabulary as words
 from meffrules.intake.accounts import CAPACITY_CODES, CODES_ALONE, is_own_by_word
-from meffrules.intake.cells import FieldError, read_code, read_side
-from meffrules.intake.life.events import OrderEvent, Terms, TradeEvent
-from meffrules.intake.life.trades import AMENDMENTS, FILLS
+from meffrules.intake.cells import FieldError, UnknownSymbolError, read_code, read_side
+from meffrules.intake.fix.messages import Shape
+from meffrules.intake.life.events import Amounts, OrderEvent, Terms, TradeEvent
+from meffrules.intake.life.trades import AMENDMENTS, FILLS, SPREADS_OWN_FILL
 from meffrules.intake.options import Options
 from meffrules.intake.summary import Notes
 from meffrules.intake.times import TimeReader
 from meffrules.intake.vocabulary import Event, Life, combined
+from meffrules.programs.reasons import Reason
 
 TAGS = {
     "time": ("60", "122", "52"),
@@ -38,18 +40,17 @@ TAGS = {
     "account": ("1",),
     "own_account": ("528", "204"),
 }
-"""The tags of each field. The first that a message has counts."""
+"""The tags of each field. The first that a message has counts. 122 is the first sending time."""
 _REMEMBERED = 16_384
-_NO_ID = ("", "NONE", "0")  # what engines give an order that the exchange has not numbered
-_MAKES_TRADES = (*FILLS, *AMENDMENTS)
+_NO_ID = frozenset(
+    ("", "NONE", "0")
+)  # what engines give an order that the exchange has not numbered
+_MAKES_TRADES = frozenset((*FILLS, *AMENDMENTS))
+_REDUCED = Event.REDUCED
 
 
-class Report(NamedTuple):
-    """What one report says of its order, and of a trade if it bears on one."""
-
-    order: OrderEvent
-    trade: TradeEvent | None
-    is_spreads_own: bool
+Report: TypeAlias = tuple[int, int, OrderEvent, TradeEvent | None]
+"""Its instant, its place in the log, what it says of its order, and what of a trade."""
 
 
 def _field(name: str, read: Callable[..., Any]) -> Callable[..., Any]:
@@ -87,21 +88,18 @@ _LAST, _DISPLAYED = _count("quantity"), _count("displayed")
 _CAPACITY, _FIRM = _coded("own_account", CAPACITY_CODES), _coded("own_account", words.FLAGS)
 
 
-@lru_cache(maxsize=_REMEMBERED)
 def _event(exec_type: str | None, status: str | None, transaction: str | None) -> Event:
     if not (exec_type or status):
         raise FieldError("event", "the report has neither ExecType nor OrdStatus; remove it")
     return combined(_EVENT(exec_type), _STATUS(status), _TRANSACTION(transaction))
 
 
-@lru_cache(maxsize=_REMEMBERED)
 def _terms(in_force: str | None, order_type: str | None, is_new: bool) -> Terms | None:
     """None for a new order that simply rests, which saves work on all its events."""
     terms = _IN_FORCE(in_force), _TYPE(order_type)
     return None if is_new and not any(terms) else terms
 
 
-@lru_cache(maxsize=_REMEMBERED)
 def _side(text: str | None) -> Any:
     try:
         return read_side("2" if text == "6" else text) if text else None  # 6 is a short sale too
@@ -117,19 +115,41 @@ def _ticks(text: str | None, code: str) -> Any:
         return FieldError("price", str(error))
 
 
+@lru_cache(maxsize=_REMEMBERED)
+def _amounts(
+    size: Any, remaining: Any, filled: Any, last: Any, shown: Any, floor: Any
+) -> tuple[Any, Amounts]:
+    return _SIZE(size), (
+        _REMAINING(remaining),
+        _FILLED(filled),
+        _LAST(last),
+        _DISPLAYED(shown or floor),
+    )
+
+
 class ReportReader:
     """Reads one log's reports. A fault is a `FieldError`."""
 
     def __init__(self, options: Options, notes: Notes) -> None:
-        self._own_accounts, self._notes = options.own_accounts, notes
+        self._options, self._notes = options, notes
+        self.reported: set[str] = set()
+        """The codes of the contracts that had a report."""
         self.has_own_reports = False
         self._times = TimeReader("UTC")
-        self.code = lru_cache(maxsize=_REMEMBERED)(lambda text: read_code(text, options.symbols))
-        self._owner = lru_cache(maxsize=_REMEMBERED)(self._read_owner)
+        self._meaning = lru_cache(maxsize=_REMEMBERED)(self._read_repeating)
 
-    def instant(self, tags: Mapping[str, str]) -> int:
-        """A message that was sent again has its first sending time in tag 122."""
-        text = tags.get("60") or tags.get("122") or tags.get("52")
+    def code(self, symbol: str | None) -> str | None:
+        """None for a symbol that is to be skipped."""
+        try:
+            if not symbol:
+                raise UnknownSymbolError("the message has no Symbol; pass skip_unknown=True")
+            return read_code(symbol, self._options.symbols)
+        except InputError as error:
+            if self._options.skip_unknown and isinstance(error, UnknownSymbolError):
+                return None
+            raise FieldError("contract", str(error)) from None
+
+    def instant(self, text: str | None) -> int:
         try:
             if not text:
                 raise InputError("the message has no time; restore or remove it")
@@ -137,43 +157,79 @@ class ReportReader:
         except InputError as error:
             raise FieldError("time", str(error)) from None
 
-    def read(self, tags: Mapping[str, str], code: str, place: int) -> Report:
-        get = tags.get
-        event, instant = _event(get("150"), get("39"), get("20")), self.instant(tags)
-        own, account = self._owner(get("1"), get("528"), get("204")), get("1") or None
-        order_id, exchange_id, client_id = get("37"), get("198"), get("11") or None
-        order_id = None if order_id in _NO_ID else order_id
-        exchange_id = None if exchange_id in _NO_ID else exchange_id
-        side, leg = _side(get("54")), get("442")
-        trade = size = amounts = terms = None
-        if event in _MAKES_TRADES:
-            last = _LAST(get("32"))
-            given = place, code, instant, event, last, own, get("17") or None, get("19") or None
-            ids = exchange_id or order_id or client_id, get("41") if not order_id else None
-            trade = TradeEvent(*given, *ids, _FILLED(get("14")), None, get("54"))
-        if event <= Event.REDUCED:
-            size, displayed = _SIZE(get("38")), _DISPLAYED(get("1138") or get("111"))
-            amounts = _REMAINING(get("151")), _FILLED(get("14")), _LAST(get("32")), displayed
-            terms = _terms(get("59"), get("40"), event is Event.NEW)
-            if event is Event.NEW and not (get("44") or get("40")):
+    def read(self, shape: Shape, parts: list[Any], line: int, place: int) -> Report | None:
+        """None for a report whose symbol is to be skipped."""
+        meaning = self._meaning(*shape.repeating(parts))
+        if meaning is None:
+            return None
+        code, event, on_order, side, terms, own, account, has_type = meaning
+        time, first_sent, sent, order_id, exchange_id, client_id, previous, exec_id, price = (
+            shape.varying(parts)
+        )
+        instant = self.instant(time or first_sent or sent)
+        size = amounts = ticks = trade = None
+        if order_id in _NO_ID:
+            order_id = None
+        names = (
+            None if exchange_id in _NO_ID else exchange_id,
+            client_id or None,
+            previous or None,
+            exec_id or None,
+        )
+        if on_order <= _REDUCED:
+            (size, amounts), ticks = _amounts(*shape.amounts(parts)), _ticks(price, code)
+            if ticks is None and event is Event.NEW and not has_type:
                 terms = None, self._at_market()
         order = OrderEvent(
-            place,
+            line,
             code,
             instant,
-            Event.TRADE_ONLY if leg == "2" else event,
+            on_order,
             order_id,
             side,
-            _ticks(get("44"), code),
+            ticks,
             size,
             own,
             account,
-            (exchange_id, client_id, get("41") or None, get("17")),
+            names,
             amounts,
             terms,
         )
-        is_spreads_own = bool(trade) and (leg == "3" or parse_code(code).product in LEG_PRODUCT)
-        return Report(order, trade, is_spreads_own)
+        if event in _MAKES_TRADES:
+            trade = self._trade(order, event, shape.tags(parts))
+        return instant, place, order, trade
+
+    def _trade(self, order: OrderEvent, event: Event, tags: Mapping[str, str]) -> TradeEvent | None:
+        get = tags.get
+        if get("442") == "3" or parse_code(order.code).product in LEG_PRODUCT:
+            self._notes.note_unscored(Reason.OTHER_ROW, order.code, SPREADS_OWN_FILL)
+            return None
+        exchange_id, client_id, previous, exec_id = order.names or (None,) * 4
+        return TradeEvent(
+            order.row,
+            order.code,
+            order.instant,
+            event,
+            _LAST(get("32")),
+            order.own,
+            exec_id,
+            ref_id=get("19") or None,
+            order_id=exchange_id or order.order_id or client_id,
+            previous_id=None if order.order_id else previous,
+            filled=_FILLED(get("14")),
+            side=get("54"),
+        )
+
+    def _read_repeating(self, symbol: Any, *tags: Any) -> tuple[Any, ...] | None:
+        """All that follows from the tags whose values repeat from one report to the next."""
+        exec_type, status, transaction, side, in_force, order_type, leg, account, *capacity = tags
+        if (code := self.code(symbol)) is None:
+            return None
+        self.reported.add(code)
+        event, own = _event(exec_type, status, transaction), self._owner(account, *capacity)
+        terms = _terms(in_force, order_type, event is Event.NEW) if event <= _REDUCED else None
+        on_order = Event.TRADE_ONLY if leg == "2" else event
+        return code, event, on_order, _side(side), terms, own, account or None, bool(order_type)
 
     def _at_market(self) -> Life:
         self._notes.warn(
@@ -183,12 +239,10 @@ class ReportReader:
         )
         return Life.NEVER
 
-    def _read_owner(
-        self, account: str | None, capacity: str | None, firm: str | None
-    ) -> bool | None:
-        if self._own_accounts:
-            self.has_own_reports |= bool(account) and account in self._own_accounts
-            return account in self._own_accounts if account else None
+    def _owner(self, account: str | None, capacity: str | None, firm: str | None) -> bool | None:
+        if own_accounts := self._options.own_accounts:
+            self.has_own_reports |= bool(account) and account in own_accounts
+            return account in own_accounts if account else None
         if capacity or firm:
             return bool(_CAPACITY(capacity) if capacity else _FIRM(firm))
         own = is_own_by_word(account)

@@ -24,14 +24,19 @@ class Sequences:
         gaps = (gap for session in self._sessions.values() for gap, _ in session.gaps)
         return self._lost + sum(map(len, gaps))
 
+    def is_next(self, sender: object, target: object, number: str | None) -> bool:
+        """Takes a message in if it is the one expected. Any other is for `see`."""
+        session = self._sessions.get((sender, target))
+        if session is None or number != str(session.expected):
+            return False
+        session.expected += 1
+        return True
+
     def see(self, tags: Mapping[str, str], place: int) -> int:
         """Returns where the message belongs in the log: its `place`, or that of a gap it fills."""
         number, kind = _number(tags.get("34")), tags.get("35")
         key = tags.get("49"), tags.get("56")
         session = self._sessions.get(key)
-        if session and number == session.expected and kind == "8":
-            session.expected += 1
-            return place
         self.has_heartbeats = self.has_heartbeats or kind == "0"
         if number is None:
             return place

@@ -1,27 +1,26 @@
 """What `read_fix` and `FixReader` share: from messages to orders, trades and windows."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC
+from typing import Any
 
-from meffrules._base.errors import InputError
 from meffrules._base.text import counted, some
-from meffrules.intake.cells import FieldError, UnknownSymbolError
+from meffrules.intake.cells import FieldError
 from meffrules.intake.fix.announcements import STATUSES, Announcement, Announcements
+from meffrules.intake.fix.messages import Message, broken
 from meffrules.intake.fix.reports import TAGS, Report, ReportReader
 from meffrules.intake.fix.sequences import Sequences
-from meffrules.intake.fix.splitter import Message, Splitter, broken
-from meffrules.intake.life.events import Habits, TradeEvent
+from meffrules.intake.fix.splitter import Splitter
+from meffrules.intake.life.events import Habits, OrderEvent, TradeEvent
 from meffrules.intake.life.orders import OrderLife
-from meffrules.intake.life.trades import SPREADS_OWN_FILL, TradeHabits, TradeLife
+from meffrules.intake.life.trades import TradeHabits, TradeLife
 from meffrules.intake.options import Options
 from meffrules.intake.summary import Notes
 from meffrules.market.updates import Trade
 from meffrules.programs.reasons import Reason
 
 _QUOTES = ("S", "i", "AI")
-_SYMBOLS = re.compile(r"(?:\x01|\||\^A)55=(.*?)(?=\x01|\||\^A)")
 _OTHER_MESSAGES = {
     **dict.fromkeys(("0", "1", "2", "4", "5", "A"), "kept the session going"),
     **dict.fromkeys(("D", "F", "G"), "changed nothing: the member's own requests"),
@@ -41,45 +40,38 @@ class Session:
         self.orders = OrderLife(habits, self.notes)
         self._trades = TradeLife(TradeHabits(owner_field=owner), self.notes)
         self._reports, self._sequences = ReportReader(options, self.notes), Sequences()
-        self._skips_unknown, self._own_accounts = options.skip_unknown, options.own_accounts
+        self._own_accounts = options.own_accounts
         self._quoted: set[str] = set()
-        self._reported: set[str] = set()
         self._damaged: list[int] = []
         self.count = 0
 
-    def read(self, message: Message) -> tuple[int, Report | Announcement] | None:
-        """What a message says, if anything, and the place in the log where it belongs."""
-        line, tags, text, is_intact = message
-        self.count += 1
-        place, kind = self._sequences.see(tags, self.count), tags.get("35")
+    def read(self, message: Message) -> Report | Announcement | None:
+        """What a message says, if it bears on orders, trades or windows."""
+        line, shape, parts, is_intact = message
+        place = self.count = self.count + 1
+        kind, sender, target, number = shape.header(parts)
+        if kind != "8" or not self._sequences.is_next(sender, target, number):
+            place = self._sequences.see(shape.tags(parts), place)
         if not is_intact:
             self._damaged.append(line)
-        if kind != "8" and not (kind == "f" and tags.get("326") in STATUSES):
-            self._pass_over(kind, text, line)
-            return None
         try:
-            code = self._code(tags.get("55"))
-            if code is None:
-                return None
-            if kind == "f":
-                self.notes.effects["announced a contract's status"] += 1
-                return place, Announcement(self._reports.instant(tags), code, tags["326"])
-            self._reported.add(code)
-            return place, self._reports.read(tags, code, line)
+            if kind != "8":
+                return self._read_other(kind, shape.tags(parts), parts, line, place)
+            report = self._reports.read(shape, parts, line, place)
         except FieldError as error:
+            tags = shape.tags(parts)
             tag = next((tag for tag in TAGS[error.field] if tag in tags), TAGS[error.field][0])
             raise broken(line, tag, error.problem, tags.get(tag)) from None
+        if report is None:
+            self._skip(shape.repeating(parts)[0])
+        return report
 
-    def take_trade(self, report: Report, trade: TradeEvent) -> None:
+    def take_trade(self, order: OrderEvent, trade: TradeEvent) -> None:
         """Its order has been played, so it is known whose it is."""
-        if report.is_spreads_own:
-            self.notes.note_unscored(Reason.OTHER_ROW, trade.code, SPREADS_OWN_FILL)
-        else:
-            own = report.order.own if trade.own is None else trade.own
-            try:
-                self._trades.take(trade if own is trade.own else trade._replace(own=own))
-            except FieldError as error:
-                raise FieldError(error.field, error.problem, trade.row) from None
+        try:
+            self._trades.take(trade._replace(own=order.own) if trade.own is None else trade)
+        except FieldError as error:
+            raise FieldError(error.field, error.problem, trade.row) from None
 
     def trades(self) -> list[Trade]:
         return self._trades.trades(UTC)
@@ -104,7 +96,7 @@ class Session:
         self.warn_so_far()
         self.orders.finish()
         self._trades.finish()
-        if self._own_accounts and self._reported and not self._reports.has_own_reports:
+        if self._own_accounts and self._reports.reported and not self._reports.has_own_reports:
             self.notes.warn("own", self._own_accounts.never_seen("report's Account (1)"))
         if self.splitter.is_within_message:
             self.notes.warn(
@@ -116,32 +108,35 @@ class Session:
                 f"the sequence numbers (34) have gaps of {counted(missing, 'message')} in all, "
                 "which were never filled, so orders and trades may be missing; ask for a resend",
             )
-        if unreported := sorted(self._quoted - self._reported):
+        if unreported := sorted(self._quoted - self._reports.reported):
             self.notes.warn(
                 "quotes",
                 f"{counted(len(unreported), 'contract')} ({some(unreported)}) had quote messages "
                 "but no execution report, and only those say what rests; read the drop copy",
             )
 
-    def _code(self, symbol: str | None) -> str | None:
-        try:
-            if not symbol:
-                raise UnknownSymbolError("the message has no Symbol; pass skip_unknown=True")
-            return self._reports.code(symbol)
-        except InputError as error:
-            if not (self._skips_unknown and isinstance(error, UnknownSymbolError)):
-                raise FieldError("contract", str(error)) from None
-        subject = symbol or "a blank symbol"
-        self.notes.leave_out(Reason.UNKNOWN_SYMBOL, subject, "it names no MEFF contract")
-        return None
-
-    def _pass_over(self, kind: str | None, text: str, line: int) -> None:
+    def _read_other(
+        self, kind: str | None, tags: dict[str, str], parts: list[Any], line: int, place: int
+    ) -> Announcement | None:
         if not kind:
             raise broken(line, "35", "the message has no MsgType; restore or remove it")
+        if kind == "f" and tags.get("326") in STATUSES:
+            if (code := self._reports.code(tags.get("55"))) is None:
+                self._skip(tags.get("55"))
+                return None
+            instant = self._reports.instant(next(filter(None, map(tags.get, TAGS["time"])), None))
+            self.notes.effects["announced a contract's status"] += 1
+            return Announcement(instant, place, code, tags["326"])
         self.notes.effects[_OTHER_MESSAGES.get(kind, "were not read: other messages")] += 1
-        for symbol in _SYMBOLS.findall(text) if kind in _QUOTES else ():
-            with suppress(InputError):
-                self._quoted.add(self._reports.code(symbol))
+        for tag, value in zip(parts[::2], parts[1::2], strict=False) if kind in _QUOTES else ():
+            with suppress(FieldError):
+                if tag == "55" and (code := self._reports.code(value)):
+                    self._quoted.add(code)
+        return None
+
+    def _skip(self, symbol: str | None) -> None:
+        subject = symbol or "a blank symbol"
+        self.notes.leave_out(Reason.UNKNOWN_SYMBOL, subject, "it names no MEFF contract")
 
 
 @contextmanager

@@ -8,14 +8,19 @@ from meffrules.intake.cells import MISSING, FieldError
 from meffrules.intake.life.events import Habits, Names, OrderEvent
 from meffrules.intake.summary import Notes
 from meffrules.intake.vocabulary import Event
+from meffrules.market.books import Side
 
-_NEW = Event.NEW
+_NEW, _BUY = Event.NEW, Side.BUY
 _NO_EXECUTION = (None, 0, "0")  # FIX gives status reports the id 0
 
 
 def execution_of(event: OrderEvent, names: Names) -> Hashable:
     """What a repeat of an event shares with it. Both sides of a trade may have one id."""
-    return None if names[3] in _NO_EXECUTION else (names[3], event.order_id, names[0], event.event)
+    return (
+        None
+        if names[3] in _NO_EXECUTION
+        else (names[3], event.order_id, names[0], int(event.event))
+    )
 
 
 class Identities:
@@ -62,7 +67,7 @@ class Identities:
             earlier = earlier if previous is None or exchange_id is not None else previous
         else:
             # A quote's two sides may share a client's id.
-            by_client_id, side = self._by_client_id, event.side
+            by_client_id, side = self._by_client_id, event.side is _BUY
             if identity is None:
                 identity = by_client_id.get((side, client_id), client_id)
             if previous is not None:
@@ -79,6 +84,14 @@ class Identities:
         self, event: OrderEvent, previous: Hashable, habits: Habits, notes: Notes
     ) -> Hashable:
         """Settle whose order it is, and whether its id is another account's. As `resolve`."""
+        before = self.orders.get(event.order_id)
+        is_usual = event.own and not self.has_clients and previous is None
+        if (
+            is_usual
+            and not habits.ids_per_account
+            and (not before or before.account == event.account)
+        ):
+            return None
         if habits.ids_per_account:
             previous = self._within_account(event, previous, habits)
         elif (

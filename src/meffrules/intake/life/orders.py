@@ -1,6 +1,7 @@
 """The one lifecycle of orders: events in, and the states that the scorer takes out."""
 
 from collections.abc import Hashable, Iterable
+from typing import Any
 
 from meffrules._base.text import counted
 from meffrules.calendar.instants import day_of, day_span
@@ -11,7 +12,6 @@ from meffrules.intake.life.remainders import Remainders
 from meffrules.intake.summary import Notes
 from meffrules.intake.vocabulary import EFFECTS, Event, Life
 from meffrules.market.books import Side
-from meffrules.scoring.batches import OrderRow
 
 # What a row can do, beyond what its event says.
 REPEAT, NOT_RESTING, CLIENTS = range(len(Event), len(Event) + 3)
@@ -49,10 +49,11 @@ class OrderLife:
         """How many events followed another of their order, and how many ended an unknown one."""
         self._remainders = Remainders(notes)
         self._days: dict[str, _Day] = {}
-        self._states: list[OrderRow] = []
+        self._states: list[Any] = []
         self._has_overnight = False
 
-    def play(self, events: Iterable[OrderEvent]) -> list[OrderRow]:
+    def play(self, events: Iterable[OrderEvent]) -> list[Any]:
+        """The cells of the `OrderRow`s that the events give, laid end to end."""
         counts, self._states = [0] * (CLIENTS + 1), []
         take = self._take
         for event in events:
@@ -122,37 +123,44 @@ class OrderLife:
             elif event.own:
                 _refuse_incomplete(event)
 
-    def _settle(
-        self, day: _Day, event: OrderEvent, before: OrderEvent | bool | None, previous: Hashable
-    ) -> int:
+    def _settle(self, day: _Day, event: OrderEvent, before: Any, previous: Hashable) -> int:
         """Hand on the order's new state. Removing an order that is known to be gone is no news."""
         code, instant, order_id, own = event.code, event.instant, event.order_id, event.own
-        replaced = None if previous is None else self._end_previous(day, event, previous)
-        day.last, day.orders[order_id] = instant, event if event.remaining else False
-        is_known = before is not None or replaced is not None
-        self.followers += is_known or previous is not None
-        if event.shown:
-            self._states.append(
-                (code, instant, order_id, event.side, event.ticks, event.shown, bool(own))
-            )
-            if not is_known and event.event is _REPLACED and self.habits.may_lack_chains:
+        is_known = before is not None
+        if previous is not None:
+            is_known = self._end_previous(day, event, previous) is not None or is_known
+        if is_known or previous is not None:
+            self.followers += 1
+        day.last = instant
+        if shown := event.shown:
+            day.orders[order_id] = event
+            self._states += (code, instant, order_id, event.side, event.ticks, shown, own)
+            if event.event is _REPLACED and not is_known and self.habits.may_lack_chains:
                 self._warn_of_chains()
             return event.event if own else CLIENTS
-        is_plain_removal = event.event is _UNSAID and previous is None
-        is_news = not event.remaining and (is_plain_removal or not is_known)
-        if is_news and event.terms and Life.NEVER in event.terms and not is_plain_removal:
-            is_news = False
-        self.orphans += is_news and event.event > _REDUCED and previous is None
-        if is_news or not own or _is_resting(before):
+        day.orders[order_id] = event if event.remaining else False
+        was_resting = before and before.shown and before.own
+        if was_resting or self._is_news(event, previous, is_known) or not own:
             side = event.side if type(event.side) is Side else None
-            self._states.append((code, instant, order_id, side, None, 0, bool(own)))
+            self._states += (code, instant, order_id, side, None, 0, own)
         return CLIENTS if not own else NOT_RESTING if event.remaining else event.event
+
+    def _is_news(self, event: OrderEvent, previous: Hashable, is_known: bool) -> bool:
+        """Whether the end of an order that did not rest is to be reported as unknown."""
+        if event.remaining:
+            return False
+        if event.event is _UNSAID and previous is None:
+            return True
+        if is_known or Life.NEVER in (event.terms or ()):
+            return False
+        self.orphans += event.event > _REDUCED and previous is None
+        return True
 
     def _end_previous(self, day: _Day, event: OrderEvent, previous: Hashable) -> object:
         """One that is unknown here may have been placed in an earlier table."""
         replaced = day.orders.get(previous)
         if _is_resting(replaced) or (replaced is None and event.own):
-            self._states.append((event.code, event.instant, previous, None, None, 0, True))
+            self._states += (event.code, event.instant, previous, None, None, 0, True)
         day.orders[previous] = False
         return replaced
 
@@ -173,7 +181,7 @@ class OrderLife:
     def _clear(self, day: _Day, event: OrderEvent) -> int:
         for order_id, order in day.orders.items():
             if _is_resting(order):
-                self._states.append((event.code, event.instant, order_id, None, None, 0, True))
+                self._states += (event.code, event.instant, order_id, None, None, 0, True)
             day.orders[order_id] = False
         day.last = event.instant
         return _CLEARED
