@@ -61,7 +61,7 @@ from meffrules.scoring.session_score import SessionScore
 from meffrules.scoring.tallies import Tally, Timeline, Unscored
 from meffrules.scoring.verdicts import Verdict
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Names beyond batch scoring load when first asked for, which keeps `import meffrules` quick.
 _LAZY = {
@@ -85,6 +85,11 @@ _LAZY = {
     "market.reported": ("ReportedCredits",),
     "programs.catalogue": ("PROGRAMS", "find_program", "program_in_force"),
     "programs.comparison": ("ProgramChange", "compare_programs"),
+    "desk.member": ("MemberMonth", "score_member"),
+    "desk.moments": ("explain_at",),
+    "desk.quoting": ("quote_around",),
+    "desk.rescoring": ("what_if",),
+    "storage.monitors": ("monitor_from_dict", "monitor_to_dict"),
     "desk.advice": ("Advice", "Step"),
     "desk.monitor": ("Monitor",),
     "desk.outlook": ("Outlook", "Prospect"),
@@ -130,11 +135,15 @@ if _typing.TYPE_CHECKING:
     )
     from meffrules.desk.advice import Advice, Step
     from meffrules.desk.losses import Losses, LostStretch, explain_losses
+    from meffrules.desk.member import MemberMonth, score_member
+    from meffrules.desk.moments import explain_at
     from meffrules.desk.monitor import Monitor
     from meffrules.desk.outlook import Outlook, Prospect
     from meffrules.desk.planner import Plan, TierPlan, plan_month
+    from meffrules.desk.quoting import quote_around
     from meffrules.desk.readings import ReadingEffect, compare_readings
     from meffrules.desk.reconciliation import CreditDifference, Reconciliation, reconcile
+    from meffrules.desk.rescoring import what_if
     from meffrules.desk.status import ObligationStatus, Status
     from meffrules.intake.fix.live import FixReader
     from meffrules.intake.fix.log import FixLog, read_fix
@@ -152,6 +161,7 @@ if _typing.TYPE_CHECKING:
     from meffrules.programs.catalogue import PROGRAMS, find_program, program_in_force
     from meffrules.programs.comparison import ProgramChange, compare_programs
     from meffrules.reports.page import Report, month_report
+    from meffrules.storage.monitors import monitor_from_dict, monitor_to_dict
     from meffrules.storage.programs import program_from_dict, program_to_dict
     from meffrules.storage.sessions import session_from_dict, session_to_dict
 else:
@@ -210,6 +220,7 @@ __all__ = [
     "LostStretch",
     "MeffError",
     "MeffWarning",
+    "MemberMonth",
     "Monitor",
     "MonthResult",
     "MonthlyPresence",
@@ -276,6 +287,7 @@ __all__ = [
     "evaluate_month",
     "exclusions_from",
     "expiry_date",
+    "explain_at",
     "explain_losses",
     "fast_markets_from",
     "find_program",
@@ -287,6 +299,8 @@ __all__ = [
     "last_trading_day",
     "listed_futures",
     "listed_spreads",
+    "monitor_from_dict",
+    "monitor_to_dict",
     "month_report",
     "notional",
     "obligations",
@@ -299,11 +313,13 @@ __all__ = [
     "program_from_dict",
     "program_in_force",
     "program_to_dict",
+    "quote_around",
     "quotes_from",
     "read_fix",
     "reconcile",
     "roots_from",
     "round_to_tick",
+    "score_member",
     "score_month",
     "score_observation",
     "score_session",
@@ -312,4 +328,5 @@ __all__ = [
     "session_to_dict",
     "trades_from",
     "underlying_future",
+    "what_if",
 ]

@@ -106,13 +106,14 @@ def test_reconciling_lists_each_difference():
     }
     found = reconcile(month, figures)
     assert str(found).split("\n  ") == [
-        "4 agreed, 4 differences",
+        "3 agreed, 5 differences",
+        "2024-07-01 Popular: ours none, MEFF's 0 (+0)",
         "2024-07-01 SAN: ours 200, MEFF's none (+200)",
         "2024-07-02 BBV: ours 100, MEFF's 98 (+2)",
         "2024-07-04 all underlyings: ours 300, MEFF's none (+300)",
         "2024-07-06 all underlyings: ours none, MEFF's 5 (-5)",
     ]
-    assert [row["difference"] for row in found.rows()] == [200, 2, 300, -5]
+    assert [row["difference"] for row in found.rows()] == [0, 200, 2, 300, -5]
     assert reconcile(month.sessions[0], [ReportedCredits(DAY, 300)]).differences == ()
     with refused("two figures"):
         reconcile(month, {(DAY, "BBVA"): 1, (DAY, "BBV"): 1})

@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from decimal import Decimal
 
 from meffrules import parse_code, parse_strategy
 from tests.support import ROOT
@@ -31,15 +32,18 @@ def test_month_end(tmp_path):
     output = run("month_end.py", tmp_path)
     assert "GENERATED" in output.split("\n")[0]
     assert output.count("credits over 23 sessions") == 4
-    assert output.count("Fees on 460 trades") == 2
+    assert output.count("Fees on ") == 1
+    claimed = re.findall(r": ([0-9.]+) \(standard .*; charged ([0-9.]+)", output)
+    total = sum(Decimal(charged) - Decimal(fee) for fee, charged in claimed)
+    assert f"MEFF charged {len(claimed)} trades differently: {total} EUR to claim." in output
 
 
 def test_bad_day(tmp_path):
     output = run("bad_day.py", tmp_path)
-    assert "WARNING BBVA: open" in output
+    assert re.search(r"Restarted.*WARNING Slack.*set by BBVA.*Requoted 9.50 / 9.53", output, re.S)
     assert "Warning heeded:  Fulfilled" in output
     assert "Warning ignored: Not fulfilled" in output
-    assert "Timeline of 2024-07-30" in (tmp_path / "report.html").read_text()
+    assert "BBVA fell short" in (tmp_path / "report.html").read_text()
 
 
 def test_a_year_on_dask_equals_the_serial_result(tmp_path):

@@ -1,5 +1,6 @@
 """Results depend on their arguments alone."""
 
+import ast
 import decimal
 import os
 import pickle
@@ -173,3 +174,15 @@ def test_the_reference_lists_exactly_the_public_names():
     assert sorted(documented) == sorted(meffrules.__all__ + testing.__all__)
     assert all(getattr(meffrules, name) is not None for name in dir(meffrules))
     assert not hasattr(meffrules, "parse")
+
+
+def test_the_lists_of_public_names_agree():
+    """Type checkers read the imports, `import *` reads `__all__`, and a first use reads `_LAZY`."""
+    tree = ast.parse((ROOT / "src/meffrules/__init__.py").read_text())
+    imports = [node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
+    homes = {alias.name: node.module for node in imports for alias in node.names}
+    lazy = {n: f"meffrules.{module}" for module, names in meffrules._LAZY.items() for n in names}
+    assert sorted(homes) == sorted(meffrules.__all__)
+    assert lazy == {
+        a.name: node.module for node in imports if node not in tree.body for a in node.names
+    }

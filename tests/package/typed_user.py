@@ -1,12 +1,16 @@
 """A user's script, which .ci/run checks with strict mypy against the built wheel."""
 
+from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
 from typing import assert_type
 
 from meffrules import (
+    DIVIDEND_MM,
     MADRID,
+    PROGRAMS,
     STOCK_LP_2024,
+    BandRule,
     Book,
     Contract,
     Exclusion,
@@ -16,13 +20,18 @@ from meffrules import (
     OrderUpdate,
     Quote,
     QuoteUpdate,
+    SpreadRule,
     Tariff,
     Trade,
     compute_fees,
     month_report,
+    obligations,
+    orders_from,
     parse_code,
+    quote_around,
     quotes_from,
     round_to_tick,
+    score_member,
     score_month,
     score_observation,
     score_session,
@@ -62,3 +71,39 @@ fees = compute_fees(month, [Trade(nine, "FBBVU4P", 3)], tariff)
 assert_type(fees.total, Decimal)
 assert_type(month_report(month, fees).html, str)
 assert_type(Monitor(program, day).status(nine).outlook("BBVA").slack, int)
+
+
+def quoter(fair: Decimal) -> Iterator[QuoteUpdate]:
+    """It needs one narrowing: a row with no root has no contract."""
+    for asked in obligations(STOCK_LP_2024, day):
+        if asked.contract is None:
+            continue
+        rule, bid = asked.rule, round_to_tick(asked.contract, fair, "down")
+        quote = Quote(bid, rule.min_size, bid + rule.improved_spread, rule.min_size)
+        assert quote.ask - quote.bid <= rule.max_spread <= asked.fast_market_rule.max_spread
+        centred = quote_around(STOCK_LP_2024, asked.contract, fair, on=day)
+        assert centred.bid <= fair <= centred.ask
+        yield QuoteUpdate(nine, asked.contract, quote)
+
+
+member = score_member(PROGRAMS, 2024, 7, [quoter(Decimal("9.513"))], tariff=tariff)
+assert member.months[1].credits == 31 * 12_360
+assert_type(orders_from([], sizes="change", own_accounts={"00P"}).summary.warnings, tuple[str, ...])
+
+# What was written against the wider types still checks.
+chosen = STOCK_LP_2024
+chosen = DIVIDEND_MM
+shown = Quote("9.50", 25, "9.53", 25)
+shown = Quote(None, 0, 9.53, 25)
+for either in [STOCK_LP_2024, DIVIDEND_MM]:
+    for asked in obligations(STOCK_LP_2024, day):
+        assert isinstance(asked.rule, SpreadRule)
+    for asked in obligations(either, day):
+        assert isinstance(asked.rule, SpreadRule | BandRule)
+
+
+def width(quote: Quote) -> float:
+    return 0 if quote.bid is None or quote.ask is None else float(quote.ask) - float(quote.bid)
+
+
+assert width(shown) < width(Quote(9, 1, 10, 1))

@@ -42,8 +42,19 @@ def test_binding_a_root_leaves_the_original_alone():
 
 def test_each_program_offers_its_own_readings():
     assert [program.offered_readings for program in PROGRAMS] == [
-        ("discount-covers-plus",),
-        ("pooled-presence", "fast-market-doubles-improved"),
+        (
+            "discount-covers-plus",
+            "auctions-and-halts-count",
+            "discount-per-underlying",
+            "technical-problems-excused",
+        ),
+        (
+            "pooled-presence",
+            "fast-market-doubles-improved",
+            "auctions-and-halts-count",
+            "standard-series-only",
+            "technical-problems-excused",
+        ),
         ("plus-pooled",),
         ("plus-pooled",),
     ]

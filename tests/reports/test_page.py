@@ -10,6 +10,7 @@ from meffrules import (
     PROGRAMS,
     STOCK_LP_2024,
     Exclusion,
+    FastMarket,
     Quote,
     QuoteUpdate,
     Tariff,
@@ -17,9 +18,10 @@ from meffrules import (
     compute_fees,
     evaluate_month,
     month_report,
+    score_member,
     score_month,
 )
-from tests.support import BBVA, DAY, JULY, TEN, at, each, july, refused
+from tests.support import BBVA, DAY, JULY, TEN, at, each, july, july_updates, refused
 
 TAGS = "html head title style body div section h1 h2 p table tr th td svg text rect".split()
 
@@ -53,11 +55,13 @@ def test_the_verdict_and_fee_come_first_and_the_worst_day_is_drawn():
         "Fees on 1 trade: 9.00 EUR, against a standard 15.00, saving 6.00.",
     ]
     assert texts(page, "h2") == [
-        "Presence by underlying and day",
-        "Fee tiers",
+        "What decided it",
         "Main causes of loss",
+        "Fee tiers",
+        "Presence by underlying and day",
         "Timeline of 2024-07-04",
         "Fees by rule",
+        "Windows",
         "Not scored",
     ]
     under_threshold = [t.text for t in page.iter("text") if t.get("fill") == "#fff"]
@@ -71,7 +75,7 @@ def test_the_verdict_and_fee_come_first_and_the_worst_day_is_drawn():
 def test_an_elective_that_was_quoted_in_vain_is_drawn():
     updates = [QuoteUpdate(at("09:00"), "FVISU4P", Quote(50, 1, 51, 1))]
     drawn = texts(tree(month_report(score_month(STOCK_LP_2024, 2024, 7, updates))), "text")
-    assert {"Viscofan", "Too small", "unearned: 0.100 EUR"} <= set(drawn)
+    assert {"Viscofan", "Too small", "missed: 0.100 EUR"} <= set(drawn)
 
 
 def test_users_text_stays_text():
@@ -97,3 +101,43 @@ def test_bad_requests():
         month_report(month, day=JULY[1])
     with refused("another month or program"):
         month_report(month, compute_fees(july({}, DIVIDEND_MM), [], Tariff(1)))
+
+
+def test_a_lost_month_leads_with_what_decided_it():
+    wide = [QuoteUpdate(at("09:00", day), BBVA, Quote(9, 25, 10, 25)) for day in JULY[3:8]]
+    usual = [*july_updates(STOCK_LP_2024, each(TEN[1:]) | {"VIS": 100}), *wide]
+    good = july_updates(STOCK_LP_2024, {"BBV": 6180}, days=JULY[:3] + JULY[8:])
+    updates = sorted([*usual, *good], key=lambda update: update.time)
+    fast = [FastMarket("SAN", at("10:00"), None)]
+    month = score_month(STOCK_LP_2024, 2024, 7, updates, fast_markets=fast)
+    fees = compute_fees(month, [Trade(at("12:00"), BBVA, 100)], Tariff("0.15"))
+    page = tree(month_report(month, fees))
+    decided, causes, *_ = page.iter("section")
+    assert texts(decided, "p") == [
+        "BBVA fell short by 2,472 observations (206 min): 78.26% against 80%.",
+        "Fulfilled, the same credits would have paid 0.090 EUR a contract.",
+        "Falling short has cost 6.00 EUR of benefits forgone.",
+        "Under the reading pooled-presence: Fulfilled, at 0.090 EUR a contract.",
+    ]
+    assert texts(decided, "td")[:5] == [
+        "BBVA",
+        "Too wide",
+        "30,900",
+        BBVA,
+        "2024-07-04 09:00:00 to 17:35:00",
+    ]
+    assert texts(causes, "td")[0] == "BBVA"
+    assert "Timeline of 2024-07-04" in texts(page, "h2")
+    assert {"Fast Market on SAN", "no end given"} <= set(texts(page, "td"))
+
+
+def test_a_members_page_has_every_program_and_one_invoice():
+    trades = [Trade(at("12:00"), BBVA, 100, trade_id="T1", charged=15)] * 2
+    records = [july_updates(STOCK_LP_2024, each(TEN)), trades]
+    member = score_member(PROGRAMS, 2024, 7, records, tariff=Tariff("0.15"))
+    page = tree(month_report(member, day=DAY))
+    assert texts(page, "h1") == ["All programs, 2024-07", *map(str, PROGRAMS)]
+    assert texts(page, "h2")[:3] == ["Fees by rule", "Charged differently", "Flagged trades"]
+    assert "12.00 EUR to claim" in texts(page, "p")[0]
+    assert texts(page, "h2").count("Fees by rule") == 1
+    assert month_report(member.months[1], member.fees).title.startswith("Stock")

@@ -133,7 +133,8 @@ def test_dividend_groups_are_pooled_and_judged_apart():
     month = july(met, DIVIDEND_LP_2020, on={DAY: {"BBV": 4943}})
     assert month.qualifying_underlyings == {"CAB", "GAS"}
     assert (month.headline, month.fee_per_contract) == (
-        "Group 1 not fulfilled, Group 2 fulfilled.",
+        "Group 1 not fulfilled, Group 2 fulfilled. It would be worse under the reading "
+        "discount-per-underlying.",
         None,
     )
 

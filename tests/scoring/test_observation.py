@@ -88,7 +88,8 @@ def test_worked_cases(where, text, fast, credits, reason):
             LP,
             "4@0.100 6@0.094 / 10@0.125",
             "0 credits (too-wide): required 10 lots a side within 0.03; "
-            "shown 4 @ 0.100 / 10 @ 0.125, a spread of 0.031 at 10 lots",
+            "shown 4 @ 0.100 / 10 @ 0.125, a spread of 0.031 at 10 lots, which are reached at "
+            "0.094 / 0.125",
         ),
         (LP, "4@0.100 5@0.094 / 10@0.125", "9 to buy and 10 to sell in all"),
         (LP, "4@0.100 /", "shown 4 @ 0.100 / no ask"),

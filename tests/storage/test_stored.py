@@ -13,6 +13,7 @@ from meffrules import (
     Calendar,
     DefinitionError,
     Tally,
+    compare_readings,
     evaluate_month,
     program_from_dict,
     program_to_dict,
@@ -89,7 +90,7 @@ def test_a_session_stored_in_format_1_still_opens():
     assert session.tally("BBVA") == Tally(6174, 714 + 120, 2 * 714 + 120, 6)
     assert [item.reason for item in session.unscored] == ["wrong-expiry"]
     assert (session.fast_markets[0].end, session.exclusions[0].kind) == (at("10:10"), "auction")
-    assert session_to_dict(session) == stored("session-1.json")
+    assert session_to_dict(session) == stored("session-1.json") | {"version": 2, "variants": {}}
 
 
 @pytest.mark.parametrize(
@@ -123,7 +124,7 @@ def test_a_bad_program_is_refused_with_the_path_to_the_fault(path, value, where,
 @pytest.mark.parametrize(
     ("path", "value", "where"),
     [
-        ("version", 2, "version"),
+        ("version", 3, "version"),
         ("program.fast_market.trigger.lookback", 10**30, "program.fast_market.trigger.lookback"),
         ("hours.opens", "2024-07-01T09:00:00", "hours.opens"),
         ("update_count", -1, "update_count"),
@@ -147,3 +148,15 @@ def test_keys_that_hold_nothing_can_be_left_out():
         return list(map(pruned, value)) if isinstance(value, list) else value
 
     assert program_from_dict(pruned(program_to_dict(DIVIDEND_LP_2020))) == DIVIDEND_LP_2020
+
+
+def test_a_session_stored_in_format_2_still_opens():
+    """BBVA earned one credit all day, but for a 30-second auction, and two in the last hour."""
+    session = session_from_dict(stored("session-2.json"))
+    month = evaluate_month(session.program, [session], through=DAY)
+    others = {effect.reading: effect.month.credits for effect in compare_readings(month)}
+    assert session.credits == 6174 + 720
+    assert (others["auctions-and-halts-count"], others["standard-series-only"]) == (
+        6180 + 720,
+        6174,
+    )

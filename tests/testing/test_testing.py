@@ -1,3 +1,4 @@
+import re
 from datetime import date
 
 import hypothesis
@@ -118,3 +119,36 @@ NO_ROOTS = evolve(NO_MIDDLE, rows=[Row("A", None, SpreadRule(1, 1))])
 def test_impossible_requests(strategy, words):
     with refused(words):
         find(strategy(), lambda _: True)
+
+
+def test_at_least():
+    quote = meffrules.Quote("9.50", 25, "9.55", 25)
+    mt.assert_earns(STOCK_LP_2024, "FBBVU4P", quote, at_least=0, on=DAY)
+    mt.assert_earns(STOCK_LP_2024, "FBBVU4P", quote, 1, at_least=True, on=DAY)
+    with pytest.raises(AssertionError, match="at least 2 credits, not 1 credit"):
+        mt.assert_earns(STOCK_LP_2024, "FBBVU4P", quote, at_least=2, on=DAY)
+    with refused("`credits` or `at_least`"):
+        mt.assert_earns(STOCK_LP_2024, "FBBVU4P", quote, on=DAY)
+
+
+@given(mt.scenarios(), st.booleans())
+def test_a_scenario_prints_as_code_that_makes_it_again(scenario, is_custom):
+    if is_custom:
+        scenario = evolve(scenario, program=evolve(scenario.program, name="Ours"))
+    names = {name: getattr(meffrules, name) for name in meffrules.__all__}
+    assert eval(repr(scenario), names | {"Scenario": mt.Scenario}) == scenario
+
+
+@pytest.mark.parametrize("as_totals", [False, True])
+def test_a_shrunk_failure_is_short_and_names_the_observation(as_totals):
+    @settings(max_examples=30, report_multiple_bugs=False, phases=["generate", "shrink"])
+    @given(mt.scenarios(STOCK_LP_2024, orders=False))
+    def forgets_every_update(scenario):
+        session = evolve(scenario, updates=()).score()
+        mt.assert_matches_reference(scenario, {} if as_totals else session)
+
+    with pytest.raises(AssertionError) as caught:
+        forgets_every_update()
+    printed = "\n".join([str(caught.value), *caught.value.__notes__])
+    assert len(printed.split("\n")) <= 20
+    assert re.search(r"observation 0, 2024-06-11 09:00:00\+02:00, with FANAM4P at 5 @ ", printed)

@@ -32,6 +32,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def watched_time(observations: int) -> str:
+    """A number of observations, and how long they take. It is cut, never rounded up."""
+    minutes, seconds = divmod(5 * observations, 60)
+    length = f"{minutes:,} min" if minutes else f"{seconds} s"
+    return f"{counted(observations, 'observation')} ({length})"
+
+
 def some(items: Sequence[object], most: int = 6) -> str:
     """The first few items, and how many more there are."""
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""

@@ -5,10 +5,16 @@ from typing import Any
 from attrs import fields
 
 
+def print_as_repr(value: object, printer: Any, cycle: bool) -> None:
+    """As `_repr_pretty_`, it stops Hypothesis from printing every field on a line of its own."""
+    printer.text(repr(value))
+
+
 class Value:
     """attrs compiles a `repr` for each class, which is a third of the cost of defining it."""
 
     __slots__ = ()
+    _repr_pretty_ = print_as_repr
 
     def __repr__(self: Any) -> str:
         shown = []

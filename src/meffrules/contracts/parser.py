@@ -70,4 +70,13 @@ def is_valid_code(text: object) -> bool:
 
 
 def as_contract(contract: ContractLike) -> Contract:
-    return contract if isinstance(contract, Contract) else parse_code(contract)
+    if isinstance(contract, Contract):
+        return contract
+    if contract is None:
+        raise CodeError(
+            contract,
+            "contract",
+            "expected a code. An obligation has none while its row has no root; "
+            "skip it, or bind one with with_roots",
+        )
+    return parse_code(contract)

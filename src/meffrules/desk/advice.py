@@ -4,14 +4,16 @@ import sys
 from bisect import bisect_left
 from collections.abc import Callable
 from decimal import Decimal
+from fractions import Fraction
 
 from attrs import frozen
 
 from meffrules._base.text import counted
 from meffrules.contracts.prices import from_ticks
 from meffrules.contracts.products import Product
+from meffrules.desk.quoting import centred
 from meffrules.market.books import Book, Ladder, Side, TickBook, book_in_prices
-from meffrules.programs.judges import BandJudge, judge_for, price_at_depth
+from meffrules.programs.judges import BandJudge, Judge, judge_for, price_at_depth
 from meffrules.programs.quote_rules import QuoteRule
 from meffrules.programs.reasons import MET, SHORT
 
@@ -91,20 +93,40 @@ class _Draft:
                 self.show(_SELL, lots, limit, price)
 
 
-def advise(rule: QuoteRule, product: Product, book: TickBook) -> Advice | None:
-    """How to earn one more credit, or None if the book earns all it can. The bid is the anchor."""
+def advise(
+    rule: QuoteRule, product: Product, book: TickBook, fair: Fraction | None
+) -> Advice | None:
+    """How to earn one more credit, or None if the book earns all it can.
+
+    The anchor is `fair`, in ticks, and without it the bid.
+    """
     judge = judge_for(rule, product)
     outcome = judge.outcome(*book)
     if outcome == MET:
         return None
-    if not any(book):
+    if not any(book) and fair is None:
         return Advice((), None, rule)
     draft = _Draft(book, product)
-    if isinstance(judge, BandJudge):
+    if fair is not None:
+        _centre(draft, judge, fair, 2 if outcome == SHORT else 1)
+    elif isinstance(judge, BandJudge):
         _mend_band(draft, judge)
     else:
         _mend_spread(draft, judge.size, judge.tightest if outcome == SHORT else judge.widest)
     return Advice(tuple(draft.steps), book_in_prices((draft.bids, draft.asks), product), rule)
+
+
+def _centre(draft: _Draft, judge: Judge, fair: Fraction, credits: int) -> None:
+    """Nothing is left on the wrong side of the fair value."""
+    ((bid, size),), ((ask, _),) = centred(judge, fair, credits)
+    for side, ladder, limit, sign in ((_BUY, draft.bids, bid, 1), (_SELL, draft.asks, ask, -1)):
+        for price, lots in ladder:
+            if sign * price >= sign * fair and price != limit:
+                draft.show(side, lots, limit, price)
+        is_band = isinstance(judge, BandJudge)
+        draft.gather(side, ladder[0][1] if ladder and is_band else size, limit)
+    if isinstance(judge, BandJudge):
+        _balance(draft, judge)
 
 
 def _mend_spread(draft: _Draft, size: int, spread: int) -> None:
@@ -133,9 +155,13 @@ def _mend_band(draft: _Draft, judge: BandJudge) -> None:
     draft.uncross(limit)
     if not draft.asks or draft.asks[0][0] > limit:
         draft.gather(_SELL, draft.asks[0][1] if draft.asks else lots, limit)
+    _balance(draft, judge)
+
+
+def _balance(draft: _Draft, judge: BandJudge) -> None:
     buying, selling = judge.volumes(draft.bids, draft.asks)
     if buying < (least := judge.least_beside(selling)):
-        draft.show(_BUY, least - buying, best_bid)
+        draft.show(_BUY, least - buying, draft.bids[0][0])
     elif selling < (least := judge.least_beside(buying)):
         draft.show(_SELL, least - selling, draft.asks[0][0])
 

@@ -8,6 +8,7 @@ from attrs import field, frozen
 
 from meffrules._base.checks import each, set_field
 from meffrules._base.errors import InputError, show
+from meffrules._base.sheets import FlatRow, flat
 from meffrules._base.text import counted, table
 from meffrules.programs.obligations import Obligation
 from meffrules.programs.reasons import MET, OUTCOMES, Reason, credits_for
@@ -105,9 +106,9 @@ class Losses:
                             line.obligation, start, end, reason, stop - first, credits
                         )
 
-    def rows(self) -> list[dict[str, object]]:
-        """One flat row for each stretch, ready for a dataframe."""
-        return [
+    def rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:
+        """One flat row for each stretch: for a dataframe, or safe for a `spreadsheet`."""
+        rows: list[FlatRow] = [
             {
                 "underlying": stretch.obligation.underlying,
                 "contract": stretch.obligation.contract and stretch.obligation.contract.code,
@@ -119,6 +120,7 @@ class Losses:
             }
             for stretch in self.stretches()
         ]
+        return flat(rows, spreadsheet)
 
     def __repr__(self) -> str:
         return f"<Losses: {self.lost:,} of {counted(self.on_offer, 'credit')}>"

@@ -1,20 +1,24 @@
 """A session scored as it happens."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime, timedelta
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 from attrs import evolve
 
-from meffrules._base.checks import expect_all, read_day
-from meffrules._base.errors import InputError, show
-from meffrules.calendar.instants import day_of, to_instant, to_time, write_instant
-from meffrules.calendar.sessions import observations_before
+from meffrules._base.checks import expect_all, pairs, read_day
+from meffrules._base.errors import InputError, located, show
+from meffrules._base.exact import Number
+from meffrules.calendar.instants import SECOND, day_of, day_span, to_instant, to_time, write_instant
+from meffrules.calendar.sessions import OBSERVATION_INTERVAL, observations_before
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.contracts.model import Contract
 from meffrules.desk.advice import advise
-from meffrules.desk.outlook import Standing, standing_before
-from meffrules.desk.status import ObligationStatus, Status
+from meffrules.desk.outlook import Standing, Stretch, standing_before
+from meffrules.desk.quoting import fair_in_ticks
+from meffrules.desk.status import ObligationStatus, Status, obligation_named
 from meffrules.market.books import EMPTY_BOOK, TickBook
 from meffrules.market.updates import OrderUpdate, QuoteUpdate
 from meffrules.market.windows import Exclusion, FastMarket, Window
@@ -24,19 +28,42 @@ from meffrules.programs.program import Program
 from meffrules.programs.quote_rules import QuoteRule
 from meffrules.programs.reasons import EXCUSED, Reason
 from meffrules.programs.verdict_rules import DailyPresence
-from meffrules.scoring.declared import Cover, Declared
+from meffrules.scoring.declared import Cover, Declared, in_order
 from meffrules.scoring.evaluation import control_period, evaluate_month
 from meffrules.scoring.observation import score_book
 from meffrules.scoring.recorder import Recorder
-from meffrules.scoring.session_score import SessionScore
-from meffrules.scoring.tallies import Tally
+from meffrules.scoring.session_score import SessionScore, quoted_in
+from meffrules.scoring.tallies import IS_EXCUSED, Tally
+from meffrules.scoring.tracks import TrackState
+
+_CLOCKS_MAY_DIFFER_BY = OBSERVATION_INTERVAL
+_NOTHING_SHOWN = (Reason.NO_QUOTE, Reason.UNBOUND_ROOT)
+_A_LATE_START = 30 * 60 * SECOND
+
+
+class MonitorState(NamedTuple):
+    """All that a monitor knows."""
+
+    program: Program
+    day: date
+    calendar: Calendar
+    earlier: tuple[SessionScore, ...] | None
+    fast_markets: tuple[FastMarket, ...]
+    exclusions: tuple[Exclusion, ...]
+    tracks: tuple[TrackState, ...]
 
 
 class Monitor:
     """Takes a day's events one by one, and says at any moment what is earning and what to do.
 
     `earlier` is the month's sessions before this one, which a monthly outlook needs. Windows may
-    come at any time, even long after the fact. Share a monitor between threads under a lock.
+    come at any time: long after the fact, or for later days. Share it between threads under a lock.
+
+    >>> nine = datetime(2024, 7, 1, 9, tzinfo=MADRID)
+    >>> monitor = Monitor(STOCK_LP_2024, nine.date())
+    >>> monitor.update(QuoteUpdate(nine, "FBBVU4P", Quote("9.50", 25, "9.56", 25)))
+    >>> print(monitor.status(nine).obligation("BBVA"))
+    FBBVU4P: 0 credits (too-wide); move 25 lots to sell from 9.56 to 9.55
     """
 
     def __init__(
@@ -48,10 +75,13 @@ class Monitor:
         calendar: Calendar = MEFF_CALENDAR,
     ) -> None:
         self._recorder = Recorder(program, [read_day(day, "day")], calendar, str(day))
-        self._ledger = self._recorder.ledgers[day]
-        self._other_days = _other_days(program, day, earlier, calendar)
+        self._day, self._ledger = day, self._recorder.ledgers[day]
+        self._earlier = None if earlier is None else expect_all(earlier, SessionScore, "earlier")
+        self._so_far = _tallies_before(program, day, self._earlier, calendar)
+        self._quoted_earlier = quoted_in(self._earlier or ())
         self._windows: set[Window] = set()
-        self._declared: Declared | None = None
+        self._declared = Declared(self._ledger.roster)
+        self._other_days: Standing | None = None
 
     def update(self, event: QuoteUpdate | OrderUpdate | FastMarket | Exclusion) -> None:
         """Take one event. One that is refused leaves the monitor as it was."""
@@ -59,7 +89,9 @@ class Monitor:
             self._recorder.take((event,))
         elif isinstance(event, (FastMarket, Exclusion)):
             self._windows.add(event)
-            self._declared = None
+            self._declared.add(event)
+            if isinstance(event, Exclusion) and event.span.stop > day_span(self._day).stop:
+                self._other_days = None
         else:
             raise InputError(
                 f"{show(event)} is no event; "
@@ -71,60 +103,124 @@ class Monitor:
         if not isinstance(window, FastMarket | Exclusion) or window not in self._windows:
             raise InputError(f"{show(window)} was never declared; pass the window as it was given")
         self._windows.remove(window)
-        self._declared = None
+        self._declared, self._other_days = Declared(self._ledger.roster, self._windows), None
 
-    def status(self, at: datetime) -> Status:
-        """Where things stand if no book has changed since its last update. Nothing is altered."""
-        instant = self._read_moment(at)
-        roster = self._ledger.roster
-        declared = self._declared = self._declared or Declared(roster, self._windows)
+    def status(self, at: datetime, *, fair: Mapping[Any, Number] | None = None) -> Status:
+        """Where things stand if no book has changed since its last update. Nothing is altered.
+
+        `fair` maps contracts or underlyings to fair values, which advice then quotes around. If the
+        latest update is stamped up to 5 seconds after `at`, the status is of that moment instead.
+        """
+        instant, roster = self._read_moment(at), self._ledger.roster
+        fairs = {
+            obligation_named(name, roster.program, roster.obligations): value
+            for name, value in pairs(fair or {}, "fair", "{contract: value}")
+        }
         past = observations_before(roster.hours.grid, instant + 1)
-        statuses = []
-        worst: dict[str, Tally] = dict(self._other_days.worst) if self._other_days else {}
-        remaining = Counter(self._other_days.remaining if self._other_days else {})
-        for obligation in roster.obligations:
-            cover, key = declared.covers[obligation], obligation.underlying
-            timeline = self._ledger.timeline(obligation, cover, instant + 1)
-            today = timeline.tally
-            excused_ahead = timeline.outcomes.count(EXCUSED, past)
-            ahead = roster.hours.observations - past - excused_ahead
-            so_far = today + Tally(possible=-ahead, excused=-excused_ahead)
-            statuses.append(self._obligation_status(obligation, cover, instant, so_far))
-            worst[key] = worst.get(key, Tally()) + today
-            remaining[key] += ahead if obligation.contract else 0
-        if self._other_days is None:
-            return Status(roster.program, to_time(instant), tuple(statuses), (), None)
-        standing = Standing(roster.program, worst, remaining)
-        return Status(
-            roster.program,
-            to_time(instant),
-            tuple(statuses),
-            standing.outlooks(),
-            standing.prospect(),
-        )
+        left = roster.hours.observations - past
+        statuses, masks, quoted = [], [], set(self._quoted_earlier)
+        today: dict[str, Tally] = {}
+        for obligation, cover in self._declared.covers.items():
+            key, timeline = (
+                obligation.underlying,
+                self._ledger.timeline(obligation, cover, instant + 1),
+            )
+            tally, excused = timeline.tally, timeline.outcomes.count(EXCUSED, past)
+            so_far = tally + Tally(possible=excused - left, excused=-excused)
+            value = (
+                fair_in_ticks(fairs[obligation], obligation.product)
+                if fairs and obligation in fairs
+                else None
+            )
+            statuses.append(self._obligation_status(obligation, cover, instant, so_far, value))
+            today[key] = today[key] + tally if key in today else tally
+            if excused and obligation.contract:
+                masks.append((key, timeline.outcomes[past:].translate(IS_EXCUSED)))
+            if statuses[-1].score.reason not in _NOTHING_SHOWN or timeline.was_quoted:
+                quoted.add(key)
+        earnable = Counter(o.underlying for o in roster.obligations if o.contract)
+        standing = self._standing(today, Stretch(left, earnable, masks))
+        outlooks, prospect = standing.forecast() if standing else ((), None)
+        given = roster.program, to_time(instant), tuple(statuses), outlooks, prospect
+        return Status(*given, self._warnings(), standing, frozenset(quoted))
 
     def close(self) -> SessionScore:
         """The day's score, with each book standing to the close. A late window can still follow."""
         return self._ledger.score(self._windows)
 
+    def state(self) -> MonitorState:
+        """Internal: what `monitor_to_dict` stores."""
+        windows = in_order(self._windows)
+        return MonitorState(
+            self._recorder.program,
+            self._day,
+            self._recorder.calendar,
+            self._earlier,
+            tuple(window for window in windows if isinstance(window, FastMarket)),
+            tuple(window for window in windows if isinstance(window, Exclusion)),
+            tuple(track.state() for track in self._ledger.tracks),
+        )
+
+    @classmethod
+    def restored(cls, state: MonitorState) -> "Monitor":
+        """Internal: the monitor that had this state."""
+        monitor = cls(state.program, state.day, earlier=state.earlier, calendar=state.calendar)
+        for window in state.fast_markets + state.exclusions:
+            monitor.update(window)
+        for index, track in enumerate(state.tracks):
+            with located(f"tracks[{index}]"):
+                if any(track.contract == other.contract for other in state.tracks[:index]):
+                    raise InputError(f"{track.contract} comes twice; keep one")
+                monitor._recorder.open_track(track.contract.code, track.first).restore(track)
+        return monitor
+
+    def _standing(self, today: dict[str, Tally], rest_of_today: Stretch) -> Standing | None:
+        if self._so_far is None:
+            return None
+        program, calendar, day = self._recorder.program, self._recorder.calendar, self._day
+        if self._other_days is None:
+            days = control_period(program, day.year, day.month, calendar)
+            later = (
+                () if isinstance(program.verdict, DailyPresence) else days[days.index(day) + 1 :]
+            )
+            declared = {*self._windows, *(w for s in self._earlier or () for w in s.exclusions)}
+            exclusions = [window for window in declared if isinstance(window, Exclusion)]
+            self._other_days = standing_before(program, self._so_far, later, exclusions, calendar)
+        worst = {key: tally + today[key] for key, tally in self._other_days.worst.items()}
+        return Standing(program, worst, (rest_of_today, *self._other_days.ahead))
+
+    def _warnings(self) -> tuple[str, ...]:
+        opens = self._ledger.roster.hours.grid.start
+        first = min((track.first for track in self._ledger.tracks), default=opens)
+        if first < opens + _A_LATE_START:
+            return ()
+        return (
+            f"The first update came at {to_time(first):%H:%M:%S}, so everything since the open "
+            "counts as missed. After a restart, use monitor_from_dict or replay the day's events.",
+        )
+
     def _read_moment(self, at: datetime) -> int:
         instant = to_instant(at, "at")
-        day = self._ledger.roster.hours.day
-        if day_of(instant) != day:
-            raise InputError(f"at {at} is on another day than {day}; pass a time of that day")
+        if day_of(instant) != self._day:
+            raise InputError(f"at {at} is on another day than {self._day}; pass a time of that day")
         scored = (track for track in self._ledger.tracks if isinstance(track.serves, Obligation))
         latest = max((track.last for track in scored), default=instant)
-        if instant < latest:
+        if instant < latest - _CLOCKS_MAY_DIFFER_BY:
             raise InputError(
                 f"at {at} is before the latest update, at {write_instant(latest)}; "
                 "a status cannot look back, so pass that time or a later one"
             )
-        return instant
+        return max(instant, latest)
 
     def _obligation_status(
-        self, obligation: Obligation, cover: Cover, instant: int, so_far: Tally
+        self,
+        obligation: Obligation,
+        cover: Cover,
+        instant: int,
+        so_far: Tally,
+        fair: Fraction | None,
     ) -> ObligationStatus:
-        fast = any(instant in window.span for window in cover.fast_markets)
+        fast = cover.is_fast_at(instant)
         excused = any(instant in window.span for window in cover.exclusions)
         suspended = {window.contract for window in cover.suspensions if instant in window.span}
         rule = obligation.fast_market_rule if fast else obligation.rule
@@ -134,7 +230,7 @@ class Monitor:
             score = evolve(score, reason=Reason.UNBOUND_ROOT)
         grid = self._ledger.roster.hours.grid
         earning = score.credits > 0 and not excused and grid.start <= instant < grid.stop
-        advice = advise(rule, obligation.product, book) if contract else None
+        advice = advise(rule, obligation.product, book, fair) if contract else None
         return ObligationStatus(obligation, contract, earning, score, advice, fast, excused, so_far)
 
     def _best_series(
@@ -148,21 +244,18 @@ class Monitor:
         return max(books, key=lambda series: judge.outcome(*series[1]))
 
 
-def _other_days(
-    program: Program, day: date, earlier: Iterable[SessionScore] | None, calendar: Calendar
-) -> Standing | None:
-    """What the rest of a verdict's period adds to today, or None if that is unknown."""
-    days = control_period(program, day.year, day.month, calendar)
-    sessions = expect_all(() if earlier is None else earlier, SessionScore, "earlier")
-    for session in sessions:
+def _tallies_before(
+    program: Program, day: date, earlier: tuple[SessionScore, ...] | None, calendar: Calendar
+) -> dict[str, Tally] | None:
+    """What earlier days add to a verdict on today, or None if that is unknown."""
+    for session in earlier or ():
         if not day.replace(day=1) <= session.day < day:
             raise InputError(f"{session.day} is not earlier in the month than {day}; leave it out")
-    so_far = {row.underlying: Tally() for row in program.underlyings}
-    if isinstance(program.verdict, DailyPresence):
-        return standing_before(program, so_far, (), calendar)
-    if day != days[0]:
-        if earlier is None:
-            return None
-        yesterday = day - timedelta(days=1)
-        so_far = evaluate_month(program, sessions, through=yesterday, calendar=calendar).tallies
-    return standing_before(program, so_far, days[days.index(day) + 1 :], calendar)
+    first = control_period(program, day.year, day.month, calendar)[0]
+    if isinstance(program.verdict, DailyPresence) or day == first:
+        return {row.underlying: Tally() for row in program.underlyings}
+    if earlier is None:
+        return None
+    return evaluate_month(
+        program, earlier, through=day - timedelta(days=1), calendar=calendar
+    ).tallies

@@ -1,41 +1,58 @@
 """From the month so far: what is still within reach, what it takes and what it saves."""
 
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
-from itertools import accumulate
 
-from attrs import asdict, frozen
+from attrs import asdict, field, frozen
 
-from meffrules._base.checks import expect
+from meffrules._base.checks import expect, expect_all
 from meffrules._base.errors import InputError
-from meffrules._base.exact import divide_up, multiply, read_count, subtract
-from meffrules._base.text import counted, money, table, two_places
-from meffrules.desk.outlook import Outlook, Prospect, standing_before, worth_showing
+from meffrules._base.exact import divide_up, multiply, read_count, subtract, total
+from meffrules._base.sheets import FlatRow, flat
+from meffrules._base.text import counted, money, some, table, two_places
+from meffrules.desk.outlook import Outlook, Prospect, shown_outlooks, standing_before
+from meffrules.desk.pace import Pace
+from meffrules.fees.pricing import Tariffs, at_tier, require_tariffs, tariff_for
 from meffrules.fees.tariff import Tariff
+from meffrules.market.updates import Trade
+from meffrules.market.windows import Exclusion
 from meffrules.programs.benefits import FeeTiers, Tier
 from meffrules.programs.program import Program
-from meffrules.programs.verdict_rules import DailyPresence, MonthlyPresence
+from meffrules.programs.verdict_rules import DailyPresence
 from meffrules.scoring.month_result import MonthResult
+from meffrules.scoring.session_score import quoted_in
+from meffrules.scoring.shown import rows_to_show
 
 
 @frozen
 class TierPlan:
-    """What one tier takes over the sessions left.
-
-    `more_at_maximum` is how many more underlyings, quoted throughout at the maximum spread on top
-    of the pace so far, would reach it, and `more_at_improved` the same at the improved spread.
-    They come from those now under the threshold, and are never fewer than the verdict lacks.
-    Each is None when too few are left to add, so that spreads must tighten as well.
-    """
+    """What one tier takes over the sessions left."""
 
     lower_bound: int
     fee: Decimal
     within_reach: bool
+    """Whether quoting everything perfectly from now on would earn it."""
     credits_per_day: int
-    more_at_maximum: int | None
-    more_at_improved: int | None
+    """What each session left must earn on average."""
+    at_maximum: tuple[str, ...] | None
+    """The underlyings to add or mend: quote them throughout at the maximum spread, and keep up the
+    pace on the rest. They come from those now under the threshold, and none can be spared. It is
+    None when too few are left, so that spreads must tighten as well."""
+    at_improved: tuple[str, ...] | None
+    """The same, at the improved spread."""
     saving: Decimal | None
-    """On the expected volume, against the tariff if given, else any tier that this pace earns."""
+    """Against the tariff if given, else any tier that this pace earns. None in a lost month."""
+
+    @property
+    def more_at_maximum(self) -> int | None:
+        """How many are in `at_maximum`."""
+        return None if self.at_maximum is None else len(self.at_maximum)
+
+    @property
+    def more_at_improved(self) -> int | None:
+        """How many are in `at_improved`."""
+        return None if self.at_improved is None else len(self.at_improved)
 
 
 @frozen(repr=False)
@@ -49,130 +66,152 @@ class Plan:
     underlyings_lacking: int
     """How many more must reach the threshold than do so far, for a program with electives."""
     projected_average: Fraction
-    """The daily average at the month's end, if each observation earns as it has so far."""
+    """The daily average at the month's end, if each possible observation earns as it has so far."""
     tiers: tuple[TierPlan, ...]
+    _quoted: frozenset[str] = field(eq=False)
+    _ignores_limits: bool = field(eq=False)
 
-    def rows(self) -> list[dict[str, object]]:
-        """One flat row for each tier, ready for a dataframe."""
-        return [asdict(tier) for tier in self.tiers]
+    def rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:
+        """One flat row for each tier: for a dataframe, or safe for a `spreadsheet`."""
+        rows = (
+            asdict(tier)
+            | {"more_at_maximum": tier.more_at_maximum, "more_at_improved": tier.more_at_improved}
+            | {
+                "at_maximum": " ".join(tier.at_maximum or ()),
+                "at_improved": " ".join(tier.at_improved or ()),
+            }
+            for tier in self.tiers
+        )
+        return flat(rows, spreadsheet)
 
     def __repr__(self) -> str:
         return f"<Plan: {self.program}, {counted(self.sessions_left, 'session')} left>"
 
     def __str__(self) -> str:
         month = f"; the month is {self.prospect}" if self.prospect else ""
+        shown = {row.underlying for row in rows_to_show(self.program, self._quoted)}
         lines = [f"{self.program}: {counted(self.sessions_left, 'session')} left{month}"]
-        lines += (f"  {outlook}" for outlook in worth_showing(self.program, self.outlooks))
+        lines += (f"  {outlook}" for outlook in shown_outlooks(self.outlooks, shown))
         if self.underlyings_lacking:
             more = counted(self.underlyings_lacking, "more underlying")
             lines.append(f"At this pace the month fails: it needs {more} at the threshold.")
         if self.tiers:
-            lines.append(
-                f"At this pace the daily average ends at {two_places(self.projected_average)}."
-            )
+            average = two_places(self.projected_average)
+            lines.append(f"At this pace the daily average ends at {average}.")
         if reachable := [tier for tier in self.tiers if tier.within_reach]:
             header = ("Fee", "Credits a day", "More at maximum", "More at improved", "Saving")
-            cells = (
-                (
-                    tier.fee,
-                    tier.credits_per_day,
-                    *(
-                        "-" if n is None else n
-                        for n in (tier.more_at_maximum, tier.more_at_improved)
-                    ),
-                    "-" if tier.saving is None else money(tier.saving),
-                )
-                for tier in reachable
-            )
-            lines.append(table(header, cells, ">>>>>"))
+            lines.append(table(header, map(_cells, reachable), ">>>>>"))
+            lines += filter(None, map(self._names, reachable))
+            if self._ignores_limits:
+                lines.append("Savings ignore the tariff's minimum and maximum; pass `trades`.")
         return "\n".join(lines)
+
+    def _names(self, tier: TierPlan) -> str:
+        spread, chosen = (
+            ("maximum", tier.at_maximum) if tier.at_maximum else ("improved", tier.at_improved)
+        )
+        names = [self.program.row(underlying).name for underlying in chosen or ()]
+        return f"For {tier.fee}, quote at the {spread} spread: {some(names, len(names))}." * bool(
+            names
+        )
+
+
+def _cells(tier: TierPlan) -> list[object]:
+    figures = (
+        tier.more_at_maximum,
+        tier.more_at_improved,
+        tier.saving is not None and money(tier.saving),
+    )
+    return [
+        tier.fee,
+        tier.credits_per_day,
+        *("-" if n is None or n is False else n for n in figures),
+    ]
 
 
 def plan_month(
-    month: MonthResult, *, volume: int | None = None, tariff: Tariff | None = None
+    month: MonthResult,
+    *,
+    volume: int | None = None,
+    tariff: Tariffs | None = None,
+    trades: Iterable[Trade] | None = None,
+    exclusions: Iterable[Exclusion] = (),
 ) -> Plan:
-    """Plan the rest of a provisional month. `volume` is the contracts expected in all of it."""
+    """Plan the rest of a provisional month.
+
+    For savings, give the `trades` expected in all of it and a `tariff`. A `volume` of contracts
+    will do instead, but knows nothing of a minimum or a maximum per transaction. Exclusions on the
+    days left count, whether the month was scored with them or they are passed here.
+
+    >>> month = score_month(STOCK_LP_2024, 2024, 7, [], through=date(2024, 7, 1))
+    >>> plan_month(month).tiers[0].at_maximum
+    ('BBV', 'IBE', 'ITX', 'REP', 'SAN', 'TEF', 'ANA', 'ACX', 'ACS', 'AEN')
+    """
     program = expect(month, MonthResult, "month").program
     if isinstance(program.verdict, DailyPresence):
         raise InputError(f"{program} is judged day by day; use Monitor for the day's outlook")
     if not month.provisional:
         raise InputError("the month is over; score it with `through` to plan from that day")
-    if tariff is not None and volume is None:
-        raise InputError("a saving on the tariff needs a volume; pass `volume` too")
-    volume = None if volume is None else read_count(volume, "volume")
-    standing = standing_before(program, month.tallies, month.days_left, month.calendar)
-    prospect, pace = standing.prospect(), _Pace(month)
-    tiers: list[TierPlan] = []
-    if isinstance(program.benefit, FeeTiers):
-        baseline = program.benefit.tier_for(pace.projected_average).fee if month.fulfilled else None
-        if tariff is not None:
-            baseline = expect(tariff, Tariff, "tariff").per_contract
-        for tier in program.benefit.tiers:
-            saving = None
-            if volume is not None and baseline is not None:
-                saving = multiply(subtract(baseline, tier.fee), volume)
-            tiers.append(pace.plan(tier, saving, can_fulfil=prospect is not Prospect.OUT_OF_REACH))
+    ahead = [*month.exclusions_ahead, *expect_all(exclusions, Exclusion, "exclusions")]
+    standing = standing_before(program, month.tallies, month.days_left, ahead, month.calendar)
+    (outlooks, prospect), pace = standing.forecast(), Pace(month, standing)
+    days = len(month.sessions) + len(month.days_left)
+    average, tiers = (
+        pace.credits / days,
+        program.benefit.tiers if isinstance(program.benefit, FeeTiers) else (),
+    )
+    reached = [tier.fee for tier in tiers if tier.lower_bound <= average and pace.fulfils([])]
+    saving = _savings(program, min(reached, default=None), volume, tariff, trades)
+
+    def plan(tier: Tier) -> TierPlan:
+        needed, is_open = tier.lower_bound * days, prospect is not Prospect.OUT_OF_REACH
+        within_reach = is_open and needed <= pace.most
+        chosen = (pace.fewest(needed, improved=i) if within_reach else None for i in (False, True))
+        at_maximum, at_improved = (
+            None if c is None else tuple(r.underlying for r in c) for c in chosen
+        )
+        each_day = divide_up(max(needed - month.credits, 0), len(month.days_left))
+        saved = saving(tier.fee) if is_open else None
+        return TierPlan(
+            tier.lower_bound, tier.fee, within_reach, each_day, at_maximum, at_improved, saved
+        )
+
+    has_limits = isinstance(tariff, Tariff) and (tariff.minimum, tariff.maximum) != (None, None)
     return Plan(
         program,
         len(month.days_left),
-        standing.outlooks(),
+        outlooks,
         prospect,
-        pace.underlyings_lacking,
-        pace.projected_average,
-        tuple(tiers),
+        pace.lacking(),
+        average,
+        tuple(map(plan, tiers)),
+        quoted_in(month.sessions),
+        has_limits and volume is not None,
     )
 
 
-class _Pace:
-    """The credits so far, carried forward by observation so that half days weigh less."""
-
-    def __init__(self, month: MonthResult) -> None:
-        program = month.program
-        hours = [month.calendar.session(day) for day in month.days_left]
-        left = sum(session.observations for session in hours)
-        ahead = Fraction(left, sum(session.hours.observations for session in month.sessions) or 1)
-        each = left * program.expiry_count
-        quotable = [row for row in program.underlyings if row.root]
-        under = [
-            row
-            for row in quotable
-            if (month.tally(row.name).presence or 0) < program.verdict.threshold
-        ]
-        self._earned, self._expected = month.credits, month.credits * ahead
-        self._days_left, self._days = len(hours), len(month.sessions) + len(hours)
-        self._most = each * sum(row.rule.max_credits for row in quotable)
-        # What each underlying under the threshold would add to the pace, if quoted throughout.
-        self._gains_at_maximum = [each - month.tally(row.name).met * ahead for row in under]
-        self._gains_at_improved = [
-            each * row.rule.max_credits - month.tally(row.name).credits * ahead for row in under
-        ]
-        self._mandatory = [row.mandatory for row in under]
-        self.projected_average = (self._earned + self._expected) / self._days
-        self.underlyings_lacking = 0
-        if isinstance(program.verdict, MonthlyPresence) and not month.fulfilled:
-            passing = sum(not row.mandatory for row in quotable if row not in under)
-            self.underlyings_lacking = sum(self._mandatory) + max(
-                program.verdict.electives - passing, 0
-            )
-
-    def plan(self, tier: Tier, saving: Decimal | None, *, can_fulfil: bool) -> TierPlan:
-        lacking = max(tier.lower_bound * self._days - self._earned, 0)
-        within_reach = can_fulfil and lacking <= self._most
-
-        def more_underlyings(gains: list[Fraction]) -> int | None:
-            # The mandatory ones have to come first, however little they add.
-            ranked = sorted(zip(self._mandatory, gains, strict=True), reverse=True)
-            totals = accumulate((gain for _, gain in ranked), initial=self._expected)
-            enough = (count for count, total in enumerate(totals) if total >= lacking)
-            counts = (count for count in enough if count >= self.underlyings_lacking)
-            return next(counts, None) if within_reach else None
-
-        return TierPlan(
-            tier.lower_bound,
-            tier.fee,
-            within_reach,
-            divide_up(lacking, self._days_left),
-            more_underlyings(self._gains_at_maximum),
-            more_underlyings(self._gains_at_improved),
-            saving,
+def _savings(
+    program: Program,
+    at_pace: Decimal | None,
+    volume: int | None,
+    tariff: Tariffs | None,
+    trades: Iterable[Trade] | None,
+) -> Callable[[Decimal], Decimal | None]:
+    """What a fee per contract would save."""
+    if trades is None:
+        if tariff is not None and volume is None:
+            raise InputError("a saving on the tariff needs a volume; pass `trades` or `volume` too")
+        lots = None if volume is None else read_count(volume, "volume")
+        baseline = at_pace if tariff is None else expect(tariff, Tariff, "tariff").per_contract
+        return lambda fee: (
+            None if lots is None or baseline is None else multiply(subtract(baseline, fee), lots)
         )
+    if tariff is None or volume is not None:
+        raise InputError("expected `trades` need a `tariff`, and no `volume`; pass those two alone")
+    require_tariffs(tariff)
+    covered = [
+        (trade.quantity, tariff_for(trade.contract, tariff))
+        for trade in expect_all(trades, Trade, "trades")
+        if trade.own_account and trade.contract.product is program.product
+    ]
+    return lambda fee: total(subtract(t.fee(lots), at_tier(fee, lots, t)[0]) for lots, t in covered)

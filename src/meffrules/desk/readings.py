@@ -2,21 +2,20 @@
 
 from collections.abc import Iterable
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from meffrules._base.checks import expect, expect_all
 from meffrules._base.errors import InputError
 from meffrules._base.text import money
+from meffrules.desk.rescoring import recorder_for, rescored
 from meffrules.fees.pricing import Tariffs, compute_fees
 from meffrules.fees.statement import FeeStatement
 from meffrules.market.updates import Trade
-from meffrules.programs.obligations import roster_for
-from meffrules.programs.program import Program, Reading
-from meffrules.programs.verdict_rules import MonthlyPresence
+from meffrules.programs.program import Reading, switched
+from meffrules.programs.verdict_rules import GroupPresence, MonthlyPresence
 from meffrules.scoring.batches import Updates
-from meffrules.scoring.evaluation import score_month
-from meffrules.scoring.month_result import MonthResult
-from meffrules.scoring.session_score import SessionScore
+from meffrules.scoring.month_result import MonthResult, month_under
+from meffrules.scoring.variants import OF_OBSERVATIONS, changed_outcomes
 
 
 @frozen(repr=False)
@@ -44,7 +43,7 @@ class ReadingEffect:
                 f"pass {self.needs} to tell" if self.needs else "no change"
             )
         fees = f" Fees of {money(self.fees.total)} EUR." if self.fees else ""
-        return f"{self.reading}: changes {names}. {self.month.headline}{fees}"
+        return f"{self.reading}: changes {names}. {self.month.verdict_sentence}{fees}"
 
 
 def compare_readings(
@@ -54,10 +53,14 @@ def compare_readings(
     trades: Iterable[Trade] | None = None,
     tariff: Tariffs | None = None,
 ) -> tuple[ReadingEffect, ...]:
-    """The effect of each reading that bears on the month's program.
+    """The effect of each reading that bears on the month.
 
-    A reading that changes what an observation earns needs the month's `updates` again. With
-    `trades` and a `tariff`, fees are compared in euros.
+    A reading about exclusions, adjusted series or a group's shares is listed only if the month has
+    something for it to change. Where the sessions cannot tell, the effect `needs` the month's
+    `updates` again, as a list or a table. With `trades` and a `tariff`, fees are compared in euros.
+
+    >>> print(*compare_readings(score_month(STOCK_LP_2024, 2024, 7, [])), sep="; ")
+    pooled-presence: no change; fast-market-doubles-improved: no change
     """
     program = expect(month, MonthResult, "month").program
     if (trades is None) != (tariff is None):
@@ -66,62 +69,47 @@ def compare_readings(
     own_fees = compute_fees(month, priced, tariff) if tariff else None
     effects = []
     for reading in program.offered_readings:
-        switch = program.without_reading if reading in program.readings else program.with_reading
-        other = _under(switch(reading), month, updates)
+        if not _bears(month, reading):
+            continue
+        other = month_under(month, reading)
+        if other is None and updates is not None:
+            other = rescored(month, recorder_for(month, switched(program, reading)), updates)
         if other is None:
-            # Doubling the improved spread adds credits but never presence; pooling adds no fee.
-            verdict = None if reading is Reading.PLUS_POOLED else False
-            fee = None if month.tier else False
-            needs = None if verdict is fee is False else "`updates`"
-            effects.append(ReadingEffect(reading, None, None, verdict, fee, needs))
+            effects.append(_untold(month, reading))
             continue
         fees = compute_fees(other, priced, tariff) if tariff else None
-        fee, needs = other.tier != month.tier, None
+        fee: bool | None = other.tier != month.tier
+        needs = None
         if fees and own_fees:
             fee = fee or fees.total != own_fees.total
-        elif reading is Reading.DISCOUNT_COVERS_PLUS and month.qualifying_underlyings:
-            fee, needs = None, "`trades` and `tariff`"
+        elif isinstance(program.verdict, GroupPresence):
+            fee = other.qualifying_underlyings != month.qualifying_underlyings
+            if reading is Reading.DISCOUNT_COVERS_PLUS and month.qualifying_underlyings:
+                fee, needs = None, "`trades` and `tariff`"
         effects.append(ReadingEffect(reading, other, fees, _differ(month, other), fee, needs))
     return tuple(effects)
 
 
-def _under(program: Program, month: MonthResult, updates: Updates | None) -> MonthResult | None:
-    """The month under another program, scored again only if its observations could differ."""
-    sessions = [_carried_over(session, program, month) for session in month.sessions]
-    if all(sessions):
-        return evolve(month, program=program, sessions=tuple(filter(None, sessions)))
-    if updates is None:
-        return None
-    other = score_month(
-        program,
-        month.year,
-        month.month,
-        updates,
-        fast_markets=[window for session in month.sessions for window in session.fast_markets],
-        exclusions=[window for session in month.sessions for window in session.exclusions],
-        through=month.sessions[-1].day,
-        calendar=month.calendar,
+def _bears(month: MonthResult, reading: Reading) -> bool:
+    if reading in month.program.readings:
+        return True
+    if reading is Reading.DISCOUNT_PER_UNDERLYING:
+        return reading in month.doubts
+    if reading not in OF_OBSERVATIONS:
+        return True
+    changes = [changed_outcomes(session, reading) for session in month.sessions]
+    return any(changes) or (None in changes and reading is not Reading.STANDARD_SERIES_ONLY)
+
+
+def _untold(month: MonthResult, reading: Reading) -> ReadingEffect:
+    """Doubling the improved spread adds credits but never presence, and pooling adds no fee."""
+    only_credits = reading is Reading.FAST_MARKET_DOUBLES_IMPROVED
+    verdict = False if only_credits else None
+    has_no_fee = not month.tier if only_credits else not month.program.benefit
+    fee = False if has_no_fee else None
+    return ReadingEffect(
+        reading, None, None, verdict, fee, None if verdict is fee is False else "`updates`"
     )
-    for before, after in zip(month.sessions, other.sessions, strict=True):
-        if before.update_count != after.update_count:
-            raise InputError(
-                f"{before.day} was scored from {before.update_count:,} updates but `updates` has "
-                f"{after.update_count:,}; pass the same ones, and not a spent iterator"
-            )
-    return other
-
-
-def _carried_over(
-    session: SessionScore, program: Program, month: MonthResult
-) -> SessionScore | None:
-    obligations = roster_for(program, session.day, month.calendar).obligations
-    if len(obligations) != len(session.timelines):
-        return None
-    pairs = list(zip(session.timelines, obligations, strict=True))
-    if session.fast_markets and any(line.obligation != other for line, other in pairs):
-        return None
-    timelines = tuple(evolve(line, obligation=other) for line, other in pairs)
-    return evolve(session, program=program, timelines=timelines)
 
 
 def _differ(month: MonthResult, other: MonthResult) -> bool:

@@ -8,6 +8,7 @@ from attrs import asdict, frozen
 
 from meffrules._base.checks import expect_all
 from meffrules._base.errors import InputError
+from meffrules._base.sheets import FlatRow, flat
 from meffrules._base.text import counted
 from meffrules.desk.losses import sessions_of
 from meffrules.market.reported import ReportedCredits
@@ -44,9 +45,12 @@ class Reconciliation:
     agreed: int
     differences: tuple[CreditDifference, ...]
 
-    def rows(self) -> list[dict[str, object]]:
-        """One flat row for each difference, ready for a dataframe."""
-        return [asdict(found) | {"difference": found.difference} for found in self.differences]
+    def rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:
+        """One flat row for each difference: for a dataframe, or safe for a `spreadsheet`."""
+        rows: list[FlatRow] = [
+            asdict(found) | {"difference": found.difference} for found in self.differences
+        ]
+        return flat(rows, spreadsheet)
 
     def __str__(self) -> str:
         heading = f"{self.agreed:,} agreed, {counted(len(self.differences), 'difference')}"
@@ -83,7 +87,7 @@ def reconcile(
     differences = tuple(
         CreditDifference(*key, ours.get(key), theirs.get(key))
         for key in keys
-        if ours.get(key, 0) != theirs.get(key)
+        if ours.get(key) != theirs.get(key)
     )
     return Reconciliation(len(keys) - len(differences), differences)
 

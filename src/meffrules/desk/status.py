@@ -1,19 +1,23 @@
 """What the monitor reports at one moment."""
 
+from collections.abc import Sequence
 from datetime import datetime
+from functools import cached_property
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
-from meffrules._base.errors import InputError
-from meffrules._base.text import counted
+from meffrules._base.errors import InputError, show
+from meffrules._base.sheets import FlatRow, flat
+from meffrules._base.text import counted, some, watched_time
 from meffrules.contracts.model import Contract, Future
 from meffrules.contracts.parser import ContractLike, as_contract
 from meffrules.desk.advice import Advice
-from meffrules.desk.outlook import Outlook, Prospect, worth_showing
+from meffrules.desk.outlook import Outlook, Prospect, Standing, shown_outlooks
 from meffrules.programs.obligations import Obligation
 from meffrules.programs.program import Program
-from meffrules.programs.reasons import Reason
+from meffrules.programs.verdict_rules import DailyPresence
 from meffrules.scoring.observation import Score
+from meffrules.scoring.shown import rows_to_show
 from meffrules.scoring.tallies import Tally, tally_columns
 
 
@@ -40,12 +44,11 @@ class ObligationStatus:
         return f"{label}: {counted(self.score.credits, 'credit')} ({self.score.reason}){advice}"
 
 
-@frozen(repr=False)
+@frozen(repr=False, slots=False)
 class Status:
     """Every obligation now, and the outlook of every verdict.
 
     Monthly verdicts need the month's earlier sessions. Without them `outlooks` is empty.
-    `prospect` is for the month as a whole, in a program that has one such verdict.
     """
 
     program: Program
@@ -53,16 +56,34 @@ class Status:
     obligations: tuple[ObligationStatus, ...]
     outlooks: tuple[Outlook, ...]
     prospect: Prospect | None
+    warnings: tuple[str, ...]
+    """What may be a fault in the feed, and not in the quoting."""
+    _standing: Standing | None = field(eq=False)
+    _quoted: frozenset[str] = field(eq=False)
+
+    @property
+    def slack(self) -> int | None:
+        """For how many more observations the desk can show nothing at all, and still fulfil.
+
+        It supposes perfect quoting afterwards, on whichever underlyings are needed. It is negative
+        when the month is out of reach, and None without the month's earlier sessions. Where there
+        are several verdicts, by group or by day, it is for all those that are still within reach.
+        """
+        return self._slack[0]
+
+    @property
+    def deciding(self) -> tuple[str, ...]:
+        """The underlyings that set `slack`. Electives that tie are all named."""
+        return self._slack[1]
+
+    @cached_property
+    def _slack(self) -> tuple[int | None, tuple[str, ...]]:
+        return self._standing.slack() if self._standing else (None, ())
 
     def obligation(self, contract: ContractLike) -> ObligationStatus:
-        """The status of the obligation that a contract serves."""
-        standard = wanted = as_contract(contract)
-        if isinstance(wanted, Future):
-            standard = evolve(wanted, multiplier=None, adjustment=None)
-        for status in self.obligations:
-            if standard == status.obligation.contract:
-                return status
-        raise InputError(f"{wanted} is not obliged today; obligations(program, day) lists what is")
+        """The status of the obligation that a contract serves, or of an underlying's only one."""
+        obliged = [status.obligation for status in self.obligations]
+        return self.obligations[obliged.index(obligation_named(contract, self.program, obliged))]
 
     def outlook(self, underlying: str) -> Outlook:
         """The outlook of the verdict that an underlying counts toward."""
@@ -74,9 +95,9 @@ class Status:
             raise InputError(f"{key} is not among the best in the pool; see .outlooks")
         raise InputError("a monthly outlook needs the sessions so far; pass Monitor `earlier`")
 
-    def rows(self) -> list[dict[str, object]]:
-        """One flat row for each obligation, ready for a dataframe."""
-        return [
+    def rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:
+        """One flat row for each obligation: for a dataframe, or safe for a `spreadsheet`."""
+        rows = (
             {
                 "underlying": status.obligation.underlying,
                 "contract": status.contract and status.contract.code,
@@ -87,7 +108,21 @@ class Status:
                 **tally_columns(status.tally),
             }
             for status in self.obligations
-        ]
+        )
+        return flat(rows, spreadsheet)
+
+    @property
+    def headline(self) -> str:
+        """The slack in one sentence, or nothing without the month's earlier sessions."""
+        slack, names = self.slack, some([self.program.row(u).name for u in self.deciding], 4)
+        period = "today" if isinstance(self.program.verdict, DailyPresence) else "this month"
+        if slack is None:
+            return ""
+        if slack < 0:
+            return f"Out of reach {period} by {watched_time(-slack)}, on {names}."
+        if not names:
+            return f"Nothing more can be lost {period}: {watched_time(slack)} remain."
+        return f"Slack {period}: {watched_time(slack)}, set by {names}."
 
     def __repr__(self) -> str:
         return f"<Status: {self.program}, {self.at}>"
@@ -95,18 +130,29 @@ class Status:
     def __str__(self) -> str:
         earning = sum(status.earning for status in self.obligations)
         month = f"; the month is {self.prospect}" if self.prospect else ""
-        outlooks = worth_showing(self.program, self.outlooks)
-        watched = {underlying for outlook in outlooks for underlying in outlook.underlyings}
+        shown = {row.underlying for row in rows_to_show(self.program, self._quoted)}
         idle = [
-            status
-            for status in self.obligations
-            if not status.score.credits
-            and (
-                status.obligation.underlying in watched
-                or self.program.row(status.obligation.name).mandatory
-                or status.tally.met
-                or status.score.reason not in (Reason.NO_QUOTE, Reason.UNBOUND_ROOT)
-            )
+            s for s in self.obligations if not s.score.credits and s.obligation.underlying in shown
         ]
         heading = f"{self.at}: {earning} of {len(self.obligations)} obligations earning{month}"
-        return "\n  ".join([heading, *map(str, idle), *map(str, outlooks)])
+        details = [heading, *self.warnings, *idle, *shown_outlooks(self.outlooks, shown)]
+        return "\n".join(filter(None, [self.headline, "\n  ".join(map(str, details))]))
+
+
+def obligation_named(
+    name: ContractLike, program: Program, obliged: Sequence[Obligation]
+) -> Obligation:
+    row = program.find_row(name) if isinstance(name, str) and name.strip() else None
+    if row is not None:
+        found = [obligation for obligation in obliged if obligation.name == row.name]
+        if len(found) > 1:
+            codes = ", ".join(obligation.label for obligation in found)
+            raise InputError(f"{show(name)} has several obligations; pass one of {codes}")
+        return found[0]
+    standard = wanted = as_contract(name)
+    if isinstance(wanted, Future):
+        standard = evolve(wanted, multiplier=None, adjustment=None)
+    for obligation in obliged:
+        if standard == obligation.contract:
+            return obligation
+    raise InputError(f"{wanted} is not obliged today; obligations(program, day) lists what is")

@@ -1,103 +1,202 @@
-"""Pricing a month's trades under the benefit that the month earned."""
+"""Pricing a month's trades under the benefits that the month earned."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import TypeAlias
+from functools import lru_cache
+from typing import NamedTuple, TypeAlias
 
 from meffrules._base.checks import expect, expect_all
 from meffrules._base.errors import InputError, show
 from meffrules._base.exact import multiply, subtract
 from meffrules._base.text import percent
 from meffrules.calendar.instants import day_of, write_instant
+from meffrules.calendar.trading_days import Calendar
+from meffrules.contracts.expiry import last_trading_day
 from meffrules.contracts.model import Contract
 from meffrules.contracts.products import Product
 from meffrules.fees.statement import FeeLine, FeeRule, FeeStatement
 from meffrules.fees.tariff import Tariff
 from meffrules.market.updates import Trade
-from meffrules.programs.benefits import Discount
+from meffrules.programs.benefits import Discount, FeeTiers
 from meffrules.programs.obligations import why_no_session
-from meffrules.programs.program import Reading
+from meffrules.programs.program import Program, Reading
 from meffrules.scoring.month_result import MonthResult
 
 Tariffs: TypeAlias = Tariff | Callable[[Contract], Tariff]
+_NO_BENEFIT = (FeeRule.CLIENT_ACCOUNT, FeeRule.NOT_COVERED, FeeRule.NOT_FULFILLED)
 
 
 def compute_fees(
-    month_result: MonthResult, trades: Iterable[Trade], tariff: Tariffs
+    month_result: MonthResult | Iterable[MonthResult], trades: Iterable[Trade], tariff: Tariffs
 ) -> FeeStatement:
-    """Price each trade of the month. `tariff` is a `Tariff`, or gives one for a contract."""
-    month = expect(month_result, MonthResult, "month_result")
+    """Price each trade once, under one program's month or under those of all the member's programs.
+
+    `tariff` is a `Tariff`, or a function that gives one for a contract. A trade that two programs
+    would both benefit is refused. Amounts are exact, and are not rounded to cents.
+
+    >>> month = score_month(STOCK_LP_2024, 2024, 7, [])
+    >>> trade = Trade(datetime(2024, 7, 1, 12, tzinfo=MADRID), "FBBVU4P", 100, charged="20.00")
+    >>> fees = compute_fees([month], [trade], Tariff("0.15"))
+    >>> fees.total, fees.lines[0].rule.value, fees.to_claim
+    (Decimal('15.00'), 'not-fulfilled', Decimal('5.00'))
+    """
+    months = _read_months(month_result)
+    require_tariffs(tariff)
+    pricers, first = [_Pricer(month) for month in months], months[0]
+    seen: dict[Hashable, Trade] = {}
+    lines = []
+    for trade in expect_all(trades, Trade, "trades"):
+        day = day_of(trade.instant)
+        in_force = [pricer for pricer in pricers if day in pricer.days]
+        if not in_force:
+            raise _outside(trade, first)
+        flags = _flags(trade, day, first.calendar, seen)
+        lines.append(_line(trade, in_force, tariff_for(trade.contract, tariff), flags))
+    programs = tuple(month.program for month in months)
+    provisional = any(month.provisional for month in months)
+    return FeeStatement(programs, first.year, first.month, provisional, tuple(lines))
+
+
+def require_tariffs(tariff: object) -> None:
     if not isinstance(tariff, Tariff) and not callable(tariff):
         raise InputError(f"tariff {show(tariff)} is unusable; pass a Tariff, or a function to one")
-    pricer = _Pricer(month, tariff)
-    lines = tuple(map(pricer.line, expect_all(trades, Trade, "trades")))
-    return FeeStatement(month.program, month.year, month.month, month.provisional, lines)
+
+
+def tariff_for(contract: Contract, tariff: Tariffs) -> Tariff:
+    if isinstance(tariff, Tariff):
+        return tariff
+    return expect(tariff(contract), Tariff, f"for {contract}, the tariff")
+
+
+def at_tier(per_contract: Decimal, quantity: int, tariff: Tariff) -> tuple[Decimal, FeeRule, str]:
+    standard, fee = tariff.fee(quantity), multiply(per_contract, quantity)
+    if standard == tariff.maximum:
+        return standard, FeeRule.MAXIMUM_KEPT, "the standard fee had reached the maximum"
+    if tariff.maximum is not None and fee > tariff.maximum:
+        return tariff.maximum, FeeRule.TIER_CAPPED, "the tier's fee stops at the maximum"
+    return fee, FeeRule.TIER, f"{per_contract} a contract, with no minimum"
+
+
+def _read_months(given: object) -> tuple[MonthResult, ...]:
+    if not isinstance(given, Iterable):
+        return (expect(given, MonthResult, "month_result"),)
+    months = expect_all(given, MonthResult, "month_result")
+    periods = sorted({f"{month.year}-{month.month:02}" for month in months})
+    if len(periods) != 1:
+        raise InputError(
+            "an invoice is for one calendar month, and these are of "
+            f"{' and '.join(periods) or 'none'}; pass each program's result for the same month"
+        )
+    return months
+
+
+class _Price(NamedTuple):
+    """What one program makes of a trade. `if_fulfilled` is its fee had the verdict been met."""
+
+    program: Program
+    fee: Decimal
+    rule: FeeRule
+    explanation: str
+    if_fulfilled: Decimal | None = None
+
+
+def _line(
+    trade: Trade, pricers: list["_Pricer"], tariff: Tariff, flags: tuple[str, ...]
+) -> FeeLine:
+    standard = tariff.fee(trade.quantity)
+    prices = [pricer.price(trade, tariff, standard) for pricer in pricers]
+    benefits = [price for price in prices if price.rule not in _NO_BENEFIT]
+    if len(benefits) > 1:
+        raise InputError(
+            f"the trade in {trade.contract} at {write_instant(trade.instant)} has a benefit under "
+            f"both {benefits[0].program} and {benefits[1].program}, and no text says which "
+            "applies; pass only one of their months"
+        )
+    missed = [price for price in prices if price.rule is FeeRule.NOT_FULFILLED]
+    program, fee, rule, explanation, if_fulfilled = (benefits or missed or prices)[0]
+    forgone = Decimal(0) if if_fulfilled is None else max(subtract(fee, if_fulfilled), Decimal(0))
+    if rule is FeeRule.NOT_COVERED and len(prices) > 1:
+        explanation = f"no program has a benefit on {trade.contract} that day"
+    named = program if benefits or missed else None
+    return FeeLine(trade, fee, standard, rule, explanation, named, forgone, flags)
 
 
 class _Pricer:
-    def __init__(self, month: MonthResult, tariff: Tariffs) -> None:
-        program = month.program
-        self._month, self._tariff, self._benefit = month, tariff, program.benefit
-        self._days = {*(session.day for session in month.sessions), *month.days_left}
-        self._tier_fee = month.fee_per_contract
+    """One program's month."""
+
+    def __init__(self, month: MonthResult) -> None:
+        program = self._program = month.program
+        self.days = {*(session.day for session in month.sessions), *month.days_left}
         self._products = {program.product} if program.benefit else set()
         if Reading.DISCOUNT_COVERS_PLUS in program.readings:
             self._products.add(Product.DIVIDEND_PLUS_FUTURE)
         self._groups = {row.root: row.group for row in program.underlyings}
+        self._has_tier = month.tier is not None
         discounts = isinstance(program.benefit, Discount)
         self._qualifying = month.qualifying_underlyings if discounts else frozenset()
+        self._groups_met = {v.subject for v in month.verdicts if v.fulfilled} if discounts else ()
+        if isinstance(program.benefit, FeeTiers):
+            self._tier_fee = program.benefit.tier_for(month.daily_average).fee
 
-    def line(self, trade: Trade) -> FeeLine:
-        self._require_in_month(trade)
-        tariff = self._tariff
-        if not isinstance(tariff, Tariff):
-            tariff = expect(tariff(trade.contract), Tariff, f"for {trade.contract}, the tariff")
-        standard = tariff.fee(trade.quantity)
-        fee, rule, explanation = self._price(trade, tariff, standard)
-        return FeeLine(trade, fee, standard, rule, explanation)
-
-    def _price(
-        self, trade: Trade, tariff: Tariff, standard: Decimal
-    ) -> tuple[Decimal, FeeRule, str]:
-        contract = trade.contract
+    def price(self, trade: Trade, tariff: Tariff, standard: Decimal) -> _Price:
+        program, product = self._program, trade.contract.product
         if not trade.own_account:
-            return standard, FeeRule.CLIENT_ACCOUNT, "only own-account trades get a benefit"
-        if contract.product not in self._products:
-            return (
-                standard,
-                FeeRule.NOT_COVERED,
-                f"the program has no benefit on any {contract.product}",
-            )
-        if isinstance(self._benefit, Discount):
-            return self._discounted(contract.underlying, self._benefit, standard)
-        if self._tier_fee is None:
-            return standard, FeeRule.NOT_FULFILLED, "the month was not fulfilled"
-        if standard == tariff.maximum:
-            return standard, FeeRule.MAXIMUM_KEPT, "the standard fee had reached the maximum"
-        fee = multiply(self._tier_fee, trade.quantity)
-        if tariff.maximum is not None and fee > tariff.maximum:
-            return tariff.maximum, FeeRule.TIER_CAPPED, "the tier's fee stops at the maximum"
-        return fee, FeeRule.TIER, f"{self._tier_fee} a contract, with no minimum"
+            cause = "only own-account trades get a benefit"
+            return _Price(program, standard, FeeRule.CLIENT_ACCOUNT, cause)
+        if product not in self._products:
+            cause = f"the program has no benefit on any {product}"
+            return _Price(program, standard, FeeRule.NOT_COVERED, cause)
+        if isinstance(program.benefit, Discount):
+            return self._discounted(trade.contract.underlying, program.benefit, standard)
+        fee, rule, explanation = at_tier(self._tier_fee, trade.quantity, tariff)
+        if self._has_tier:
+            return _Price(program, fee, rule, explanation)
+        return _Price(program, standard, FeeRule.NOT_FULFILLED, "the month was not fulfilled", fee)
 
-    def _discounted(
-        self, root: str, discount: Discount, standard: Decimal
-    ) -> tuple[Decimal, FeeRule, str]:
-        group = self._groups.get(root)
+    def _discounted(self, root: str, discount: Discount, standard: Decimal) -> _Price:
+        program, group = self._program, self._groups.get(root)
         if group is None:
-            return standard, FeeRule.NOT_COVERED, f"{root} is in no group of the program"
-        if root not in self._qualifying:
-            return standard, FeeRule.NOT_FULFILLED, f"{group} was not fulfilled"
+            cause = f"{root} is in no group of the program"
+            return _Price(program, standard, FeeRule.NOT_COVERED, cause)
         fee = subtract(standard, multiply(standard, discount.share))
-        return fee, FeeRule.DISCOUNT, f"{percent(Fraction(discount.share))} off for {group}"
-
-    def _require_in_month(self, trade: Trade) -> None:
-        month, day = self._month, day_of(trade.instant)
-        if day in self._days:
-            return
-        cause = f"it is outside the month {month.year}-{month.month:02}; leave it out"
-        if (day.year, day.month) == (month.year, month.month):
-            cause = why_no_session(month.program, day, month.calendar) or cause
-        raise InputError(
-            f"the trade in {trade.contract} at {write_instant(trade.instant)}: {cause}"
+        if root in self._qualifying:
+            share = percent(Fraction(discount.share))
+            return _Price(program, fee, FeeRule.DISCOUNT, f"{share} off for {group}")
+        cause = (
+            f"{root} itself fell short"
+            if group in self._groups_met
+            else f"{group} was not fulfilled"
         )
+        return _Price(program, standard, FeeRule.NOT_FULFILLED, cause, fee)
+
+
+def _flags(
+    trade: Trade, day: date, calendar: Calendar, seen: dict[Hashable, Trade]
+) -> tuple[str, ...]:
+    flags = []
+    if trade.trade_id in seen:
+        earlier = write_instant(seen[trade.trade_id].instant)
+        flags.append(f"its trade_id {show(trade.trade_id)} was also that of a trade at {earlier}")
+    elif trade.trade_id is not None:
+        seen[trade.trade_id] = trade
+    if (last := _last_day(trade.contract, day, calendar)) and last < day:
+        flags.append(f"the contract had expired: it last traded on {last}")
+    return tuple(flags)
+
+
+@lru_cache(maxsize=4096)
+def _last_day(contract: Contract, day: date, calendar: Calendar) -> date | None:
+    try:
+        return last_trading_day(contract, day, calendar=calendar)
+    except InputError:  # such as 29 February of a year that has none
+        return None
+
+
+def _outside(trade: Trade, month: MonthResult) -> InputError:
+    day = day_of(trade.instant)
+    cause = f"it is outside the month {month.year}-{month.month:02}; leave it out"
+    if (day.year, day.month) == (month.year, month.month):
+        cause = why_no_session(month.program, day, month.calendar) or cause
+    return InputError(f"the trade in {trade.contract} at {write_instant(trade.instant)}: {cause}")

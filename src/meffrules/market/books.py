@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from enum import StrEnum
-from typing import Any, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeAlias, TypeVar, overload
 
 from attrs import frozen
 
@@ -14,6 +14,14 @@ from meffrules._base.values import Value
 from meffrules.contracts.prices import from_ticks, to_ticks
 from meffrules.contracts.products import Product
 
+if TYPE_CHECKING:
+    import typing_extensions
+
+    Price = typing_extensions.TypeVar("Price", default=Decimal | float | None)
+else:
+    Price = TypeVar("Price")
+
+_Exact: TypeAlias = Decimal | str | int
 Level: TypeAlias = tuple[Decimal | float, int]
 GivenLevels: TypeAlias = Iterable[tuple[Number, int]] | Mapping[Any, int]
 
@@ -50,17 +58,30 @@ class Side(StrEnum):
 
 
 @frozen(init=False, repr=False)
-class Quote(Value):
+class Quote(Value, Generic[Price]):
     """A bid and an ask. A side that is absent has a price of None, or a size of 0.
 
     Prices are checked against the tick once the quote meets a contract.
     """
 
-    bid: Decimal | float | None
+    bid: Price
     bid_size: int
-    ask: Decimal | float | None
+    ask: Price
     ask_size: int
 
+    # `Any` leaves room for an absent side, and for a variable that holds other quotes too.
+    @overload
+    def __init__(
+        self: "Quote[Decimal | Any]", bid: _Exact, bid_size: int, ask: _Exact, ask_size: int
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "Quote",
+        bid: Number | None,
+        bid_size: int | None,
+        ask: Number | None,
+        ask_size: int | None,
+    ) -> None: ...
     def __init__(
         self, bid: Number | None, bid_size: int | None, ask: Number | None, ask_size: int | None
     ) -> None:

@@ -14,7 +14,13 @@ from meffrules.programs.obligations import in_force, require_in_force
 from meffrules.programs.program import Program
 from meffrules.programs.stock_lp import STOCK_LP_2024
 
-PROGRAMS = (DIVIDEND_LP_2020, STOCK_LP_2024, DIVIDEND_MM, DIVIDEND_PLUS_MM)
+SHIPPED: dict[str, Program] = {
+    "DIVIDEND_LP_2020": DIVIDEND_LP_2020,
+    "STOCK_LP_2024": STOCK_LP_2024,
+    "DIVIDEND_MM": DIVIDEND_MM,
+    "DIVIDEND_PLUS_MM": DIVIDEND_PLUS_MM,
+}
+PROGRAMS = tuple(SHIPPED.values())
 
 
 def find_program(reference: str, programs: Iterable[Program] = PROGRAMS) -> Program:

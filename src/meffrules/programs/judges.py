@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from meffrules._base.exact import divide_up
 from meffrules.contracts.prices import to_ticks
 from meffrules.contracts.products import Product
-from meffrules.market.books import FAR, Depth, Ladder
+from meffrules.market.books import FAR, Depth, Ladder, TickBook
 from meffrules.programs.quote_rules import BandRule, QuoteRule, SpreadRule
 from meffrules.programs.reasons import (
     CROSSED,
@@ -134,6 +134,24 @@ class BandJudge:
 
 
 Judge: TypeAlias = SpreadJudge | BandJudge
+
+
+def deciding_levels(judge: Judge, book: TickBook) -> list[tuple[int, int] | None]:
+    """On each side, the level where the size is reached, or else the last that counts."""
+    bids, asks = book
+    if not bids or not asks or bids[0][0] >= asks[0][0]:
+        return [side[0] if bids and asks else None for side in book]
+    if isinstance(judge, SpreadJudge):
+        prices = (price_at_depth(side, judge.size) for side in book)
+        return [
+            side[-1] if p is None else (p, dict(side)[p])
+            for side, p in zip(book, prices, strict=True)
+        ]
+    inside = (
+        [level for level in bids if level[0] >= judge.lowest_bid(asks[0][0])],
+        [level for level in asks if level[0] <= judge.highest_ask(bids[0][0])],
+    )
+    return [(levels or side[:1])[-1] for levels, side in zip(inside, book, strict=True)]
 
 
 @lru_cache(maxsize=4096)

@@ -1,16 +1,17 @@
 """What a program obliges on one day, and where any contract stands in that."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import lru_cache
 from itertools import islice
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 from attrs import frozen
 
 from meffrules._base.checks import expect, read_day
 from meffrules._base.errors import InputError
 from meffrules._base.values import Value
+from meffrules.calendar.sessions import SessionHours
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.contracts.listing import coming_expiries, future_expiring
 from meffrules.contracts.model import Contract, Future
@@ -51,7 +52,12 @@ class Mismatch(NamedTuple):
     explanation: str
 
 
-def obligation_for(program: Program, product: Product, row: Row, expiry: date) -> Obligation:
+def obligations_on(program: Program, expiries: Sequence[date]) -> tuple[Obligation, ...]:
+    rows = program.judged_rows()
+    return tuple(_obligation(program, *row, expiry) for row in rows for expiry in expiries)
+
+
+def _obligation(program: Program, product: Product, row: Row, expiry: date) -> Obligation:
     widen_improved = Reading.FAST_MARKET_DOUBLES_IMPROVED in program.readings
     return Obligation(
         row.name,
@@ -67,17 +73,10 @@ def obligation_for(program: Program, product: Product, row: Row, expiry: date) -
 class Roster:
     """A day's hours and obligations under a program."""
 
-    def __init__(self, program: Program, day: date, calendar: Calendar) -> None:
-        require_in_force(program, day)
-        self.program = program
-        self.hours = calendar.session(day)
-        coming = coming_expiries(program.product, program.expiry_months, day, calendar)
-        expiries = list(islice(coming, program.expiry_count))
-        self.obligations = tuple(
-            obligation_for(program, product, row, expiry)
-            for product, row in program.judged_rows()
-            for expiry in expiries
-        )
+    def __init__(
+        self, program: Program, hours: SessionHours, obligations: tuple[Obligation, ...]
+    ) -> None:
+        self.program, self.hours, self.obligations = program, hours, obligations
         self._by_series = {_series(o.contract): o for o in self.obligations if o.contract}
 
     def locate(self, contract: Contract) -> Obligation | Mismatch:
@@ -85,6 +84,10 @@ class Roster:
         if isinstance(contract, Future) and not contract.day:
             obligation = self._by_series.get(_series(contract))
             if obligation is not None:
+                if contract.multiplier and Reading.STANDARD_SERIES_ONLY in self.program.readings:
+                    return Mismatch(
+                        Reason.NON_STANDARD, "under this reading, an adjusted series earns nothing"
+                    )
                 return obligation
         return self._mismatch(contract)
 
@@ -131,7 +134,14 @@ def require_in_force(program: Program, day: date) -> None:
     raise InputError(f"{day} is {cause}; use the program in force on that day")
 
 
-_cached_roster = lru_cache(maxsize=512)(Roster)
+@lru_cache(maxsize=512)
+def _cached_roster(program: Program, day: date, calendar: Calendar) -> Roster:
+    require_in_force(program, day)
+    hours = calendar.session(day)
+    coming = coming_expiries(program.product, program.expiry_months, day, calendar)
+    return Roster(
+        program, hours, obligations_on(program, list(islice(coming, program.expiry_count)))
+    )
 
 
 def roster_for(program: Program, day: date, calendar: Calendar) -> Roster:
@@ -151,6 +161,24 @@ def why_no_session(program: Program, day: date, calendar: Calendar) -> str | Non
     return None
 
 
+if TYPE_CHECKING:
+    from meffrules.programs.typed import ImprovedRule, StockProgram
+
+    class StockObligation(Obligation):
+        """An obligation of a `StockProgram`."""
+
+        rule: ImprovedRule
+        fast_market_rule: ImprovedRule
+
+
+@overload
+def obligations(
+    program: "StockProgram", on: date, *, calendar: Calendar = ...
+) -> "tuple[StockObligation | Any, ...]": ...
+@overload
+def obligations(
+    program: Program, on: date, *, calendar: Calendar = ...
+) -> tuple[Obligation, ...]: ...
 def obligations(
     program: Program, on: date, *, calendar: Calendar = MEFF_CALENDAR
 ) -> tuple[Obligation, ...]:

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 from datetime import date
 from enum import StrEnum
-from typing import Any
+from functools import lru_cache
+from typing import Any, Self
 
 from attrs import evolve, field, frozen
 
@@ -11,14 +12,15 @@ from meffrules._base.checks import each, pairs, read_choice, read_name, set_fiel
 from meffrules._base.errors import InputError, show
 from meffrules._base.exact import read_count
 from meffrules._base.text import fold, some
-from meffrules.contracts.products import Product
+from meffrules._base.values import print_as_repr
+from meffrules.contracts.products import STOCK_FUTURES, Product
 from meffrules.contracts.underlyings import UNDERLYINGS
 from meffrules.market.windows import ExclusionKind
 from meffrules.programs.benefits import Benefit, Discount
 from meffrules.programs.consistency import Definition, check_program
 from meffrules.programs.quote_rules import FastMarketTerms
 from meffrules.programs.rows import Companion, Row, read_rows, read_share_product
-from meffrules.programs.verdict_rules import MonthlyPresence, VerdictRule
+from meffrules.programs.verdict_rules import DailyPresence, MonthlyPresence, VerdictRule
 
 
 class Reading(StrEnum):
@@ -28,6 +30,17 @@ class Reading(StrEnum):
     FAST_MARKET_DOUBLES_IMPROVED = "fast-market-doubles-improved"
     DISCOUNT_COVERS_PLUS = "discount-covers-plus"
     PLUS_POOLED = "plus-pooled"
+    AUCTIONS_AND_HALTS_COUNT = "auctions-and-halts-count"
+    STANDARD_SERIES_ONLY = "standard-series-only"
+    DISCOUNT_PER_UNDERLYING = "discount-per-underlying"
+    TECHNICAL_PROBLEMS_EXCUSED = "technical-problems-excused"
+
+
+# The readings that decide whether these kinds of exclusion are excused.
+EXCUSING = {
+    Reading.AUCTIONS_AND_HALTS_COUNT: frozenset({ExclusionKind.AUCTION, ExclusionKind.HALT}),
+    Reading.TECHNICAL_PROBLEMS_EXCUSED: frozenset({ExclusionKind.MEMBER_TECHNICAL}),
+}
 
 
 def _read_readings(readings: Iterable[Reading | str]) -> frozenset[Reading]:
@@ -82,6 +95,8 @@ class Program:
     def __repr__(self) -> str:
         return f"<Program: {self}>"
 
+    _repr_pretty_ = print_as_repr
+
     @property
     def underlyings(self) -> tuple[Row, ...]:
         """One row for each underlying that is judged under the readings in use."""
@@ -99,8 +114,24 @@ class Program:
             Reading.DISCOUNT_COVERS_PLUS: isinstance(self.benefit, Discount)
             and self.product is Product.DIVIDEND_FUTURE,
             Reading.PLUS_POOLED: self.companion is not None,
+            # The market maker's text does excuse them.
+            Reading.AUCTIONS_AND_HALTS_COUNT: not isinstance(self.verdict, DailyPresence)
+            and bool(self.excuses & EXCUSING[Reading.AUCTIONS_AND_HALTS_COUNT]),
+            Reading.STANDARD_SERIES_ONLY: self.product in STOCK_FUTURES,
+            Reading.DISCOUNT_PER_UNDERLYING: isinstance(self.benefit, Discount),
+            Reading.TECHNICAL_PROBLEMS_EXCUSED: ExclusionKind.MEMBER_TECHNICAL not in self.excuses,
         }
         return tuple(reading for reading in Reading if bears[reading])
+
+    @property
+    def excused_kinds(self) -> frozenset[ExclusionKind]:
+        """`excuses`, as the readings in use leave it."""
+        kinds = self.excuses
+        if Reading.AUCTIONS_AND_HALTS_COUNT in self.readings:
+            kinds -= EXCUSING[Reading.AUCTIONS_AND_HALTS_COUNT]
+        if Reading.TECHNICAL_PROBLEMS_EXCUSED in self.readings:
+            kinds |= EXCUSING[Reading.TECHNICAL_PROBLEMS_EXCUSED]
+        return kinds
 
     def row(self, underlying: str) -> Row:
         """The row of an underlying, by root or by name."""
@@ -110,7 +141,7 @@ class Program:
             raise InputError(f"{self} has no underlying {show(underlying)}; it has {known}")
         return row
 
-    def with_roots(self, roots: Mapping[str, str]) -> "Program":
+    def with_roots(self, roots: Mapping[str, str]) -> Self:
         """The same program with roots bound to the rows of these names."""
         bound: dict[str, str] = {}
         for underlying, root in pairs(roots, "roots", "{name: root}"):
@@ -125,11 +156,11 @@ class Program:
             changes["companion"] = evolve(self.companion, rows=rebound(self.companion.rows))
         return evolve(self, **changes)
 
-    def with_reading(self, reading: Reading | str) -> "Program":
+    def with_reading(self, reading: Reading | str) -> Self:
         """The same program under one more named reading."""
         return evolve(self, readings=self.readings | {self._offered(reading)})
 
-    def without_reading(self, reading: Reading | str) -> "Program":
+    def without_reading(self, reading: Reading | str) -> Self:
         """The same program with the default ruling in place of a named reading."""
         return evolve(self, readings=self.readings - {self._offered(reading)})
 
@@ -140,13 +171,23 @@ class Program:
         raise InputError(f"{self.name} has no reading {show(str(reading))}; it has {offered}")
 
     def judged_rows(self) -> list[tuple[Product, Row]]:
+        """Internal: each row that is judged, with its product."""
         rows = [(self.product, row) for row in self.rows]
         if self.companion and Reading.PLUS_POOLED in self.readings:
             rows += [(self.companion.product, row) for row in self.companion.rows]
         return rows
 
     def find_row(self, underlying: str) -> Row | None:
+        """Internal: as `row`, but None for an underlying that the program lacks."""
         return self._by_name.get(fold(read_name(underlying, "underlying")))
+
+
+@lru_cache(maxsize=256)
+def switched(program: Program, reading: Reading) -> Program:
+    """The program with a reading on if it lacks it, and off if it has it."""
+    return (program.without_reading if reading in program.readings else program.with_reading)(
+        reading
+    )
 
 
 def _index(rows: tuple[Row, ...]) -> dict[str, Row]:

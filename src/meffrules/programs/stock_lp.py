@@ -2,6 +2,7 @@
 
 from datetime import date
 from fractions import Fraction
+from typing import TYPE_CHECKING, Any, cast
 
 from meffrules._base.exact import shifted
 from meffrules.contracts.expiry import QUARTERLY
@@ -12,6 +13,9 @@ from meffrules.programs.program import Program
 from meffrules.programs.quote_rules import FastMarketTerms, SpreadRule
 from meffrules.programs.rows import Row
 from meffrules.programs.verdict_rules import MonthlyPresence
+
+if TYPE_CHECKING:
+    from meffrules.programs.typed import StockProgram
 
 _MANDATORY = {"BBV", "IBE", "ITX", "REP", "SAN", "TEF"}
 _OTHER_NAMES = {"Acciona Energía": ["Acciona Energía RE"], "CIE Automotive": ["CIE"]}
@@ -81,7 +85,7 @@ _TIERS = (
     Tier(375_744, "0.020"),
 )
 
-STOCK_LP_2024 = Program(
+_PROGRAM = Program(
     name="Stock futures liquidity provider",
     family="stock-lp",
     reference="I-EX-DF-28/2024",
@@ -104,3 +108,4 @@ STOCK_LP_2024 = Program(
     fast_market=FastMarketTerms(spread_factor=2, size_divisor=2),
     excuses=[ExclusionKind.AUCTION, ExclusionKind.HALT, ExclusionKind.EXCEPTIONAL],
 )
+STOCK_LP_2024 = cast("StockProgram | Any", _PROGRAM)

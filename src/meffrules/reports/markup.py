@@ -40,4 +40,5 @@ def html_table(header: Sequence[str], rows: Iterable[Sequence[object]], align: s
             ),
         )
 
-    return element("table", row("th", header), *(row("td", cells) for cells in rows))
+    table = element("table", row("th", header), *(row("td", cells) for cells in rows))
+    return element("div", table, class_="table")

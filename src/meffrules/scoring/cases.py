@@ -11,9 +11,7 @@ from meffrules.programs.judges import SpreadJudge, judge_for, misshapen
 from meffrules.programs.obligations import Obligation
 from meffrules.programs.reasons import CROSSED, MET
 
-# Tables for `bytes.translate`, from a case to one of its two outcomes.
-NORMAL_OUTCOME = bytes(case & 0xF for case in range(256))
-FAST_OUTCOME = bytes(case >> 4 for case in range(256))
+_NORMAL_OUTCOME = bytes(case & 0xF for case in range(256))
 _UNDER_BOTH = 0x11
 
 
@@ -51,3 +49,13 @@ class CaseJudge:
 def misshapen_case(buying: Any, selling: Any) -> Any:
     """The case of any other book, from the volume on each side."""
     return misshapen(buying > 0, selling > 0) * _UNDER_BOTH
+
+
+def outcomes_of(cases: bytearray, eased: bytearray) -> bytearray:
+    """Each case's outcome: Fast Market's where the mask `eased` has 0xF, and else the normal."""
+    normal = cases.translate(_NORMAL_OUTCOME)
+    if not eased:
+        return normal
+    # As one long number, all the observations are masked at once.
+    usual, fast = int.from_bytes(normal), int.from_bytes(cases) >> 4
+    return bytearray((usual ^ (usual ^ fast) & int.from_bytes(eased)).to_bytes(len(cases)))

@@ -1,10 +1,11 @@
 """The Fast Markets and exclusions declared for one session, and the obligations they cover."""
 
 from collections.abc import Hashable, Iterable, Iterator
-from typing import NamedTuple
+from typing import Any
 
 from meffrules._base.checks import expect_all
 from meffrules._base.text import fold
+from meffrules.calendar.sessions import observations_before
 from meffrules.market.windows import Exclusion, FastMarket, Window
 from meffrules.programs.obligations import Mismatch, Obligation, Roster, no_row
 from meffrules.programs.program import Program
@@ -28,14 +29,31 @@ def touches(window: Window, span: range) -> bool:
     return start < span.stop and (stop > span.start or start == span.start)
 
 
+def observed(window: Window, grid: range, until: int | None = None) -> slice:
+    """The observations in a window. One with no end is taken to stop at `until`."""
+    stop = until if window.end is None and until is not None else window.span.stop
+    start = observations_before(grid, window.span.start)
+    return slice(start, max(start, observations_before(grid, stop)))
+
+
+def fill(outcomes: bytearray, span: slice, outcome: int) -> None:
+    outcomes[span] = bytes([outcome]) * (span.stop - span.start)
+
+
 def unscored_window(window: Window, mismatch: Mismatch) -> Unscored:
-    return Unscored(mismatch.reason, _describe(window), mismatch.explanation, 1)
+    return Unscored(mismatch.reason, describe(window), mismatch.explanation, 1)
 
 
-def _describe(window: Window) -> str:
+def describe(window: Window) -> str:
     if isinstance(window, FastMarket):
         return f"Fast Market on {window.underlying}"
     return f"{window.kind} exclusion on {window.contract or window.underlying or 'the market'}"
+
+
+def in_order(windows: Iterable[Window]) -> list[Window]:
+    return sorted(
+        windows, key=lambda w: (w.span.start, w.span.stop, describe(w), w.underlying or "")
+    )
 
 
 def _identity(program: Program, window: Window) -> Hashable:
@@ -48,49 +66,119 @@ def _identity(program: Program, window: Window) -> Hashable:
     return window.span.start, window.contract or underlying, window.kind
 
 
-class Cover(NamedTuple):
+class Cover:
     """The windows that bear on one obligation."""
 
-    fast_markets: list[FastMarket]
-    exclusions: list[Exclusion]
-    suspensions: list[Exclusion]
-    """Exclusions on an adjusted series. They stop its credits, and excuse nothing."""
+    __slots__ = (
+        "_eased",
+        "_eased_until",
+        "_grid",
+        "_unended",
+        "exclusions",
+        "fast_markets",
+        "suspensions",
+    )
+
+    def __init__(self, grid: range) -> None:
+        self.fast_markets: list[FastMarket] = []
+        self.exclusions: list[Exclusion] = []
+        self.suspensions: list[Exclusion] = []
+        """Exclusions on an adjusted series. They stop its credits, and excuse nothing."""
+        self._grid, self._eased, self._eased_until = grid, bytearray(), 0
+        self._unended: list[FastMarket] = []
+
+    def ease(self, window: FastMarket) -> None:
+        self.fast_markets.append(window)
+        self._eased_until = max(self._eased_until, window.span.stop)
+        self._eased = self._eased or bytearray(len(self._grid))
+        if window.end is None:
+            self._unended.append(window)
+        else:
+            fill(self._eased, observed(window, self._grid), 0xF)
+
+    def eased(self, until: int) -> bytearray:
+        """A mask with 0xF at each observation in a Fast Market, or nothing if there is none."""
+        mask = self._eased.copy()
+        for window in self._unended:
+            fill(mask, observed(window, self._grid, until), 0xF)
+        return mask
+
+    def is_fast_at(self, instant: int) -> bool:
+        return instant < self._eased_until and any(
+            instant in w.span for w in self.fast_markets[::-1]
+        )
+
+    def excused(self) -> bytearray:
+        """A mask with 1 at each excused observation."""
+        mask = bytearray(len(self._grid))
+        for window in self.exclusions:
+            fill(mask, observed(window, self._grid), 1)
+        return mask
+
+    def drop_unended(self, window: Window) -> None:
+        lists: list[list[Any]] = [
+            self.fast_markets,
+            self._unended,
+            self.exclusions,
+            self.suspensions,
+        ]
+        for windows in lists:
+            windows[:] = [other for other in windows if other is not window]
 
 
 class Declared:
     """A session's windows, sorted out. A repeat is the same window; an end replaces no end."""
 
-    def __init__(self, roster: Roster, windows: Iterable[Window]) -> None:
+    def __init__(self, roster: Roster, windows: Iterable[Window] = ()) -> None:
         self._roster = roster
-        program, given = roster.program, set(windows)
-        ended = {_identity(program, window) for window in given if window.end is not None}
-        self.windows = sorted(
-            (w for w in given if w.end is not None or _identity(program, w) not in ended),
-            key=lambda w: (w.span.start, w.span.stop, _describe(w), w.underlying or ""),
-        )
-        self.unscored: list[Unscored] = []
-        self.covers = {obligation: Cover([], [], []) for obligation in roster.obligations}
-        for window in self.windows:
-            self._file(window)
+        self.covers = {obligation: Cover(roster.hours.grid) for obligation in roster.obligations}
+        self._notes: dict[Window, list[Unscored]] = {}
+        self._ended: set[Hashable] = set()
+        self._unended: dict[Hashable, list[Window]] = {}
+        for window in windows:
+            self.add(window)
 
-    def _file(self, window: Window) -> None:
+    @property
+    def windows(self) -> list[Window]:
+        return in_order(self._notes)
+
+    @property
+    def unscored(self) -> Iterator[Unscored]:
+        return (note for notes in self._notes.values() for note in notes)
+
+    def add(self, window: Window) -> None:
+        identity = _identity(self._roster.program, window)
+        if window in self._notes or (window.end is None and identity in self._ended):
+            return
+        if window.end is None:
+            self._unended.setdefault(identity, []).append(window)
+        else:
+            self._ended.add(identity)
+            for unended in self._unended.pop(identity, ()):
+                del self._notes[unended]
+                for found in self._covered(unended):
+                    if isinstance(found, Obligation):
+                        self.covers[found].drop_unended(unended)
+        self._notes[window] = list(self._file(window))
+
+    def _file(self, window: Window) -> Iterator[Unscored]:
         for found in self._covered(window):
             if isinstance(found, Mismatch):
-                self.unscored.append(unscored_window(window, found))
+                yield unscored_window(window, found)
             elif isinstance(window, FastMarket):
-                self.covers[found].fast_markets.append(window)
+                self.covers[found].ease(window)
             elif window.contract in (None, found.contract):
                 self.covers[found].exclusions.append(window)
             else:
                 self.covers[found].suspensions.append(window)
                 cause = f"the series earns nothing meanwhile, but only one on {found.label} excuses"
-                self.unscored.append(unscored_window(window, Mismatch(Reason.NOT_EXCUSED, cause)))
+                yield unscored_window(window, Mismatch(Reason.NOT_EXCUSED, cause))
 
     def _covered(self, window: Window) -> Iterator[Obligation | Mismatch]:
         roster, program = self._roster, self._roster.program
         if not touches(window, roster.hours.grid):
             yield OUTSIDE_SESSION
-        elif isinstance(window, Exclusion) and window.kind not in program.excuses:
+        elif isinstance(window, Exclusion) and window.kind not in program.excused_kinds:
             yield Mismatch(Reason.NOT_EXCUSED, f"the program does not excuse {window.kind} time")
         elif isinstance(window, Exclusion) and window.contract:
             found = roster.locate(window.contract)

@@ -1,6 +1,6 @@
 """Scoring a session or a month from updates, and a month from stored sessions."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from datetime import date, timedelta
 
 from attrs import evolve
@@ -11,12 +11,14 @@ from meffrules._base.exact import read_count
 from meffrules._base.text import some
 from meffrules.calendar.instants import day_span
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
-from meffrules.market.windows import Exclusion, FastMarket
-from meffrules.programs.obligations import in_force, require_in_force, roster_for
+from meffrules.market.windows import Exclusion, FastMarket, Window
+from meffrules.programs.obligations import Obligation, in_force, require_in_force, roster_for
 from meffrules.programs.program import Program
 from meffrules.programs.reasons import Reason
 from meffrules.scoring.batches import Updates
+from meffrules.scoring.cases import CaseJudge
 from meffrules.scoring.declared import OUTSIDE_SESSION, read_windows, touches, unscored_window
+from meffrules.scoring.ledger import Ledger
 from meffrules.scoring.month_result import MonthResult
 from meffrules.scoring.recorder import Recorder
 from meffrules.scoring.session_score import SessionScore
@@ -55,22 +57,50 @@ def score_month(
 
     `progress` is called now and then with the number of updates read since its last call.
     """
-    days = control_period(program, year, month, calendar)
-    _check_through(through, days[0])
+    recorder = MonthRecorder(program, year, month, through, calendar)
     if progress is not None and not callable(progress):
         raise InputError(f"progress {show(progress)} cannot be called; pass one like bar.update")
     windows = read_windows(fast_markets, exclusions)
-    recorder = Recorder(program, days, calendar, f"the sessions of {days[0]:%Y-%m}")
     recorder.feed(updates, progress)
-    spans = {day: day_span(day) for day in days}
-    sessions = [
-        ledger.score(window for window in windows if touches(window, spans[day]))
-        for day, ledger in recorder.ledgers.items()
-    ]
-    result = evaluate_month(program, sessions, through=through, calendar=calendar)
-    strays = (w for w in set(windows) if not any(touches(w, span) for span in spans.values()))
-    outside = (unscored_window(window, OUTSIDE_SESSION) for window in strays)
-    return evolve(result, unscored=merged([*result.unscored, *outside]))
+    return recorder.result(windows)
+
+
+class MonthRecorder(Recorder):
+    """A month whose updates are still coming. Those of `idle_days` are taken and not scored."""
+
+    def __init__(
+        self,
+        program: Program,
+        year: int,
+        month: int,
+        through: date | None,
+        calendar: Calendar,
+        *,
+        idle_days: Iterable[date] = (),
+        judge: Callable[[Obligation], CaseJudge] = CaseJudge,
+    ) -> None:
+        self.days = control_period(program, year, month, calendar)
+        _check_through(through, self.days[0])
+        super().__init__(
+            program, self.days, calendar, f"the sessions of {self.days[0]:%Y-%m}", judge
+        )
+        self._through = through
+        for day in set(idle_days).difference(self.days):
+            undated = evolve(program, effective_from=None, effective_until=None)
+            self.ledgers[day] = Ledger(roster_for(undated, day, calendar), judge)
+
+    def result(self, windows: Collection[Window]) -> MonthResult:
+        spans = {day: day_span(day) for day in self.days}
+        sessions = [
+            self.ledgers[day].score(window for window in windows if touches(window, span))
+            for day, span in spans.items()
+        ]
+        result = evaluate_month(
+            self.program, sessions, through=self._through, calendar=self.calendar
+        )
+        strays = (w for w in set(windows) if not any(touches(w, span) for span in spans.values()))
+        outside = (unscored_window(window, OUTSIDE_SESSION) for window in strays)
+        return evolve(result, unscored=merged([*result.unscored, *outside]))
 
 
 def evaluate_month(
@@ -100,7 +130,11 @@ def evaluate_month(
     ]
     unscored = merged([*(item for session in counted for item in session.unscored), *later])
     days_left = days[len(counted) :]
-    return MonthResult(program, anchor.year, anchor.month, counted, days_left, unscored, calendar)
+    declared = dict.fromkeys(window for session in given for window in session.exclusions)
+    ahead = tuple(w for w in declared if days_left and w.span.stop > day_span(days_left[0]).start)
+    return MonthResult(
+        program, anchor.year, anchor.month, counted, days_left, unscored, calendar, ahead
+    )
 
 
 def control_period(program: Program, year: int, month: int, calendar: Calendar) -> tuple[date, ...]:

@@ -79,4 +79,7 @@ def _measurement(judge: Judge, product: Product, bids: Ladder, asks: Ladder) -> 
     if bid is None or ask is None:
         buying, selling = (sum(lots for _, lots in side) for side in (bids, asks))
         return f"{buying} to buy and {selling} to sell in all"
-    return f"a spread of {from_ticks(ask - bid, product)} at {counted(judge.size, 'lot')}"
+    spread = f"a spread of {from_ticks(ask - bid, product)} at {counted(judge.size, 'lot')}"
+    if (bid, ask) == (bids[0][0], asks[0][0]):
+        return spread
+    return f"{spread}, which are reached at {from_ticks(bid, product)} / {from_ticks(ask, product)}"

@@ -9,9 +9,10 @@ from meffrules.calendar.instants import day_of, write_instant
 from meffrules.calendar.trading_days import Calendar
 from meffrules.contracts.parser import parse_code
 from meffrules.market.updates import OrderUpdate, QuoteUpdate
-from meffrules.programs.obligations import roster_for, why_no_session
+from meffrules.programs.obligations import Obligation, roster_for, why_no_session
 from meffrules.programs.program import Program
 from meffrules.scoring.batches import LeftOut, Rows, Run, Updates, flattened, items_of
+from meffrules.scoring.cases import CaseJudge
 from meffrules.scoring.ledger import Ledger
 from meffrules.scoring.tracks import Track
 
@@ -22,10 +23,15 @@ class Recorder:
     """Sorts updates into the ledgers of `days`. Time must run forward only within a contract."""
 
     def __init__(
-        self, program: Program, days: Sequence[date], calendar: Calendar, period: str
+        self,
+        program: Program,
+        days: Sequence[date],
+        calendar: Calendar,
+        period: str,
+        judge: Callable[[Obligation], CaseJudge] = CaseJudge,
     ) -> None:
-        self.ledgers = {day: Ledger(roster_for(program, day, calendar)) for day in days}
-        self._program, self._calendar, self._period = program, calendar, period
+        self.ledgers = {day: Ledger(roster_for(program, day, calendar), judge) for day in days}
+        self.program, self.calendar, self._period = program, calendar, period
         self._tracks: dict[str, Track] = {}
 
     def feed(self, updates: Updates, progress: Callable[[int], object] | None = None) -> None:
@@ -89,7 +95,7 @@ class Recorder:
         if day in self.ledgers:
             return self.ledgers[day]
         update = f"the update of {code} at {write_instant(instant)}"
-        cause = why_no_session(self._program, day, self._calendar)
+        cause = why_no_session(self.program, day, self.calendar)
         ending = f": {cause}" if cause else "; leave it out"
         raise InputError(f"{update} is on another day than {self._period}{ending}")
 

@@ -1,20 +1,25 @@
 """The result of one session."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
+from typing import TypeAlias
 
 from attrs import field, frozen
 
 from meffrules._base.checks import set_field
 from meffrules._base.errors import InputError
+from meffrules._base.sheets import FlatRow, flat
 from meffrules._base.text import counted, percent, some, table
 from meffrules.calendar.sessions import SessionHours
 from meffrules.market.windows import Exclusion, FastMarket
-from meffrules.programs.program import Program
+from meffrules.programs.program import Program, Reading
 from meffrules.programs.verdict_rules import DailyPresence
+from meffrules.scoring.shown import rows_to_show
 from meffrules.scoring.tallies import Tally, Timeline, Unscored, by_underlying, tally_columns
 from meffrules.scoring.verdicts import Verdict, verdicts_on
 
+Variants: TypeAlias = Mapping[Reading, Mapping[int, bytes]]
+"""For a reading that is switched, the outcomes of each timeline that it changes, by place."""
 _MOST_UNSCORED_SHOWN = 5
 
 
@@ -29,6 +34,7 @@ class SessionScore:
     unscored: tuple[Unscored, ...]
     fast_markets: tuple[FastMarket, ...]
     exclusions: tuple[Exclusion, ...]
+    variants: Variants = field(factory=dict, eq=False)
     tallies: dict[str, Tally] = field(init=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
@@ -61,10 +67,10 @@ class SessionScore:
         name = self.program.row(underlying).name
         return next(verdict.fulfilled for verdict in self.verdicts if verdict.subject == name)
 
-    def rows(self) -> list[dict[str, object]]:
-        """One flat row for each obligation, ready for a dataframe."""
+    def rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:
+        """One flat row for each obligation: for a dataframe, or safe for a `spreadsheet`."""
         day = self.day
-        return [
+        rows: list[FlatRow] = [
             {
                 "day": day,
                 "underlying": line.obligation.underlying,
@@ -75,6 +81,7 @@ class SessionScore:
             }
             for line in self.timelines
         ]
+        return flat(rows, spreadsheet)
 
     def __repr__(self) -> str:
         return f"<SessionScore: {self.program}, {self.day}, {counted(self.credits, 'credit')}>"
@@ -84,7 +91,7 @@ class SessionScore:
         return "\n".join(
             [
                 f"{self.program}, {self.day}: {counted(self.credits, 'credit')}",
-                *presence_lines(self.program, self.tallies),
+                *presence_lines(self.program, self.tallies, quoted_in([self])),
                 *(f"Missed: {verdict}" for verdict in missed),
                 *caveats([self]),
                 *unscored_lines(self.unscored),
@@ -92,18 +99,23 @@ class SessionScore:
         )
 
 
-def presence_lines(program: Program, tallies: dict[str, Tally]) -> list[str]:
-    """A table of the underlyings that earned or had to, and a count of the rest."""
-    rows = [(row, tallies[row.underlying]) for row in program.underlyings]
-    has_electives = any(row.mandatory for row, _ in rows)
-    shown = [(row, tally) for row, tally in rows if tally.met or row.mandatory or not has_electives]
+def quoted_in(sessions: Sequence[SessionScore]) -> frozenset[str]:
+    """The underlyings on which any observation found a price."""
+    return frozenset(t.obligation.underlying for s in sessions for t in s.timelines if t.was_quoted)
+
+
+def presence_lines(
+    program: Program, tallies: dict[str, Tally], quoted: frozenset[str]
+) -> list[str]:
+    """A table of the underlyings that were quoted or had to be, and a count of the rest."""
+    shown = [(row, tallies[row.underlying]) for row in rows_to_show(program, quoted)]
     cells = (
         (row.name + "*" * row.mandatory, percent(t.presence), t.met, t.possible, t.credits)
         for row, t in shown
     )
     lines = [table(("Underlying", "Presence", "Met", "Possible", "Credits"), cells, "<>>>>")]
-    if has_electives:
-        idle = counted(len(rows) - len(shown), "other underlying")
+    if any(row.mandatory for row, _ in shown):
+        idle = counted(len(tallies) - len(shown), "other underlying")
         lines.append(f"  * Mandatory. {idle} earned nothing.")
     return lines
 

@@ -10,8 +10,9 @@ from attrs import field, frozen
 from meffrules._base.text import counted, percent
 from meffrules._base.values import Value
 from meffrules.programs.obligations import Obligation
-from meffrules.programs.reasons import EXCUSED, MET, OUTCOMES, SHORT, Reason
+from meffrules.programs.reasons import EXCUSED, MET, NO_QUOTE, OUTCOMES, SHORT, Reason
 
+IS_EXCUSED = bytes(outcome == EXCUSED for outcome in range(256))  # for `bytes.translate`
 _RUNS = re.compile(b"|".join(b"\\x%02x+" % outcome for outcome in range(len(OUTCOMES))))
 
 
@@ -67,10 +68,19 @@ class Timeline(Value):
         credits = full * self.obligation.rule.max_credits + short
         return Tally(len(self.outcomes) - excused, full + short, credits, excused)
 
+    @property
+    def was_quoted(self) -> bool:
+        """Whether any observation that counted found a price."""
+        return bool(self.outcomes.lstrip(bytes([NO_QUOTE, EXCUSED])))
+
     def runs(self) -> Iterator[tuple[Reason, int, int]]:
         """Each stretch of like observations: the reason, its first index, and one past its last."""
-        for run in _RUNS.finditer(self.outcomes):
-            yield OUTCOMES[self.outcomes[run.start()]], run.start(), run.end()
+        return runs_of(self.outcomes)
+
+
+def runs_of(outcomes: bytes) -> Iterator[tuple[Reason, int, int]]:
+    for run in _RUNS.finditer(outcomes):
+        yield OUTCOMES[outcomes[run.start()]], run.start(), run.end()
 
 
 def by_underlying(tallies: Iterable[tuple[str, Tally]]) -> dict[str, Tally]:

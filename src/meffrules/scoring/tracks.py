@@ -1,6 +1,6 @@
 """One contract through one session. A track keeps a case for each observation that is past."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from meffrules._base.errors import InputError, show
@@ -9,7 +9,7 @@ from meffrules.calendar.sessions import OBSERVATION_INTERVAL, observations_befor
 from meffrules.contracts.model import Contract
 from meffrules.market.books import EMPTY_BOOK, Side, TickBook
 from meffrules.market.order_book import MAX_LIVE_ORDERS, LiveOrder, OrderBook
-from meffrules.programs.obligations import Mismatch, Roster
+from meffrules.programs.obligations import Mismatch, Obligation, Roster
 from meffrules.programs.reasons import Reason
 from meffrules.scoring.batches import Run
 from meffrules.scoring.cases import CaseJudge
@@ -17,7 +17,7 @@ from meffrules.scoring.tallies import Unscored
 
 _BYTES = [bytes([case]) for case in range(256)]
 _ALWAYS_DUE = -1
-_NOTES = {
+NOTES = {
     Reason.CLIENT_ACCOUNT: "only own orders count",
     Reason.OUTSIDE_SESSION: "it came after the close",
     Reason.UNKNOWN_ORDER: "it removes no live order",
@@ -66,11 +66,17 @@ class Track:
         "serves",
     )
 
-    def __init__(self, contract: Contract, roster: Roster, first: int) -> None:
+    def __init__(
+        self,
+        contract: Contract,
+        roster: Roster,
+        first: int,
+        judge: Callable[[Obligation], CaseJudge],
+    ) -> None:
         self.contract, self.first = contract, first
         self.serves = roster.locate(contract)
         self.last, self.count = first, 0
-        self._judge = None if isinstance(self.serves, Mismatch) else CaseJudge(self.serves)
+        self._judge = None if isinstance(self.serves, Mismatch) else judge(self.serves)
         self._grid = roster.hours.grid
         self._close, self._day_end = self._grid.stop, day_span(roster.hours.day).stop
         self._cases = bytearray()
@@ -78,7 +84,7 @@ class Track:
         self._due = _ALWAYS_DUE  # until when an update needs no observation to be judged first
         self._quoted = EMPTY_BOOK
         self._orders: OrderBook | None = None
-        self._notes = dict.fromkeys(_NOTES, 0)
+        self._notes = dict.fromkeys(NOTES, 0)
 
     @property
     def book(self) -> TickBook:
@@ -143,7 +149,7 @@ class Track:
         if isinstance(self.serves, Mismatch):
             yield Unscored(self.serves.reason, code, self.serves.explanation, self.count)
         for reason, count in self._notes.items():
-            yield Unscored(reason, code, _NOTES[reason], count)
+            yield Unscored(reason, code, NOTES[reason], count)
 
     def state(self) -> TrackState:
         live = list(self._orders.orders()) if self._orders else []

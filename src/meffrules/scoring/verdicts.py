@@ -5,9 +5,9 @@ from datetime import date
 from fractions import Fraction
 from math import ceil
 
-from attrs import frozen
+from attrs import evolve, field, frozen
 
-from meffrules._base.text import percent
+from meffrules._base.text import percent, some
 from meffrules._base.values import Value
 from meffrules.programs.program import Program, Reading
 from meffrules.programs.rows import Row
@@ -24,6 +24,8 @@ class Verdict(Value):
     tally: Tally
     threshold: Fraction
     day: date | None = None
+    never_met: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
+    """Under `pooled-presence`, the names of those in the pool that met no observation."""
 
     @property
     def needed(self) -> int:
@@ -38,13 +40,16 @@ class Verdict(Value):
     @property
     def fulfilled(self) -> bool:
         """Whether the threshold was reached. Where nothing was possible, nothing is fulfilled."""
-        return self.tally.possible > 0 and self.margin >= 0
+        return self.tally.possible > 0 and self.margin >= 0 and not self.never_met
 
     def __str__(self) -> str:
         subject = f"{self.subject} on {self.day}" if self.day else self.subject
         if not self.tally.possible:
             return f"{subject}: excused throughout"
         outcome = f"met, {self.margin:,} to spare" if self.fulfilled else f"{-self.margin:,} short"
+        if self.never_met:
+            never = f"{some(self.never_met)} met no observation"
+            outcome = f"{outcome}, and {never}" if self.margin < 0 else f"but {never}"
         presence = percent(self.tally.presence)
         return f"{subject}: {presence} against {percent(self.threshold)}, {outcome}"
 
@@ -66,7 +71,10 @@ def verdicts_on(
     if isinstance(program.verdict, MonthlyPresence) and Reading.POOLED_PRESENCE in program.readings:
         count = program.verdict.electives
         pool = [row for row in rows if row.mandatory] + _best_electives(program, tallies)[:count]
-        return (verdict(f"Mandatory and best {count} others", pool),)
+        absent = (row.name for row in pool if tallies[row.underlying].presence == 0)
+        return (
+            evolve(verdict(f"Mandatory and best {count} others", pool), never_met=tuple(absent)),
+        )
     return tuple(verdict(row.name, [row]) for row in rows)
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from meffrules._base.checks import read_choice
 from meffrules._base.errors import DefinitionError, InputError, located, show
-from meffrules._base.exact import read_amount
+from meffrules._base.exact import read_amount, read_count
 from meffrules.calendar.instants import read_instant, to_instant, to_time, write_instant
 
 
@@ -30,12 +30,12 @@ def _exactly(kind: type, wanted: str) -> Callable[[Any], Any]:
     return read
 
 
-def _from_text(wanted: str, pattern: str, make: Callable[[str], Any]) -> Callable[[Any], Any]:
+def from_text(wanted: str, pattern: str, make: Callable[[str], Any]) -> Callable[[Any], Any]:
     def read(value: Any) -> Any:
         try:
             if isinstance(value, str) and re.fullmatch(pattern, value):
                 return make(value)
-        except (ValueError, ZeroDivisionError):
+        except (ValueError, ArithmeticError):
             pass
         raise InputError(f"{show(value)} cannot be read; write {wanted}")
 
@@ -58,18 +58,17 @@ TEXT = Form(str, _exactly(str, "text"))
 WHOLE = Form(int, _exactly(int, "a whole number"))
 FLAG = Form(bool, _exactly(bool, "true or false"))
 SECONDS = Form(lambda span: span // timedelta(seconds=1), _read_seconds)
-DAY = Form(date.isoformat, _from_text("a date like '2024-06-11'", ".{10}", date.fromisoformat))
+DAY = Form(date.isoformat, from_text("a date like '2024-06-11'", ".{10}", date.fromisoformat))
 TIME = Form(
     lambda moment: write_instant(to_instant(moment)),
-    _from_text("a time like '2024-07-01T09:00:00+02:00'", ".{,40}", _read_time),
+    from_text("a time like '2024-07-01T09:00:00+02:00'", ".{,40}", _read_time),
 )
+COUNT = Form(int, lambda value: read_count(WHOLE.read(value), "count"))
 AMOUNT = Form(
     lambda amount: f"{Decimal(amount):f}",
-    _from_text("text like '0.05'", r"[0-9.]+", lambda text: read_amount(text, "amount")),
+    from_text("text like '0.05'", r"[0-9.]+", lambda text: read_amount(text, "amount")),
 )
-RATIO = Form(
-    str, _from_text("text like '4/5' or '0.8'", r"[0-9]{1,90}([./][0-9]{1,90})?", Fraction)
-)
+RATIO = Form(str, from_text("text like '4/5' or '0.8'", r"[0-9]{1,90}([./][0-9]{1,90})?", Fraction))
 
 
 def choice(choices: type[StrEnum]) -> Form:
@@ -95,6 +94,17 @@ def listed(form: Form) -> Form:
         return tuple(items)
 
     return Form(write, read)
+
+
+def row(*forms: Form) -> Form:
+    """A list of one value in each form."""
+
+    def read(values: Any) -> tuple[Any, ...]:
+        if len(_read_list(values)) != len(forms):
+            raise InputError(f"{show(values)} is of the wrong length; write {len(forms)} values")
+        return tuple(form.read(value) for form, value in zip(forms, values, strict=True))
+
+    return Form(lambda values: [f.write(v) for f, v in zip(forms, values, strict=True)], read)
 
 
 def record(make: Callable[..., Any], omissible: tuple[str, ...] = (), **forms: Form) -> Form:
@@ -135,24 +145,24 @@ def one_of(kinds: Mapping[str, tuple[type, Form]]) -> Form:
     return Form(write, read)
 
 
-def versioned(name: str, version: int, form: Form) -> Form:
-    """A record headed by the name and the version of its format."""
+def versioned(name: str, *forms: Form) -> Form:
+    """A record headed by the name and the version of its format. `forms` count from version 1."""
+    newest = len(forms)
 
     def read(data: Any) -> Any:
         fields = read_mapping(data)
         if (found := fields.pop("format", None)) != name:
             raise DefinitionError("format", f"{show(found)} is not {name!r}; check what was passed")
         found = fields.pop("version", None)
-        if type(found) is int and found > version:
+        if type(found) is int and found > newest:
             raise DefinitionError(
-                "version",
-                f"{show(found)} is newer than this release's {version}; upgrade meffrules",
+                "version", f"{show(found)} is newer than this release's {newest}; upgrade meffrules"
             )
-        if type(found) is not int or found != version:
-            raise DefinitionError("version", f"{show(found)} is unknown; write {version}")
-        return form.read(fields)
+        if type(found) is not int or found < 1:
+            raise DefinitionError("version", f"{show(found)} is unknown; write {newest}")
+        return forms[found - 1].read(fields)
 
-    return Form(lambda value: {"format": name, "version": version, **form.write(value)}, read)
+    return Form(lambda value: {"format": name, "version": newest, **forms[-1].write(value)}, read)
 
 
 def read_mapping(data: Any) -> dict[Any, Any]:

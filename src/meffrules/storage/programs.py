@@ -77,7 +77,6 @@ _FAST_MARKET = record(
 
 PROGRAM = versioned(
     "meffrules.program",
-    1,
     record(
         Program,
         ("reference", "effective_from", "effective_until", "benefit", "companion", "readings"),

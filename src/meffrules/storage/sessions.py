@@ -2,35 +2,36 @@
 
 from collections.abc import Mapping
 from datetime import date
-from itertools import product as combinations
 from typing import Any, NamedTuple
 
-from meffrules._base.checks import expect
+from meffrules._base.checks import expect, read_choice
 from meffrules._base.errors import DefinitionError, InputError, located, show
-from meffrules._base.exact import read_count
 from meffrules.calendar.sessions import SessionHours
 from meffrules.contracts.products import Product
 from meffrules.market.windows import Exclusion, ExclusionKind, FastMarket
-from meffrules.programs.obligations import obligation_for
-from meffrules.programs.program import Program
-from meffrules.programs.reasons import OUTCOMES, Reason
-from meffrules.scoring.session_score import SessionScore
-from meffrules.scoring.tallies import Timeline, Unscored
+from meffrules.programs.obligations import Roster, obligations_on
+from meffrules.programs.program import Program, Reading
+from meffrules.programs.reasons import OUTCOMES, SHORT, Reason
+from meffrules.scoring.declared import Declared
+from meffrules.scoring.session_score import SessionScore, Variants
+from meffrules.scoring.tallies import IS_EXCUSED, Timeline, Unscored, runs_of
+from meffrules.scoring.variants import OF_OBSERVATIONS, session_under
 from meffrules.storage.plain import (
+    COUNT,
     DAY,
     TEXT,
     TIME,
-    WHOLE,
     Form,
     choice,
     listed,
     optional,
+    read_mapping,
     record,
     versioned,
 )
 from meffrules.storage.programs import PROGRAM
 
-_OUTCOME_OF = {reason.value: outcome for outcome, reason in enumerate(OUTCOMES)}
+OUTCOME_OF = {reason.value: outcome for outcome, reason in enumerate(OUTCOMES)}
 
 
 class _StoredTimeline(NamedTuple):
@@ -42,84 +43,148 @@ class _StoredTimeline(NamedTuple):
     @classmethod
     def of(cls, timeline: Timeline) -> "_StoredTimeline":
         obligation = timeline.obligation
-        runs = [[reason.value, stop - start] for reason, start, stop in timeline.runs()]
-        return cls(obligation.name, obligation.product, obligation.expiry, runs)
+        return cls(obligation.name, obligation.product, obligation.expiry, _runs(timeline.outcomes))
+
+
+def _runs(outcomes: bytes) -> list[list[Any]]:
+    return [[reason.value, stop - start] for reason, start, stop in runs_of(outcomes)]
 
 
 def _read_runs(runs: Any) -> Any:
     for index, run in enumerate(expect(runs, list, "value")):
         match run:
-            case [str(reason), int(length)] if reason in _OUTCOME_OF and length > 0:
+            case [str(reason), int(length)] if reason in OUTCOME_OF and length > 0:
                 continue
         raise DefinitionError(f"[{index}]", f"{show(run)} is no run; write one like ['met', 120]")
     return runs
 
 
+def _outcomes(runs: list[list[Any]], hours: SessionHours) -> bytes:
+    if (length := sum(length for _, length in runs)) != hours.observations:
+        raise InputError(f"they add up to {show(length)}, not {hours.observations}; restore them")
+    return b"".join(bytes([OUTCOME_OF[reason]]) * length for reason, length in runs)
+
+
 def _session(
-    program: Program, hours: SessionHours, timelines: tuple[_StoredTimeline, ...], **rest: Any
+    program: Program,
+    hours: SessionHours,
+    timelines: tuple[_StoredTimeline, ...],
+    variants: Any = None,
+    **rest: Any,
 ) -> SessionScore:
     """The stored expiries stand, so a score opens whole whatever calendar it was made on."""
     expiries = sorted({stored.expiry for stored in timelines})
-    expected = list(combinations(program.judged_rows(), expiries))
-    if len(expiries) != program.expiry_count or len(timelines) != len(expected):
+    obliged = obligations_on(program, expiries) if len(expiries) == program.expiry_count else ()
+    if not obliged or len(timelines) != len(obliged):
         raise DefinitionError("timelines", "they are not one for each obligation; restore them")
     read = []
-    for index, (stored, ((product, row), expiry)) in enumerate(
-        zip(timelines, expected, strict=True)
-    ):
+    for index, (stored, obligation) in enumerate(zip(timelines, obliged, strict=True)):
         with located(f"timelines[{index}]"):
-            if stored[:3] != (row.name, product, expiry):
+            if stored[:3] != (expected := (obligation.name, obligation.product, obligation.expiry)):
                 raise InputError(
-                    f"expected {row.name}, {product}, {expiry} here; restore the order"
+                    f"expected {', '.join(map(str, expected))} here; restore the order"
                 )
-            if (length := sum(length for _, length in stored.runs)) != hours.observations:
-                raise DefinitionError(
-                    "runs", f"they add up to {show(length)}, not {hours.observations}; restore them"
-                )
-        outcomes = b"".join(bytes([_OUTCOME_OF[reason]]) * n for reason, n in stored.runs)
-        read.append(Timeline(obligation_for(program, product, row, expiry), outcomes))
-    return SessionScore(program, hours, tuple(read), **rest)
+            with located("runs"):
+                read.append(Timeline(obligation, _outcomes(stored.runs, hours)))
+    with located("variants"):
+        others = _read_variants(variants or {}, program, hours, len(read))
+    session = SessionScore(program, hours, tuple(read), variants=others, **rest)
+    _require_consistency(session, "timelines")
+    for reading in filter(others.get, others):
+        _require_consistency(session_under(session, reading) or session, f"variants.{reading}")
+    return session
 
 
-_COUNT = Form(int, lambda value: read_count(WHOLE.read(value), "count"))
+def _write_variants(variants: Variants) -> dict[str, Any]:
+    return {
+        reading.value: {str(place): _runs(outcomes) for place, outcomes in changed.items()}
+        for reading, changed in variants.items()
+    }
+
+
+def _read_variants(data: Any, program: Program, hours: SessionHours, count: int) -> Variants:
+    variants: dict[Reading, dict[int, bytes]] = {}
+    places = {str(place): place for place in range(count)}
+    for name, changed in data.items():
+        with located(str(name)):
+            reading = read_choice(name, Reading, "reading")
+            if reading not in OF_OBSERVATIONS or reading not in program.offered_readings:
+                raise InputError("the reading changes no observation of this program; remove it")
+            variants[reading] = {}
+            for place, runs in read_mapping(changed).items():
+                with located(str(place)):
+                    if place not in places:
+                        raise InputError(f"there is no such timeline; write '0' to '{count - 1}'")
+                    variants[reading][places[place]] = _outcomes(_read_runs(runs), hours)
+    return variants
+
+
+def _require_consistency(session: SessionScore, path: str) -> None:
+    obliged = tuple(line.obligation for line in session.timelines)
+    covers = Declared(Roster(session.program, session.hours, obliged), session.exclusions).covers
+    for index, line in enumerate(session.timelines):
+        obligation = line.obligation
+        faults = {
+            "its excused runs are not those of the session's exclusions": (
+                line.outcomes.translate(IS_EXCUSED) != covers[obligation].excused()
+            ),
+            "it has quotes or credits, but the session has no updates": (
+                not session.update_count and line.was_quoted
+            ),
+            "it has quotes or credits, but its row has no root": (
+                not obligation.contract and line.was_quoted
+            ),
+            "it is short of an improved spread, but its rule has none": (
+                obligation.rule.max_credits == 1 and SHORT in line.outcomes
+            ),
+        }
+        for fault in filter(faults.get, faults):
+            raise DefinitionError(
+                f"{path}[{index}]", f"{fault}; restore it, or score the day again"
+            )
+
+
 _STORED_TIMELINE = record(
     _StoredTimeline, name=TEXT, product=choice(Product), expiry=DAY, runs=Form(list, _read_runs)
 )
 _TIMELINE = Form(
     lambda line: _STORED_TIMELINE.write(_StoredTimeline.of(line)), _STORED_TIMELINE.read
 )
-_EXCLUSION = record(
-    Exclusion,
-    kind=choice(ExclusionKind),
-    start=TIME,
-    end=optional(TIME),
-    underlying=optional(TEXT),
-    contract=optional(TEXT),
-)
-_SESSION = versioned(
-    "meffrules.session",
-    1,
+FAST_MARKETS = listed(record(FastMarket, underlying=TEXT, start=TIME, end=optional(TIME)))
+EXCLUSIONS = listed(
     record(
-        _session,
-        program=PROGRAM,
-        hours=record(SessionHours, opens=TIME, closes=TIME),
-        update_count=_COUNT,
-        timelines=listed(_TIMELINE),
-        unscored=listed(
-            record(Unscored, reason=choice(Reason), subject=TEXT, explanation=TEXT, count=_COUNT)
-        ),
-        fast_markets=listed(record(FastMarket, underlying=TEXT, start=TIME, end=optional(TIME))),
-        exclusions=listed(_EXCLUSION),
+        Exclusion,
+        kind=choice(ExclusionKind),
+        start=TIME,
+        end=optional(TIME),
+        underlying=optional(TEXT),
+        contract=optional(TEXT),
+    )
+)
+_VERSION_1: dict[str, Any] = {
+    "program": PROGRAM,
+    "hours": record(SessionHours, opens=TIME, closes=TIME),
+    "update_count": COUNT,
+    "timelines": listed(_TIMELINE),
+    "unscored": listed(
+        record(Unscored, reason=choice(Reason), subject=TEXT, explanation=TEXT, count=COUNT)
     ),
+    "fast_markets": FAST_MARKETS,
+    "exclusions": EXCLUSIONS,
+}
+SESSION = versioned(
+    "meffrules.session",
+    record(_session, **_VERSION_1),
+    record(_session, **_VERSION_1, variants=Form(_write_variants, read_mapping)),
 )
 
 
 def session_to_dict(session: SessionScore) -> dict[str, Any]:
     """The score, its program included, as plain data for JSON, with no floats."""
-    return dict(_SESSION.write(expect(session, SessionScore, "session")))
+    return dict(SESSION.write(expect(session, SessionScore, "session")))
 
 
 def session_from_dict(data: Mapping[str, Any]) -> SessionScore:
     """The score that `session_to_dict` wrote. A fault raises `DefinitionError` with its path."""
     with located("session"):
-        return expect(_SESSION.read(data), SessionScore, "value")
+        return expect(SESSION.read(data), SessionScore, "value")

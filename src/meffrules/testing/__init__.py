@@ -32,7 +32,8 @@ from meffrules.testing.event_strategies import (
 )
 from meffrules.testing.histories import OrderHistory
 from meffrules.testing.history_strategies import fix_logs, order_histories
-from meffrules.testing.reference import Scenario, reference_credits, reference_tallies
+from meffrules.testing.reference import reference_credits, reference_tallies
+from meffrules.testing.scenario import Scenario
 
 __all__ = [
     "OrderHistory",

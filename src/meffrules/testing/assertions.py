@@ -2,35 +2,57 @@
 
 from collections.abc import Mapping
 from datetime import date
+from itertools import pairwise
 
+from meffrules._base.errors import InputError
 from meffrules._base.text import counted
+from meffrules.calendar.instants import to_time
+from meffrules.calendar.sessions import observations_before
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.contracts.parser import ContractLike
 from meffrules.market.books import Book, Quote
+from meffrules.programs.obligations import Obligation
 from meffrules.programs.program import Program
+from meffrules.programs.reasons import EXCUSED, credits_for
 from meffrules.scoring.observation import score_observation
 from meffrules.scoring.session_score import SessionScore
 from meffrules.scoring.tallies import Tally
-from meffrules.testing.reference import Scenario, reference_tallies
+from meffrules.testing.reference import reference_books, reference_observations, reference_tallies
+from meffrules.testing.scenario import Scenario
+
+_Observations = dict[Obligation, list[int | None]]
+_MOST_LINES = 3
 
 
 def assert_earns(
     program: Program,
     contract: ContractLike,
     quote: Quote | Book,
-    credits: int,
+    credits: int | None = None,
     *,
     on: date,
+    at_least: int | None = None,
     fast_market: bool = False,
     calendar: Calendar = MEFF_CALENDAR,
 ) -> None:
-    """Fail, saying what was required and what was shown, unless a book earns exactly `credits`."""
+    """Fail, saying what was required and what was shown, unless a book earns exactly `credits`.
+
+    With `at_least` instead, it may earn more.
+
+    >>> quote = Quote("9.50", 25, "9.53", 25)
+    >>> mt.assert_earns(STOCK_LP_2024, "FBBVU4P", quote, at_least=1, on=date(2024, 7, 1))
+    """
     __tracebackhide__ = True
+    least = credits if at_least is None or isinstance(at_least, bool) else at_least
+    if least is None or credits not in (None, least):
+        raise InputError("what the book should earn is unclear; pass `credits` or `at_least`")
+    may_be_more = bool(at_least) or credits is None
     score = score_observation(
         program, contract, quote, on=on, fast_market=fast_market, calendar=calendar
     )
-    if score.credits != credits:
-        raise AssertionError(f"{contract} should earn {counted(credits, 'credit')}, not {score}")
+    if score.credits < least or (score.credits > least and not may_be_more):
+        wanted = "at least " * may_be_more + counted(least, "credit")
+        raise AssertionError(f"{contract} should earn {wanted}, not {score}")
 
 
 def assert_matches_reference(
@@ -39,17 +61,99 @@ def assert_matches_reference(
     """Fail, listing each difference, unless a scorer's result equals the reference's.
 
     `result` is a `SessionScore`, or maps underlyings to a `Tally` or to credits. An underlying
-    that it leaves out is taken to have earned nothing.
+    that it leaves out is taken to have earned nothing. The message gives the time and the book of
+    the first observation that differs; totals cannot show that, so for them it gives those of the
+    first observations at which the reference's credits change.
+
+    >>> scenario = mt.Scenario(STOCK_LP_2024, "2024-07-01")
+    >>> mt.assert_matches_reference(scenario, {"BBVA": 0})
     """
     __tracebackhide__ = True
     expected = reference_tallies(scenario)
     given = result.tallies if isinstance(result, SessionScore) else result
     actual = {scenario.program.row(name).underlying: value for name, value in given.items()}
-    differences = []
+    differences, differing = [], set()
     for underlying, tally in expected.items():
         found = actual.get(underlying, 0)
         wanted = tally if isinstance(found, Tally) else tally.credits
         if found != wanted:
             differences.append(f"{underlying}: {found!r}, but the reference gives {wanted!r}")
+            differing.add(underlying)
     if differences:
-        raise AssertionError("\n".join(differences))
+        found_by = {
+            o: c for o, c in reference_observations(scenario).items() if o.underlying in differing
+        }
+        where = (
+            _first_difference(scenario, found_by, result)
+            if isinstance(result, SessionScore)
+            else _changes(scenario, found_by)
+        )
+        more = [f"and {len(differences) - _MOST_LINES} more"] * (len(differences) > _MOST_LINES)
+        raise AssertionError("\n".join([*differences[:_MOST_LINES], *more, *where]))
+
+
+def _first_difference(
+    scenario: Scenario, expected: _Observations, result: SessionScore
+) -> list[str]:
+    found = [
+        (index, line.obligation, given, wanted)
+        for line in result.timelines
+        for index, (outcome, wanted) in enumerate(
+            zip(line.outcomes, expected.get(line.obligation, ()), strict=False)
+        )
+        if (
+            given := None
+            if outcome == EXCUSED
+            else credits_for(outcome, line.obligation.rule.max_credits)
+        )
+        != wanted
+    ]
+    if not found:
+        return []
+    index, obligation, given, wanted = min(found, key=lambda difference: difference[0])
+    return [
+        f"The first to differ is {_observation(scenario, obligation, index)}: "
+        f"{_worth(given)}, but the reference gives {_worth(wanted)}"
+    ]
+
+
+def _changes(scenario: Scenario, expected: _Observations) -> list[str]:
+    changes = [
+        (index, obligation, now)
+        for obligation, found in expected.items()
+        for index, (before, now) in enumerate(pairwise([0, *found]))
+        if before != now
+    ]
+    if not changes:  # nothing earns, so the books that were shown are what there is to see
+        grid = scenario.calendar.session(scenario.day).grid
+        seen = {observations_before(grid, update.instant) for update in scenario.updates}
+        changes = [
+            (i, o, 0)
+            for i in seen - {len(grid)}
+            for o in expected
+            if reference_books(scenario, o, to_time(grid[i]))
+        ]
+    first = sorted(changes, key=lambda change: change[0])[:_MOST_LINES]
+    return [
+        f"The reference gives {_worth(now)} from {_observation(scenario, o, i)}"
+        for i, o, now in first
+    ]
+
+
+def _worth(credits: int | None) -> str:
+    return "excused" if credits is None else counted(credits, "credit")
+
+
+def _observation(scenario: Scenario, obligation: Obligation, index: int) -> str:
+    moment = scenario.calendar.session(scenario.day).observation_time(index)
+    books = [
+        f"{contract} at "
+        + " / ".join(
+            ", ".join(f"{n} @ {p}" for p, n in side) or "nothing" for side in (book.bids, book.asks)
+        )
+        for contract, book in reference_books(scenario, obligation, moment).items()
+    ]
+    return (
+        f"observation {index}, {moment}, with "
+        f"{' and '.join(books) or f'nothing in {obligation.label}'}"
+    )

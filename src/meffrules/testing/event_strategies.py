@@ -27,7 +27,8 @@ from meffrules.testing.book_strategies import books, books_earning, earnable, pr
 from meffrules.testing.contract_strategies import futures, options
 from meffrules.testing.day_strategies import programs, times, trading_days
 from meffrules.testing.edges import edgy
-from meffrules.testing.reference import Scenario, rule_in_use
+from meffrules.testing.reference import rule_in_use
+from meffrules.testing.scenario import Scenario
 
 _MOSTLY = st.sampled_from([True, True, True, False])
 

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from datetime import UTC, date, datetime
 from decimal import Decimal
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from attrs import frozen
 
+from meffrules._base.values import print_as_repr
 from meffrules.market.updates import OrderUpdate, Trade
 
 FixVersion: TypeAlias = Literal["4.2", "4.4", "5.0SP2"]
@@ -89,8 +90,7 @@ class OrderHistory:
         )
         return f"<OrderHistory of {self.day}{''.join(lines)}>"
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(repr(self))
+    _repr_pretty_ = print_as_repr
 
 
 def _tags(report: Report, version: FixVersion) -> dict[str, object]:

@@ -10,8 +10,6 @@ from fractions import Fraction
 from functools import cache
 from math import ceil, floor
 
-from attrs import frozen
-
 from meffrules._base.exact import multiply
 from meffrules.calendar.instants import MADRID
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
@@ -25,35 +23,11 @@ from meffrules.market.windows import Exclusion, FastMarket
 from meffrules.programs.obligations import Obligation, obligations
 from meffrules.programs.program import Program, Reading
 from meffrules.programs.quote_rules import BandRule, QuoteRule, SpreadRule
-from meffrules.scoring.evaluation import score_session
-from meffrules.scoring.session_score import SessionScore
 from meffrules.scoring.tallies import Tally
+from meffrules.testing.scenario import Scenario
 
 _Orders = dict[Hashable, tuple[Side, Level]]
 _Levels = list[tuple[Fraction, int]]
-
-
-@frozen
-class Scenario:
-    """Everything that one session is scored from."""
-
-    program: Program
-    day: date
-    updates: Sequence[QuoteUpdate | OrderUpdate] = ()
-    fast_markets: Sequence[FastMarket] = ()
-    exclusions: Sequence[Exclusion] = ()
-    calendar: Calendar = MEFF_CALENDAR
-
-    def score(self) -> SessionScore:
-        """The library's own score for it."""
-        return score_session(
-            self.program,
-            self.day,
-            self.updates,
-            fast_markets=self.fast_markets,
-            exclusions=self.exclusions,
-            calendar=self.calendar,
-        )
 
 
 def reference_credits(
@@ -67,13 +41,38 @@ def reference_credits(
 ) -> int:
     """What one observation earns."""
     contract = as_contract(contract)
-    if not any(_serves(contract, o) for o in obligations(program, on, calendar=calendar)):
+    if not any(_serves(contract, o, program) for o in obligations(program, on, calendar=calendar)):
         return 0
     return _credits(program, contract, _as_orders(quote), fast_market=fast_market)
 
 
 def reference_tallies(scenario: Scenario) -> dict[str, Tally]:
     """A session's tally for each underlying, by root, or by name where it has none."""
+    tallies: dict[str, Tally] = {}
+    for obligation, found in reference_observations(scenario).items():
+        earned = [credits for credits in found if credits is not None]
+        tally = Tally(len(earned), len(earned) - earned.count(0), sum(earned), found.count(None))
+        tallies[obligation.underlying] = tallies.get(obligation.underlying, Tally()) + tally
+    return tallies
+
+
+def reference_books(
+    scenario: Scenario, obligation: Obligation, moment: datetime
+) -> dict[Contract, Book]:
+    """The book of each series that serves an obligation, at a moment."""
+    books: dict[Contract, _Orders] = {}
+    for update in sorted(scenario.updates, key=lambda update: _nanoseconds(update.time)):
+        is_past = _nanoseconds(update.time) <= _nanoseconds(moment)
+        if is_past and _serves(update.contract, obligation, scenario.program):
+            _apply(update, books)
+    return {
+        contract: Book(*([level for s, level in orders.values() if s is side] for side in Side))
+        for contract, orders in books.items()
+    }
+
+
+def reference_observations(scenario: Scenario) -> dict[Obligation, list[int | None]]:
+    """The credits of each observation, or None where it is excused."""
     program = scenario.program
     hours = scenario.calendar.session(scenario.day)
     observations = range(_nanoseconds(hours.opens), _nanoseconds(hours.closes), 5 * 10**9)
@@ -84,16 +83,17 @@ def reference_tallies(scenario: Scenario) -> dict[str, Tally]:
         fast: tuple[range, ...],
         excused: tuple[range, ...],
         suspended: tuple[tuple[Contract, range], ...],
-    ) -> Tally:
+    ) -> list[int | None]:
         waiting = sorted(((_nanoseconds(u.time), u) for u in updates), key=lambda item: item[0])
         books: dict[Contract, _Orders] = {}
         worth: dict[tuple[Contract, bool], int] = {}  # of each book as it stands
-        earned = []
+        earned: list[int | None] = []
         for now in observations:
             while waiting and waiting[0][0] <= now:
                 _apply(waiting.pop(0)[1], books)
                 worth.clear()
             if any(now in span for span in excused):
+                earned.append(None)
                 continue
             is_fast = any(now in span for span in fast)
             best = 0
@@ -105,14 +105,13 @@ def reference_tallies(scenario: Scenario) -> dict[str, Tally]:
                 if not any(now in span and series == contract for series, span in suspended):
                     best = max(best, worth[contract, is_fast])
             earned.append(best)
-        met = sum(credits > 0 for credits in earned)
-        return Tally(len(earned), met, sum(earned), len(observations) - len(earned))
+        return earned
 
-    tallies: dict[str, Tally] = {}
-    excusable = [window for window in scenario.exclusions if window.kind in program.excuses]
+    found = {}
+    excusable = [window for window in scenario.exclusions if _is_excused(window, program)]
     for obligation in obligations(program, scenario.day, calendar=scenario.calendar):
-        updates = tuple(u for u in scenario.updates if _serves(u.contract, obligation))
-        tally = observe(
+        updates = tuple(u for u in scenario.updates if _serves(u.contract, obligation, program))
+        found[obligation] = observe(
             updates,
             _spans(program, scenario.fast_markets, obligation),
             _spans(program, excusable, obligation),
@@ -122,8 +121,7 @@ def reference_tallies(scenario: Scenario) -> dict[str, Tally]:
                 for span in _spans(program, excusable, obligation, series)
             ),
         )
-        tallies[obligation.underlying] = tallies.get(obligation.underlying, Tally()) + tally
-    return tallies
+    return found
 
 
 def rule_in_use(
@@ -191,9 +189,19 @@ def _apply(update: QuoteUpdate | OrderUpdate, books: dict[Contract, _Orders]) ->
             orders[update.order_id] = update.side, (update.price, update.size)
 
 
-def _serves(contract: Contract, obligation: Obligation) -> bool:
+def _is_excused(window: Exclusion, program: Program) -> bool:
+    if window.kind in ("auction", "halt") and Reading.AUCTIONS_AND_HALTS_COUNT in program.readings:
+        return False
+    if window.kind == "member-technical" and Reading.TECHNICAL_PROBLEMS_EXCUSED in program.readings:
+        return True
+    return window.kind in program.excuses
+
+
+def _serves(contract: Contract, obligation: Obligation, program: Program) -> bool:
     """The standard series, or one whose code only adds an adjustment to it."""
     standard = obligation.contract
+    if Reading.STANDARD_SERIES_ONLY in program.readings:
+        return contract == standard
     return (
         isinstance(contract, Future) and bool(standard) and contract.code.startswith(str(standard))
     )

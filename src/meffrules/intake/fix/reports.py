@@ -227,7 +227,7 @@ class ReportReader:
             return None
         self.reported.add(code)
         event, own = _event(exec_type, status, transaction), self._owner(account, *capacity)
-        terms = _terms(in_force, order_type, event is Event.NEW) if event <= _REDUCED else None
+        terms = _terms(in_force, order_type, event is Event.NEW) if event < Event.PENDING else None
         on_order = Event.TRADE_ONLY if leg == "2" else event
         return code, event, on_order, _side(side), terms, own, account or None, bool(order_type)
 

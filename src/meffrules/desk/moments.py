@@ -1,0 +1,195 @@
+"""What the member's book was at one moment, and why it earned what it did."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from typing import Any
+
+from attrs import frozen
+
+from meffrules._base.text import counted, table
+from meffrules.calendar.instants import day_of, day_span, to_instant, to_time
+from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
+from meffrules.contracts.model import Contract
+from meffrules.contracts.parser import ContractLike, as_contract, parse_code
+from meffrules.contracts.prices import from_ticks
+from meffrules.market.books import EMPTY_BOOK, Book, Level, TickBook, book_in_prices
+from meffrules.market.order_book import OrderBook
+from meffrules.market.updates import OrderUpdate, QuoteUpdate
+from meffrules.market.windows import Exclusion, FastMarket, Window
+from meffrules.programs.judges import deciding_levels, judge_for
+from meffrules.programs.obligations import Mismatch, Obligation, roster_for
+from meffrules.programs.program import Program
+from meffrules.programs.quote_rules import QuoteRule
+from meffrules.programs.reasons import Reason
+from meffrules.scoring.batches import Rows, Run, Updates, flattened
+from meffrules.scoring.declared import Cover, Declared, describe, read_windows
+from meffrules.scoring.observation import score_book
+from meffrules.scoring.tracks import backwards
+
+
+@frozen(repr=False)
+class Moment:
+    """One contract at one moment. Print it for the whole book and the reason."""
+
+    contract: Contract
+    """The contract that was asked about."""
+    at: datetime
+    """The moment, on Madrid's clock."""
+    credits: int
+    """What an observation then earned."""
+    reason: Reason
+    """Why. It is `excused` or `outside-session` where the book did not matter."""
+    book: Book
+    """Every level that the member showed."""
+    rule: QuoteRule | None
+    """The rule in force, or None if the contract is not obliged."""
+    deciding: tuple[Level | None, Level | None]
+    """The bid and the ask level that decided it: where the size is reached, or the band ends."""
+    windows: tuple[Window, ...]
+    """The Fast Markets and exclusions that were in force on it."""
+    notes: tuple[str, ...]
+    """The explanation, in sentences."""
+
+    def __repr__(self) -> str:
+        return f"<Moment: {self._heading()}>"
+
+    def __str__(self) -> str:
+        sides = (
+            ("sell", self.book.asks[::-1], self.deciding[1]),
+            ("buy", self.book.bids, self.deciding[0]),
+        )
+        levels = [
+            (side, level[1], level[0], "<- decides" * (level == deciding))
+            for side, ladder, deciding in sides
+            for level in ladder
+        ]
+        book = [table(("Side", "Lots", "Price", ""), levels, "<>><")] if levels else []
+        return "\n".join([self._heading(), *book, *self.notes])
+
+    def _heading(self) -> str:
+        return f"{self.contract} at {self.at}: {counted(self.credits, 'credit')} ({self.reason})"
+
+
+def explain_at(
+    program: Program,
+    contract: ContractLike,
+    at: datetime,
+    updates: Updates,
+    *,
+    fast_markets: Iterable[FastMarket] = (),
+    exclusions: Iterable[Exclusion] = (),
+    calendar: Calendar = MEFF_CALENDAR,
+) -> Moment:
+    """The book in a contract at a moment, the windows in force, and the level that decided it.
+
+    `updates` may be a whole month's. An update stamped at the moment counts.
+
+    >>> nine = datetime(2024, 7, 1, 9, tzinfo=MADRID)
+    >>> book = Book([("9.50", 5), ("9.40", 20)], [("9.53", 25)])
+    >>> moment = explain_at(STOCK_LP_2024, "FBBVU4P", nine, [QuoteUpdate(nine, "FBBVU4P", book)])
+    >>> moment.credits, moment.reason.value, moment.deciding[0]
+    (0, 'too-wide', (Decimal('9.40'), 20))
+    """
+    contract, instant = as_contract(contract), to_instant(at, "at")
+    roster = roster_for(program, day_of(instant), calendar)
+    found, product, grid = roster.locate(contract), contract.product, roster.hours.grid
+    covers = Declared(roster, read_windows(fast_markets, exclusions)).covers
+    books = _books_at(
+        updates, found.label if isinstance(found, Obligation) else contract.code, instant
+    )
+    book = books.get(contract.code, EMPTY_BOOK)
+    given = contract, to_time(instant)
+    notes = [] if contract.code in books else ["No update in it had come that day."]
+    if isinstance(found, Mismatch):
+        notes.append(f"It is not scored: {found.explanation}.")
+        return Moment(
+            *given,
+            0,
+            found.reason,
+            book_in_prices(book, product),
+            None,
+            (None, None),
+            (),
+            tuple(notes),
+        )
+    cover = covers[found]
+    windows = _in_force(cover, contract, instant)
+    rule = found.fast_market_rule if any(isinstance(w, FastMarket) for w in windows) else found.rule
+    score = score_book(rule, product, book)
+    credits, reason = score.credits, score.reason
+    notes += [f"Required {score.required}; shown {score.shown}.", *map(_sentence, windows)]
+    if not grid.start <= instant < grid.stop:
+        credits, reason = 0, Reason.OUTSIDE_SESSION
+    elif any(window in cover.exclusions for window in windows):
+        credits, reason = 0, Reason.EXCUSED
+    elif any(window in cover.suspensions for window in windows):
+        credits, reason = 0, Reason.NOT_EXCUSED
+    elif instant not in grid:
+        notes.append("No observation fell at that very moment: they are 5 seconds apart.")
+    others = {code: score_book(rule, product, b).credits for code, b in books.items()}
+    notes += (
+        f"The book in {code} was worth {counted(worth, 'credit')}, and the better series counts."
+        for code, worth in others.items()
+        if worth > score.credits
+    )
+    bid, ask = (
+        level and (from_ticks(level[0], product), level[1])
+        for level in deciding_levels(judge_for(rule, product), book)
+    )
+    return Moment(
+        *given,
+        credits,
+        reason,
+        book_in_prices(book, product),
+        rule,
+        (bid, ask),
+        windows,
+        tuple(notes),
+    )
+
+
+def _in_force(cover: Cover, contract: Contract, instant: int) -> tuple[Window, ...]:
+    own = (window for window in cover.suspensions if window.contract == contract)
+    windows: list[Window] = [*cover.fast_markets, *cover.exclusions, *own]
+    return tuple(window for window in windows if instant in window.span)
+
+
+def _sentence(window: Window) -> str:
+    start, end = to_time(window.span.start), window.end and to_time(window.span.stop)
+    return f"In force: {describe(window)}, from {start:%H:%M:%S} " + (
+        f"to {end:%H:%M:%S}." if end else "with no end."
+    )
+
+
+def _books_at(updates: Updates, standard: str, instant: int) -> dict[str, TickBook]:
+    """The books of a contract and its adjusted series, from that day's updates up to an instant."""
+    since = day_span(day_of(instant)).start
+    books: dict[str, OrderBook] = {}
+    latest: dict[str, int] = {}
+    for code, time, *state in _rows(updates, standard):
+        if code.startswith(standard) and since <= time <= instant:
+            if time < latest.get(code, time):
+                raise backwards(parse_code(code), time, latest[code])
+            latest[code] = time
+            if len(state) == 1:
+                books[code] = OrderBook(*state)
+            else:
+                order_id, side, ticks, size, own = state
+                books.setdefault(code, OrderBook(EMPTY_BOOK)).apply(
+                    order_id, side, ticks, size * own
+                )
+    return {code: book.tick_book for code, book in books.items()}
+
+
+def _rows(updates: Updates, standard: str) -> Iterator[Any]:
+    """`QuoteRow`s and `OrderRow`s."""
+    for item in flattened(updates):
+        if isinstance(item, QuoteUpdate):
+            yield item.contract.code, item.instant, item.tick_book
+        elif isinstance(item, OrderUpdate):
+            state = item.order_id, item.side, item.ticks, item.size, item.own_account
+            yield item.contract.code, item.instant, *state
+        elif isinstance(item, Rows):
+            yield from item.each()
+        elif isinstance(item, Run) and item.contract.code.startswith(standard):
+            yield from item.rows().each()
