@@ -15,7 +15,14 @@ OBSERVATION_INTERVAL = 5 * SECOND
 
 @frozen(repr=False)
 class SessionHours(Value):
-    """A session from its open, included, to its close, excluded."""
+    """A session from its open, included, to its close, excluded.
+
+    Attributes:
+        opens: The time of the first observation.
+        closes: The close, at which none is taken.
+
+    Internal, and not promised: `grid`.
+    """
 
     opens: datetime
     closes: datetime
@@ -32,6 +39,7 @@ class SessionHours(Value):
 
     @property
     def day(self) -> date:
+        """The date of the session."""
         return day_of(self.grid.start)
 
     @property

@@ -75,6 +75,12 @@ class Calendar(Value):
 
     `closed` and `opened` add and lift closures. `hours` sets a day's open and close for every
     product; `regular_hours` sets a segment's for every other day.
+
+    Attributes:
+        closed: Days that are closed besides MEFF's own.
+        opened: Days that open although MEFF's rule closes them.
+        hours: `(day, (open, close))` on Madrid's clock.
+        regular_hours: `(segment, (open, close))`.
     """
 
     closed: frozenset[date] = field(default=(), converter=_read_days)
@@ -92,6 +98,7 @@ class Calendar(Value):
                 raise InputError(f"{day} has hours but is closed; add it to `opened`")
 
     def is_open(self, day: date) -> bool:
+        """Whether MEFF has a session on a day."""
         return self._closure(day) is None
 
     def is_half_day(self, day: date) -> bool:
@@ -106,9 +113,11 @@ class Calendar(Value):
         return tuple(filter(self.is_open, (first + timedelta(days=n) for n in range(length))))
 
     def next_trading_day(self, day: date) -> date:
+        """The first open day after this one."""
         return next(self._open_days_from(day, 1))
 
     def previous_trading_day(self, day: date) -> date:
+        """The last open day before this one."""
         return next(self._open_days_from(day, -1))
 
     def session(self, day: date, segment: Segment = Segment.GENERAL) -> SessionHours:

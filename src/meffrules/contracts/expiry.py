@@ -22,6 +22,9 @@ def expiry_date(
     """The day a contract expires; for a time spread, its near leg.
 
     A future's one-digit year needs `as_of`, and falls from four years before it to five after.
+
+    >>> expiry_date("FBBVU4P", date(2024, 7, 1))
+    datetime.date(2024, 9, 20)
     """
     expect(calendar, Calendar, "calendar")
     dated = _dated(contract)
@@ -45,7 +48,11 @@ def expiry_date(
 def last_trading_day(
     contract: ContractLike, as_of: date | None = None, *, calendar: Calendar = MEFF_CALENDAR
 ) -> date:
-    """The expiry date, except that Bono 10 stops trading two sessions earlier."""
+    """The expiry date, except that Bono 10 stops trading two sessions earlier.
+
+    >>> last_trading_day("FB10U4", date(2024, 7, 1))
+    datetime.date(2024, 9, 6)
+    """
     expiry = expiry_date(contract, as_of, calendar=calendar)
     if not calendar.is_open(expiry):
         raise InputError(

@@ -43,6 +43,9 @@ def open_expiries(
     """The standard expiries open on a day, nearest first.
 
     A time spread's are those of its listed near legs, and a strategy's those of its options.
+
+    >>> print(*open_expiries(Product.DELIVERY_STOCK_FUTURE, date(2024, 7, 1)))
+    2024-07-19 2024-08-16 2024-09-20 2024-12-20 2025-03-21 2025-06-20
     """
     product = read_choice(product, Product, "product")
     read_day(on, "on")
@@ -75,7 +78,11 @@ def listed_futures(
     calendar: Calendar = MEFF_CALENDAR,
     underlyings: Underlyings = UNDERLYINGS,
 ) -> tuple[Future, ...]:
-    """A product's standard futures on a day: on one underlying, or on each in turn."""
+    """A product's standard futures on a day: on one underlying, or on each in turn.
+
+    >>> print(*listed_futures(Product.DELIVERY_STOCK_FUTURE, date(2024, 7, 1), "BBVA"))
+    FBBVN4P FBBVQ4P FBBVU4P FBBVZ4P FBBVH5P FBBVM5P
+    """
     product = read_choice(product, Product, "product")
     if product not in FUTURES:
         raise InputError(f"{product} is no future; pass one of {', '.join(FUTURES)}")
@@ -92,7 +99,11 @@ def listed_spreads(
     calendar: Calendar = MEFF_CALENDAR,
     underlyings: Underlyings = UNDERLYINGS,
 ) -> tuple[TimeSpread, ...]:
-    """The time spreads listed without a request. Pass the spread's product or its future's."""
+    """The time spreads listed without a request. Pass the spread's product or its future's.
+
+    >>> print(*listed_spreads(Product.IBEX_SPREAD, date(2024, 7, 1)))
+    SIBXN4Q4 SIBXN4U4 SIBXQ4U4
+    """
     product = read_choice(product, Product, "product")
     spread = SPREAD_OF.get(product, product)
     if spread not in SPREAD_OF.values():
@@ -114,7 +125,11 @@ def front_contract(
     calendar: Calendar = MEFF_CALENDAR,
     underlyings: Underlyings = UNDERLYINGS,
 ) -> Future:
-    """The nearest future that still trades on a day."""
+    """The nearest future that still trades on a day.
+
+    >>> front_contract(Product.IBEX_FUTURE, date(2024, 7, 1)).code
+    'FIBXN4'
+    """
     futures = listed_futures(product, on, underlying, calendar=calendar, underlyings=underlyings)
     if underlying is None and product not in FIXED_ROOTS.values():
         raise InputError(f"each share has its own front {product}; pass `underlying`")

@@ -31,7 +31,12 @@ class ListingFault(StrEnum):
 
 @frozen
 class ListingProblem:
-    """One reason why a contract could not be listed."""
+    """One reason why a contract could not be listed.
+
+    Attributes:
+        reason: The kind of fault.
+        explanation: The fault in words.
+    """
 
     reason: ListingFault
     explanation: str
@@ -47,7 +52,11 @@ def check_listing(
     calendar: Calendar = MEFF_CALENDAR,
     underlyings: Underlyings = UNDERLYINGS,
 ) -> tuple[ListingProblem, ...]:
-    """Each reason why the contract could not be listed on a day; empty when it could be."""
+    """Each reason why the contract could not be listed on a day; empty when it could be.
+
+    >>> [problem.reason.value for problem in check_listing("FXYZU4P", date(2024, 7, 1))]
+    ['unknown-root']
+    """
     parsed = as_contract(contract)
     read_day(on, "on")
     problems = list(_root_problems(parsed, on, expect(underlyings, Underlyings, "underlyings")))

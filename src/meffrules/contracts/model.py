@@ -34,6 +34,12 @@ class Contract(Value, ABC):
     """A `Future`, `Option`, `TimeSpread` or `StrategyBook`. Two are equal when their codes are.
 
     They sort by root, product, expiry and strike. A one-digit year sorts as its digit.
+
+    Attributes:
+        code: The canonical code.
+        underlying: The three-character root.
+        product: Its row in the circular.
+        month: The month of expiry, 1 to 12, or None for a strategy book.
     """
 
     code: str
@@ -63,7 +69,18 @@ class Contract(Value, ABC):
 
 @frozen(init=False, eq=False, slots=False, repr=False)
 class Future(Contract):
-    """A future. A `day` makes it non-standard, and a `multiplier` an adjusted series."""
+    """A future. A `day` makes it non-standard, and a `multiplier` an adjusted series.
+
+    Attributes:
+        product: Its row in the circular.
+        underlying: The root.
+        month: The month of expiry.
+        year_digit: The last digit of its year. `expiry_date` gives the whole date.
+        day: The day of expiry of a non-standard future, or None.
+        multiplier: The shares in an adjusted series, or None.
+        adjustment: The letter of a second adjustment, or None.
+        code: The canonical code.
+    """
 
     product: Product
     underlying: str
@@ -109,6 +126,7 @@ class Future(Contract):
         )
 
     def sort_place(self) -> tuple[int, ...]:
+        """Internal: where it sorts among those of its root and product."""
         return self.year_digit, self.month, self.day or 0
 
 
@@ -130,6 +148,21 @@ class Option(Contract):
 
     A `week` makes it a weekly. A `day` makes it non-standard, and one on a share then needs its
     `settlement`. A `multiplier` makes it an adjusted series.
+
+    Attributes:
+        right: Call or put.
+        underlying: The root.
+        strike: Euros, or index points.
+        month: The month of expiry.
+        year: The year of expiry.
+        style: American or European.
+        week: Which Friday a weekly expires on, or None.
+        day: The day of expiry of a non-standard option, or None.
+        settlement: Cash or delivery.
+        multiplier: The shares in an adjusted series, or None.
+        adjustment: The letter of a second adjustment, or None.
+        product: Its row in the circular.
+        code: The canonical code.
     """
 
     right: Right
@@ -197,6 +230,7 @@ class Option(Contract):
         )
 
     def sort_place(self) -> tuple[int | Decimal, ...]:
+        """Internal: where it sorts among those of its root and product."""
         friday = parts.nth_friday(self.year, self.month, self.week or 3)
         return self.year, self.month, self.day or friday.day, self.strike
 
@@ -225,7 +259,17 @@ def _option_settlement(given: Settlement | None, *, on_share: bool, standard: bo
 
 @frozen(init=False, eq=False, slots=False, repr=False)
 class StrategyBook(Contract):
-    """The order book of an option strategy. Its legs are in its description, not in its code."""
+    """The order book of an option strategy. Its legs are in its description, not in its code.
+
+    Attributes:
+        underlying: The root.
+        kind: Its type, like "BUL".
+        number: The number that MEFF gave it.
+        delta: "+U" or "-U" if it has a leg in the underlying, or None.
+        product: Its row in the circular.
+        month: Always None.
+        code: The canonical code.
+    """
 
     underlying: str
     kind: str
@@ -253,4 +297,5 @@ class StrategyBook(Contract):
         )
 
     def sort_place(self) -> tuple[int, ...]:
+        """Internal: where it sorts among those of its root and product."""
         return ()

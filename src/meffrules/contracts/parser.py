@@ -36,6 +36,10 @@ def parse_code(text: str) -> Contract:
     """The contract that a code names. Anything else raises `CodeError`.
 
     Lost or zero padding, lower case, no-break spaces and outer white space are accepted.
+
+    >>> option = parse_code("CIBX 8000M17")
+    >>> option.strike, option.month, option.year
+    (Decimal('8000'), 6, 2017)
     """
     try:
         return _parse(text)
@@ -62,7 +66,11 @@ def _parse(text: str) -> Contract:
 
 
 def is_valid_code(text: object) -> bool:
-    """Whether `parse_code` would accept the text. It never raises."""
+    """Whether `parse_code` would accept the text. It never raises.
+
+    >>> is_valid_code("FBBVU4P"), is_valid_code("FBBVU4")
+    (True, False)
+    """
     try:
         return isinstance(text, str) and parse_code(text) is not None
     except CodeError:

@@ -91,13 +91,21 @@ def registered_price(price: Decimal | float, product: Product) -> Decimal:
 
 
 def check_price(subject: ContractLike | Product, price: Number) -> Decimal:
-    """The price as an exact `Decimal`, if the contract can trade at it."""
+    """The price as an exact `Decimal`, if the contract can trade at it.
+
+    >>> check_price("FBBVU4P", 9.53)
+    Decimal('9.53')
+    """
     product = product_of(subject)
     return from_ticks(to_ticks(read_number(price, "price"), product), product)
 
 
 def is_valid_price(subject: ContractLike | Product, price: Number) -> bool:
-    """Whether `check_price` would accept the price."""
+    """Whether `check_price` would accept the price.
+
+    >>> is_valid_price("FBBVU4P", "9.53"), is_valid_price("FBBVU4P", "9.535")
+    (True, False)
+    """
     product = product_of(subject)
     try:
         check_price(product, price)
@@ -111,7 +119,11 @@ def round_to_tick(
     price: Number | Fraction,
     rounding: Rounding | str = Rounding.NEAREST,
 ) -> Decimal:
-    """The price moved onto a tick. A float that is already a tick stays on it."""
+    """The price moved onto a tick. A float that is already a tick stays on it.
+
+    >>> round_to_tick("FBBVU4P", "9.535"), round_to_tick("FBBVU4P", "9.535", "down")
+    (Decimal('9.54'), Decimal('9.53'))
+    """
     product = product_of(subject)
     divide = _DIVISIONS[read_choice(rounding, Rounding, "rounding")]
     steps = Fraction(_exact_price(price, product, STEPS[product])) / Fraction(STEPS[product])
@@ -129,6 +141,9 @@ def notional(
 
     A settlement price may be off the tick, so any price is taken. For an option, pass the
     premium to get its cost, or the strike to get the value that it controls.
+
+    >>> notional("FBBVU4P", "9.50", 25)
+    Decimal('23750.00')
     """
     terms = contract_terms(subject)
     exact = _exact_price(price, terms.product, _FINEST_STEP)

@@ -21,6 +21,9 @@ def adjusted_contract(
 
     Pass what changed. A series adjusted again with the same multiplier gains a `letter`; the
     circular does not say which, so pass the one that MEFF announces.
+
+    >>> adjusted_contract("FSANZ4P", multiplier=102).code
+    'FSANZ4P102'
     """
     old = as_contract(contract)
     on_share = old.product in (*STOCK_FUTURES, Product.STOCK_OPTION)
@@ -44,7 +47,11 @@ def adjusted_contract(
 
 
 def underlying_future(option: ContractLike) -> Future:
-    """The Mini IBEX future of an IBEX option's month."""
+    """The Mini IBEX future of an IBEX option's month.
+
+    >>> underlying_future("CIBX 8000M17").code
+    'FMIXM7'
+    """
     parsed = as_contract(option)
     if not isinstance(parsed, Option) or parsed.product is not Product.IBEX_OPTION:
         raise InputError(f"{parsed} has no underlying future; pass an IBEX option")

@@ -21,7 +21,13 @@ _SETTLED_ON_A_CLOSE = (*STOCK_FUTURES, Product.STOCK_OPTION, Product.IMPACTO_DIV
 
 @frozen(init=False)
 class Dividend:
-    """A dividend per share, on the day for which MEFF counts it."""
+    """A dividend per share, on the day for which MEFF counts it.
+
+    Attributes:
+        day: The date by which it falls in a period.
+        amount: Euros a share.
+        ordinary: Only ordinary dividends count.
+    """
 
     day: date
     amount: Decimal
@@ -40,6 +46,9 @@ def ibex_final_price(values: Iterable[Number]) -> Fraction:
 
     It settles IBEX and Mini futures and IBEX options. Whether 16:45 itself counts is unknown,
     so 30 values or 31 are taken.
+
+    >>> ibex_final_price([11_000] * 15 + [11_001] * 15)
+    Fraction(22001, 2)
     """
     if isinstance(values, Mapping):
         raise InputError("the index values are a mapping; pass its .values()")
@@ -52,7 +61,11 @@ def ibex_final_price(values: Iterable[Number]) -> Fraction:
 def dividend_period(
     contract: ContractLike, as_of: date, *, calendar: Calendar = MEFF_CALENDAR
 ) -> tuple[date, date]:
-    """The previous December's third Friday, excluded, and the expiry, included."""
+    """The previous December's third Friday, excluded, and the expiry, included.
+
+    >>> print(*dividend_period("FSANDZ4", date(2024, 7, 1)))
+    2023-12-15 2024-12-20
+    """
     parsed = as_contract(contract)
     if parsed.product not in DIVIDEND_FUTURES:
         raise InputError(f"{parsed} has no dividend period; pass a dividend future")
@@ -67,7 +80,12 @@ def dividend_final_price(
     *,
     calendar: Calendar = MEFF_CALENDAR,
 ) -> Decimal:
-    """The sum of the ordinary dividends in a dividend future's period."""
+    """The sum of the ordinary dividends in a dividend future's period.
+
+    >>> paid = [Dividend(date(2024, 5, 2), "0.095"), Dividend(date(2024, 11, 1), "0.10")]
+    >>> dividend_final_price("FSANDZ4", paid, date(2024, 7, 1))
+    Decimal('0.195')
+    """
     after, through = dividend_period(contract, as_of, calendar=calendar)
     given = expect_all(dividends, Dividend, "dividends")
     return total(d.amount for d in given if d.ordinary and after < d.day <= through)
@@ -80,7 +98,11 @@ def closing_final_price(
     *,
     calendar: Calendar = MEFF_CALENDAR,
 ) -> Decimal:
-    """The share's official close, or the Impacto Div index's final value, on the expiry date."""
+    """The share's official close, or the Impacto Div index's final value, on the expiry date.
+
+    >>> closing_final_price("FBBVU4P", {date(2024, 9, 20): "9.514"}, date(2024, 7, 1))
+    Decimal('9.514')
+    """
     parsed = as_contract(contract)
     if parsed.product not in _SETTLED_ON_A_CLOSE:
         raise InputError(
@@ -94,7 +116,11 @@ def closing_final_price(
 
 
 def bono_final_price(closing_price: Number, conversion_factor: Number) -> Fraction:
-    """The cheapest-to-deliver bond's closing price over its conversion factor."""
+    """The cheapest-to-deliver bond's closing price over its conversion factor.
+
+    >>> bono_final_price("99", "0.8")
+    Fraction(495, 4)
+    """
     price = _read_positive(closing_price, "closing price")
     return Fraction(price) / Fraction(_read_positive(conversion_factor, "conversion factor"))
 

@@ -13,7 +13,16 @@ _A_LEG = "a standard stock, IBEX, Mini or Bono 10 future"
 
 @frozen(init=False, eq=False, slots=False, repr=False)
 class TimeSpread(Contract):
-    """Two expiries of one future, priced as the near leg minus the far leg."""
+    """Two expiries of one future, priced as the near leg minus the far leg.
+
+    Attributes:
+        near: The leg that expires first.
+        far: The other leg.
+        underlying: The root.
+        product: Its row in the circular.
+        month: The near leg's month.
+        code: The canonical code.
+    """
 
     near: Future
     far: Future
@@ -42,9 +51,11 @@ class TimeSpread(Contract):
 
     @property
     def legs(self) -> tuple[Future, Future]:
+        """The near leg and the far one."""
         return self.near, self.far
 
     def sort_place(self) -> tuple[int, ...]:
+        """Internal: where it sorts among those of its root and product."""
         return *self.near.sort_place(), _months_between(self.near, self.far)
 
 

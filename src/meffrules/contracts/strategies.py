@@ -53,7 +53,12 @@ SHAPES = {
 
 
 class Leg(NamedTuple):
-    """An option bought (+1) or sold (-1)."""
+    """An option bought (+1) or sold (-1).
+
+    Attributes:
+        quantity: 1 for a purchase and -1 for a sale.
+        contract: The option.
+    """
 
     quantity: int
     contract: Option
@@ -61,7 +66,12 @@ class Leg(NamedTuple):
 
 @frozen(init=False)
 class Strategy:
-    """Two option legs that make a strategy of Annex 2. The legs may be given in either order."""
+    """Two option legs that make a strategy of Annex 2. The legs may be given in either order.
+
+    Attributes:
+        kind: Its type in Annex 2.
+        legs: What is bought and sold.
+    """
 
     kind: StrategyKind
     legs: tuple[Leg, Leg]
@@ -82,6 +92,7 @@ class Strategy:
 
     @property
     def underlying(self) -> str:
+        """The root of its legs."""
         return self.legs[0].contract.underlying
 
     @property
@@ -102,13 +113,22 @@ class Strategy:
 
 
 def identify_strategy(legs: Iterable[tuple[int, ContractLike]]) -> Strategy | None:
-    """The strategy that `(+1 or -1, option)` legs make, or None if Annex 2 has none such."""
+    """The strategy that `(+1 or -1, option)` legs make, or None if Annex 2 has none such.
+
+    >>> legs = [Leg(1, "CTEFAM 1000M14"), Leg(-1, "CTEFAM 1100M14")]
+    >>> identify_strategy(legs).description
+    'ETEF BUL AM JUN14 +C10.00 -C11.00'
+    """
     given = _read_legs(legs)
     return next((Strategy(kind, given) for kind in StrategyKind if _in_order(kind, given)), None)
 
 
 def parse_strategy(description: str) -> Strategy:
-    """Read a description like `ETEF BUL AM JUN14 +C10.00 -C11.00`, or raise `CodeError`."""
+    """Read a description like `ETEF BUL AM JUN14 +C10.00 -C11.00`, or raise `CodeError`.
+
+    >>> print(*(leg.contract for leg in parse_strategy("ETEF BUL AM JUN14 +C10.00 -C11.00").legs))
+    CTEFAM 1000M14 CTEFAM 1100M14
+    """
     words = tidy(description, MAX_DESCRIPTION_LENGTH).split()
     try:
         return _read_words(words)

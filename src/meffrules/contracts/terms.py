@@ -17,14 +17,24 @@ from meffrules.contracts.products import INDEX_FUTURES, LEG_PRODUCT, Product, Se
 
 @frozen(repr=False)
 class Terms(Value):
-    """A product's terms. Spreads and strategies do not settle: their legs do."""
+    """A product's terms. Spreads and strategies do not settle: their legs do.
+
+    Attributes:
+        product: The row of the circular.
+        tick: The least change of price, as printed.
+        trading_decimals: The decimals of an order's price.
+        registration_decimals: Those of a registered trade's, or None for a spread or strategy.
+        multiplier: Euros that one contract gains when its price rises by one.
+        settlement: Cash or delivery, where it settles.
+        styles: An option's possible styles.
+        last_trading_rule: When it last trades, in words.
+    """
 
     product: Product
     tick: Decimal
     trading_decimals: int
     registration_decimals: int | None
     multiplier: int
-    """Euros that one contract gains when its price rises by one."""
     settlement: Settlement | None
     styles: tuple[Style, ...]
     last_trading_rule: str
@@ -74,7 +84,12 @@ def product_of(subject: ContractLike | Product) -> Product:
 
 
 def contract_terms(subject: ContractLike | Product) -> Terms:
-    """The terms of a product, or of a contract with its own multiplier, style and settlement."""
+    """The terms of a product, or of a contract with its own multiplier, style and settlement.
+
+    >>> terms = contract_terms("FSANDZ4")
+    >>> terms.tick, terms.multiplier
+    (Decimal('0.001'), 1000)
+    """
     terms = TERMS[product_of(subject)]
     if subject in TERMS:
         return terms
@@ -93,7 +108,11 @@ def contract_terms(subject: ContractLike | Product) -> Terms:
 def session_hours(
     subject: ContractLike | Product, on: date, *, calendar: Calendar = MEFF_CALENDAR
 ) -> SessionHours:
-    """When a product or contract trades on a day."""
+    """When a product or contract trades on a day.
+
+    >>> session_hours("FBBVU4P", date(2024, 12, 24)).observations
+    3600
+    """
     product = product_of(subject)
     product = LEG_PRODUCT.get(product, product)
     segment = Segment.BOND if product is Product.BONO_FUTURE else Segment.GENERAL

@@ -26,7 +26,15 @@ def _read_names(names: Iterable[str]) -> tuple[str, ...]:
 
 @frozen(repr=False)
 class Underlying(Value):
-    """A share, with the days from which it is known to have dividend futures, if it has any."""
+    """A share, with the days from which it is known to have dividend futures, if it has any.
+
+    Attributes:
+        root: Its three characters in MEFF's codes.
+        name: The company.
+        other_names: Former names and other spellings.
+        dividend_futures_from: From when it is known to have dividend futures, or None.
+        dividend_plus_from: The same for Plus.
+    """
 
     root: str = field(converter=share_root)
     name: str
@@ -47,7 +55,11 @@ def _read_shares(shares: Iterable[Underlying]) -> tuple[Underlying, ...]:
 
 @frozen(repr=False)
 class Underlyings(Value):
-    """An immutable table of shares. Look-up ignores case, accents, spaces and punctuation."""
+    """An immutable table of shares. Look-up ignores case, accents, spaces and punctuation.
+
+    Attributes:
+        shares: The shares, in order.
+    """
 
     shares: tuple[Underlying, ...] = field(converter=_read_shares)
     _by_name: dict[str, Underlying] = field(init=False, repr=False, eq=False)

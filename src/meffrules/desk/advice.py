@@ -22,7 +22,14 @@ _BUY, _SELL = Side.BUY, Side.SELL
 
 @frozen
 class Step:
-    """Show `lots` at `price`: new ones, or ones moved from `old_price`."""
+    """Show `lots` at `price`: new ones, or ones moved from `old_price`.
+
+    Attributes:
+        side: Buy or sell.
+        lots: How many.
+        price: Where to show them.
+        old_price: Where they are now, or None if they are new.
+    """
 
     side: Side
     lots: int
@@ -38,7 +45,13 @@ class Step:
 
 @frozen
 class Advice:
-    """Steps that lead to `book`, which earns. An empty book gives no price to start from."""
+    """Steps that lead to `book`, which earns. An empty book gives no price to start from.
+
+    Attributes:
+        steps: What to do, in order.
+        book: The book that they lead to, or None if there was no price to start from.
+        rule: The rule that it meets.
+    """
 
     steps: tuple[Step, ...]
     book: Book | None

@@ -21,7 +21,16 @@ _LOSSES = {OUTCOMES[outcome]: outcome for outcome in range(MET)}
 
 @frozen
 class LostStretch:
-    """Consecutive observations, from `start` up to `end`, that lost credits for one reason."""
+    """Consecutive observations, from `start` up to `end`, that lost credits for one reason.
+
+    Attributes:
+        obligation: Where they were lost.
+        start: The time of the first observation.
+        end: The time of the one after the last.
+        reason: What each of them found.
+        observations: How many they were.
+        credits: What they lost in all.
+    """
 
     obligation: Obligation
     start: datetime
@@ -42,6 +51,11 @@ class Losses:
     """Every credit on offer, as `earned`, `lost` or `excused`. The three add up to `on_offer`.
 
     All figures are credits, so an observation short of the improved spread earns one and loses one.
+
+    Attributes:
+        earned: The credits that were earned.
+        excused: Those of excused observations.
+        on_offer: All that perfect quoting would have earned with nothing excused.
     """
 
     _sessions: tuple[SessionScore, ...]
@@ -70,6 +84,7 @@ class Losses:
 
     @property
     def lost(self) -> int:
+        """The credits that were on offer, not excused and not earned."""
         return self._lost.total()
 
     @property
@@ -143,7 +158,11 @@ class Losses:
 def explain_losses(
     result: SessionScore | MonthResult, underlyings: Iterable[str] | None = None
 ) -> Losses:
-    """Where a session's or a month's credits went: on all underlyings, or on those named."""
+    """Where a session's or a month's credits went: on all underlyings, or on those named.
+
+    >>> explain_losses(score_session(STOCK_LP_2024, date(2024, 7, 1), []), ["BBVA"]).by_reason
+    {<Reason.NO_QUOTE: 'no-quote'>: 12360}
+    """
     sessions, program = sessions_of(result), result.program
     rows = program.underlyings
     if underlyings is not None:

@@ -39,16 +39,19 @@ _NOT_ITS_OWN = (
 
 @frozen(repr=False)
 class MemberMonth:
-    """A member's month in all its programs."""
+    """A member's month in all its programs.
+
+    Attributes:
+        months: Each program's result, in the order given.
+        fees: The one invoice, or None if no tariff was given.
+        trades: The trades that were among the records.
+        unscored: The inputs that no program scored.
+    """
 
     months: tuple[MonthResult, ...]
-    """Each program's result, in the order given."""
     fees: FeeStatement | None
-    """The one invoice, or None if no tariff was given."""
     trades: tuple[Trade, ...]
-    """The trades that were among the records."""
     unscored: tuple[Unscored, ...]
-    """The inputs that no program scored."""
 
     def rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:
         """One flat row for each program and underlying: for a dataframe, or a `spreadsheet`."""

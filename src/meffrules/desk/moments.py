@@ -29,26 +29,30 @@ from meffrules.scoring.tracks import backwards
 
 @frozen(repr=False)
 class Moment:
-    """One contract at one moment. Print it for the whole book and the reason."""
+    """One contract at one moment. Print it for the whole book and the reason.
+
+    Attributes:
+        contract: The contract that was asked about.
+        at: The moment, on Madrid's clock.
+        credits: What an observation then earned.
+        reason: Why. It is `excused` or `outside-session` where the book did not matter.
+        book: Every level that the member showed.
+        rule: The rule in force, or None if the contract is not obliged.
+        deciding: The bid and the ask level that decided it: where the size is reached, or the band
+            ends.
+        windows: The Fast Markets and exclusions that were in force on it.
+        notes: The explanation, in sentences.
+    """
 
     contract: Contract
-    """The contract that was asked about."""
     at: datetime
-    """The moment, on Madrid's clock."""
     credits: int
-    """What an observation then earned."""
     reason: Reason
-    """Why. It is `excused` or `outside-session` where the book did not matter."""
     book: Book
-    """Every level that the member showed."""
     rule: QuoteRule | None
-    """The rule in force, or None if the contract is not obliged."""
     deciding: tuple[Level | None, Level | None]
-    """The bid and the ask level that decided it: where the size is reached, or the band ends."""
     windows: tuple[Window, ...]
-    """The Fast Markets and exclusions that were in force on it."""
     notes: tuple[str, ...]
-    """The explanation, in sentences."""
 
     def __repr__(self) -> str:
         return f"<Moment: {self._heading()}>"

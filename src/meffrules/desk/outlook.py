@@ -32,7 +32,16 @@ class Prospect(StrEnum):
 
 @frozen
 class Outlook:
-    """A verdict in progress, in observations."""
+    """A verdict in progress, in observations.
+
+    Attributes:
+        subject: The underlying's or the group's name.
+        underlyings: The roots that count toward it.
+        prospect: Whether it can still go either way.
+        met: The observations met so far.
+        needed: Those that the whole period needs.
+        remaining: Those that can still be met.
+    """
 
     subject: str
     underlyings: tuple[str, ...]

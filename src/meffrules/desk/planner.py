@@ -27,22 +27,28 @@ from meffrules.scoring.shown import rows_to_show
 
 @frozen
 class TierPlan:
-    """What one tier takes over the sessions left."""
+    """What one tier takes over the sessions left.
+
+    Attributes:
+        lower_bound: The daily average that it needs.
+        fee: Its euros for each contract.
+        within_reach: Whether quoting everything perfectly from now on would earn it.
+        credits_per_day: What each session left must earn on average.
+        at_maximum: The underlyings to add or mend: quote them throughout at the maximum spread, and
+            keep up the pace on the rest. They come from those now under the threshold, and none can
+            be spared. It is None when too few are left, so that spreads must tighten as well.
+        at_improved: The same, at the improved spread.
+        saving: Against the tariff if given, else any tier that this pace earns. None in a lost
+            month.
+    """
 
     lower_bound: int
     fee: Decimal
     within_reach: bool
-    """Whether quoting everything perfectly from now on would earn it."""
     credits_per_day: int
-    """What each session left must earn on average."""
     at_maximum: tuple[str, ...] | None
-    """The underlyings to add or mend: quote them throughout at the maximum spread, and keep up the
-    pace on the rest. They come from those now under the threshold, and none can be spared. It is
-    None when too few are left, so that spreads must tighten as well."""
     at_improved: tuple[str, ...] | None
-    """The same, at the improved spread."""
     saving: Decimal | None
-    """Against the tariff if given, else any tier that this pace earns. None in a lost month."""
 
     @property
     def more_at_maximum(self) -> int | None:
@@ -57,16 +63,26 @@ class TierPlan:
 
 @frozen(repr=False)
 class Plan:
-    """The rest of a month: each verdict's outlook and, where the program has tiers, each tier's."""
+    """The rest of a month: each verdict's outlook and, where the program has tiers, each tier's.
+
+    Attributes:
+        program: The program.
+        sessions_left: How many sessions remain.
+        outlooks: One for each verdict.
+        prospect: The whole month's, in a program with a single verdict.
+        underlyings_lacking: How many more must reach the threshold than do so far, for a program
+            with electives.
+        projected_average: The daily average at the month's end, if each possible observation earns
+            as it has so far.
+        tiers: One for each fee tier.
+    """
 
     program: Program
     sessions_left: int
     outlooks: tuple[Outlook, ...]
     prospect: Prospect | None
     underlyings_lacking: int
-    """How many more must reach the threshold than do so far, for a program with electives."""
     projected_average: Fraction
-    """The daily average at the month's end, if each possible observation earns as it has so far."""
     tiers: tuple[TierPlan, ...]
     _quoted: frozenset[str] = field(eq=False)
     _ignores_limits: bool = field(eq=False)

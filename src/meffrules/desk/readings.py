@@ -23,6 +23,14 @@ class ReadingEffect:
     """The month with one reading switched: on if the program lacks it, off if it has it.
 
     A change is None when it cannot be told without the input that `needs` names.
+
+    Attributes:
+        reading: The reading that was switched.
+        month: The month as it would be, or None if that cannot be told.
+        fees: Its statement, if trades and a tariff were given.
+        changes_verdict: Whether any verdict differs.
+        changes_fee: Whether the tier, the discount or the total differs.
+        needs: The argument that would settle what is None.
     """
 
     reading: Reading

@@ -20,7 +20,14 @@ _Key: TypeAlias = tuple[date, str | None]
 
 @frozen
 class CreditDifference:
-    """A figure that differs, for one underlying or a whole day. A side that has none is None."""
+    """A figure that differs, for one underlying or a whole day. A side that has none is None.
+
+    Attributes:
+        day: The session.
+        underlying: The root, or None for the whole day.
+        ours: Our credits, or None if we scored no such day or underlying.
+        theirs: MEFF's, or None if it gave no figure.
+    """
 
     day: date
     underlying: str | None
@@ -40,7 +47,12 @@ class CreditDifference:
 
 @frozen
 class Reconciliation:
-    """How many of MEFF's figures agree with ours, and each difference."""
+    """How many of MEFF's figures agree with ours, and each difference.
+
+    Attributes:
+        agreed: How many of MEFF's figures equal ours.
+        differences: The rest, and our credits for which MEFF gave no figure.
+    """
 
     agreed: int
     differences: tuple[CreditDifference, ...]
@@ -64,6 +76,10 @@ def reconcile(
     """Compare with MEFF's credits: `{day: n}`, `{(day, underlying): n}` or `ReportedCredits`.
 
     Credits of ours for which MEFF gave no figure are a difference too.
+
+    >>> day = date(2024, 7, 1)
+    >>> print(*reconcile(score_session(STOCK_LP_2024, day, []), {day: 12}).differences)
+    2024-07-01 all underlyings: ours 0, MEFF's 12 (-12)
     """
     sessions = {session.day: session for session in sessions_of(result)}
     theirs: dict[_Key, int] = {}

@@ -23,18 +23,27 @@ from meffrules.scoring.tallies import Tally, tally_columns
 
 @frozen
 class ObligationStatus:
-    """One obligation now. `score` and `advice` are for the best of its series, `contract`."""
+    """One obligation now. `score` and `advice` are for the best of its series, `contract`.
+
+    Attributes:
+        obligation: What is asked.
+        contract: The series with the best book, or None while the row has no root.
+        earning: The session is on, the time is not excused, and the book is worth a credit.
+        score: What that book is worth.
+        advice: How to earn one more credit, or None if there is none to earn.
+        fast_market: Whether a Fast Market is in force.
+        excused: Whether this moment is excused.
+        tally: Today's observations up to and including this moment.
+    """
 
     obligation: Obligation
     contract: Contract | None
     earning: bool
-    """The session is on, the time is not excused, and the book is worth a credit."""
     score: Score
     advice: Advice | None
     fast_market: bool
     excused: bool
     tally: Tally
-    """Today's observations up to and including this moment."""
 
     def __str__(self) -> str:
         label = self.contract or self.obligation.name
@@ -49,6 +58,14 @@ class Status:
     """Every obligation now, and the outlook of every verdict.
 
     Monthly verdicts need the month's earlier sessions. Without them `outlooks` is empty.
+
+    Attributes:
+        program: The program.
+        at: The moment, on Madrid's clock.
+        obligations: One status for each obligation.
+        outlooks: One for each verdict.
+        prospect: The whole month's, in a program with a single verdict.
+        warnings: What may be a fault in the feed, and not in the quoting.
     """
 
     program: Program
@@ -57,7 +74,6 @@ class Status:
     outlooks: tuple[Outlook, ...]
     prospect: Prospect | None
     warnings: tuple[str, ...]
-    """What may be a fault in the feed, and not in the quoting."""
     _standing: Standing | None = field(eq=False)
     _quoted: frozenset[str] = field(eq=False)
 

@@ -34,7 +34,18 @@ class FeeRule(StrEnum):
 
 @frozen(repr=False)
 class FeeLine(Value):
-    """What one trade pays, what it would pay without the program, and why."""
+    """What one trade pays, what it would pay without the program, and why.
+
+    Attributes:
+        trade: The trade.
+        fee: What it should pay, in euros.
+        standard_fee: What the tariff alone would ask.
+        rule: The rule that priced it.
+        explanation: That rule in words.
+        program: The program whose benefit it got or missed, if there is one.
+        forgone: How much less it would have paid, had that program been fulfilled.
+        flags: Why the trade itself may be wrong: a repeated id, or an expired contract.
+    """
 
     trade: Trade
     fee: Decimal
@@ -42,11 +53,8 @@ class FeeLine(Value):
     rule: FeeRule
     explanation: str
     program: Program | None = None
-    """The program whose benefit it got or missed, if there is one."""
     forgone: Decimal = Decimal(0)
-    """How much less it would have paid, had that program been fulfilled."""
     flags: tuple[str, ...] = ()
-    """Why the trade itself may be wrong: a repeated id, or an expired contract."""
 
     @property
     def overcharge(self) -> Decimal:
@@ -71,7 +79,15 @@ class FeeLine(Value):
 
 @frozen(repr=False)
 class FeeStatement:
-    """One line for each trade, in the order given. It is provisional while its month is."""
+    """One line for each trade, in the order given. It is provisional while its month is.
+
+    Attributes:
+        programs: The programs that the trades were priced under.
+        year: The year.
+        month: The month, 1 to 12.
+        provisional: Whether sessions remain, so that the benefits may change.
+        lines: One for each trade.
+    """
 
     programs: tuple[Program, ...]
     year: int
@@ -108,14 +124,17 @@ class FeeStatement:
 
     @property
     def total(self) -> Decimal:
+        """What all the trades should pay."""
         return total(line.fee for line in self.lines)
 
     @property
     def standard_total(self) -> Decimal:
+        """What they would pay under the tariff alone."""
         return total(line.standard_fee for line in self.lines)
 
     @property
     def saving(self) -> Decimal:
+        """What the benefits take off."""
         return subtract(self.standard_total, self.total)
 
     def rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:

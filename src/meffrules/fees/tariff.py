@@ -11,7 +11,13 @@ from meffrules._base.values import Value
 
 @frozen(init=False, repr=False)
 class Tariff(Value):
-    """Euros per contract, and the minimum and maximum per transaction: MEFF plus BME Clearing."""
+    """Euros per contract, and the minimum and maximum per transaction: MEFF plus BME Clearing.
+
+    Attributes:
+        per_contract: Euros for each contract.
+        minimum: The least that a transaction pays, or None.
+        maximum: The most, or None.
+    """
 
     per_contract: Decimal
     minimum: Decimal | None

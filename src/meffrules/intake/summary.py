@@ -15,18 +15,21 @@ from meffrules.scoring.tallies import Unscored, merged
 
 @frozen(repr=False)
 class Summary:
-    """How a table or a log was read. Print it."""
+    """How a table or a log was read. Print it.
+
+    Attributes:
+        columns: The header that each field was read from.
+        unused: The headers of the columns that were left out.
+        effects: How many rows or messages had each effect. They add up to all that were not blank.
+        unscored: The rows that did not belong. Scoring adds them to its own `unscored`.
+        warnings: The text of each `MeffWarning` that reading gave.
+    """
 
     columns: Mapping[str, str]
-    """The header that each field was read from."""
     unused: tuple[str, ...]
-    """The headers of the columns that were left out."""
     effects: Mapping[str, int]
-    """How many rows or messages had each effect. They add up to all that were not blank."""
     unscored: tuple[Unscored, ...]
-    """The rows that did not belong. Scoring adds them to its own `unscored`."""
     warnings: tuple[str, ...]
-    """The text of each `MeffWarning` that reading gave."""
 
     def __repr__(self) -> str:
         return f"<Summary of {counted(sum(self.effects.values()), 'record')}>"

@@ -62,6 +62,13 @@ class Quote(Value, Generic[Price]):
     """A bid and an ask. A side that is absent has a price of None, or a size of 0.
 
     Prices are checked against the tick once the quote meets a contract.
+
+    Attributes:
+        bid: The price to buy at, or None. Text and whole numbers become a `Decimal`, and a float
+            stays one.
+        bid_size: Its lots.
+        ask: The price to sell at, or None.
+        ask_size: Its lots.
     """
 
     bid: Price
@@ -108,7 +115,12 @@ def _read_side(
 
 @frozen(init=False, repr=False)
 class Book(Value):
-    """A member's own orders as `(price, size)` pairs in any order. They are kept best first."""
+    """A member's own orders as `(price, size)` pairs in any order. They are kept best first.
+
+    Attributes:
+        bids: `(price, size)` levels, highest first.
+        asks: The same, lowest first.
+    """
 
     bids: tuple[Level, ...]
     asks: tuple[Level, ...]

@@ -10,7 +10,13 @@ from meffrules._base.exact import read_count
 
 @frozen(init=False)
 class ReportedCredits:
-    """MEFF's figure for a day: on one underlying, or on all when `underlying` is None."""
+    """MEFF's figure for a day: on one underlying, or on all when `underlying` is None.
+
+    Attributes:
+        day: The session.
+        credits: MEFF's figure.
+        underlying: The root or name, or None for the whole day.
+    """
 
     day: date
     credits: int

@@ -23,7 +23,15 @@ from meffrules.market.books import Book, Quote, Side, TickBook, book_in_ticks
 
 @frozen(init=False, repr=False)
 class QuoteUpdate(Value):
-    """From `time` on, this is the member's whole book in the contract."""
+    """From `time` on, this is the member's whole book in the contract.
+
+    Attributes:
+        time: From when it holds. It must have a zone.
+        contract: The contract.
+        quote: What the member shows. `Book()` withdraws everything.
+
+    Internal, and not promised: `instant`, `tick_book`.
+    """
 
     time: datetime = field(eq=False)
     contract: Contract = field(repr=lambda contract: repr(contract.code))
@@ -49,6 +57,17 @@ class OrderUpdate(Value):
 
     A removal needs no side or price. An id names one order in a contract: where accounts reuse
     ids, pass `(account, id)`. An update with `own_account=False` takes its order out of the book.
+
+    Attributes:
+        time: From when it holds. It must have a zone.
+        contract: The contract.
+        order_id: Any hashable name of the order.
+        side: Buy or sell.
+        price: Its limit, on the tick.
+        size: The lots that remain, and not the change in them.
+        own_account: Whether it is the member's own. Only those count.
+
+    Internal, and not promised: `instant`, `ticks`.
     """
 
     time: datetime = field(eq=False)
@@ -107,6 +126,16 @@ class Trade(Value):
     """One transaction of `quantity` contracts, bought or sold.
 
     `trade_id` is MEFF's or the firm's name for it. `charged` is what it was billed, in euros.
+
+    Attributes:
+        time: When it was made. It must have a zone.
+        contract: A future or an option, never a spread.
+        quantity: The lots, bought or sold.
+        own_account: Whether it is the member's own. Only those get a benefit.
+        trade_id: MEFF's or the firm's name for it, or None.
+        charged: What it was billed, in euros, or None.
+
+    Internal, and not promised: `instant`.
     """
 
     time: datetime = field(eq=False)

@@ -34,6 +34,13 @@ class FastMarket(Value):
     """A Fast Market on an underlying, named by root or by name.
 
     With `end=None` it lasts its day out, unless the same window is also given with an end.
+
+    Attributes:
+        underlying: The root or name, as it was given.
+        start: Its first moment.
+        end: The first moment after it, or None if that is not yet known.
+
+    Internal, and not promised: `span`.
     """
 
     underlying: str
@@ -51,6 +58,15 @@ class Exclusion(Value):
     """Time excused on the whole market, on an underlying, or on a contract.
 
     With `end=None` it lasts its day out, unless the same window is also given with an end.
+
+    Attributes:
+        kind: Why the time may be excused. Not every program excuses every kind.
+        start: Its first moment.
+        end: The first moment after it, or None if that is not yet known.
+        underlying: The root or name that it covers, if it covers one.
+        contract: The contract that it covers. With neither, it covers the market.
+
+    Internal, and not promised: `span`.
     """
 
     kind: ExclusionKind

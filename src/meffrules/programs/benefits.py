@@ -16,7 +16,11 @@ from meffrules._base.values import Value
 
 @frozen(init=False, repr=False)
 class Discount(Value):
-    """A share of the standard fee, taken off own trades on a fulfilled group's underlyings."""
+    """A share of the standard fee, taken off own trades on a fulfilled group's underlyings.
+
+    Attributes:
+        share: How much is taken off: 1 is all of it.
+    """
 
     share: Decimal
 
@@ -29,7 +33,12 @@ class Discount(Value):
 
 @frozen(init=False, repr=False)
 class Tier(Value):
-    """The fee per contract, in euros, from a daily average of `lower_bound` credits up."""
+    """The fee per contract, in euros, from a daily average of `lower_bound` credits up.
+
+    Attributes:
+        lower_bound: The daily average of credits from which it applies.
+        fee: Euros for each contract.
+    """
 
     lower_bound: int
     fee: Decimal
@@ -40,7 +49,11 @@ class Tier(Value):
 
 @frozen(init=False, repr=False)
 class FeeTiers(Value):
-    """Fees that fall as the daily average of credits rises."""
+    """Fees that fall as the daily average of credits rises.
+
+    Attributes:
+        tiers: The tiers, lowest bound first.
+    """
 
     tiers: tuple[Tier, ...]
 

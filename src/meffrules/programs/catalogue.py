@@ -24,7 +24,11 @@ PROGRAMS = tuple(SHIPPED.values())
 
 
 def find_program(reference: str, programs: Iterable[Program] = PROGRAMS) -> Program:
-    """The program with MEFF's reference, like "I-EX-DF-28/2024", or with this name."""
+    """The program with MEFF's reference, like "I-EX-DF-28/2024", or with this name.
+
+    >>> find_program("I-EX-DF-28/2024") is STOCK_LP_2024
+    True
+    """
     known = expect_all(programs, Program, "programs")
     wanted = fold(read_name(reference, "reference"))
     found = [p for p in known if wanted in map(fold, (p.name, p.reference or p.name))]
@@ -38,6 +42,9 @@ def program_in_force(family: str, on: date, programs: Iterable[Program] = PROGRA
     """The newest program of a family, like "stock-lp", that has taken effect by a day.
 
     If `programs` holds its successor, it comes back ending on the day before that one starts.
+
+    >>> program_in_force("stock-lp", date(2024, 7, 1)).reference
+    'I-EX-DF-28/2024'
     """
     known = expect_all(programs, Program, "programs")
     read_day(on, "on")

@@ -16,6 +16,12 @@ class ProgramChange:
     """One difference. `row` is an underlying's name, or None for the program as a whole.
 
     A row or tier that only one version has is None in the other.
+
+    Attributes:
+        row: The underlying's name, or None for the program as a whole.
+        field: The path of what differs.
+        old: Its value in the old program.
+        new: Its value in the new one.
     """
 
     row: str | None
@@ -35,7 +41,11 @@ def _write(value: object) -> str:
 
 
 def compare_programs(old: Program, new: Program) -> tuple[ProgramChange, ...]:
-    """Every difference between two programs, row by row and field by field."""
+    """Every difference between two programs, row by row and field by field.
+
+    >>> print(*compare_programs(STOCK_LP_2024, STOCK_LP_2024.with_roots({"Puig": "XYZ"})))
+    Puig, root: none -> XYZ
+    """
     return tuple(_changes(None, "", expect(old, Program, "old"), expect(new, Program, "new")))
 
 

@@ -26,7 +26,17 @@ from meffrules.programs.rows import Row
 
 @frozen(cache_hash=True, repr=False)
 class Obligation(Value):
-    """An underlying and an expiry to quote. `contract` is None while the row has no root."""
+    """An underlying and an expiry to quote. `contract` is None while the row has no root.
+
+    Attributes:
+        name: The underlying's name.
+        underlying: Its root, or its name while it has none.
+        product: What is to be quoted.
+        expiry: The day on which the contract expires.
+        contract: The standard series, or None while the row has no root.
+        rule: What a quote must meet.
+        fast_market_rule: What it must meet in Fast Market.
+    """
 
     name: str
     underlying: str
@@ -182,5 +192,12 @@ def obligations(
 def obligations(
     program: Program, on: date, *, calendar: Calendar = MEFF_CALENDAR
 ) -> tuple[Obligation, ...]:
-    """What a program asks on a day: contracts, spreads and sizes, normal and in Fast Market."""
+    """What a program asks on a day: contracts, spreads and sizes, normal and in Fast Market.
+
+    An obligation has no `contract` while its row has no root, as sixteen of the stock program have
+    not until `with_roots` binds them.
+
+    >>> print(obligations(DIVIDEND_LP_2020, date(2024, 7, 1))[0])
+    FSANDZ4: 10 lots a side within 0.03; in Fast Market, 5 lots a side within 0.06
+    """
     return roster_for(program, on, calendar).obligations

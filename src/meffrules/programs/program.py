@@ -63,6 +63,23 @@ class Program:
 
     The member quotes the first `expiry_count` expiries that fall in `expiry_months`. Successive
     versions of one program share a `family`.
+
+    Attributes:
+        name: What to call it.
+        family: What its successive versions share, like "stock-lp".
+        reference: MEFF's number for the instruction, if it is known.
+        effective_from: Its first day, if it is known.
+        effective_until: Its last day, if it has one.
+        product: What is to be quoted.
+        expiry_months: The months whose expiries count.
+        expiry_count: How many of the nearest such expiries are obliged.
+        rows: The underlyings, with their rules.
+        verdict: How presence becomes a verdict.
+        benefit: What fulfilling it grants, if anything.
+        fast_market: How Fast Market eases its rules.
+        excuses: The kinds of exclusion that it excuses by default.
+        companion: The product that `plus-pooled` adds.
+        readings: The named readings in use.
     """
 
     name: str

@@ -20,6 +20,11 @@ class SpreadRule(Value):
     """One credit for `min_size` lots a side within `max_spread`, two within `improved_spread`.
 
     Spreads are in euros, measured where each side's volume reaches the minimum.
+
+    Attributes:
+        max_spread: The widest spread that earns, in euros.
+        min_size: The lots needed on each side.
+        improved_spread: The widest that earns two credits, or None if none does.
     """
 
     max_spread: Decimal
@@ -41,6 +46,7 @@ class SpreadRule(Value):
 
     @property
     def max_credits(self) -> int:
+        """The most that one observation can earn."""
         return 1 if self.improved_spread is None else 2
 
     def __str__(self) -> str:
@@ -62,6 +68,10 @@ class BandRule(Value):
     """One credit for comparable volumes within `band` of the member's own opposite best price.
 
     The smaller volume must be at least `balance` of the larger.
+
+    Attributes:
+        band: How far from the opposite best price volume counts, as a share of that price.
+        balance: The least share of the larger volume that the smaller must be.
     """
 
     band: Fraction
@@ -74,6 +84,7 @@ class BandRule(Value):
 
     @property
     def max_credits(self) -> int:
+        """The most that one observation can earn."""
         return 1
 
     def __str__(self) -> str:
@@ -88,13 +99,19 @@ QuoteRule: TypeAlias = SpreadRule | BandRule
 
 @frozen(init=False, repr=False)
 class FastMarketTrigger(Value):
-    """A price range of `move` within `lookback` starts a Fast Market of `duration`."""
+    """A price range of `move` within `lookback` starts a Fast Market of `duration`.
+
+    Attributes:
+        move: The range, as a share of the low.
+        lookback: The time within which it must happen.
+        duration: How long a Fast Market lasts, and each extension.
+        product: A product whose trades count beside those of the program's own.
+    """
 
     move: Fraction
     lookback: timedelta
     duration: timedelta
     product: Product | None
-    """A product whose trades count beside those of the program's own."""
 
     def __init__(
         self,
@@ -113,7 +130,13 @@ class FastMarketTrigger(Value):
 
 @frozen(init=False, repr=False)
 class FastMarketTerms(Value):
-    """How Fast Market eases a quote rule, and what triggers it where that is known."""
+    """How Fast Market eases a quote rule, and what triggers it where that is known.
+
+    Attributes:
+        spread_factor: What the maximum spread or the band is multiplied by.
+        size_divisor: What the minimum size is divided by, rounded up.
+        trigger: What starts a Fast Market, or None where that is unknown.
+    """
 
     spread_factor: int
     size_divisor: int

@@ -14,7 +14,16 @@ from meffrules.programs.quote_rules import BandRule, QuoteRule, SpreadRule
 
 @frozen(init=False, repr=False)
 class Row(Value):
-    """One underlying in a program. Its `root` is None while MEFF's code for it is unknown."""
+    """One underlying in a program. Its `root` is None while MEFF's code for it is unknown.
+
+    Attributes:
+        name: The company.
+        root: Its three characters in MEFF's codes, or None.
+        rule: What a quote must meet.
+        mandatory: Whether the month fails without it.
+        group: The group that it is judged with, if any.
+        other_names: Further names that it can be asked for by.
+    """
 
     name: str
     root: str | None
@@ -64,7 +73,12 @@ def read_share_product(product: Product) -> Product:
 
 @frozen(repr=False)
 class Companion(Value):
-    """A second product, which the reading `plus-pooled` judges together with the first."""
+    """A second product, which the reading `plus-pooled` judges together with the first.
+
+    Attributes:
+        product: The second product.
+        rows: Its underlyings and rules.
+    """
 
     product: Product = field(converter=read_share_product)
     rows: tuple[Row, ...] = field(converter=read_rows)

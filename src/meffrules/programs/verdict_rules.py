@@ -19,21 +19,34 @@ def _read_electives(electives: int) -> int:
 
 @frozen(repr=False)
 class DailyPresence(Value):
-    """Each underlying is judged each day, on all its expiries together."""
+    """Each underlying is judged each day, on all its expiries together.
+
+    Attributes:
+        threshold: The share of a day's observations that must be met.
+    """
 
     threshold: Fraction = field(converter=_read_threshold)
 
 
 @frozen(repr=False)
 class GroupPresence(Value):
-    """Each group of rows is judged over the month, on all its underlyings together."""
+    """Each group of rows is judged over the month, on all its underlyings together.
+
+    Attributes:
+        threshold: The share of a group's observations that must be met.
+    """
 
     threshold: Fraction = field(converter=_read_threshold)
 
 
 @frozen(repr=False)
 class MonthlyPresence(Value):
-    """Every mandatory row, and `electives` others, must reach the threshold over the month."""
+    """Every mandatory row, and `electives` others, must reach the threshold over the month.
+
+    Attributes:
+        threshold: The share of the month's observations that each must meet.
+        electives: How many rows besides the mandatory ones must do so.
+    """
 
     threshold: Fraction = field(converter=_read_threshold)
     electives: int = field(converter=_read_electives)

@@ -48,7 +48,11 @@ _STYLE = Markup("""
 
 @frozen(repr=False)
 class Report:
-    """An HTML page with no scripts and no outside assets. A notebook shows it in place."""
+    """An HTML page with no scripts and no outside assets. A notebook shows it in place.
+
+    Attributes:
+        title: The page's title.
+    """
 
     title: str
     _body: str

@@ -31,6 +31,11 @@ def detect_fast_markets(
     """The Fast Markets that `(time, contract, price)` trades would trigger, earliest first.
 
     Only trades during the session, in the program's products and underlyings, bear on it.
+
+    >>> ten = datetime(2024, 7, 1, 10, tzinfo=MADRID)
+    >>> prices = [(ten, "FSANDZ4", "0.100"), (ten, "FSANDZ4", "0.106")]
+    >>> print(detect_fast_markets(DIVIDEND_LP_2020, prices)[0].end.time())
+    11:00:00
     """
     expect(program, Program, "program")
     trigger = trigger or program.fast_market.trigger

@@ -34,7 +34,16 @@ def score_session(
     exclusions: Iterable[Exclusion] = (),
     calendar: Calendar = MEFF_CALENDAR,
 ) -> SessionScore:
-    """Score a day from its quote or order updates. The day starts with an empty book."""
+    """Score a day from its quote or order updates. The day starts with an empty book.
+
+    `updates` may be single updates, or the results of `quotes_from` and `orders_from`. Time must
+    run forward within each contract. What did not count is listed in `unscored`.
+
+    >>> nine = datetime(2024, 7, 1, 9, tzinfo=MADRID)
+    >>> updates = [QuoteUpdate(nine, "FBBVU4P", Quote("9.50", 25, "9.53", 25))]
+    >>> print(score_session(STOCK_LP_2024, nine.date(), updates).tally("BBVA"))
+    6,180 of 6,180 met (100%), 12,360 credits
+    """
     recorder = Recorder(program, [read_day(day, "day")], calendar, str(day))
     windows = read_windows(fast_markets, exclusions)
     recorder.feed(updates)
@@ -56,6 +65,11 @@ def score_month(
     """Score a month in one pass over its updates; with `through`, the month up to that day.
 
     `progress` is called now and then with the number of updates read since its last call.
+
+    >>> nine = datetime(2024, 7, 1, 9, tzinfo=MADRID)
+    >>> updates = [QuoteUpdate(nine, "FBBVU4P", Quote("9.50", 25, "9.53", 25))]
+    >>> score_month(STOCK_LP_2024, 2024, 7, updates).headline
+    'Not fulfilled. No update came on 22 days.'
     """
     recorder = MonthRecorder(program, year, month, through, calendar)
     if progress is not None and not callable(progress):
@@ -110,7 +124,15 @@ def evaluate_month(
     through: date | None = None,
     calendar: Calendar = MEFF_CALENDAR,
 ) -> MonthResult:
-    """Judge a month from one score for each of its sessions, in any order."""
+    """Judge a month from one score for each of its sessions, in any order.
+
+    Each must have been scored under the same program and calendar. With `through`, it is the month
+    so far.
+
+    >>> first = score_session(STOCK_LP_2024, date(2024, 7, 1), [])
+    >>> len(evaluate_month(STOCK_LP_2024, [first], through=first.day).days_left)
+    22
+    """
     given = sorted(expect_all(sessions, SessionScore, "sessions"), key=lambda session: session.day)
     anchor = given[0].day if given else through
     if anchor is None:

@@ -45,7 +45,20 @@ class _NotInThisProgramError(InputError, AttributeError):
 
 @frozen(repr=False)
 class MonthResult:
-    """A month's sessions and their verdicts. While `days_left` remain, it is provisional."""
+    """A month's sessions and their verdicts. While `days_left` remain, it is provisional.
+
+    Attributes:
+        program: The program, with its readings.
+        year: The year.
+        month: The month, 1 to 12.
+        sessions: The sessions so far, in order.
+        days_left: The sessions still to come.
+        unscored: The inputs that did not count.
+        calendar: The calendar that it was scored on.
+        exclusions_ahead: Those already declared for the days left.
+
+    Internal, and not promised: `pooled`, `tallies`.
+    """
 
     program: Program
     year: int
@@ -67,10 +80,12 @@ class MonthResult:
 
     @property
     def provisional(self) -> bool:
+        """Whether sessions remain, so that the verdict may change."""
         return bool(self.days_left)
 
     @property
     def credits(self) -> int:
+        """All that was earned, on every underlying."""
         return sum(tally.credits for tally in self.tallies.values())
 
     @property
@@ -105,6 +120,7 @@ class MonthResult:
 
     @property
     def fee_per_contract(self) -> Decimal | None:
+        """The tier's fee in euros, or None if no tier was earned."""
         tier = self.tier
         return None if tier is None else tier.fee
 

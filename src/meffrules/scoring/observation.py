@@ -21,7 +21,15 @@ from meffrules.programs.reasons import CROSSED, OUTCOMES, Reason, credits_for
 
 @frozen(repr=False)
 class Score(Value):
-    """What one observation earns and why. `rule` is None when the contract is not obliged."""
+    """What one observation earns and why. `rule` is None when the contract is not obliged.
+
+    Attributes:
+        credits: 0, 1 or 2.
+        reason: Why.
+        required: The rule in words.
+        shown: The best prices, and what was measured.
+        rule: The rule that was applied.
+    """
 
     credits: int
     reason: Reason
@@ -45,7 +53,15 @@ def score_observation(
     fast_market: bool = False,
     calendar: Calendar = MEFF_CALENDAR,
 ) -> Score:
-    """What a book would earn at one observation on a day."""
+    """What a book would earn at one observation on a day.
+
+    The contract must be one that the program obliges on that day, or it earns nothing. Prices must
+    be on the tick.
+
+    >>> quote = Quote("9.50", 25, "9.55", 25)
+    >>> score_observation(STOCK_LP_2024, "FBBVU4P", quote, on=date(2024, 7, 1)).credits
+    1
+    """
     contract = as_contract(contract)
     book = book_in_ticks(quote, contract.product)
     fast_market = read_flag(fast_market, "fast_market")

@@ -25,7 +25,19 @@ _MOST_UNSCORED_SHOWN = 5
 
 @frozen(repr=False)
 class SessionScore:
-    """What a session earned, observation by observation, and what it left unscored."""
+    """What a session earned, observation by observation, and what it left unscored.
+
+    Attributes:
+        program: The program, with its readings.
+        hours: The open and the close.
+        timelines: One for each obligation.
+        update_count: How many updates came, scored or not.
+        unscored: The inputs that did not count.
+        fast_markets: Those declared for the day.
+        exclusions: Those declared for the day, excused or not.
+
+    Internal, and not promised: `variants`, `tallies`.
+    """
 
     program: Program
     hours: SessionHours
@@ -43,10 +55,12 @@ class SessionScore:
 
     @property
     def day(self) -> date:
+        """The date of the session."""
         return self.hours.day
 
     @property
     def credits(self) -> int:
+        """All that was earned, on every underlying."""
         return sum(tally.credits for tally in self.tallies.values())
 
     @property

@@ -18,7 +18,14 @@ _RUNS = re.compile(b"|".join(b"\\x%02x+" % outcome for outcome in range(len(OUTC
 
 @frozen(repr=False)
 class Tally(Value):
-    """Observations that were `possible`, those `met`, their `credits`, and those `excused`."""
+    """Observations that were `possible`, those `met`, their `credits`, and those `excused`.
+
+    Attributes:
+        possible: The observations that were not excused.
+        met: Those that earned a credit or more.
+        credits: What they earned.
+        excused: The observations that count neither way.
+    """
 
     possible: int = 0
     met: int = 0
@@ -57,13 +64,20 @@ def tally_columns(tally: Tally) -> dict[str, object]:
 
 @frozen(repr=False)
 class Timeline(Value):
-    """What each observation of a session found for one obligation, at one byte each."""
+    """What each observation of a session found for one obligation, at one byte each.
+
+    Attributes:
+        obligation: What was asked.
+
+    Internal, and not promised: `outcomes`.
+    """
 
     obligation: Obligation
     outcomes: bytes = field(repr=False)
 
     @property
     def tally(self) -> Tally:
+        """Its counts for the session."""
         full, short, excused = map(self.outcomes.count, (MET, SHORT, EXCUSED))
         credits = full * self.obligation.rule.max_credits + short
         return Tally(len(self.outcomes) - excused, full + short, credits, excused)
@@ -92,7 +106,14 @@ def by_underlying(tallies: Iterable[tuple[str, Tally]]) -> dict[str, Tally]:
 
 @frozen(repr=False)
 class Unscored(Value):
-    """Inputs that were passed in but not scored: why, which, and how many."""
+    """Inputs that were passed in but not scored: why, which, and how many.
+
+    Attributes:
+        reason: The kind of cause.
+        subject: The contract, symbol or window.
+        explanation: The cause in words.
+        count: How many inputs it was.
+    """
 
     reason: Reason
     subject: str

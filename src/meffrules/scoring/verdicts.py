@@ -17,7 +17,16 @@ from meffrules.scoring.tallies import Tally
 
 @frozen(repr=False)
 class Verdict(Value):
-    """One test against a threshold, on an underlying or a group, over a `day` or the month."""
+    """One test against a threshold, on an underlying or a group, over a `day` or the month.
+
+    Attributes:
+        subject: The underlying's or the group's name.
+        underlyings: The roots that count toward it.
+        tally: Their counts together.
+        threshold: The share of observations that must be met.
+        day: The day of a daily verdict, or None.
+        never_met: Under `pooled-presence`, the names of those in the pool that met no observation.
+    """
 
     subject: str
     underlyings: tuple[str, ...]
@@ -25,7 +34,6 @@ class Verdict(Value):
     threshold: Fraction
     day: date | None = None
     never_met: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
-    """Under `pooled-presence`, the names of those in the pool that met no observation."""
 
     @property
     def needed(self) -> int:

@@ -100,11 +100,19 @@ PROGRAM = versioned(
 
 
 def program_to_dict(program: Program) -> dict[str, Any]:
-    """The program as plain data for JSON, with no floats."""
+    """The program as plain data for JSON, with no floats.
+
+    >>> program_to_dict(STOCK_LP_2024)["verdict"]
+    {'kind': 'monthly', 'threshold': '4/5', 'electives': 4}
+    """
     return dict(PROGRAM.write(expect(program, Program, "program")))
 
 
 def program_from_dict(data: Mapping[str, Any]) -> Program:
-    """The program that plain data defines. A fault raises `DefinitionError` with its path."""
+    """The program that plain data defines. A fault raises `DefinitionError` with its path.
+
+    >>> program_from_dict(program_to_dict(STOCK_LP_2024) | {"name": "Ours"}).name
+    'Ours'
+    """
     with located("program"):
         return expect(PROGRAM.read(data), Program, "value")

@@ -180,11 +180,22 @@ SESSION = versioned(
 
 
 def session_to_dict(session: SessionScore) -> dict[str, Any]:
-    """The score, its program included, as plain data for JSON, with no floats."""
+    """The score, its program included, as plain data for JSON, with no floats.
+
+    >>> session_to_dict(score_session(DIVIDEND_MM, date(2024, 7, 1), []))["timelines"][0]["runs"]
+    [['no-quote', 6180]]
+    """
     return dict(SESSION.write(expect(session, SessionScore, "session")))
 
 
 def session_from_dict(data: Mapping[str, Any]) -> SessionScore:
-    """The score that `session_to_dict` wrote. A fault raises `DefinitionError` with its path."""
+    """The score that `session_to_dict` wrote. A fault raises `DefinitionError` with its path.
+
+    It opens every earlier version of the format, and refuses a score that contradicts itself.
+
+    >>> session = score_session(STOCK_LP_2024, date(2024, 7, 1), [])
+    >>> session_from_dict(session_to_dict(session)) == session
+    True
+    """
     with located("session"):
         return expect(SESSION.read(data), SessionScore, "value")

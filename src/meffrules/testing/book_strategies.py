@@ -25,20 +25,32 @@ _HALF = Fraction(1, 2)
 
 
 def prices(subject: ContractLike | Product = _ANY_STOCK) -> st.SearchStrategy[Decimal]:
-    """Prices on a contract's or product's tick. A spread's or strategy's may be negative."""
+    """Prices on a contract's or product's tick. A spread's or strategy's may be negative.
+
+    >>> is_valid_price("FSANDZ4", find(mt.prices("FSANDZ4"), bool))
+    True
+    """
     product = product_of(subject)
     ticks = st.integers(-20_000, 20_000) if product in LEG_PRODUCT else edgy(0, 20_000)
     return ticks.map(lambda count: from_ticks(count, product))
 
 
 def quotes(subject: ContractLike | Product = _ANY_STOCK) -> st.SearchStrategy[Quote]:
-    """Any quotes on the tick, one-sided and crossed ones too."""
+    """Any quotes on the tick, one-sided and crossed ones too.
+
+    >>> find(mt.quotes("FBBVU4P"), lambda quote: quote.bid is None).bid_size
+    0
+    """
     price, size = st.none() | prices(subject), edgy(0, 100)
     return st.builds(Quote, price, size, price, size)
 
 
 def books(subject: ContractLike | Product = _ANY_STOCK) -> st.SearchStrategy[Book]:
-    """Any books on the tick, up to five levels a side."""
+    """Any books on the tick, up to five levels a side.
+
+    >>> len(find(mt.books("FBBVU4P"), lambda book: book.bids).bids)
+    1
+    """
     side = st.lists(st.tuples(prices(subject), _SIZES), max_size=5)
     return st.builds(Book, side, side)
 
@@ -46,7 +58,12 @@ def books(subject: ContractLike | Product = _ANY_STOCK) -> st.SearchStrategy[Boo
 def books_earning(
     program: Program, contract: ContractLike, credits: int, *, fast_market: bool = False
 ) -> st.SearchStrategy[Book]:
-    """Books, with depth, that earn exactly `credits` on a day when the contract is obliged."""
+    """Books, with depth, that earn exactly `credits` on a day when the contract is obliged.
+
+    >>> book = find(mt.books_earning(STOCK_LP_2024, "FBBVU4P", 2), bool)
+    >>> score_observation(STOCK_LP_2024, "FBBVU4P", book, on=date(2024, 7, 1)).credits
+    2
+    """
     contract = as_contract(contract)
     rule = rule_in_use(program, contract.product, contract.underlying, fast_market=fast_market)
     if rule is None:

@@ -61,7 +61,11 @@ def _roots(product: Product) -> st.SearchStrategy[str]:
 
 @st.composite
 def futures(draw: st.DrawFn, product: Product | None = None) -> Future:
-    """Futures: standard, non-standard and adjusted."""
+    """Futures: standard, non-standard and adjusted.
+
+    >>> find(mt.futures(Product.BONO_FUTURE), bool).underlying
+    'B10'
+    """
     product = draw(_products(product, _FUTURES))
     month, digit = draw(_MONTHS), draw(edgy(0, 9))
     day = None
@@ -91,7 +95,11 @@ def _plain_options(draw: st.DrawFn, product: Product | None) -> Option:
 
 @st.composite
 def options(draw: st.DrawFn, product: Product | None = None) -> Option:
-    """Options: monthly, weekly, non-standard and adjusted."""
+    """Options: monthly, weekly, non-standard and adjusted.
+
+    >>> find(mt.options(Product.IBEX_OPTION), bool).style.value
+    'european'
+    """
     option = draw(_plain_options(product))
     year, month, on_share = option.year, option.month, option.underlying != IBEX_ROOT
     form = draw(st.sampled_from(["monthly", "weekly", "non-standard"]))
@@ -109,7 +117,11 @@ def options(draw: st.DrawFn, product: Product | None = None) -> Option:
 
 @st.composite
 def time_spreads(draw: st.DrawFn, product: Product | None = None) -> TimeSpread:
-    """Time spreads, with legs up to five years apart and across a decade's end."""
+    """Time spreads, with legs up to five years apart and across a decade's end.
+
+    >>> len(find(mt.time_spreads(), bool).legs)
+    2
+    """
     future = LEG_PRODUCT[draw(_products(product, _SPREADS))]
     root, near = draw(_roots(future)), draw(edgy(0, 119))
     months = near, (near + draw(edgy(1, 60))) % 120
@@ -118,7 +130,11 @@ def time_spreads(draw: st.DrawFn, product: Product | None = None) -> TimeSpread:
 
 @st.composite
 def strategy_books(draw: st.DrawFn, product: Product | None = None) -> StrategyBook:
-    """Strategy books: Annex 2's types and others, with and without a delta."""
+    """Strategy books: Annex 2's types and others, with and without a delta.
+
+    >>> find(mt.strategy_books(), bool).code[0]
+    'E'
+    """
     other_kinds = st.text(string.ascii_uppercase + string.digits, min_size=1, max_size=4)
     return StrategyBook(
         draw(_roots(draw(_products(product, _STRATEGIES)))),
@@ -129,7 +145,11 @@ def strategy_books(draw: st.DrawFn, product: Product | None = None) -> StrategyB
 
 
 def contracts(product: Product | None = None) -> st.SearchStrategy[Contract]:
-    """Contracts of one product, or of every family."""
+    """Contracts of one product, or of every family.
+
+    >>> find(mt.contracts(Product.IBEX_FUTURE), bool).underlying
+    'IBX'
+    """
     if product is None:
         return st.one_of(futures(), options(), time_spreads(), strategy_books())
     product = read_choice(product, Product, "product")
@@ -141,13 +161,21 @@ def contracts(product: Product | None = None) -> st.SearchStrategy[Contract]:
 
 
 def codes(product: Product | None = None) -> st.SearchStrategy[str]:
-    """Canonical codes."""
+    """Canonical codes.
+
+    >>> is_valid_code(find(mt.codes(), bool))
+    True
+    """
     return contracts(product).map(lambda contract: contract.code)
 
 
 @st.composite
 def option_strategies(draw: st.DrawFn, kind: StrategyKind | None = None) -> Strategy:
-    """The strategies of Annex 2, with their legs."""
+    """The strategies of Annex 2, with their legs.
+
+    >>> len(find(mt.option_strategies(), bool).legs)
+    2
+    """
     kind = draw(st.sampled_from(StrategyKind)) if kind is None else kind
     *signed_rights, step = SHAPES[kind]
     option = draw(_plain_options(None))
@@ -178,7 +206,11 @@ def option_strategies(draw: st.DrawFn, kind: StrategyKind | None = None) -> Stra
 
 @st.composite
 def invalid_codes(draw: st.DrawFn) -> str:
-    """Near misses: text that is one mistake away from a code."""
+    """Near misses: text that is one mistake away from a code.
+
+    >>> is_valid_code(find(mt.invalid_codes(), bool))
+    False
+    """
     root, digit = draw(st.sampled_from(_SHARE_ROOTS)), draw(edgy(0, 9))
     month, strike = draw(st.sampled_from(MONTH_CODES)), draw(edgy(1, MAX_STRIKE_UNITS))
     no_month = draw(st.sampled_from("IABELORSTY"))

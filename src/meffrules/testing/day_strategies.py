@@ -21,7 +21,11 @@ _NEAR = st.sampled_from([0, 1, -1, 1000, -1000, 2 * SECOND])  # nanoseconds from
 
 
 def programs() -> st.SearchStrategy[Program]:
-    """The shipped programs, as they are and under each named reading."""
+    """The shipped programs, as they are and under each named reading.
+
+    >>> find(mt.programs(), bool) in PROGRAMS
+    True
+    """
     under_readings = [p.with_reading(name) for p in PROGRAMS for name in p.offered_readings]
     return st.sampled_from([*PROGRAMS, *under_readings])
 
@@ -32,6 +36,9 @@ def trading_days(
     """Open days over seven years, on which the program is in force if one is given.
 
     Half days, quarterly expiries, the rolls after them and clock changes come up often.
+
+    >>> MEFF_CALENDAR.is_open(find(mt.trading_days(STOCK_LP_2024), bool))
+    True
     """
     first = (program and program.effective_from) or _FIRST_DAY
     last = (program and program.effective_until) or first + _SPAN
@@ -60,7 +67,11 @@ def _days_between(first: date, last: date, calendar: Calendar) -> st.SearchStrat
 
 @st.composite
 def calendars(draw: st.DrawFn) -> Calendar:
-    """MEFF's calendar with a few extra closures and early closes."""
+    """MEFF's calendar with a few extra closures and early closes.
+
+    >>> len(find(mt.calendars(), lambda calendar: calendar.closed).closed)
+    1
+    """
     days = draw(st.lists(trading_days(), unique=True, max_size=4))
     cut = draw(st.integers(0, len(days)))
     hours = {day: (time(9), time(draw(edgy(10, 17)))) for day in days[cut:]}
@@ -71,7 +82,11 @@ def calendars(draw: st.DrawFn) -> Calendar:
 def times(
     draw: st.DrawFn, day: date | None = None, *, calendar: Calendar = MEFF_CALENDAR
 ) -> datetime:
-    """Times in and around a session, in several zones: on an observation or just beside one."""
+    """Times in and around a session, in several zones: on an observation or just beside one.
+
+    >>> find(mt.times(date(2024, 7, 1)), bool).astimezone(MADRID).date()
+    datetime.date(2024, 7, 1)
+    """
     grid = calendar.session(day or draw(trading_days(calendar=calendar))).grid
     index = draw(
         edgy(0, len(grid)) | st.integers(-2, 4) | st.integers(len(grid) - 3, len(grid) + 2)

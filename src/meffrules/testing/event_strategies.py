@@ -61,7 +61,11 @@ def program_and_day(
 def quote_updates(
     draw: st.DrawFn, day: date | None = None, *, contracts: Sequence[ContractLike] | None = None
 ) -> QuoteUpdate:
-    """Single quote updates, with any book on the tick."""
+    """Single quote updates, with any book on the tick.
+
+    >>> find(mt.quote_updates(contracts=["FBBVU4P"]), bool).contract.code
+    'FBBVU4P'
+    """
     contract = draw(_one_of(contracts))
     return QuoteUpdate(draw(times(day)), contract, draw(quotes(contract) | books(contract)))
 
@@ -70,7 +74,11 @@ def quote_updates(
 def order_updates(
     draw: st.DrawFn, day: date | None = None, *, contracts: Sequence[ContractLike] | None = None
 ) -> OrderUpdate:
-    """Single order updates, removals and client orders among them."""
+    """Single order updates, removals and client orders among them.
+
+    >>> find(mt.order_updates(contracts=["FBBVU4P"]), lambda order: not order.size).size
+    0
+    """
     contract = draw(_one_of(contracts))
     order = draw(st.integers(1, 9)), draw(st.sampled_from(Side)), draw(prices(contract))
     return OrderUpdate(draw(times(day)), contract, *order, draw(edgy(0, 100)), draw(_MOSTLY))
@@ -126,6 +134,10 @@ def update_streams(
 
     `orders` asks for orders only or quotes only. Unless `contracts` are given, a few obliged ones
     are chosen, sometimes with an adjusted series or a wrong expiry beside them.
+
+    >>> stream = find(mt.update_streams(DIVIDEND_MM, date(2024, 7, 1), orders=False), bool)
+    >>> type(stream[0]).__name__
+    'QuoteUpdate'
     """
     chosen = draw(_watched(program, day)) if contracts is None else map(as_contract, contracts)
     stream: list[Update] = []
@@ -161,7 +173,11 @@ def fast_markets(
     *,
     contracts: Sequence[ContractLike] | None = None,
 ) -> FastMarket:
-    """Fast Markets on the underlyings of a program, or of `contracts`. Some have no end yet."""
+    """Fast Markets on the underlyings of a program, or of `contracts`. Some have no end yet.
+
+    >>> find(mt.fast_markets(STOCK_LP_2024, contracts=["FBBVU4P"]), bool).underlying
+    'BBV'
+    """
     program, day = draw(program_and_day(program, day))
     contract = draw(_one_of(contracts or obliged(program, day)))
     return FastMarket(contract.underlying, *draw(_spans(day)))
@@ -175,7 +191,11 @@ def exclusions(
     *,
     contracts: Sequence[ContractLike] | None = None,
 ) -> Exclusion:
-    """Exclusions of every kind, on the market, an underlying or a contract."""
+    """Exclusions of every kind, on the market, an underlying or a contract.
+
+    >>> find(mt.exclusions(STOCK_LP_2024, date(2024, 7, 1)), bool).start.day
+    1
+    """
     program, day = draw(program_and_day(program, day))
     contract = draw(_one_of(contracts or obliged(program, day)))
     scope = draw(st.sampled_from([(None, None), (contract.underlying, None), (None, contract)]))
@@ -190,7 +210,11 @@ def scenarios(
     *,
     orders: bool | None = None,
 ) -> Scenario:
-    """Whole sessions: updates, with windows that fall on the contracts quoted."""
+    """Whole sessions: updates, with windows that fall on the contracts quoted.
+
+    >>> scenario = find(mt.scenarios(DIVIDEND_MM), bool)
+    >>> mt.assert_matches_reference(scenario, scenario.score())
+    """
     program, day = draw(program_and_day(program, day))
     watched = draw(_watched(program, day))
     return Scenario(
@@ -205,13 +229,21 @@ def scenarios(
 def session_scores(
     program: Program | None = None, day: date | None = None
 ) -> st.SearchStrategy[SessionScore]:
-    """Scored sessions."""
+    """Scored sessions.
+
+    >>> find(mt.session_scores(DIVIDEND_MM, date(2024, 7, 1)), bool).hours.observations
+    6180
+    """
     return scenarios(program, day).map(Scenario.score)
 
 
 @st.composite
 def trades(draw: st.DrawFn, program: Program | None = None, day: date | None = None) -> Trade:
-    """Own and client trades: in obliged contracts, and in any other future or option."""
+    """Own and client trades: in obliged contracts, and in any other future or option.
+
+    >>> find(mt.trades(STOCK_LP_2024), bool).quantity >= 1
+    True
+    """
     program, day = draw(program_and_day(program, day))
     contract = draw(_one_of(obliged(program, day)) | _one_of(None))
     return Trade(draw(times(day)), contract, draw(edgy(1, 5_000)), draw(_MOSTLY))
@@ -223,12 +255,20 @@ def _amounts(most: int, places: int) -> st.SearchStrategy[Decimal]:
 
 @st.composite
 def tariffs(draw: st.DrawFn) -> Tariff:
-    """Invented tariffs, with and without a minimum and a maximum."""
+    """Invented tariffs, with and without a minimum and a maximum.
+
+    >>> find(mt.tariffs(), bool).fee(1) >= 0
+    True
+    """
     low, high = sorted((draw(_amounts(500, 2)), draw(_amounts(50_000, 2))))
     limits = draw(st.sampled_from([None, low])), draw(st.sampled_from([None, high]))
     return Tariff(draw(_amounts(1_000, 3)), *limits)
 
 
 def dividends() -> st.SearchStrategy[Dividend]:
-    """Ordinary and extraordinary dividends."""
+    """Ordinary and extraordinary dividends.
+
+    >>> find(mt.dividends(), bool).amount >= 0
+    True
+    """
     return st.builds(Dividend, trading_days(), _amounts(2_000_000, 6), _MOSTLY)

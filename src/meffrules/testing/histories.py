@@ -53,16 +53,18 @@ class OrderHistory:
 
     `reports` holds pending and rejected requests, immediate orders, repeats, busts and corrections.
     A feed handler is right if it gets `updates`' credits and `trades`' quantities from them.
+
+    Attributes:
+        day: The session.
+        reports: Each execution report, as a named tuple.
+        updates: The true states of the member's own orders, by `order_id`.
+        trades: The trades that truly stand.
     """
 
     day: date
-    """The session."""
     reports: tuple[Report, ...]
-    """Each execution report, as a named tuple."""
     updates: tuple[OrderUpdate, ...]
-    """The true states of the member's own orders, by `order_id`."""
     trades: tuple[Trade, ...]
-    """The trades that truly stand."""
 
     @property
     def own_accounts(self) -> frozenset[str]:

@@ -161,7 +161,7 @@ def order_histories(
 ) -> OrderHistory:
     """A day of orders near a program's rules, as reported and as they truly were.
 
-    >>> history = find(order_histories(STOCK_LP_2024), lambda history: history.trades)
+    >>> history = find(mt.order_histories(STOCK_LP_2024), lambda history: history.trades)
     >>> read = trades_from(history.rows(), own_accounts=history.own_accounts)
     >>> [trade.quantity for trade in read] == [trade.quantity for trade in history.trades]
     True
@@ -182,8 +182,8 @@ def order_histories(
 def fix_logs(draw: st.DrawFn, history: OrderHistory) -> bytes:
     """A history as the common engines save it: in any version, separator and line prefix.
 
-    >>> history = find(order_histories(STOCK_LP_2024), lambda history: history.trades)
-    >>> log = read_fix(find(fix_logs(history), bool), own_accounts=history.own_accounts)
+    >>> history = find(mt.order_histories(STOCK_LP_2024), lambda history: history.trades)
+    >>> log = read_fix(find(mt.fix_logs(history), bool), own_accounts=history.own_accounts)
     >>> len(log.trades) == len(history.trades)
     True
     """

@@ -39,7 +39,12 @@ def reference_credits(
     fast_market: bool = False,
     calendar: Calendar = MEFF_CALENDAR,
 ) -> int:
-    """What one observation earns."""
+    """What one observation earns.
+
+    >>> quote = Quote("9.50", 25, "9.53", 25)
+    >>> mt.reference_credits(STOCK_LP_2024, "FBBVU4P", quote, on=date(2024, 7, 1))
+    2
+    """
     contract = as_contract(contract)
     if not any(_serves(contract, o, program) for o in obligations(program, on, calendar=calendar)):
         return 0
@@ -47,7 +52,11 @@ def reference_credits(
 
 
 def reference_tallies(scenario: Scenario) -> dict[str, Tally]:
-    """A session's tally for each underlying, by root, or by name where it has none."""
+    """A session's tally for each underlying, by root, or by name where it has none.
+
+    >>> mt.reference_tallies(mt.Scenario(DIVIDEND_MM, "2024-07-01"))["SAN"]
+    Tally(possible=18540, met=0, credits=0, excused=0)
+    """
     tallies: dict[str, Tally] = {}
     for obligation, found in reference_observations(scenario).items():
         earned = [credits for credits in found if credits is not None]

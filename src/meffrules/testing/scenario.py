@@ -31,20 +31,22 @@ class Scenario:
     """Everything that one session is scored from.
 
     It prints as code: paste it after `from meffrules import *` and an import of `Scenario`.
+
+    Attributes:
+        program: The program to score under.
+        day: The session. It may be given as ISO text.
+        updates: The day's updates, in time order.
+        fast_markets: The Fast Markets declared.
+        exclusions: The exclusions declared.
+        calendar: The calendar that gives the day's hours.
     """
 
     program: Program
-    """The program to score under."""
     day: date = field(converter=_read_day)
-    """The session. It may be given as ISO text."""
     updates: Sequence[QuoteUpdate | OrderUpdate] = ()
-    """The day's updates, in time order."""
     fast_markets: Sequence[FastMarket] = ()
-    """The Fast Markets declared."""
     exclusions: Sequence[Exclusion] = ()
-    """The exclusions declared."""
     calendar: Calendar = MEFF_CALENDAR
-    """The calendar that gives the day's hours."""
 
     @staticmethod
     def at(text: str) -> datetime:

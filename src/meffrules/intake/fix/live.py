@@ -23,7 +23,7 @@ class FixReader:
     >>> reader = FixReader()
     >>> reader.feed(b"8=FIX.4.4|9=44|35=f|55=FBBVU4P|326=23|60=20240701-")
     []
-    >>> (window,) = reader.feed(b"08:00:00|10=000|")
+    >>> (window,) = reader.feed(b"08:00:00|10=232|")
     >>> window.underlying, window.end
     ('BBV', None)
     """

@@ -29,18 +29,21 @@ _REPORTS_AT_ONCE = 100
 
 @frozen(repr=False)
 class FixLog:
-    """What a FIX log held. `score_member` takes it whole. Print it to see how it was read."""
+    """What a FIX log held. `score_member` takes it whole. Print it to see how it was read.
+
+    Attributes:
+        updates: The orders' states, in time order.
+        trades: The trades that stand.
+        fast_markets: The Fast Markets that were announced. An order log may have none.
+        exclusions: The halts, auctions and exceptional circumstances that were announced.
+        summary: What became of each message.
+    """
 
     updates: Table[OrderUpdate]
-    """The orders' states, in time order."""
     trades: Records[Trade]
-    """The trades that stand."""
     fast_markets: tuple[FastMarket, ...]
-    """The Fast Markets that were announced. An order log may have none."""
     exclusions: tuple[Exclusion, ...]
-    """The halts, auctions and exceptional circumstances that were announced."""
     summary: Summary
-    """What became of each message."""
 
     def __iter__(self) -> Iterator[object]:
         return iter((self.updates, *self.trades, *self.fast_markets, *self.exclusions))
@@ -75,8 +78,8 @@ def read_fix(
     whose an order is. `symbols` and `skip_unknown` are as in `quotes_from`.
 
     >>> log = read_fix(
-    ...     "8=FIX.4.4|9=83|35=8|37=1|17=E1|150=F|39=2|55=FBBVU4P|54=1|32=25|151=0|"
-    ...     "60=20240701-08:00:00|10=000|"
+    ...     "8=FIX.4.4|9=92|35=8|37=1|17=E1|150=F|39=1|55=FBBVU4P|54=1|44=9.50|"
+    ...     "31=9.50|32=5|151=20|60=20240701-08:00:00|10=048|"
     ... )
     >>> log
     <FixLog: 1 order update, 1 trade, 0 Fast Markets, 0 exclusions>
