@@ -1,0 +1,114 @@
+"""The manual's tables, written from the code. Run this module to print them afresh."""
+
+from meffrules import DIVIDEND_LP_2020, DIVIDEND_MM, DIVIDEND_PLUS_MM, STOCK_LP_2024
+from meffrules.intake import accounts, cells, kinds, senses, vocabulary
+
+
+def table(header, rows):
+    lines = [" | ".join(map(str, row)) for row in [header, *rows]]
+    first, *rest = (f"| {line} |".replace("|  |", "| |") for line in lines)
+    return "\n".join([first, "|---" * len(header) + "|", *rest])
+
+
+def stocks():
+    rows = [
+        (
+            f"**{row.name}**" if row.mandatory else row.name,
+            row.root or "unknown",
+            row.rule.max_spread,
+            row.rule.improved_spread,
+            row.rule.min_size,
+        )
+        for row in STOCK_LP_2024.rows
+    ]
+    return table(("Underlying", "Root", "Maximum spread", "Improved spread", "Lots"), rows)
+
+
+def tiers():
+    rows = [(f"{tier.lower_bound:,}", tier.fee) for tier in STOCK_LP_2024.benefit.tiers]
+    return table(("Daily average of credits, from", "EUR a contract"), rows)
+
+
+def dividends():
+    plus = {row.root for row in DIVIDEND_PLUS_MM.rows}
+    rows = [
+        (
+            row.name,
+            row.root,
+            row.group,
+            row.rule.max_spread,
+            row.rule.min_size,
+            f"{DIVIDEND_MM.row(row.root).rule.band * 100}%",
+            f"{DIVIDEND_PLUS_MM.row(row.root).rule.band * 100}%" if row.root in plus else "",
+        )
+        for row in DIVIDEND_LP_2020.rows
+    ]
+    return table(("Underlying", "Root", "Group", "Spread", "Lots", "Band", "Plus band"), rows)
+
+
+def headers():
+    tables = {
+        "quotes": kinds.QUOTES,
+        "orders": kinds.ORDERS,
+        "trades": kinds.TRADES,
+        "prices": kinds.PRICES,
+        "Fast Markets": kinds.FAST_MARKETS,
+        "exclusions": kinds.EXCLUSIONS,
+        "credits": kinds.CREDITS,
+    }
+    found = {}
+    for name, kind in tables.items():
+        for field, known in kind.headers.items():
+            found.setdefault((field, ", ".join(known)), []).append(name)
+        for field in kind.by_values:
+            if (sense := senses.SENSES.get(field)) and sense.headers:
+                found.setdefault((field, sense.headers), []).append(name)
+    rows = [
+        (f"`{field}`", ", ".join(names), known.replace("*", "…"))
+        for (field, known), names in found.items()
+    ]
+    return table(("Field", "In", "Headers"), rows)
+
+
+def events():
+    columns = (
+        vocabulary.EVENTS,
+        vocabulary.EXEC_TYPES,
+        vocabulary.ORDER_STATUSES,
+        vocabulary.FEED_LETTERS,
+    )
+    rows = [
+        (event.name.lower().replace("_", " "), *(known.listed.get(event, "") for known in columns))
+        for event in vocabulary.EVENTS.listed
+    ]
+    return table(("Meaning", "Words", "ExecType", "OrdStatus", "Feeds"), rows)
+
+
+def other_words():
+    lives = ("rests", "rests, and outlives the day", "never rests", "rests once triggered")
+    fields = [
+        ("side", vocabulary.SIDES, str),
+        ("time_in_force", vocabulary.TIMES_IN_FORCE, lives.__getitem__),
+        ("order_type", vocabulary.ORDER_TYPES, lives.__getitem__),
+        ("own_account", accounts.ACCOUNT_WORDS, ("a client's", "own").__getitem__),
+        (
+            "own_account",
+            accounts.CAPACITY_CODES,
+            lambda own: f"{'an own' if own else 'a client'} capacity",
+        ),
+        ("own_account", vocabulary.FLAGS, ("no", "yes").__getitem__),
+        ("row_type", vocabulary.ROW_TYPES, ("a trade among quotes", "a quote").__getitem__),
+        ("kind", cells.EXCLUSION_KINDS, str),
+    ]
+    rows = [
+        (f"`{field}`", say(meaning), words)
+        for field, known, say in fields
+        for meaning, words in known.listed.items()
+    ]
+    return table(("Field", "Meaning", "Words"), rows)
+
+
+PAGES = {"programs.md": (stocks, tiers, dividends), "words.md": (headers, events, other_words)}
+
+if __name__ == "__main__":
+    print(*(write() for tables in PAGES.values() for write in tables), sep="\n\n")
