@@ -209,3 +209,10 @@ def test_rows_go_into_a_spreadsheet_and_text_stays_text():
     assert not [value for kind, value in cells if kind == "f"]
     assert {("s", f"'{name}"), ("s", "'@x\\x07"), ("d", datetime(2024, 7, 1, 12))} <= cells
     assert fees.rows()[0]["time"] == NOON
+
+
+def test_another_programs_updates_do_not_hide_that_none_came_for_this_one():
+    updates = july_updates(DIVIDEND_LP_2020, {"SAN": 6180})
+    stocks, dividends = score_member([STOCK_LP_2024, DIVIDEND_LP_2020], 2024, 7, updates).months
+    assert stocks.headline == "Not fulfilled. Nothing was ever shown in its contracts."
+    assert "Nothing" not in dividends.headline

@@ -253,3 +253,29 @@ def test_advice_earns_more_and_never_crosses_the_fair_value(case, tenths, data):
         book = status.advice.book
         assert score_observation(program, contract, book, on=DAY).credits > status.score.credits
         assert book.bids[0][0] <= fair <= book.asks[0][0]
+
+
+def test_a_supposed_month_is_not_scored_again():
+    updates = [QuoteUpdate(at("09:00"), BBVA, TIGHT)]
+    supposed = what_if(score_month(STOCK_LP_2024, 2024, 7, updates), updates, extra_lots=1)
+    with refused("came from what_if"):
+        what_if(supposed, updates, ticks_tighter=1)
+
+
+def test_a_moment_credits_no_series_that_does_not_count():
+    updates = [QuoteUpdate(at("09:00"), f"{BBVA}104", TIGHT)]
+    halt = Exclusion("halt", at("09:00"), at("11:00"), contract=f"{BBVA}104")
+
+    def notes(program, **windows):
+        return str(explain_at(program, BBVA, at("10:00"), updates, **windows))
+
+    assert "better series" in notes(STOCK_LP_2024)
+    assert "better series" not in notes(STOCK_LP_2024, exclusions=[halt])
+    assert "better series" not in notes(STOCK_LP_2024.with_reading("standard-series-only"))
+
+
+def test_a_moment_lists_an_exclusion_that_is_not_excused():
+    outage = Exclusion("member-technical", at("09:00"), at("11:00"))
+    moment = explain_at(STOCK_LP_2024, BBVA, at("10:00"), [], exclusions=[outage])
+    assert (moment.reason, moment.windows) == ("no-quote", (outage,))
+    assert "does not excuse" in str(moment)

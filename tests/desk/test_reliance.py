@@ -3,8 +3,10 @@
 import json
 from datetime import date, time, timedelta
 from decimal import Decimal
+from fractions import Fraction
 from uuid import UUID
 
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -312,3 +314,49 @@ def test_an_update_stamped_just_after_the_callers_clock():
     assert status.obligation("Puig").contract is None
     with refused("several", "FSANDZ5"):
         Monitor(DIVIDEND_MM, DAY).status(at("10:00")).obligation("Santander")
+
+
+def test_an_earlier_sessions_exclusion_stays_in_force():
+    halt = Exclusion("halt", at("00:00", JULY[1]), at("00:00", JULY[3]), "BBV")
+    first = Monitor(STOCK_LP_2024, JULY[0])
+    first.update(halt)
+    second = Monitor(STOCK_LP_2024, JULY[1], earlier=[first.close()])
+    status = second.status(at("10:00", JULY[1]))
+    assert status.obligation("BBVA").excused
+    assert status.outlook("BBVA").remaining == 20 * 6180
+    with refused("`earlier`"):
+        second.withdraw(halt)
+
+
+def test_slack_heeds_each_shares_own_test():
+    program = DIVIDEND_LP_2020.with_reading("discount-per-underlying")
+    roots = [row.root for row in program.rows]
+    month = july(each(roots), program, on={day: {"SAN": 0} for day in JULY[:4]}, through=JULY[3])
+    status = Monitor(program, JULY[4], earlier=month.sessions).status(at("08:00", JULY[4]))
+    assert (status.slack, status.deciding) == (23 * 6180 // 5 - 4 * 6180, ("SAN",))
+
+
+def test_a_pool_is_open_although_a_light_elective_could_spoil_it():
+    program, electives = STOCK_LP_2024.with_reading("pooled-presence"), ["CAB", "IAG", "AMS", "ELE"]
+    halt = Exclusion("halt", at("00:00"), at("00:00", JULY[-1]), "FER")
+    met = each(SIX, 4326) | each(electives, 5902)
+    month = july(met, program, through=JULY[-2], exclusions=[halt])
+    assert plan_month(month).prospect == "open"
+    status = Monitor(program, JULY[-1], earlier=month.sessions).status(at("08:00", JULY[-1]))
+    spare = 22 * sum(met.values()) + 10 * 6180 - 23 * 6180 * 8
+    assert status.slack == spare // 10
+
+
+def test_a_plan_says_where_it_has_no_pace():
+    halt = Exclusion("halt", at("00:00"), at("23:00"), "BBV")
+    plan = plan_month(july(each(TEN), through=DAY, exclusions=[halt]))
+    assert plan.without_pace == ("BBV",)
+    assert "No pace is known for BBVA" in str(plan)
+
+
+def test_fair_values_may_be_a_series_but_not_absurd():
+    monitor = Monitor(STOCK_LP_2024, DAY)
+    status = monitor.status(at("10:00"), fair=pd.Series({"BBVA": 9.513, "SAN": 4.0}))
+    assert status.obligation("BBVA").advice.book.bids[0][1] == 25
+    with refused("too large"):
+        monitor.status(at("10:00"), fair={"BBVA": Fraction(10**30)})

@@ -37,7 +37,7 @@ def expect_all(values: object, kind: type[T], what: str) -> tuple[T, ...]:
 
 def pairs(values: object, what: str, shape: str) -> Iterator[tuple[Any, Any]]:
     """The items of a mapping, or of a collection of pairs."""
-    for item in values.items() if isinstance(values, Mapping) else each(values, what):
+    for item in items() if (items := getattr(values, "items", None)) else each(values, what):
         try:
             first, second = each(item, what)
         except ValueError:

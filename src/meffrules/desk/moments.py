@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from meffrules._base.text import counted, table
 from meffrules.calendar.instants import day_of, day_span, to_instant, to_time
@@ -15,9 +15,9 @@ from meffrules.contracts.prices import from_ticks
 from meffrules.market.books import EMPTY_BOOK, Book, Level, TickBook, book_in_prices
 from meffrules.market.order_book import OrderBook
 from meffrules.market.updates import OrderUpdate, QuoteUpdate
-from meffrules.market.windows import Exclusion, FastMarket, Window
+from meffrules.market.windows import Exclusion, ExclusionKind, FastMarket, Window
 from meffrules.programs.judges import deciding_levels, judge_for
-from meffrules.programs.obligations import Mismatch, Obligation, roster_for
+from meffrules.programs.obligations import Mismatch, Obligation, Roster, roster_for
 from meffrules.programs.program import Program
 from meffrules.programs.quote_rules import QuoteRule
 from meffrules.programs.reasons import Reason
@@ -97,7 +97,8 @@ def explain_at(
     contract, instant = as_contract(contract), to_instant(at, "at")
     roster = roster_for(program, day_of(instant), calendar)
     found, product, grid = roster.locate(contract), contract.product, roster.hours.grid
-    covers = Declared(roster, read_windows(fast_markets, exclusions)).covers
+    declared = read_windows(fast_markets, exclusions)
+    covers = Declared(roster, declared).covers
     books = _books_at(
         updates, found.label if isinstance(found, Obligation) else contract.code, instant
     )
@@ -130,7 +131,14 @@ def explain_at(
         credits, reason = 0, Reason.NOT_EXCUSED
     elif instant not in grid:
         notes.append("No observation fell at that very moment: they are 5 seconds apart.")
-    others = {code: score_book(rule, product, b).credits for code, b in books.items()}
+    unexcused = _unexcused(roster, found, declared, instant)
+    notes += (f"{_sentence(window)} The program does not excuse it." for window in unexcused)
+    stopped = {window.contract for window in cover.suspensions if instant in window.span}
+    others = {
+        code: score_book(rule, product, other).credits
+        for code, other in books.items()
+        if (series := parse_code(code)) not in stopped and roster.locate(series) == found
+    }
     notes += (
         f"The book in {code} was worth {counted(worth, 'credit')}, and the better series counts."
         for code, worth in others.items()
@@ -147,7 +155,7 @@ def explain_at(
         book_in_prices(book, product),
         rule,
         (bid, ask),
-        windows,
+        windows + unexcused,
         tuple(notes),
     )
 
@@ -156,6 +164,23 @@ def _in_force(cover: Cover, contract: Contract, instant: int) -> tuple[Window, .
     own = (window for window in cover.suspensions if window.contract == contract)
     windows: list[Window] = [*cover.fast_markets, *cover.exclusions, *own]
     return tuple(window for window in windows if instant in window.span)
+
+
+def _unexcused(
+    roster: Roster, obligation: Obligation, declared: list[Window], instant: int
+) -> tuple[Window, ...]:
+    """The exclusions on an obligation at an instant that are of kinds its program ignores."""
+    program = roster.program
+    if not any(isinstance(window, Exclusion) for window in declared):
+        return ()
+    lenient = evolve(program, excuses=ExclusionKind, readings=())
+    every, own = (
+        Declared(Roster(p, roster.hours, roster.obligations), declared)
+        .covers[obligation]
+        .exclusions
+        for p in (lenient, program)
+    )
+    return tuple(window for window in every if window not in own and instant in window.span)
 
 
 def _sentence(window: Window) -> str:

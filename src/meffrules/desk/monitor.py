@@ -28,7 +28,7 @@ from meffrules.programs.program import Program
 from meffrules.programs.quote_rules import QuoteRule
 from meffrules.programs.reasons import EXCUSED, Reason
 from meffrules.programs.verdict_rules import DailyPresence
-from meffrules.scoring.declared import Cover, Declared, in_order
+from meffrules.scoring.declared import Cover, Declared, in_order, touches
 from meffrules.scoring.evaluation import control_period, evaluate_month
 from meffrules.scoring.observation import score_book
 from meffrules.scoring.recorder import Recorder
@@ -56,8 +56,9 @@ class MonitorState(NamedTuple):
 class Monitor:
     """Takes a day's events one by one, and says at any moment what is earning and what to do.
 
-    `earlier` is the month's sessions before this one, which a monthly outlook needs. Windows may
-    come at any time: long after the fact, or for later days. Share it between threads under a lock.
+    `earlier` is the month's sessions before this one, which a monthly outlook needs. Their
+    exclusions stay in force. Windows may come at any time: long after the fact, or for later days.
+    Share it between threads under a lock.
 
     >>> nine = datetime(2024, 7, 1, 9, tzinfo=MADRID)
     >>> monitor = Monitor(STOCK_LP_2024, nine.date())
@@ -79,8 +80,9 @@ class Monitor:
         self._earlier = None if earlier is None else expect_all(earlier, SessionScore, "earlier")
         self._so_far = _tallies_before(program, day, self._earlier, calendar)
         self._quoted_earlier = quoted_in(self._earlier or ())
-        self._windows: set[Window] = set()
-        self._declared = Declared(self._ledger.roster)
+        self._inherited = {window for s in self._earlier or () for window in s.exclusions}
+        self._windows: set[Window] = {w for w in self._inherited if touches(w, day_span(day))}
+        self._declared = Declared(self._ledger.roster, self._windows)
         self._other_days: Standing | None = None
 
     def update(self, event: QuoteUpdate | OrderUpdate | FastMarket | Exclusion) -> None:
@@ -100,6 +102,10 @@ class Monitor:
 
     def withdraw(self, window: FastMarket | Exclusion) -> None:
         """Take back a window that was declared in error."""
+        if isinstance(window, Exclusion) and window in self._inherited:
+            raise InputError(
+                f"{show(window)} is part of a session in `earlier`; score that one without it"
+            )
         if not isinstance(window, FastMarket | Exclusion) or window not in self._windows:
             raise InputError(f"{show(window)} was never declared; pass the window as it was given")
         self._windows.remove(window)
@@ -114,7 +120,7 @@ class Monitor:
         instant, roster = self._read_moment(at), self._ledger.roster
         fairs = {
             obligation_named(name, roster.program, roster.obligations): value
-            for name, value in pairs(fair or {}, "fair", "{contract: value}")
+            for name, value in pairs(() if fair is None else fair, "fair", "{contract: value}")
         }
         past = observations_before(roster.hours.grid, instant + 1)
         left = roster.hours.observations - past
@@ -183,7 +189,7 @@ class Monitor:
             later = (
                 () if isinstance(program.verdict, DailyPresence) else days[days.index(day) + 1 :]
             )
-            declared = {*self._windows, *(w for s in self._earlier or () for w in s.exclusions)}
+            declared = self._windows | self._inherited
             exclusions = [window for window in declared if isinstance(window, Exclusion)]
             self._other_days = standing_before(program, self._so_far, later, exclusions, calendar)
         worst = {key: tally + today[key] for key, tally in self._other_days.worst.items()}

@@ -97,12 +97,25 @@ class Standing(NamedTuple):
 
     def best(self, skipped: int = 0) -> dict[str, Tally]:
         remaining = self.remaining(skipped)
-        return {key: tally + Tally(met=remaining[key]) for key, tally in self.worst.items()}
+        best = {key: tally + Tally(met=remaining[key]) for key, tally in self.worst.items()}
+        is_pooled = Reading.POOLED_PRESENCE in self.program.readings
+        return self._for_the_pool(best) if is_pooled else best
+
+    def _for_the_pool(self, best: dict[str, Tally]) -> dict[str, Tally]:
+        """An elective with few observations can push a weightier one out, so it may stay idle."""
+        program, tried = self.program, dict(best)
+        while not (pool := verdicts_on(program, tried)[0]).fulfilled:
+            electives = (key for key in pool.underlyings if not program.row(key).mandatory)
+            lightest = min(electives, key=lambda key: tried[key].possible, default=None)
+            if lightest is None or tried[lightest] == self.worst[lightest]:
+                return best
+            tried[lightest] = self.worst[lightest]
+        return tried
 
     def forecast(self) -> tuple[tuple[Outlook, ...], Prospect | None]:
         """Each verdict's outlook, and the whole month's where it has a single verdict."""
         program, best, outlooks = self.program, self.best(), []
-        ends = (verdicts_on(program, tallies) for tallies in (self.worst, best))
+        ends = (_tests(program, tallies) for tallies in (self.worst, best))
         for low, high in zip(*ends, strict=True):
             prospect = _prospect(low.fulfilled, high.fulfilled)
             met = sum(self.worst[underlying].met for underlying in high.underlyings)
@@ -122,24 +135,35 @@ class Standing(NamedTuple):
     def slack(self) -> tuple[int, tuple[str, ...]]:
         """How many moments can pass with nothing shown, and the underlyings that set that."""
         program, moments = self.program, sum(stretch.length for stretch in self.ahead)
-        at_best = verdicts_on(program, self.best())
+        at_best = _tests(program, self.best())
         in_reach = {verdict.subject for verdict in at_best if verdict.fulfilled}
 
         def fails(skipped: int) -> bool:
             tallies = self.best(skipped)
             if isinstance(program.verdict, MonthlyPresence):
                 return not is_fulfilled(program, program.verdict, tallies)
-            kept = {v.subject for v in verdicts_on(program, tallies) if v.fulfilled}
+            kept = {v.subject for v in _tests(program, tallies) if v.fulfilled}
             return kept != in_reach or (not kept and any(v.tally.possible for v in at_best))
 
-        first = bisect_left(range(moments + 1), True, key=fails)
+        first = 0 if fails(0) else bisect_left(range(moments + 1), True, key=fails)
         if first > moments:
             return moments, ()
-        failing = shortfalls(program, verdicts_on(program, self.best(first)))
+        failing = shortfalls(program, _tests(program, self.best(first)))
         if first:
             failing = [v for v in failing if v.subject in in_reach]
         slack = first - 1 if first else min([-1, *(verdict.margin for verdict in failing)])
         return slack, tuple(u for verdict in failing for u in _culprits(program, verdict))
+
+
+def _tests(program: Program, tallies: Mapping[str, Tally]) -> tuple[Verdict, ...]:
+    """The verdicts, and each share's own test where its discount needs one."""
+    verdicts = verdicts_on(program, tallies)
+    if Reading.DISCOUNT_PER_UNDERLYING not in program.readings:
+        return verdicts
+    return verdicts + tuple(
+        Verdict(row.name, (row.underlying,), tallies[row.underlying], program.verdict.threshold)
+        for row in program.underlyings
+    )
 
 
 def shortfalls(program: Program, verdicts: tuple[Verdict, ...]) -> list[Verdict]:

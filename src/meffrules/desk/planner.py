@@ -75,6 +75,8 @@ class Plan:
         projected_average: The daily average at the month's end, if each possible observation earns
             as it has so far.
         tiers: One for each fee tier.
+        without_pace: The underlyings that were excused throughout so far. They are projected to
+            earn nothing, so a plan names them where it needs them.
     """
 
     program: Program
@@ -84,6 +86,7 @@ class Plan:
     underlyings_lacking: int
     projected_average: Fraction
     tiers: tuple[TierPlan, ...]
+    without_pace: tuple[str, ...]
     _quoted: frozenset[str] = field(eq=False)
     _ignores_limits: bool = field(eq=False)
 
@@ -108,6 +111,9 @@ class Plan:
         shown = {row.underlying for row in rows_to_show(self.program, self._quoted)}
         lines = [f"{self.program}: {counted(self.sessions_left, 'session')} left{month}"]
         lines += (f"  {outlook}" for outlook in shown_outlooks(self.outlooks, shown))
+        if self.without_pace:
+            names = some([self.program.row(key).name for key in self.without_pace])
+            lines.append(f"No pace is known for {names}, excused so far, so none is assumed.")
         if self.underlyings_lacking:
             more = counted(self.underlyings_lacking, "more underlying")
             lines.append(f"At this pace the month fails: it needs {more} at the threshold.")
@@ -201,6 +207,7 @@ def plan_month(
         pace.lacking(),
         average,
         tuple(map(plan, tiers)),
+        tuple(key for key, tally in month.tallies.items() if tally.excused and not tally.possible),
         quoted_in(month.sessions),
         has_limits and volume is not None,
     )

@@ -9,7 +9,7 @@ from typing import Any
 
 from meffrules._base.checks import read_flag
 from meffrules._base.errors import InputError, show
-from meffrules._base.exact import Number, read_amount, read_count
+from meffrules._base.exact import MAX_NUMBER, Number, read_amount, read_count
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.contracts.parser import ContractLike, as_contract
 from meffrules.contracts.prices import STEPS, from_ticks
@@ -62,6 +62,8 @@ def quote_around(
 def fair_in_ticks(fair: Number | Fraction, product: Product) -> Fraction:
     """It may lie between ticks. A float that all but equals a tick is on it."""
     exact = fair if isinstance(fair, Fraction) else Fraction(read_amount(fair, "fair"))
+    if exact > MAX_NUMBER:
+        raise InputError(f"fair {show(fair)} is too large; pass at most {MAX_NUMBER:,}")
     ticks = exact / Fraction(STEPS[product])
     if isinstance(fair, float) and abs(ticks - round(ticks)) < _FLOAT_NOISE:
         ticks = Fraction(round(ticks))

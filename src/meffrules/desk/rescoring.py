@@ -6,6 +6,8 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+from attrs import evolve
+
 from meffrules._base.checks import each, expect
 from meffrules._base.errors import InputError
 from meffrules._base.exact import read_count
@@ -62,7 +64,8 @@ def what_if(
             if obligation.contract and obligation.name in added:
                 book = centred(judge_for(obligation.rule, obligation.product), _ANY_PRICE, 1)
                 ledger.suppose(obligation, obligation.contract, book)
-    return rescored(month, recorder, updates)
+    is_supposed = bool(tighter or extra or added)
+    return evolve(rescored(month, recorder, updates), is_supposed=is_supposed)
 
 
 def recorder_for(month: MonthResult, program: Program, judge: Any = CaseJudge) -> MonthRecorder:
@@ -77,6 +80,11 @@ def recorder_for(month: MonthResult, program: Program, judge: Any = CaseJudge) -
 
 
 def rescored(month: MonthResult, recorder: MonthRecorder, updates: Updates) -> MonthResult:
+    if month.is_supposed:
+        raise InputError(
+            "the month came from what_if, so its updates would not give it again; pass the real "
+            "month, with every change in one call"
+        )
     recorder.feed(updates)
     windows: list[Window] = [w for s in month.sessions for w in s.fast_markets + s.exclusions]
     other = recorder.result([*windows, *month.exclusions_ahead])

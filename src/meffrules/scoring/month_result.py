@@ -57,7 +57,7 @@ class MonthResult:
         calendar: The calendar that it was scored on.
         exclusions_ahead: Those already declared for the days left.
 
-    Internal, and not promised: `pooled`, `tallies`.
+    Internal, and not promised: `pooled`, `is_supposed`, `tallies`.
     """
 
     program: Program
@@ -69,6 +69,7 @@ class MonthResult:
     calendar: Calendar
     exclusions_ahead: tuple[Exclusion, ...] = ()
     pooled: "MonthResult | None" = field(default=None, eq=False)
+    is_supposed: bool = field(default=False, eq=False)
     tallies: dict[str, Tally] = field(init=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
@@ -274,6 +275,9 @@ def reservations(month: MonthResult) -> list[str]:
         lines.append(f"Its sessions cannot tell what {' or '.join(untold)} would do.")
     if silent := month.silent_days:
         lines.append(f"No update came on {counted(len(silent), 'day')}.")
+    is_possible = any(tally.possible for tally in month.tallies.values())
+    if len(silent) < len(month.sessions) and is_possible and not quoted_in(month.sessions):
+        lines.append("Nothing was ever shown in its contracts.")
     days = [*(session.day for session in month.sessions), *month.days_left]
     before, after = month.calendar.previous_trading_day, month.calendar.next_trading_day
     if (program.effective_from and before(days[0]).month == month.month) or (
