@@ -223,7 +223,7 @@ def numbered(*numbers, resent=()):
         (LOG + numbered(1, 4, 2, 9, resent=[2]), ["gaps of 5 messages"]),
         (LOG + numbered(1, 3, 1, 2), ["gaps of 1 message"]),
         (LOG + encoded("AE") * 2, ["2 Trade Capture Reports"]),
-        (LOG + encoded("i", f"55=FSANU4P 55={BBVA} 55=X"), ["1 contract", "FSANU4P"]),
+        (LOG + encoded("i", f"55=FSANU4P 55={BBVA} 55=X"), ["2 contracts", "FSANU4P", "X"]),
         (LOG + report("09:00:00", "1=00P 150=8"), ["own_accounts"]),
         (LOG + report("09:00:00", "44= 40="), ["market order"]),
         (LOG + report("09:00:00", "37=9 44=9.99 59=1"), ["1 good-till-cancel"]),

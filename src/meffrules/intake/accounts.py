@@ -24,7 +24,7 @@ CODES_ALONE = (
 _CLIENT = re.compile("client|customer|tercero|ajena|agency")
 _BEFORE_A_NEGATION = re.compile("^(?:cuenta|is|es)")
 _NEGATIONS = ("non", "not", "nota", "notan", "no", "noes", "node", "sin")
-_CAPACITY_HEADER = re.compile("capaci|rule80a|^528$")
+_CAPACITY_HEADER = re.compile("capaci|rule80a|^528$|^47$")
 _KIND_HEADER = re.compile("type|tipo|tercero|ajena")
 
 

@@ -27,8 +27,10 @@ EXCLUSION_KINDS = Vocabulary(
     {
         ExclusionKind.AUCTION: "auction, opening auction, volatility auction, intraday auction, "
         "subasta",
-        ExclusionKind.HALT: "halt, interrupción, suspensión",
-        ExclusionKind.EXCEPTIONAL: "exceptional, excepcional, circunstancias excepcionales",
+        ExclusionKind.HALT: "halt, trading halt, interrupción, interrupción de negociación, "
+        "suspensión",
+        ExclusionKind.EXCEPTIONAL: "exceptional, exceptional circumstances, excepcional, "
+        "circunstancias excepcionales",
         ExclusionKind.MEMBER_TECHNICAL: "member technical, problemas técnicos",
     }
 )
@@ -69,7 +71,10 @@ def read_side(cell: object) -> Side:
 def read_kind(cell: object) -> ExclusionKind:
     kind = EXCLUSION_KINDS.get("subasta" if fold(str(cell)).startswith("subasta") else cell)
     if kind is None:
-        raise InputError(f"it is no kind of exclusion; write {', '.join(ExclusionKind)}")
+        raise InputError(
+            f"it is no kind of exclusion; write {', '.join(ExclusionKind)}, or translate it with "
+            "`words`"
+        )
     return kind
 
 

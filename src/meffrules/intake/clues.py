@@ -22,7 +22,7 @@ _OF_A_TRADE = "last*, trade*, price, px, volume, size, precio, volumen, último*
 
 def look_for_clues(layout: Layout, block: Block) -> None:
     """It looks at a table's first rows alone, as it goes cell by cell."""
-    suspects = [index for index in layout.unused() if not matcher(HARMLESS)(layout.keys[index])]
+    suspects = [index for index in layout.doubted() if not matcher(HARMLESS)(layout.keys[index])]
     if not suspects:
         return
     top = block.take(range(min(block.length, BLOCK_ROWS)))

@@ -12,7 +12,7 @@ _TIMED = {
         "time",
         "timestamp, datetime, ts, transact time, hora, tiempo, fecha hora, fecha y hora",
         "event time, ts event, exec time, execution time, trade time, time utc, timestamp utc, 60",
-        "sending time, 52",
+        "sending time, trading date time, 52",
     ),
     "date": DATE,
     "contract": (
@@ -26,7 +26,7 @@ _ACCOUNTS = {
         "own account",
         "own, is own, cuenta propia, propia",
         "*own acc*, *propia*, *tercero*, *capaci*, *account type*, *tipo cuenta*, *tipo de cuenta*",
-        "customer or firm, rule 80a, 528, 204",
+        "customer or firm, rule 80a, 528, 204, 47",
     ),
     "account": ("account", "cuenta", "acct, account id, account code, account no, código cuenta"),
 }
@@ -45,8 +45,8 @@ _PREVIOUS_ID = (
     "orig client order id, previous order id, prev order id, prev id, old order id, old id, "
     "replaces, replaces id, replaced order id, orden original, orden anterior, id anterior, 41",
 )
-_REMAINING = (
-    "leaves, leaves qty, remaining*, *pendiente",
+REMAINING = (
+    "leaves, leaves qty, remaining*, *pendiente, *pendientes",
     "leaves quantity, open qty, open quantity, open size, open volume, qty open, qty left, "
     "qty remaining, rem qty, unfilled qty, outstanding qty, *restante, volumen vivo, 151",
 )
@@ -113,7 +113,7 @@ ORDERS = Kind(
         "previous_id": _PREVIOUS_ID,
         "side": _SIDE,
         "price": (*_PRICE, "limit price, limit px, order price, precio límite, 44"),
-        "remaining": _REMAINING,
+        "remaining": REMAINING,
         "size": SIZE,
         "filled": _FILLED,
         "last_size": LAST_SIZE,
@@ -137,12 +137,12 @@ TRADES = Kind(
             "qty, size, volume, lots, cantidad, volumen, contratos",
         ),
         "filled": _FILLED,
-        "remaining": _REMAINING,
+        "remaining": REMAINING,
         "side": _SIDE,
         "trade_id": (
             EXEC_ID,
             "trade id, trade exec id, trade no, trade number, trade ref, deal id, match id, "
-            "id operación, nº operación, número de operación",
+            "id operación, nº operación, número de operación, transaction reference number",
         ),
         "ref_id": (
             "ref id, exec ref id, ref exec id, orig exec id, orig trade id, original trade id, "
@@ -157,7 +157,7 @@ TRADES = Kind(
         **_ACCOUNTS,
     },
     required=("time", "contract", "quantity"),
-    stand_ins={"quantity": ("filled",)},
+    stand_ins={"quantity": ("filled", "remaining")},
     by_values=_WHAT_HAPPENED,
 )
 PRICES = Kind(

@@ -20,9 +20,6 @@ from meffrules.intake.vocabulary import FLAGS, SIDES, word_key
 # Two columns for one of these, or for a required field, are refused. For others they are left out.
 _NEVER_IN_DOUBT = ("date", "own_account", "account", "underlying", "contract", "remaining")
 _LIFECYCLE = ("event", "status")
-_ABOUT_AN_END = (
-    "*cancel*, *delet*, *bust*, *reject*, *expired*, *anulad*, *void*, *active*, is live"
-)
 _ABOUT_AN_ACCOUNT = (
     "*account*, *cuenta*, *acct*, client, client id, client code, cliente, customer*"
 )
@@ -52,6 +49,11 @@ class Layout:
             if field in kind.required or field in _NEVER_IN_DOUBT:
                 raise InputError(f"{doubt}; drop one, or {remedy}")
             notes.warn(field, f"{doubt}, so neither was read; {remedy}")
+        for field in (field for field in self.places if self.key(field) in options.ignore):
+            raise InputError(
+                f"column {show(self.header(field))} is in `ignore`, but holds the {field}; "
+                f"pass columns={{{field!r}: None}} instead"
+            )
 
     def header(self, field: str) -> str:
         return str(self.headers[self.places[field]])
@@ -62,6 +64,10 @@ class Layout:
     def unused(self) -> list[int]:
         used = set(self.places.values())
         return [index for index in range(len(self.headers)) if index not in used]
+
+    def doubted(self) -> list[int]:
+        """The unused columns that the caller has not vouched for."""
+        return [index for index in self.unused() if self.keys[index] not in self._options.ignore]
 
     def is_open(self, field: str) -> bool:
         """Whether the table could still turn out to have a field."""
@@ -89,15 +95,21 @@ class Layout:
 
     def survey(self, block: Block) -> None:
         """Take in a block. What a column held in earlier blocks still counts."""
-        for index in (*self.unused(), *(self.places[f] for f in SENSES if f in self.places)):
+        worded = [field for field in SENSES if field in self.places]
+        before = {field: self._meanings(field) for field in worded}
+        for index in (*self.doubted(), *(self.places[field] for field in worded)):
             if (known := self._cells.get(index, [])) is not None:
                 new = block.columns[index].few()
                 cells = [*known, *(c for c in new or () if str(c) not in set(map(str, known)))]
                 self._cells[index] = None if new is None or len(cells) > FEW else cells
+        for field, meanings in before.items():
+            self._require_same_meanings(field, meanings)
         for claim in (self._by_header, self._by_cells):
             for index, cells in list(self.leftovers()):
-                if field := claim(self.keys[index], cells):
-                    self.places[field] = index
+                if claimed := claim(self.keys[index], cells):
+                    self.places[claimed] = index
+
+    def doubt_leftovers(self) -> None:
         for index, cells in self.leftovers():
             self._doubt_events(index, self.keys[index], cells)
             self._doubt_owner(index, self.keys[index], cells)
@@ -105,6 +117,20 @@ class Layout:
     def leftovers(self) -> Iterator[tuple[int, list[object]]]:
         """The columns that were not read and hold only a few distinct cells, with those cells."""
         return ((index, cells) for index in self.unused() if (cells := self._cells.get(index)))
+
+    def _meanings(self, field: str) -> list[tuple[object, object]]:
+        meaning = self.meaning(field)
+        return [(cell, meaning(cell)) for cell in self._cells.get(self.places[field]) or ()]
+
+    def _require_same_meanings(self, field: str, before: list[tuple[object, object]]) -> None:
+        """A late code can show that earlier ones, which have been played, were another set's."""
+        for (cell, old), (_, new) in zip(before, self._meanings(field), strict=False):
+            if old is not None and old != new:
+                raise InputError(
+                    f"column {show(self.header(field))} mixes two sets of codes, so {show(cell)} "
+                    "is unclear; say what it means with "
+                    f"words={{{field!r}: {{{show(cell)}: meaning}}}}"
+                )
 
     def _translated(self, field: str, cells: list[object]) -> list[object]:
         return [self.translate(field, cell) for cell in cells]
@@ -141,7 +167,8 @@ class Layout:
         said = set(map(FLAGS.get if is_flag else is_own_by_word, cells))
         if None not in said and (is_flag or len(said) == 2):
             return "own_account" if self.is_open("own_account") else None
-        return "account" if self.is_open("account") and matcher(_ABOUT_AN_ACCOUNT)(key) else None
+        is_account = matcher(_ABOUT_AN_ACCOUNT)(key) or (key, self.key("contract")) == ("1", "55")
+        return "account" if is_account and self.is_open("account") else None
 
     def _naming_field(self, key: str, cells: list[object]) -> str | None:
         if matcher(HARMLESS)(key):
@@ -168,7 +195,6 @@ class Layout:
         )
         if not matcher(HARMLESS)(key) and (
             senses.hints_at_events(cells)
-            or (matcher(_ABOUT_AN_END)(key) and set(map(FLAGS.get, cells)) != {"active" in key})
             or (matcher(SUGGESTIVE)(key) and unexplained and "order_id" in self.kind.required)
         ):
             self.suspect_status(index, holds)

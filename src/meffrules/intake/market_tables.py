@@ -35,7 +35,7 @@ _OF_A_SCOPE = (
 
 def prices(fields: Fields) -> Iterator[tuple[datetime, Contract, Decimal]]:
     kinds = fields.words("trade_type")
-    is_meffs = fields.context.is_meffs_file or set(kinds) <= set("MHRSWX")
+    is_meffs = fields.context.is_meffs_file or "M" in kinds or set(kinds) <= {*"HRSWX", None}
     others = {
         row: f"trade of type {kind}"
         for row, kind in enumerate(kinds)
@@ -105,7 +105,7 @@ def _require_whole_market(fields: Fields, row: int) -> None:
         "name the column of underlyings with columns={'underlying': header}, "
         "or pass columns={'underlying': None} if each row covers the whole market"
     )
-    free = [*layout.unused(), layout.places["kind"]]
+    free = [*layout.doubted(), layout.places["kind"]]
     for index in (index for index in free if not is_blank(cells[index])):
         cell, key, header = cells[index], layout.keys[index], show(layout.headers[index])
         if mentions_share(cell) or (matcher(_OF_A_SCOPE)(key) and not matcher(HARMLESS)(key)):

@@ -6,10 +6,11 @@ from typing import Any, Literal, TypedDict
 
 from attrs import field, frozen
 
-from meffrules._base.checks import pairs, read_flag
+from meffrules._base.checks import each, pairs, read_flag
 from meffrules._base.errors import InputError, show
 from meffrules.intake.accounts import OwnAccounts
 from meffrules.intake.cells import Symbols
+from meffrules.intake.headers import header_key
 from meffrules.intake.times import EpochUnit
 from meffrules.intake.vocabulary import word_key
 
@@ -19,6 +20,8 @@ class TableOptions(TypedDict, total=False):
 
     columns: Mapping[str, str | None] | None
     """`{field: header}`. None says that the table has no such field."""
+    ignore: Iterable[object] | None
+    """The headers of columns that are known not to matter. They draw no warning."""
     words: Mapping[str, Mapping[Any, str]] | None
     """`{field: {the table's word: a word that the library knows}}`."""
     tz: str | tzinfo | None
@@ -58,6 +61,10 @@ def _read_words(words: object) -> dict[str, dict[str, object]]:
     }
 
 
+def _read_ignored(headers: object) -> frozenset[str]:
+    return frozenset(map(header_key, each(() if headers is None else headers, "ignore")))
+
+
 def _read_symbols(symbols: Symbols | None) -> Symbols | None:
     if to_dict := getattr(symbols, "to_dict", None):  # a pandas series
         return dict(to_dict())
@@ -75,6 +82,7 @@ class Options:
     """The options of one call, checked."""
 
     columns: Mapping[str, str | None] | None = None
+    ignore: frozenset[str] = field(default=None, converter=_read_ignored)
     words: dict[str, dict[str, object]] = field(default=None, converter=_read_words)
     tz: str | tzinfo | None = None
     decimal: str | None = None

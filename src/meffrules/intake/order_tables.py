@@ -8,9 +8,12 @@ from meffrules._base.errors import InputError, show
 from meffrules.intake.cells import read_side
 from meffrules.intake.columns import remembered
 from meffrules.intake.fields import Fields
+from meffrules.intake.headers import matcher
+from meffrules.intake.kinds import CUMULATIVE, ORDERED, REMAINING
 from meffrules.intake.life.events import Habits, OrderEvent
 from meffrules.intake.life.orders import OrderLife
 from meffrules.intake.results import packed
+from meffrules.intake.senses import has_fix_header
 from meffrules.intake.vocabulary import Event
 from meffrules.scoring.batches import Rows
 
@@ -30,12 +33,26 @@ def habits_of(fields: Fields) -> Habits:
     owner = "account" if options.own_accounts else "own_account"
     return Habits(
         f"column {show(layout.header('size' if 'size' in fields else 'remaining'))}",
-        options.sizes,
+        options.sizes
+        or ("remaining" if matcher(",".join(REMAINING))(layout.key("size")) else None),
         owner if fields.knows_owners else None,
         ids_per_account=layout.kind.named.get("account") is not None,
         has_own_accounts=bool(options.own_accounts),
         has_events="event" in fields,
         may_lack_chains=layout.is_open("previous_id"),
+        size_is_ordered=bool(matcher(ORDERED)(layout.key("size"))) and not options.sizes,
+        unsure_total=unsure_total(fields),
+    )
+
+
+def unsure_total(fields: Fields) -> str | None:
+    """Where fills are events, a column like `filled` may hold either a total or each one's lots."""
+    layout = fields.layout
+    is_sure = "filled" in layout.kind.named or matcher(CUMULATIVE)(layout.key("filled"))
+    return (
+        layout.header("filled")
+        if "filled" in fields and "event" in fields and not is_sure
+        else None
     )
 
 
@@ -120,15 +137,20 @@ def play(blocks: Iterator[tuple[Fields, list[Iterable[Any]]]]) -> Iterator[Rows]
 
 
 def may_be_final_states(fields: Fields, followers: int, orphans: int) -> bool:
-    return "status" in fields and "event" not in fields and orphans > 10 * followers
+    is_alone = ("status" in fields) != ("event" in fields)
+    is_told = "event" in fields.layout.kind.named or has_fix_header(
+        "event", fields.layout.key("event")
+    )
+    return is_alone and not is_told and orphans > 10 * followers
 
 
 def doubt_final_states(fields: Fields, rows: int, followers: int, orphans: int) -> None:
     """A table with one row an order does not say when each began to rest."""
     if not may_be_final_states(fields, followers, orphans):
         return
+    name = "status" if "status" in fields else "event"
     found = (
-        f"column {show(fields.layout.header('status'))} ends orders that have no earlier row, as "
+        f"column {show(fields.layout.header(name))} ends orders that have no earlier row, as "
         "in a table with one row an order, in its final state. That cannot be scored, since it "
         "does not say when each order rested; export every event of each order"
     )
@@ -136,7 +158,9 @@ def doubt_final_states(fields: Fields, rows: int, followers: int, orphans: int) 
     are_removals = all(
         not size for size, e in zip(sizes, fields.events(), strict=True) if e > Event.REDUCED
     )
-    if 2 * orphans >= rows and not ("size" in fields and are_removals):
+    if name == "event" and 2 * orphans < rows:
+        return
+    if name == "status" and 2 * orphans >= rows and not ("size" in fields and are_removals):
         raise InputError(found)
     fields.notes.warn(
         "final states",

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import compress
 from typing import Any, NamedTuple
 
+from meffrules.intake.accounts import is_own_by_word
 from meffrules.intake.cells import MISSING, FieldError, is_blank
 from meffrules.intake.fields import Fields
 from meffrules.intake.life.quotes import QuoteLife
@@ -54,7 +55,7 @@ def play(blocks: Iterator[Quotes]) -> Iterator[Rows]:
         with fields.blaming():
             life.require_order(codes, instants)
         if names := source_fields(fields):
-            sources = zip(*(fields.ids(name, strict=False) for name in names), strict=True)
+            sources = zip(*(_sources(fields, name) for name in names), strict=True)
             books = list(map(life.added_up, codes, instants, sources, books))
         if codes:
             yield Rows(False, (tuple(codes), array("q", instants), books), len(codes))
@@ -69,8 +70,15 @@ def sorts_rows(fields: Fields) -> bool:
 
 def source_fields(fields: Fields) -> list[str]:
     """The fields that tell apart quotes which add up. Accounts do once they are known to be own."""
-    names = ["account"] if "account" in fields and fields.knows_owners else []
-    return [*names, "level"] if "level" in fields else names
+    adds_up = "account" in fields and (
+        fields.knows_owners or any(map(is_own_by_word, fields.column("account").texts()))
+    )
+    return ["account"] * adds_up + ["level"] * ("level" in fields)
+
+
+def _sources(fields: Fields, name: str) -> list[Any]:
+    """Case does not tell two accounts apart."""
+    return [i.casefold() if isinstance(i, str) else i for i in fields.ids(name, strict=False)]
 
 
 def _are_own_quotes(

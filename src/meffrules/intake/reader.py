@@ -8,6 +8,7 @@ from typing import Any
 from meffrules._base.checks import T
 from meffrules._base.errors import InputError, RecordError, show
 from meffrules.calendar.instants import MADRID
+from meffrules.intake.alarms import raise_alarms
 from meffrules.intake.cells import UnknownSymbolError, is_blank, read_code, says_total
 from meffrules.intake.clues import look_for_clues
 from meffrules.intake.columns import Block, joined
@@ -87,6 +88,8 @@ class Reader:
         block = self._screened(block)
         if block.length:
             self.layout.survey(block)
+            raise_alarms(self.layout, block, self.options, self.notes)
+            self.layout.doubt_leftovers()
             if not self._has_begun:
                 look_for_clues(self.layout, block)
                 self._has_begun = True

@@ -43,8 +43,8 @@ SENSES = {
         "exec type, 150",
     ),
     "status": Sense(
-        "status, state, ord status, order status, order state, quote status, trade status, estado, "
-        "estado orden, estado de la orden, situación, 39",
+        "status, state, ord status, order status, order state, quote status, trade status, "
+        "report status, estado, estado orden, estado de la orden, situación, 39",
         "ord status, 39",
     ),
     "time_in_force": Sense(
@@ -90,7 +90,11 @@ def _event_codes(field: str, codes: set[str], *, is_fix: bool) -> list[words.Voc
     if is_fix:
         return fix
     if not digits:
-        return [words.FEED_LETTERS] if codes & {"a", "m", "r"} else fix
+        if field == "status" and codes == {"a", "r"}:
+            return []  # accepted and rejected, as likely as add and clear
+        if codes & {"a", "m", "r"}:
+            return [words.FEED_LETTERS]
+        return fix if codes <= {"c", "f", "g", "h"} else []  # I and D may be insert and delete
     # Flags and feeds count events too, but FIX starts from 0.
     return fix if "f" in codes or ("0" in codes and codes != {"0", "1"}) else []
 

@@ -37,8 +37,10 @@ def guarded(what: str = "table") -> Iterator[None]:
 
 
 def content_of(table: Any) -> Any:
-    """A binary file's bytes, or else the table as it is."""
+    """A binary file's bytes, a worksheet's rows, or else the table as it is."""
     with guarded():
+        if type(table).__name__.endswith("Worksheet"):  # openpyxl's, whose rows are of cells
+            return list(table.values)
         is_file = hasattr(table, "seek") and hasattr(table, "read")
         content = table.read() if is_file and not isinstance(table, io.TextIOBase) else table
     return bytes(content) if isinstance(content, bytearray | memoryview) else content

@@ -27,6 +27,7 @@ def quotes_from(table: object, **options: Unpack[MemberOptions]) -> Updates[Quot
     The options, which the other table functions share:
 
     - `columns={field: header}` names a column, and `{field: None}` says that there is none;
+    - `ignore=[header, ...]` says that columns which drew a warning do not matter;
     - `words={field: {word: meaning}}` translates the table's own words;
     - `tz`, `decimal`, `day_first` and `epoch` settle naive times, 1.000, 01/07 and bare numbers;
     - `sort` sorts by time, and `newest_first` reads the table from its last row;

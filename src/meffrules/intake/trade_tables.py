@@ -14,18 +14,23 @@ from meffrules.intake.headers import matcher
 from meffrules.intake.kinds import CUMULATIVE, EXEC_ID, LAST_SIZE
 from meffrules.intake.life.events import TradeEvent
 from meffrules.intake.life.trades import AMENDMENTS, FILLS, SPREADS_OWN_FILL, TradeHabits, TradeLife
+from meffrules.intake.order_tables import unsure_total
 from meffrules.intake.senses import SENSES, has_fix_header
-from meffrules.intake.vocabulary import Event, word_key
+from meffrules.intake.vocabulary import EVENTS, Event, word_key
 from meffrules.market.books import Side
 from meffrules.market.updates import Trade
 from meffrules.programs.reasons import Reason
+
+_OF_LIVE_ORDERS = (Event.RESTATED, Event.REPLACED, Event.PENDING)
+_OF_TRADES = {"confirmed", "booked", "settled", "pending", "amended"}
 
 
 def prepare(fields: Fields) -> tuple[Fields, list[TradeEvent], TradeHabits]:
     events = fields.events()
     habits = _habits(fields, events)
     trading = (*FILLS, *AMENDMENTS, Event.UNSAID)
-    matters = [habits.lists_trades or "filled" in fields or event in trading for event in events]
+    has_totals = "filled" in fields or "quantity" not in fields
+    matters = [habits.lists_trades or has_totals or event in trading for event in events]
     sides = [side if type(side) is Side else None for side in fields.lenient("side", read_side)]
     named = fields.layout.kind.named
     uses_filled = named.get("quantity") is None or named.get("filled") is not None
@@ -73,22 +78,34 @@ def play(fields: Fields, events: list[TradeEvent], habits: TradeHabits) -> list[
 def _habits(fields: Fields, events: list[Event]) -> TradeHabits:
     layout = fields.layout
     is_fix = any(has_fix_header(name, layout.key(name)) for name in ("event", "status"))
+    if {"t", "f"} <= _words(fields):
+        fields.notes.warn(
+            "prints",
+            "rows marked T and rows marked F were each read as trades; if both report the same "
+            "executions, pass words={'event': {'T': 'pending'}}, and if not, {'T': 'hidden fill'}",
+        )
     is_named = layout.kind.named.get("quantity") is not None
     return TradeHabits(
         lists_trades=not is_fix and _lists_trades(fields, set(events)),
         may_end_trades=not is_fix,
         has_fill_sizes=is_named or bool(matcher(",".join(LAST_SIZE))(layout.key("quantity"))),
-        tells_partial_fills=any(
-            re.search("par[tc]|^1$", word_key(cell))
-            for name in ("event", "status")
-            if name in fields
-            for cell in fields.column(name).distinct()
-        ),
+        tells_partial_fills=any(re.search("par[tc]|^1$", word) for word in _words(fields)),
         needs_order_ids=bool(matcher(CUMULATIVE)(layout.key("filled"))),
         owner_field=("account" if fields.options.own_accounts else "own_account")
         if fields.knows_owners
         else None,
+        unsure_total=unsure_total(fields),
     )
+
+
+def _words(fields: Fields) -> set[str]:
+    """The distinct words that say what happened."""
+    names = (name for name in ("event", "status") if name in fields)
+    return {
+        word_key(fields.layout.translate(name, cell))
+        for name in names
+        for cell in fields.column(name).distinct()
+    }
 
 
 def _lists_trades(fields: Fields, events: set[Event]) -> bool:
@@ -98,18 +115,27 @@ def _lists_trades(fields: Fields, events: set[Event]) -> bool:
     has_order_columns |= any(map(matcher(SENSES["time_in_force"].headers), layout.keys))
     if has_order_columns or events.intersection(FILLS) or layout.kind.named.get("event"):
         return False
-    if Event.NEW not in events or (
+    is_of_orders = (
+        "order_id" in fields
+        and "trade_id" not in fields
+        and any(EVENTS.get(word) in _OF_LIVE_ORDERS for word in _words(fields) - _OF_TRADES)
+    )
+    if (Event.NEW not in events and not is_of_orders) or (
         "trade_id" in fields and not matcher(EXEC_ID)(layout.key("trade_id"))
     ):
         return True
-    if "order_id" in fields and events & {Event.ENDED, Event.REPLACED, Event.PENDING}:
+    if (
+        Event.NEW in events
+        and "order_id" in fields
+        and events & {Event.ENDED, Event.REPLACED, Event.PENDING}
+    ):
         return False
     name = "event" if "event" in fields else "status"
     fields.notes.warn(
         "new",
-        f"no row of column {show(layout.header(name))} is a fill, so new rows were read as trades; "
-        f"confirm it with words={{{name!r}: {{'new': 'fill'}}}}, or if they acknowledge orders, "
-        f"pass columns={{'event': {show(layout.header(name))}}}",
+        f"no row of column {show(layout.header(name))} is a fill, so new and open rows were read "
+        f"as trades; confirm it with words={{{name!r}: {{word: 'fill'}}}}, or if they acknowledge "
+        f"orders, pass columns={{'event': {show(layout.header(name))}}}",
     )
     return True
 
@@ -133,7 +159,8 @@ def _quantities(
                 row,
                 "quantity",
                 "it is negative, which may mean a sale or the undoing of a trade; if every sale is "
-                "negative, name the side's column, or pass columns={'side': None}",
+                "negative, name the side's column, or pass columns={'side': None}, and if it "
+                "undoes one, give its row the status 'busted' and that trade's id",
             )
     return [quantity and abs(quantity) for quantity in signed]
 

@@ -92,10 +92,10 @@ class Vocabulary(Generic[Meaning]):
 EVENTS = Vocabulary(
     {
         Event.NEW: "new, add, added, insert, inserted, create, created, place, placed, entered, "
-        "accepted, ack, acked, acknowledged, nueva, nuevo, alta, aceptada, introducida",
+        "accepted, ack, acked, acknowledged, NEWT, nueva, nuevo, alta, aceptada, introducida",
         Event.RESTATED: "restated, restatement, status, open, live, active, working, resting, "
-        "unfilled, snapshot, confirmed, booked, settled, activa, activo, viva, abierta, vigente, "
-        "en mercado",
+        "resumed, unfilled, snapshot, confirmed, booked, settled, activa, activo, viva, abierta, "
+        "vigente, en mercado",
         Event.REPLACED: "replace, replaced, cancel replace, modify, modified, amend, amended, "
         "amendment, change, changed, update, updated, modificada, modificado, modificación, "
         "reemplazada, sustituida",
@@ -108,10 +108,11 @@ EVENTS = Vocabulary(
         Event.FILLED: "filled, full fill, fully filled, fully executed, complete, completed, "
         "ejecución total, ejecutada total, ejecutada totalmente, totalmente ejecutada, completada",
         Event.EXECUTED: "executed, execute, traded, matched, ejecutada, ejecutado, casada",
-        Event.ENDED: "cancel, cancelled, canceled, cancellation, cxl, cxld, delete, deleted, "
-        "remove, removed, withdrawn, pulled, killed, expire, expired, done for day, done, closed, "
-        "suspended, inactive, cancelada, cancelado, cancelación, anulada, anulado, anulación, "
-        "baja, retirada, eliminada, caducada, expirada, vencida, suspendida, fin de día",
+        Event.ENDED: "cancel, cancelled, canceled, cancellation, CANC, cxl, cxld, delete, deleted, "
+        "api cancelled, remove, removed, withdrawn, pulled, killed, expire, expired, done for "
+        "day, done, closed, suspended, inactive, cancelada, cancelado, cancelación, anulada, "
+        "anulado, anulación, baja, retirada, eliminada, caducada, expirada, vencida, suspendida, "
+        "fin de día",
         Event.CLEARED: "clear, clear book",
         Event.PENDING: "pending, pending new, pending cancel, pending replace, pending modify, "
         "pending amend, pending submit, new pending, cancel pending, replace pending, cancelling, "

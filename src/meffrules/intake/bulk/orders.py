@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from meffrules.calendar.instants import SECOND
 from meffrules.intake.bulk import values
 from meffrules.intake.bulk.arrays import Array, decline_if
 from meffrules.intake.bulk.grouping import groups
@@ -27,16 +28,30 @@ def order_runs(fields: Fields) -> Sequence[OrderRun]:
     events, ids = events_of(fields, habits, places, codes)
     acts = events.events < Event.PENDING
     runs, followers, orphans = [], 0, 0
+    if "exchange_id" in fields and "order_id" in fields:  # a replacement may renumber an order
+        habits = habits._replace(may_lack_chains=True)
+    rejected = np.flatnonzero(events.events == Event.REJECTED)
     for code, rows, times in groups(
         places, codes, instants, None if acts.all() else acts, fields.options
     ):
         states, followed, orphaned = _played(events.take(rows), rows, times, habits)
+        if len(rejected):
+            _require_no_rejected(states, events.keys[rejected], instants[rejected])
         followers, orphans = followers + followed, orphans + orphaned
         if len(states.places):
             runs.append(OrderRun(code, states, ids))
     decline_if(may_be_final_states(fields, followers, orphans))
     note_effects(_effects(events, acts), fields.notes)
     return runs
+
+
+def _require_no_rejected(states: States, keys: Array, instants: Array) -> None:
+    """Declines where the plain lifecycle may warn of a rejected order that was left resting."""
+    left = np.flatnonzero((states.until == FOREVER) & (states.sizes > 0))
+    named = np.flatnonzero(np.isin(keys, states.keys[left]))
+    placed = dict(zip(states.keys[left].tolist(), states.instants[left].tolist(), strict=True))
+    pairs = zip(keys[named].tolist(), instants[named].tolist(), strict=True)
+    decline_if(any(0 < instant - placed[key] <= SECOND for key, instant in pairs))
 
 
 def _effects(events: Events, acts: Array) -> list[int]:
@@ -62,7 +77,7 @@ def _played(
     is_known[later], was_resting[later] = True, rests[earlier]
     until = np.full(len(rows), FOREVER)
     until[earlier] = instants[later]
-    _require_no_past(events, earlier, later, habits)
+    _require_no_past(events, earlier, later, is_known, habits)
     if events.overnight is not None:
         decline_if(events.overnight & rests & (until == FOREVER))
     follows_link = np.zeros(len(rows), bool)
@@ -124,15 +139,28 @@ def _neighbours(keys: Array) -> tuple[Array, Array]:
     return order[same], order[same + 1]
 
 
-def _require_no_past(events: Events, earlier: Array, later: Array, habits: Habits) -> None:
+def _require_no_past(
+    events: Events, earlier: Array, later: Array, is_known: Array, habits: Habits
+) -> None:
     """Declines where the plain lifecycle would draw on an order's earlier state."""
     for column in (events.own, events.accounts):
         if column is not None:
             decline_if((column[earlier] != column[later]) & (events.remaining[earlier] > 0))
     is_fill = (events.events == Event.FILL) | (events.events == Event.REDUCED)
-    if habits.has_events and is_fill.any():
-        moves = is_fill[later] & (events.ticks[earlier] != events.ticks[later])
-        decline_if(moves & (events.shown[earlier] > 0))
+    if len(fills := np.flatnonzero(is_fill[later])):
+        before, after = earlier[fills], later[fills]
+        decline_if(events.remaining[before] == 0)
+        moves = (events.ticks[before] != events.ticks[after]) & (events.shown[before] > 0)
+        decline_if(habits.has_events and moves.any())
+        if habits.unsure_total and events.filled is not None:
+            decline_if(events.filled[before] == events.filled[after])
+    is_unplaced = (is_fill | (events.events == Event.FILLED)) & ~is_known
+    if is_unplaced.any():
+        decline_if(is_unplaced[earlier] & (events.events[later] == Event.NEW))
+    if events.shown is not events.remaining:
+        peak, shown = events.shown[earlier], events.shown[later]
+        is_iceberg = (peak > 0) & (peak < events.remaining[earlier])
+        decline_if(is_iceberg & (shown > peak) & (shown == events.remaining[later]))
     if events.filled is not None:
         growth = events.filled[later] - events.filled[earlier]
         resized = events.remaining[earlier] - growth != events.remaining[later]

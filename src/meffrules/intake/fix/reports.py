@@ -38,15 +38,14 @@ TAGS = {
     "time_in_force": ("59",),
     "order_type": ("40",),
     "account": ("1",),
-    "own_account": ("528", "204"),
+    "own_account": ("528", "204", "47"),
 }
 """The tags of each field. The first that a message has counts. 122 is the first sending time."""
 _REMEMBERED = 16_384
-_NO_ID = frozenset(
-    ("", "NONE", "0")
-)  # what engines give an order that the exchange has not numbered
+_NO_ID = frozenset(("", "NONE", "0"))  # for an order that the exchange has not numbered
+_ACCOUNT_TYPES: dict[str | None, bool] = {"1": False, "2": True, "3": True, "6": True, "7": True}
 _MAKES_TRADES = frozenset((*FILLS, *AMENDMENTS))
-_REDUCED = Event.REDUCED
+_REDUCED, _REJECTED = Event.REDUCED, Event.REJECTED
 
 
 Report: TypeAlias = tuple[int, int, OrderEvent, TradeEvent | None]
@@ -135,6 +134,7 @@ class ReportReader:
         self.reported: set[str] = set()
         """The codes of the contracts that had a report."""
         self.has_own_reports = False
+        self._clients_spreads: set[object] = set()
         self._times = TimeReader("UTC")
         self._meaning = lru_cache(maxsize=_REMEMBERED)(self._read_repeating)
 
@@ -180,6 +180,10 @@ class ReportReader:
             (size, amounts), ticks = _amounts(*shape.amounts(parts)), _ticks(price, code)
             if ticks is None and event is Event.NEW and not has_type:
                 terms = None, self._at_market()
+        elif on_order is _REJECTED:
+            ticks = _ticks(price, code)
+        if own is False and code[0] == "S":
+            self._clients_spreads.add(order_id or client_id)
         order = OrderEvent(
             line,
             code,
@@ -205,13 +209,16 @@ class ReportReader:
             self._notes.note_unscored(Reason.OTHER_ROW, order.code, SPREADS_OWN_FILL)
             return None
         exchange_id, client_id, previous, exec_id = order.names or (None,) * 4
+        is_clients_leg = (
+            get("442") == "2" and (order.order_id or client_id) in self._clients_spreads
+        )
         return TradeEvent(
             order.row,
             order.code,
             order.instant,
             event,
             _LAST(get("32")),
-            order.own,
+            False if order.own is None and is_clients_leg else order.own,
             exec_id,
             ref_id=get("19") or None,
             order_id=exchange_id or order.order_id or client_id,
@@ -222,13 +229,16 @@ class ReportReader:
 
     def _read_repeating(self, symbol: Any, *tags: Any) -> tuple[Any, ...] | None:
         """All that follows from the tags whose values repeat from one report to the next."""
-        exec_type, status, transaction, side, in_force, order_type, leg, account, *capacity = tags
+        exec_type, status, transaction, side, in_force, order_type, leg, is_working = tags[:8]
+        account, *capacity = tags[8:]
         if (code := self.code(symbol)) is None:
             return None
         self.reported.add(code)
         event, own = _event(exec_type, status, transaction), self._owner(account, *capacity)
         terms = _terms(in_force, order_type, event is Event.NEW) if event < Event.PENDING else None
         on_order = Event.TRADE_ONLY if leg == "2" else event
+        if is_working == "N" and event is Event.NEW:  # taken, but not yet in the book
+            on_order = Event.PENDING
         return code, event, on_order, _side(side), terms, own, account or None, bool(order_type)
 
     def _at_market(self) -> Life:
@@ -239,13 +249,14 @@ class ReportReader:
         )
         return Life.NEVER
 
-    def _owner(self, account: str | None, capacity: str | None, firm: str | None) -> bool | None:
+    def _owner(self, account: str | None, *tags: str | None) -> bool | None:
+        capacity, firm, rule_80a, account_type = tags
         if own_accounts := self._options.own_accounts:
             self.has_own_reports |= bool(account) and account in own_accounts
             return account in own_accounts if account else None
-        if capacity or firm:
-            return bool(_CAPACITY(capacity) if capacity else _FIRM(firm))
-        own = is_own_by_word(account)
+        if capacity or firm or rule_80a:
+            return bool(_FIRM(firm) if firm and not capacity else _CAPACITY(capacity or rule_80a))
+        own = _ACCOUNT_TYPES.get(account_type, is_own_by_word(account))
         if account and own is None:
             self._notes.warn("account", f"in tag 1 (Account), {CODES_ALONE}")
         return own

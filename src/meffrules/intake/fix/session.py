@@ -1,10 +1,11 @@
 """What `read_fix` and `FixReader` share: from messages to orders, trades and windows."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import UTC
 from typing import Any
 
+from meffrules._base.errors import show
 from meffrules._base.text import counted, some
 from meffrules.intake.cells import FieldError
 from meffrules.intake.fix.announcements import STATUSES, Announcement, Announcements
@@ -28,6 +29,24 @@ _OTHER_MESSAGES = {
     **dict.fromkeys(_QUOTES, "were not read: quote messages"),
     "AE": "were not read: Trade Capture Reports",
 }
+_MASS_CANCELS, _MARKET_HALTS = "were not read: mass cancels", "were not read: market halts"
+# What each of these is called, and what the caller must do for it.
+_UNREAD = {
+    _OTHER_MESSAGES["AE"]: (
+        "Trade Capture Report",
+        "(35=AE) went unread, as MEFF's layout is unknown; pass any cross trades, busts and "
+        "corrections in them through trades_from",
+    ),
+    _MASS_CANCELS: (
+        "mass cancel",
+        "(35=r) went unread, as an order leaves only by its own execution report; check that the "
+        "log has those",
+    ),
+    _MARKET_HALTS: (
+        "market halt",
+        "(35=h) went unread, as MEFF's use of it is unknown; pass each as an Exclusion",
+    ),
+}
 
 
 class Session:
@@ -36,7 +55,14 @@ class Session:
     def __init__(self, options: Options) -> None:
         self.notes, self.splitter, self.announcements = Notes(), Splitter(), Announcements()
         owner = "account" if options.own_accounts else None
-        habits = Habits("OrderQty (38)", None, owner, has_own_accounts=bool(owner))
+        habits = Habits(
+            "OrderQty (38)",
+            None,
+            owner,
+            has_own_accounts=bool(owner),
+            has_unique_ids=True,
+            size_is_ordered=True,
+        )
         self.orders = OrderLife(habits, self.notes)
         self._trades = TradeLife(TradeHabits(owner_field=owner), self.notes)
         self._reports, self._sequences = ReportReader(options, self.notes), Sequences()
@@ -85,12 +111,9 @@ class Session:
                 f"line {self._damaged[0]:,}. They were read as they stand; check that the log was "
                 "not edited or damaged",
             )
-        if captured := self.notes.effects[_OTHER_MESSAGES["AE"]]:
-            self.notes.warn(
-                "captured",
-                f"{counted(captured, 'Trade Capture Report')} (35=AE) went unread, as MEFF's "
-                "layout is unknown; pass cross trades through trades_from",
-            )
+        for effect, (noun, problem) in _UNREAD.items():
+            if count := self.notes.effects.get(effect):
+                self.notes.warn(effect, f"{counted(count, noun)} {problem}")
 
     def finish(self) -> None:
         self.warn_so_far()
@@ -98,7 +121,7 @@ class Session:
         self._trades.finish()
         if self._own_accounts and self._reports.reported and not self._reports.has_own_reports:
             self.notes.warn("own", self._own_accounts.never_seen("report's Account (1)"))
-        if self.splitter.is_within_message:
+        if self.splitter.is_cut_short:
             self.notes.warn(
                 "cut", "1 message, the last, is cut short and was left out; read the whole log"
             )
@@ -127,16 +150,26 @@ class Session:
             instant = self._reports.instant(next(filter(None, map(tags.get, TAGS["time"])), None))
             self.notes.effects["announced a contract's status"] += 1
             return Announcement(instant, place, code, tags["326"])
-        self.notes.effects[_OTHER_MESSAGES.get(kind, "were not read: other messages")] += 1
+        self.notes.effects[_effect_of(kind, tags)] += 1
         for tag, value in zip(parts[::2], parts[1::2], strict=False) if kind in _QUOTES else ():
-            with suppress(FieldError):
+            try:
                 if tag == "55" and (code := self._reports.code(value)):
                     self._quoted.add(code)
+            except FieldError:
+                self._quoted.add(show(value))
         return None
 
     def _skip(self, symbol: str | None) -> None:
         subject = symbol or "a blank symbol"
         self.notes.leave_out(Reason.UNKNOWN_SYMBOL, subject, "it names no MEFF contract")
+
+
+def _effect_of(kind: str, tags: dict[str, str]) -> str:
+    if kind in ("r", "BZ") and "0" not in (tags.get("531"), tags.get("1375")):  # 0 is a refusal
+        return _MASS_CANCELS
+    if kind == "h" and tags.get("340") == "1":
+        return _MARKET_HALTS
+    return _OTHER_MESSAGES.get(kind, "were not read: other messages")
 
 
 @contextmanager

@@ -14,6 +14,8 @@ from meffrules.intake.fix.messages import DATA_AFTER, Message, broken, shape_of
 MAX_MESSAGE_LENGTH = 65_536
 _SOH = "\x01"
 _START = re.compile(r"8=FIXT?\.[0-9]\.[0-9](?:SP[0-9])?(\x01|\||\^A)")
+_PART_OF_A_START = re.compile(r"(?<![0-9])8=FIX[T.0-9SP^]*\s*\Z")
+_STRAY_REPORT = re.compile(r"(?:[\x01|\n]|\^A)35=8(?:[\x01|]|\^A)")
 _LONGEST_START = len("8=FIXT.5.0SP2^A")
 _ENDS = {mark: re.compile(re.escape(mark) + "10=[0-9]{3}") for mark in (_SOH, "|", "^A")}
 _ADLER_SUMS_UP_TO = 512  # ASCII characters, after which its sum wraps round
@@ -29,10 +31,16 @@ class Splitter:
         self._text, self._at = "", 0  # Latin-1 makes each byte one character.
         self._line, self._counted_to = 1, 0
         self._may_have_ended = True
+        self._is_in_refused = False
 
     @property
     def is_within_message(self) -> bool:
         return bool(_START.match(self._text, self._at))
+
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether the stream, if it ended here, would end in a message."""
+        return self.is_within_message or bool(_PART_OF_A_START.search(self._text, self._at))
 
     def add(self, data: bytes) -> None:
         self._count_lines(self._at)
@@ -44,7 +52,9 @@ class Splitter:
     def messages(self) -> Iterator[Message]:
         text = self._text
         while start := _START.search(text, self._at):
-            self._at = first = start.start()
+            if (first := start.start()) > self._at + 2:
+                self._require_no_report(first)
+            self._at, self._is_in_refused = first, False
             line, mark = self._count_lines(first), start[1]
             end = self._may_have_ended and _ENDS[mark].search(
                 text, first, first + MAX_MESSAGE_LENGTH
@@ -61,7 +71,15 @@ class Splitter:
             self._at = first + len(whole)
             parts.append(None)
             yield line, shape, parts, _is_intact(whole, mark)
+        self._require_no_report(len(text))
         self._at = max(self._at, len(text) - _LONGEST_START)
+
+    def _require_no_report(self, until: int) -> None:
+        """Other text is skipped, but not a report that has lost its first field."""
+        if not self._is_in_refused and (stray := _STRAY_REPORT.search(self._text, self._at, until)):
+            self._at, self._is_in_refused = stray.end(), True
+            problem = "a report does not start like 8=FIX.4.4; restore or remove the message"
+            raise broken(self._count_lines(stray.end()), "8", problem)
 
     def _carefully(
         self, start: re.Match[str], line: int, *, may_be_whole: bool
@@ -78,7 +96,7 @@ class Splitter:
                 )
                 raise broken(line, "10", problem)
         except RecordError:
-            self._at, self._may_have_ended = start.end(), True
+            self._at, self._may_have_ended, self._is_in_refused = start.end(), True, True
             raise
         self._may_have_ended = bool(whole)
         return whole, parts

@@ -56,6 +56,12 @@ class Habits(NamedTuple):
     has_events: bool = True
     """Whether events are told apart from statuses, so that a fill's price moves no order."""
     may_lack_chains: bool = False
+    has_unique_ids: bool = False
+    """Whether an id is never used for a second order on the same day."""
+    size_is_ordered: bool = False
+    """Whether the size is known to be the quantity ordered, whatever has been filled."""
+    unsure_total: str | None = None
+    """The header of a column that was taken for a running total, and may be each fill's amount."""
 
 
 class TradeEvent(NamedTuple):

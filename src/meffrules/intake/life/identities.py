@@ -10,16 +10,14 @@ from meffrules.intake.summary import Notes
 from meffrules.intake.vocabulary import Event
 from meffrules.market.books import Side
 
-_NEW, _BUY = Event.NEW, Side.BUY
-_NO_EXECUTION = (None, 0, "0")  # FIX gives status reports the id 0
+_NEW, _REPLACED, _BUY = Event.NEW, Event.REPLACED, Side.BUY
+NO_EXECUTION = (None, 0, "0")  # FIX gives status reports the id 0
 
 
 def execution_of(event: OrderEvent, names: Names) -> Hashable:
     """What a repeat of an event shares with it. Both sides of a trade may have one id."""
     return (
-        None
-        if names[3] in _NO_EXECUTION
-        else (names[3], event.order_id, names[0], int(event.event))
+        None if names[3] in NO_EXECUTION else (names[3], event.order_id, names[0], int(event.event))
     )
 
 
@@ -29,7 +27,9 @@ class Identities:
     __slots__ = (
         "_by_client_id",
         "_by_order_id",
+        "_by_side",
         "_holders",
+        "_numbered",
         "_pending",
         "executions",
         "has_clients",
@@ -42,6 +42,8 @@ class Identities:
         self.has_clients = False
         self._by_order_id: dict[Hashable, Hashable] = {}
         self._by_client_id: dict[Hashable, Hashable] = {}
+        self._by_side: dict[Hashable, Hashable] = {}
+        self._numbered: set[Hashable] = set()
         self._pending: dict[Hashable, Hashable] = {}
         self._holders: dict[Hashable, Hashable] = {}
 
@@ -57,12 +59,10 @@ class Identities:
         identity, earlier = event.order_id, None
         if exchange_id is not None:
             if identity is not None:
-                if self._by_order_id.get(identity) == identity != exchange_id:
-                    earlier = identity  # it stood in until the exchange's id came
-                self._by_order_id[identity] = exchange_id
+                earlier = self._renumbered(event, exchange_id)
             identity = exchange_id
-        elif identity is not None and (client_id is not None or self._by_order_id):
-            identity = self._by_order_id.setdefault(identity, identity)
+        elif identity is not None:
+            identity = self._by_order_id.get(identity, identity)
         if client_id is None:
             earlier = earlier if previous is None or exchange_id is not None else previous
         else:
@@ -71,14 +71,24 @@ class Identities:
             if identity is None:
                 identity = by_client_id.get((side, client_id), client_id)
             if previous is not None:
-                earlier = by_client_id.get(
-                    (side, previous), previous if identity == client_id else None
-                )
+                known = earlier or (previous if identity == client_id else None)
+                earlier = by_client_id.get((side, previous), known)
             by_client_id[side, client_id] = identity
         if earlier is None and self._pending and identity not in self.orders:
             earlier = self._pending.get(identity)
         event.order_id = identity
         return None if earlier == identity else earlier
+
+    def _renumbered(self, event: OrderEvent, exchange_id: Hashable) -> Hashable:
+        """The identity that an order had before the exchange gave it this one."""
+        name, by_side = event.order_id, (event.side is _BUY, event.order_id)
+        is_first, last = name not in self._by_order_id, self._by_side.get(by_side)
+        self._by_order_id[name] = self._by_side[by_side] = exchange_id
+        self._numbered.add(exchange_id)
+        if is_first:  # its own id may have stood in until now
+            return name if name in self.orders and name not in self._numbered else None
+        is_renumbered = event.event is _REPLACED and exchange_id not in self.orders
+        return last if is_renumbered and self.orders.get(last) else None
 
     def claim(
         self, event: OrderEvent, previous: Hashable, habits: Habits, notes: Notes

@@ -3,8 +3,10 @@
 from collections.abc import Hashable, Iterable
 from typing import Any
 
+from meffrules._base.errors import show
 from meffrules._base.text import counted
-from meffrules.calendar.instants import day_of, day_span
+from meffrules.calendar.instants import SECOND, day_of, day_span
+from meffrules.calendar.sessions import OBSERVATION_INTERVAL
 from meffrules.intake.cells import MISSING, FieldError
 from meffrules.intake.life.events import Habits, OrderEvent, out_of_order
 from meffrules.intake.life.identities import Identities, execution_of
@@ -14,16 +16,22 @@ from meffrules.intake.vocabulary import EFFECTS, Event, Life
 from meffrules.market.books import Side
 
 # What a row can do, beyond what its event says.
-REPEAT, NOT_RESTING, CLIENTS = range(len(Event), len(Event) + 3)
+REPEAT, OVERTAKEN, NOT_RESTING, CLIENTS = range(len(Event), len(Event) + 4)
 _EFFECTS = {
     **{int(event): effect for event, effect in EFFECTS.items()},
     REPEAT: "changed nothing: a repeat",
+    OVERTAKEN: "changed nothing: overtaken by a later report",
     NOT_RESTING: "did not rest: immediate, at market, hidden, or an untriggered stop",
     CLIENTS: "concerned a client's order",
 }
+_NAMES_NO_ORDER = (
+    "it is missing; fill the cell, or if the row cancels all of its contract's orders, "
+    "give it the event 'clear'"
+)
 # An enum member is slow to look up.
 _UNSAID, _REPLACED, _FILL, _REDUCED = Event.UNSAID, Event.REPLACED, Event.FILL, Event.REDUCED
-_CLEARED, _PENDING = Event.CLEARED, Event.PENDING
+_FILLS = (Event.FILL, Event.FILLED)
+_NEW, _CLEARED, _PENDING = Event.NEW, Event.CLEARED, Event.PENDING
 
 
 def note_effects(counts: Iterable[int], notes: Notes) -> None:
@@ -33,11 +41,15 @@ def note_effects(counts: Iterable[int], notes: Notes) -> None:
 
 
 class _Day(Identities):
-    __slots__ = ("end", "last")
+    __slots__ = ("end", "last", "rejected", "unplaced")
 
     def __init__(self, instant: int) -> None:
         super().__init__()
         self.last, self.end = instant, day_span(day_of(instant)).stop
+        self.unplaced: dict[Hashable, int] = {}
+        """When each order was filled that had not been placed. Its acknowledgement may be late."""
+        self.rejected: list[OrderEvent] = []
+        """New orders that a rejection named at once."""
 
 
 class OrderLife:
@@ -65,6 +77,8 @@ class OrderLife:
         return self._states
 
     def finish(self) -> None:
+        for day in self._days.values():
+            self._warn_of_rejected(day)
         self._warn_of_overnight(self._days.values())
 
     def latest(self, code: str) -> int:
@@ -96,15 +110,31 @@ class OrderLife:
         if names is not None:
             previous = day.resolve(event, names)
         if event.order_id is None:
-            raise FieldError("order_id", MISSING)
+            raise FieldError("order_id", MISSING if kind <= _REDUCED and kind else _NAMES_NO_ORDER)
         if event.account is not None or not event.own or day.has_clients:
             previous = day.claim(event, previous, self.habits, self._notes)
         before = day.orders.get(event.order_id)
+        if (kind >= _FILL or day.unplaced) and self._is_overtaken(day, event, before, previous):
+            day.last = event.instant
+            return OVERTAKEN
         if kind <= _REDUCED:
             self._rest(event, before or (previous is not None and day.orders.get(previous)) or None)
         if execution is not None:
             day.executions.add(execution)
         return self._settle(day, event, before, previous)
+
+    def _is_overtaken(self, day: _Day, event: OrderEvent, before: Any, previous: Hashable) -> bool:
+        """Reports can cross: neither a fill nor a late acknowledgement brings an order back."""
+        kind = event.event
+        if previous is not None:
+            return False
+        if kind < _FILL:
+            filled = day.unplaced.pop(event.order_id, None)
+            is_late = filled is not None and event.instant - filled < OBSERVATION_INTERVAL
+            return is_late and kind is _NEW
+        if before is None and (kind in _FILLS or self.habits.has_unique_ids):
+            day.unplaced[event.order_id] = event.instant
+        return before is False and kind <= _REDUCED and not self._remainders.has_busts
 
     def _rest(self, event: OrderEvent, before: OrderEvent | None) -> None:
         """Work out what remains of the order, and how much of that the market sees."""
@@ -115,6 +145,8 @@ class OrderLife:
             shown = event.remaining = self._remainders.after(event, before, self.habits)
             if event.amounts and (displayed := event.amounts[3]) is not None:
                 shown = self._displayed(shown, displayed)
+            elif before and 0 < before.shown < before.remaining and event.event > _NEW:
+                shown = min(shown, before.shown)  # an iceberg's later reports may omit its peak
         if before is not None:
             _inherit(event, before, self.habits)
         if shown and (event.terms is None or self._may_rest(event)):
@@ -169,12 +201,24 @@ class OrderLife:
             self._remainders.has_busts = True
         elif day and event.names and event.event is _PENDING:
             day.await_outcome(event, event.names)
+        elif day and event.event is Event.REJECTED:
+            exchange_id, client_id, previous, _ = event.names or (None,) * 4
+            order: Any = day.orders.get(exchange_id or event.order_id or client_id)
+            is_new = order and order.event is _NEW and previous is None
+            if (
+                is_new
+                and event.ticks == order.ticks
+                and 0 < event.instant - order.instant <= SECOND
+            ):
+                day.rejected.append(order)
         return event.event
 
     def _open(self, day: _Day | None, event: OrderEvent) -> _Day:
         if day and event.instant < day.last:
             raise FieldError("time", out_of_order(event.code, day.last))
-        self._warn_of_overnight([day] if day else [])
+        if day:
+            self._warn_of_rejected(day)
+            self._warn_of_overnight([day])
         day = self._days[event.code] = _Day(event.instant)
         return day
 
@@ -212,6 +256,17 @@ class OrderLife:
             "columns={'previous_id': header}, and if not, pass columns={'previous_id': None}",
         )
 
+    def _warn_of_rejected(self, day: _Day) -> None:
+        for order in day.rejected:
+            if _is_resting(order) and day.orders[order.order_id] is order:
+                self._notes.warn(
+                    "rejected",
+                    f"the order {show(order.order_id)} in {order.code} was placed, rejected within "
+                    "a second and never heard of again. A rejection leaves a live order as it is, "
+                    "so it rested all day; if it never did, remove the record that placed it, and "
+                    "if it did, remove the rejection",
+                )
+
     def _warn_of_overnight(self, days: Iterable[_Day]) -> None:
         if self._has_overnight:
             live = (order for day in days for order in day.orders.values() if _is_resting(order))
@@ -220,8 +275,9 @@ class OrderLife:
                     "overnight",
                     f"{counted(len(left), 'good-till-cancel order')} stayed live at the end of "
                     f"{day_of(left[0].instant)}, as in {left[0].code}. Each day starts empty, so "
-                    "such an order earns nothing more until it is restated; in a table that does "
-                    "restate them, pass columns={'time_in_force': None}",
+                    "such an order earns nothing more until it is restated, and one that expired "
+                    "sooner needs a record of that; in a table that has them all, pass "
+                    "columns={'time_in_force': None}",
                 )
 
 

@@ -1,5 +1,6 @@
 """How much of an order remains after an event."""
 
+from meffrules._base.errors import show
 from meffrules.intake.cells import MISSING, FieldError
 from meffrules.intake.life.events import Habits, OrderEvent
 from meffrules.intake.summary import Notes
@@ -14,6 +15,15 @@ def warn_of_fill_sizes(habits: Habits, notes: Notes) -> None:
         "sizes",
         f"on a fill or a partial cancel, {habits.size_name} was read as what remains; pass "
         "sizes='remaining' if it is, or sizes='change' if it is the amount taken away",
+    )
+
+
+def warn_of_total(header: str, field: str, notes: Notes) -> None:
+    notes.warn(
+        "total",
+        f"column {show(header)} was read as a running total, but a fill does not raise it; if it "
+        f"is each fill's amount, pass columns={{{field!r}: header}}, and if not, "
+        f"{{'filled': header}}",
     )
 
 
@@ -37,7 +47,7 @@ class Remainders:
         if kind >= _FILL and habits.sizes == "change":
             return _less_change(last if kind is _FILL and last else size, before)
         if filled is not None:
-            return self._less_filled(event, before, filled)
+            return self._less_filled(event, before, filled, habits)
         if kind is _FILL and last and before and not habits.sizes:
             event.filled += last * (size == before.size)  # the size is the quantity ordered
             return _less_change(last, before)
@@ -50,7 +60,9 @@ class Remainders:
             warn_of_fill_sizes(habits, self._notes)
         return size if self._size_is_remaining else max(size - event.filled, 0)
 
-    def _less_filled(self, event: OrderEvent, before: OrderEvent | None, filled: int) -> int:
+    def _less_filled(
+        self, event: OrderEvent, before: OrderEvent | None, filled: int, habits: Habits
+    ) -> int:
         kind, size, growth = event.event, event.size, filled - event.filled
         event.filled = filled
         if before and before.order_id == event.order_id and kind is not _NEW:
@@ -60,10 +72,18 @@ class Remainders:
                     f"it falls from {before.filled}, so it is no running total; if it is each "
                     "fill's amount, name it with columns={'last_size': header}",
                 )
+            if (
+                not growth
+                and kind is _FILL
+                and habits.unsure_total
+                and event.instant > before.instant
+            ):
+                warn_of_total(habits.unsure_total, "last_size", self._notes)
             if growth > 0 and size != before.size and kind is not _REPLACED:
                 # Here the size is not the quantity ordered, as a fill leaves that alone.
                 left = max(before.remaining - growth, 0)
-                self._size_is_remaining = self._size_is_remaining or size == left != growth
+                if size == left and (left != growth or habits.sizes == "remaining"):
+                    self._size_is_remaining = True
                 if kind is _FILL or size == left:
                     event.size = size if self._size_is_remaining else before.size
                     return left
@@ -71,9 +91,8 @@ class Remainders:
             size = event.size = before.size if before else None
         if size is None:
             raise FieldError("size", MISSING)
-        self._size_is_remaining = self._size_is_remaining or (
-            filled > size and kind is not _REPLACED
-        )
+        if filled > size and kind is not _REPLACED and not habits.size_is_ordered:
+            self._size_is_remaining = True
         return size if self._size_is_remaining else max(size - filled, 0)
 
 

@@ -8,6 +8,8 @@ from meffrules._base.errors import InputError, show
 from meffrules.calendar.instants import SECOND, in_zone
 from meffrules.intake.cells import MISSING, FieldError
 from meffrules.intake.life.events import TradeEvent
+from meffrules.intake.life.identities import NO_EXECUTION
+from meffrules.intake.life.remainders import warn_of_total
 from meffrules.intake.summary import Notes
 from meffrules.intake.vocabulary import Event
 from meffrules.market.updates import Trade
@@ -30,6 +32,8 @@ class TradeHabits(NamedTuple):
     tells_partial_fills: bool = False
     needs_order_ids: bool = False
     owner_field: str | None = None
+    unsure_total: str | None = None
+    """As in an order's `Habits`."""
 
 
 class TradeLife:
@@ -49,6 +53,8 @@ class TradeLife:
     def take(self, event: TradeEvent) -> str:
         """Returns what the event did."""
         kind, habits = event.event, self._habits
+        if event.trade_id in NO_EXECUTION[1:]:
+            event = event._replace(trade_id=None)
         names_trade = bool(self._named(event))
         if habits.lists_trades and kind in (Event.REPLACED, Event.CORRECTED):
             kind = Event.CORRECTED if names_trade or event.ref_id is not None else Event.UNSAID
@@ -84,9 +90,24 @@ class TradeLife:
         if event.filled is not None and not (habits.has_fill_sizes and quantity is not None):
             return self._growth(event, event.filled)
         is_trade = kind in FILLS or kind is Event.UNSAID
-        if not is_trade and not (habits.lists_trades and kind is not Event.REJECTED):
-            return 0
         before = self._orders.get(self._order(event)) or self._orders.get(self._previous(event))
+        if not is_trade and not (habits.lists_trades and kind is not Event.REJECTED):
+            if (
+                kind is Event.ENDED
+                and quantity
+                and before
+                and before.event is Event.NEW
+                and not before.quantity
+            ):
+                self._notes.warn(
+                    "ended",
+                    f"a row that ends an order in {event.code} has {quantity:,} lots, and made no "
+                    "trade; if they were filled, give the fill a row of its own, and if not, "
+                    "empty the cell",
+                )
+            return 0
+        if before and not habits.has_fill_sizes and kind is Event.UNSAID:
+            self._doubt_remainder(event, before)
         if before and not habits.has_fill_sizes and not habits.lists_trades and kind in FILLS:
             if before.remaining is not None and event.remaining is not None:
                 return max(before.remaining - event.remaining, 0)
@@ -100,6 +121,12 @@ class TradeLife:
     def _doubt_quantity(self, fill: TradeEvent, before: TradeEvent) -> None:
         """A fill with its order's whole quantity cannot be partial, nor have another after it."""
         order = self._order(fill)
+        if fill.quantity == 0:
+            raise FieldError(
+                "quantity",
+                "it is 0 on a fill, so the column is not each fill's amount; if it is what "
+                "remains, name it with columns={'remaining': header}",
+            )
         if fill.quantity != before.quantity:
             return
         if before.event in (Event.NEW, Event.REPLACED):
@@ -110,6 +137,16 @@ class TradeLife:
                 "quantity",
                 "it is the order's whole quantity, though the order was filled in parts; name the "
                 "column of each fill's amount with columns={'quantity': header}",
+            )
+
+    def _doubt_remainder(self, event: TradeEvent, before: TradeEvent) -> None:
+        is_known = before.remaining is not None and event.remaining is not None
+        if is_known and (before.remaining or 0) - (event.remaining or 0) != event.quantity:
+            self._notes.warn(
+                "remainder",
+                "each row was read as a trade, but what remains of its order does not fall by its "
+                "quantity; if rows are an order's events, name their kind with "
+                "columns={'event': header}, and if not, pass columns={'remaining': None}",
             )
 
     def _growth(self, event: TradeEvent, filled: int) -> int:
@@ -136,6 +173,10 @@ class TradeLife:
                 f"it falls from {earlier}, so it is no running total; if it is each fill's amount, "
                 "name it with columns={'quantity': header}",
             )
+        if filled == earlier and event.event is Event.FILL and self._habits.unsure_total:
+            before = self._orders.get(self._order(event))
+            if before and event.instant > before.instant:
+                warn_of_total(self._habits.unsure_total, "quantity", self._notes)
         return filled - earlier
 
     def _remember(self, event: TradeEvent) -> None:
@@ -157,18 +198,20 @@ class TradeLife:
         if event.trade_id is not None:
             self._by_id.setdefault((event.code, event.trade_id), []).append(self._made)
             self._seen.setdefault(self._execution(event), event.quantity or 0)
-            for amendment in self._waiting.pop((event.code, event.trade_id), ()):
-                self._apply(amendment)
+            waiting = self._waiting.get((event.code, event.trade_id))
+            if waiting and waiting[0].instant // _DAY >= event.instant // _DAY:  # ids start again
+                for amendment in self._waiting.pop((event.code, event.trade_id)):
+                    self._apply(amendment)
 
     def _is_repeat(self, event: TradeEvent) -> bool:
         lots = self._seen.get(self._execution(event)) if event.trade_id is not None else None
-        if lots is None or event.quantity in (lots, None) or event.filled is not None:
+        is_total = event.filled is not None and not self._habits.has_fill_sizes
+        if lots is None or event.quantity in (lots, None) or is_total:
             return lots is not None
         self._notes.warn(
             "trade ids",
             f"the trade id {show(event.trade_id)} comes with two quantities, and both were kept; "
-            "if "
-            "one corrects the other, remove it, and if not, pass columns={'trade_id': None}",
+            "if one corrects the other, remove it, and if not, pass columns={'trade_id': None}",
         )
         return False
 
@@ -205,7 +248,8 @@ class TradeLife:
 
     def _doubt_unmatched(self, event: TradeEvent) -> None:
         """A row that says only that it is void is left out. One that names a trade lacks it."""
-        if event.ref_id is not None or event.event is Event.CORRECTED:
+        is_fix = not self._habits.may_end_trades
+        if event.ref_id is not None or event.event is Event.CORRECTED or is_fix:
             self._notes.warn(
                 "unmatched",
                 f"the trade {show(event.ref_id)} in {event.code} is cancelled or corrected, but "
@@ -221,9 +265,8 @@ class TradeLife:
             self._notes.warn(
                 "unmatched",
                 f"a cancelled trade in {event.code} was left out, and an equal one still stands; "
-                "if "
-                "the row cancels that one, name the column of its id with columns={'ref_id': "
-                "header}",
+                "if the row cancels that one, name the column of its id with "
+                "columns={'ref_id': header}",
             )
 
     @staticmethod
