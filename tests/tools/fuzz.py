@@ -1,18 +1,29 @@
-"""Coverage-guided fuzzing of both parsers: python tests/tools/fuzz.py -max_total_time=300
+"""Coverage-guided fuzzing: python tests/tools/fuzz.py codes|fix -max_total_time=300
 
-Any text must parse, to something that reads back as itself, or raise CodeError. Needs atheris.
+A code must parse to something that reads back as itself, or raise CodeError. A FIX stream must be
+read or raise MeffError, whole and in pieces. Needs atheris.
 """
 
 import sys
 import tempfile
+import warnings
+from contextlib import suppress
 from pathlib import Path
 
 import atheris
 
 with atheris.instrument_imports(include=["meffrules"]):
-    from meffrules import CodeError, parse_code, parse_strategy
+    from meffrules import (
+        CodeError,
+        FixReader,
+        MeffError,
+        MeffWarning,
+        parse_code,
+        parse_strategy,
+        read_fix,
+    )
 
-SEEDS = [
+CODES = [
     "FSANZ4P102A",
     "FSANDDZ4",
     "FIBX15N4C",
@@ -24,9 +35,22 @@ SEEDS = [
     "ETEF BUL AM JUN14 +C10.00 -C11.00",
     "EIBX BRT ENE14 -P9000 DIC15 +P9500",
 ]
+BODIES = [
+    "35=8|34=1|37=1|11=a|17=1|150=0|39=0|1=00P|55=FBBVU4P|54=1|40=2|59=0|44=9.50|38=30|151=30|14=0",
+    "35=8|34=2|37=1|198=7|11=b|41=a|17=2|150=5|55=FBBVU4P|54=1|44=9.51|38=25|111=5|528=P",
+    "35=8|34=3|37=1|17=3|150=F|39=1|55=FBBVU4P|54=1|32=5|14=5|151=20|442=1|354=3|355=a|b",
+    "35=8|34=5|43=Y|37=1|17=4|19=3|150=G|20=2|55=FBBVU4P|54=1|32=4|58=text",
+    "35=f|55=FBBVU4P|326=23",
+    "35=f|55=FBBVU4P|326=17",
+    "35=4|34=4|36=6|123=Y",
+    "35=A|34=1|141=Y|95=2|96=ab|554=secret",
+]
+MESSAGES = [f"8=FIX.4.4|9=9|{body}|60=20240701-08:00:00.001|10=000|\n" for body in BODIES]
+LOGS = ["".join(MESSAGES[start : start + 4]) for start in range(len(MESSAGES))]
+LOGS += [log.replace("|", mark) for log in LOGS[:2] for mark in ("\x01", "^A")]
 
 
-def check(data):
+def check_code(data):
     text = data.decode("utf-8", "surrogateescape")
     for parse in (parse_code, parse_strategy):
         try:
@@ -36,9 +60,25 @@ def check(data):
         assert repr(parse(str(parsed).lower())) == repr(parsed)
 
 
+def check_fix(data):
+    with suppress(MeffError):
+        log = read_fix(data)
+        str(log), list(log.updates)
+    reader, cut = FixReader(skip_unknown=True), len(data) // 3
+    for piece in (data[:cut], data[cut:], b"", b""):
+        with suppress(MeffError):
+            reader.feed(piece)
+    with suppress(MeffError):
+        reader.close()
+        str(reader.trades)
+
+
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", MeffWarning)
+    targets = {"codes": (check_code, CODES, 220), "fix": (check_fix, LOGS, 800)}
+    check, seeds, longest = targets[sys.argv.pop(1)]
     with tempfile.TemporaryDirectory() as corpus:
-        for number, seed in enumerate(SEEDS):
+        for number, seed in enumerate(seeds):
             Path(corpus, str(number)).write_text(seed)
-        atheris.Setup([*sys.argv, "-max_len=220", corpus], check)
+        atheris.Setup([*sys.argv, f"-max_len={longest}", corpus], check)
         atheris.Fuzz()

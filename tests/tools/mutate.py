@@ -1,4 +1,4 @@
-"""Mutation testing of the rules, scoring and fees: python tests/tools/mutate.py FOLDER
+"""Mutation testing of one part: python tests/tools/mutate.py PART FOLDER
 
 It works on a copy in FOLDER. Afterwards run `mutmut results` and `mutmut show NAME` there.
 """
@@ -11,17 +11,28 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 
+# Each part's modules, and the tests that should notice a change in them.
+PARTS = {
+    "rules": (
+        "programs/* scoring/* market/* calendar/sessions.py",
+        "test_calendar.py programs scoring fees desk intake/test_runs.py",
+    ),
+    "lifecycle": ("intake/life/*", "intake fix"),
+    "readings": (
+        "scoring/variants.py scoring/verdicts.py scoring/month_result.py scoring/ledger.py",
+        "scoring desk fees storage",
+    ),
+    "planner": ("desk/planner.py desk/pace.py desk/outlook.py", "desk"),
+    "invoice": ("fees/* desk/member.py", "fees desk/test_member.py"),
+}
 # Property tests are left out: each survivor would wait for all of them.
 SETTINGS = """
 [tool.mutmut]
 source_paths = ["src"]
-only_mutate = ["*/programs/*", "*/scoring/*", "*/fees/*", "*/market/*", "*/calendar/sessions.py"]
+only_mutate = {modules}
 disable_mutation_types = ["string.wrap", "string.lower", "string.upper"]
 pytest_add_cli_args = ["-m", "not hypothesis"]
-pytest_add_cli_args_test_selection = [
-    "tests/test_calendar.py", "tests/programs", "tests/scoring", "tests/fees",
-    "tests/reports/test_explanations.py", "tests/records/test_runs.py",
-]
+pytest_add_cli_args_test_selection = {tests}
 """
 # A cached roster or judge would hide a mutant of the code that made it.
 CLEAR_CACHES = """
@@ -36,10 +47,14 @@ def clear_caches():
 PROPERTY = re.compile(r"^    @property\n(    def (\w+)\(.*\n(?:\n*        .*\n)+)", re.MULTILINE)
 
 
-def main(folder):
+def main(part, folder):
+    modules, tests = map(str.split, PARTS[part])
+    settings = SETTINGS.format(
+        modules=[f"*/{name}" for name in modules], tests=[f"tests/{name}" for name in tests]
+    )
     for name in ("src", "tests"):
         shutil.copytree(ROOT / name, folder / name, dirs_exist_ok=True)
-    (folder / "pyproject.toml").write_text((ROOT / "pyproject.toml").read_text() + SETTINGS)
+    (folder / "pyproject.toml").write_text((ROOT / "pyproject.toml").read_text() + settings)
     conftest = folder / "tests/conftest.py"
     shared = f"Path({str(ROOT.parent)!r})"
     conftest.write_text(
@@ -51,4 +66,4 @@ def main(folder):
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(sys.argv[1], Path(sys.argv[2]))

@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import AnyStr, NamedTuple
 
 from meffrules._base.errors import InputError, RecordError, show
 from meffrules.intake.headers import Kind
@@ -39,9 +39,7 @@ def decode(content: bytes) -> str:
     if encoding is None and content[:40].count(0) >= 10:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
     if encoding is None:
-        # UTF-8, with any byte that is not read as Windows-1252: edited files mix the two.
-        text = content.decode("utf-8", "surrogateescape")
-        return text if text.isascii() else _ESCAPED_BYTES.sub(_as_windows_text, text)
+        return _from_plain_bytes(content)
     try:
         return content.decode(encoding)
     except UnicodeDecodeError as error:
@@ -51,24 +49,37 @@ def decode(content: bytes) -> str:
         ) from None
 
 
+def _from_plain_bytes(content: bytes) -> str:
+    """UTF-8, with any byte that is not read as Windows-1252: edited files mix the two."""
+    text = content.decode("utf-8", "surrogateescape")
+    return text if text.isascii() else _ESCAPED_BYTES.sub(_as_windows_text, text)
+
+
 def _as_windows_text(escaped: re.Match[str]) -> str:
     return escaped[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
-def lines_of(text: str) -> Iterator[str]:
-    if not any(separator in text for separator in _SEPARATORS) and text.strip():
+def lines_of(content: bytes | str) -> Iterator[str]:
+    """Long content is decoded a piece at a time, so that it is not held twice."""
+    if isinstance(content, bytes) and (len(content) <= _PIECE or not is_plain_bytes(content)):
+        content = decode(content)
+    if isinstance(content, bytes):
+        pieces = map(_from_plain_bytes, _pieces(content, b"\n", b"\x1a"))
+    elif any(separator in content for separator in _SEPARATORS) or not content.strip():
+        pieces = map(str, _pieces(content, "\n", "\x1a"))
+    else:
         raise InputError(
-            f"{show(text)} is not CSV; pass a file's content, as the library opens nothing"
+            f"{show(content)} is not CSV; pass a file's content, as the library opens nothing"
         )
-    return chain.from_iterable(_pieces(text, len(text) - text.endswith("\x1a")))  # DOS's end mark
+    return chain.from_iterable(io.StringIO(piece, newline="") for piece in pieces)
 
 
-def _pieces(text: str, end: int) -> Iterator[io.StringIO]:
+def _pieces(content: AnyStr, line_end: AnyStr, dos_end: AnyStr) -> Iterator[AnyStr]:
     """Whole lines, a few at a time, since a `StringIO` takes four bytes for a character."""
-    start = 0
+    start, end = 0, len(content) - content.endswith(dos_end)
     while start < end:
-        stop = text.find("\n", start + _PIECE, end) + 1 or end
-        yield io.StringIO(text[start:stop], newline="")
+        stop = content.find(line_end, start + _PIECE, end) + 1 or end
+        yield content[start:stop]
         start = stop
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from meffrules._base.checks import each
 from meffrules._base.errors import InputError, MeffError, show
 from meffrules.intake.columns import BLOCK_ROWS, Block, Column
-from meffrules.intake.csv_text import decode, from_lines, lines_of
+from meffrules.intake.csv_text import from_lines, lines_of
 from meffrules.intake.headers import Kind
 from meffrules.intake.mappings import aligned, from_mappings
 from meffrules.intake.rows import Source, from_rows, in_blocks
@@ -63,7 +63,7 @@ def has_frames_extra() -> bool:
 
 def _open(table: Any, kind: Kind) -> Source:
     if isinstance(table, bytes | str):
-        return from_lines(lines_of(decode(table) if isinstance(table, bytes) else table), kind)
+        return from_lines(lines_of(table), kind)
     if isinstance(table, io.TextIOBase):
         return from_lines(table, kind)
     is_arrow = hasattr(type(table), "__arrow_c_stream__") and has_frames_extra()

@@ -11,7 +11,7 @@ from meffrules.intake.csv_text import decode, is_plain_bytes, lines_of, read_hea
 from meffrules.intake.headers import Kind
 
 _TOP = 1 << 18
-_BLOCK_BYTES = 1 << 22
+_BLOCK_BYTES = 1 << 20
 # These hold few distinct cells, so they are coded as they are split.
 _REPETITIVE = (
     "date contract side price size bid ask bid_size ask_size remaining filled account".split()
@@ -35,7 +35,8 @@ def block_of_csv(content: bytes | str, kind: Kind) -> Block:
     try:
         table = csv.read_csv(
             pa.BufferReader(pa.py_buffer(data)[start:]),
-            csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
+            # Threads would each keep a parsed copy of their part.
+            csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES, use_threads=False),
             csv.ParseOptions(delimiter=separator, newlines_in_values=has_quotes),
             csv.ConvertOptions(
                 column_types={

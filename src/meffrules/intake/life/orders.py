@@ -114,7 +114,8 @@ class OrderLife:
         if event.account is not None or not event.own or day.has_clients:
             previous = day.claim(event, previous, self.habits, self._notes)
         before = day.orders.get(event.order_id)
-        if (kind >= _FILL or day.unplaced) and self._is_overtaken(day, event, before, previous):
+        may_be_late = day.unplaced or (not before and kind >= _FILL)
+        if may_be_late and self._is_overtaken(day, event, before, previous):
             day.last = event.instant
             return OVERTAKEN
         if kind <= _REDUCED:
