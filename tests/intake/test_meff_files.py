@@ -107,3 +107,9 @@ def test_real_trades(shared):
     assert [price for *_, price in prices][:3] == [Decimal("10192.1")] * 2 + [10169]
     first, *others = prices_from(shared("data/meff/TGENTRADES_20200313.rows"))
     assert (first[0].isoformat(), len(others)) == ("2020-03-13T08:00:03.001691+01:00", 3)
+
+
+def test_a_damaged_first_row_is_no_title():
+    row = "20240701;M3;FM01;FMIXN4;09:00:22;10992,1;1;M\n"
+    with refused("row 1", "SessionDate"):
+        prices_from(row.replace("20240701", "about 20240701") + row)

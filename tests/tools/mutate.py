@@ -17,7 +17,11 @@ PARTS = {
         "programs/* scoring/* market/* calendar/sessions.py",
         "test_calendar.py programs scoring fees desk intake/test_runs.py",
     ),
-    "lifecycle": ("intake/life/*", "intake fix"),
+    "lifecycle": (
+        "intake/life/*",
+        "intake/test_orders.py intake/test_trades.py intake/test_cases.py "
+        "intake/test_crossings.py intake/test_belonging.py fix",
+    ),
     "readings": (
         "scoring/variants.py scoring/verdicts.py scoring/month_result.py scoring/ledger.py",
         "scoring desk fees storage",
@@ -25,13 +29,13 @@ PARTS = {
     "planner": ("desk/planner.py desk/pace.py desk/outlook.py", "desk"),
     "invoice": ("fees/* desk/member.py", "fees desk/test_member.py"),
 }
-# Property tests are left out: each survivor would wait for all of them.
+# Property tests and long tables are left out: each survivor would wait for all of them.
 SETTINGS = """
 [tool.mutmut]
 source_paths = ["src"]
 only_mutate = {modules}
 disable_mutation_types = ["string.wrap", "string.lower", "string.upper"]
-pytest_add_cli_args = ["-m", "not hypothesis"]
+pytest_add_cli_args = ["-m", "not hypothesis", "-k", "not real_hour and not blocks"]
 pytest_add_cli_args_test_selection = {tests}
 """
 # A cached roster or judge would hide a mutant of the code that made it.

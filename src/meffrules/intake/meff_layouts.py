@@ -14,9 +14,9 @@ def _layout(*fields: tuple[str, str]) -> Positional:
 
     def fits(cells: Sequence[object]) -> bool:
         texts = (str(cell).strip(' "\ufeff') for cell in cells)
-        return len(cells) >= len(fields) and all(
-            re.fullmatch(pattern, text) for (_, pattern), text in zip(fields, texts, strict=False)
-        )
+        pairs = zip(fields, texts, strict=False)
+        faults = sum(not re.fullmatch(pattern, text) for (_, pattern), text in pairs)
+        return len(cells) >= len(fields) and faults <= 1  # or a damaged row would pass for a title
 
     return Positional(tuple(name for name, _ in fields), fits)
 
