@@ -216,3 +216,10 @@ def test_another_programs_updates_do_not_hide_that_none_came_for_this_one():
     stocks, dividends = score_member([STOCK_LP_2024, DIVIDEND_LP_2020], 2024, 7, updates).months
     assert stocks.headline == "Not fulfilled. Nothing was ever shown in its contracts."
     assert "Nothing" not in dividends.headline
+
+
+@pytest.mark.parametrize(("charged", "claim"), [("0.246", "0"), ("0.244", "-0.010")])
+def test_amounts_that_round_to_the_same_cent_agree(charged, claim):
+    trade = Trade(at("12:00"), "FIBXN4", 1, charged=charged)
+    fees = compute_fees([july({})], [trade], Tariff("0.254"))
+    assert (fees.to_claim, fees.program) == (Decimal(claim), STOCK_LP_2024)

@@ -15,10 +15,11 @@ from meffrules import (
     FeeTiers,
     Tariff,
     Tier,
+    Trade,
     plan_month,
     score_month,
 )
-from tests.support import DAY, JULY, SIX, TEN, each, july, july_updates, refused
+from tests.support import DAY, JULY, SIX, TEN, at, each, july, july_updates, refused
 
 BOUND = [row.root for row in STOCK_LP_2024.rows if row.root]
 IDLE = [root for root in BOUND if root not in TEN]
@@ -145,3 +146,41 @@ def test_a_program_without_tiers_has_outlooks():
 def test_bad_requests(call, words):
     with refused(words):
         call()
+
+
+def test_an_underlying_at_exactly_the_threshold_is_on_pace():
+    plan = plan_month(july(each(TEN, 4944), through=DAY))
+    assert (plan.underlyings_lacking, plan.tiers[0].at_maximum) == (0, ())
+    assert plan.tiers[1].at_maximum == ("ANA",)  # 49,441 needs one credit more a day
+
+
+def test_one_observation_under_the_threshold_is_not():
+    plan = plan_month(july(each(TEN, 4944) | {"BBV": 4943}, through=DAY))
+    assert (plan.underlyings_lacking, plan.tiers[0].at_maximum) == (1, ("BBV",))
+
+
+def test_an_elective_that_can_just_reach_the_threshold_is_worth_mending():
+    days = JULY[:5]  # 28,428 of the month can be missed, and Ferrovial has missed as many
+    on = {day: {"FER": 0} for day in days[:4]} | {days[4]: {"FER": 6180 - 3708}}
+    assert plan_month(july(each(TEN), on=on, through=days[4])).tiers[0].at_maximum == ("FER",)
+
+
+def test_a_pace_exactly_on_a_bound_earns_that_tier():
+    month = july(each(TEN, 4944) | {"BBV": 4945}, through=DAY)
+    assert plan_month(month, volume=1000).tiers[2].saving == 1000 * Decimal("0.005")
+
+
+def test_expected_trades_are_priced_by_their_contracts_tariff():
+    trades = [Trade(at("12:00"), code, 100) for code in ("FBBVU4P", "FSANU4P")]
+    plan = plan_month(
+        july(each(TEN), through=DAY),
+        trades=trades,
+        tariff=lambda contract: Tariff("0.30" if contract.underlying == "BBV" else "0.15"),
+    )
+    assert plan.tiers[0].saving == 30 + 15 - 2 * 10
+
+
+def test_a_pool_is_mended_with_as_few_as_will_do():
+    program = STOCK_LP_2024.with_reading("pooled-presence")
+    month = july(each(TEN, 4900), program, through=DAY)
+    assert len(plan_month(month).tiers[0].at_maximum) == 1

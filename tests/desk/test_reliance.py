@@ -360,3 +360,19 @@ def test_fair_values_may_be_a_series_but_not_absurd():
     assert status.obligation("BBVA").advice.book.bids[0][1] == 25
     with refused("too large"):
         monitor.status(at("10:00"), fair={"BBVA": Fraction(10**30)})
+
+
+def test_slack_is_set_by_the_last_observation_that_is_needed():
+    on = {day: {"BBV": 0} for day in JULY[:3]} | {JULY[3]: {"BBV": 2471}}  # 22,249 missed
+    month = july(each(TEN), on=on, through=JULY[-2])
+    status = Monitor(STOCK_LP_2024, JULY[-1], earlier=month.sessions).status(at("08:00", JULY[-1]))
+    assert (status.slack, status.deciding) == (6179, ("BBV",))
+
+
+def test_a_lost_month_is_short_by_its_nearest_elective():
+    met = each(TEN) | {"FER": 4943, "ELE": 100}
+    last = Monitor(STOCK_LP_2024, JULY[-1], earlier=july(met, through=JULY[-2]).sessions)
+    for update in sorted(quoting(STOCK_LP_2024, JULY[-1], met), key=lambda update: update.time):
+        last.update(update)
+    status = last.status(at("18:00", JULY[-1]))
+    assert (status.slack, status.deciding) == (-23, ("FER",))

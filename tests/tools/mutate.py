@@ -20,7 +20,7 @@ PARTS = {
     "lifecycle": (
         "intake/life/*",
         "intake/test_orders.py intake/test_trades.py intake/test_cases.py "
-        "intake/test_crossings.py intake/test_belonging.py fix",
+        "intake/test_crossings.py intake/test_stories.py intake/test_belonging.py fix",
     ),
     "readings": (
         "scoring/variants.py scoring/verdicts.py scoring/month_result.py scoring/ledger.py",
