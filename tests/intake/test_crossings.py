@@ -129,6 +129,7 @@ def test_a_mass_cancel_is_told_how_to_be_read():
             + report("08:00:00", "150=4 198=X2"),
             1440,
         ),
+        (ASK + CANCEL + report("08:00:00", ""), ALL_DAY),
         (report("07:00:00", "47=A"), 0),
         (report("07:00:00", "581=1"), 0),
         (report("07:00:00", "581=3"), ALL_DAY),

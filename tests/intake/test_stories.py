@@ -9,7 +9,7 @@ import pytest
 
 from meffrules import orders_from, quotes_from, trades_from
 from tests.intake.test_alarms import MADRID
-from tests.support import BBVA, at, refused, warned
+from tests.support import BBVA, at, credits, refused, warned
 
 OWN = {"own_accounts": ["P", "Q"]}
 BY_ACCOUNT = OWN | {"columns": {"account": "account"}}
@@ -43,6 +43,53 @@ def resting(updates, rows):
 
 
 ORDERS = {
+    "a request in client ids alone": (
+        "OrderID,ClOrdID,OrigClOrdID,size,event ,a,,10,new>10 ,b,a,7,pending_replace>10 "
+        ",b,,7,replaced>7",
+        {},
+    ),
+    "a request to take a live order's id ends nothing": (
+        "order_id,previous_id,size,event a,,10,new>10 b,,5,new>15 b,a,7,pending_replace>15 "
+        "b,,4,replaced>14",
+        {},
+    ),
+    "a replacement of a bid that omits its side": (
+        "OrderID,ClOrdID,OrigClOrdID,side,size,event ,a,,buy,10,new>10 ,b,a,,7,replaced>7",
+        {},
+    ),
+    "an earlier id beside the exchange's is not the exchange's": (
+        "order_id,SecondaryOrderID,previous_id,size,event 1,X,,10,new>10 2,Y,X,5,new>15",
+        {},
+    ),
+    "an order's id may be another's number at the exchange": (
+        "order_id,SecondaryOrderID,size,event 1,7,10,new>10 7,8,5,new>15",
+        {},
+    ),
+    "with a flag and no account, a reused id is still told apart": (
+        "order_id,price,size,own,event a,9.60,5,no,new>0 a,9.53,10,yes,new>10 "
+        "a,9.60,5,no,cancel>10",
+        {},
+    ),
+    "a stop remembers its size": (
+        "order_id,size,order_type,event a,10,stop_limit,new>0 a,,,triggered>10",
+        {},
+    ),
+    "a fill can replace an order under an id that was used before": (
+        "order_id,previous_id,leaves,event a,,1,new>1 a,,0,cancel>0 b,,10,new>10 a,b,7,fill>7",
+        {},
+    ),
+    "an order that is placed afresh has no fills": (
+        "order_id,size,last_qty,event a,10,,new>10 a,10,3,fill>7 a,9,0,new>9",
+        {},
+    ),
+    "a partial cancel that gives what remains": (
+        "order_id,size,cum_qty,event a,10,0,new>10 a,7,3,restated>7 a,6,4,fill>6 a,,4,restated>6",
+        {},
+    ),
+    "a fill past what remained leaves nothing": (
+        "order_id,size,cum_qty,event a,10,0,new>10 a,4,12,fill>0",
+        {},
+    ),
     "a request's outcome names only its new id": (
         "order_id,previous_id,size,event a,,10,new>10 b,a,7,pending_replace>10 b,,7,replaced>7",
         {},
@@ -201,6 +248,22 @@ def test_quotes_that_run_backwards_name_their_row():
         quotes_from("\n".join(["time,contract,bid,bid_size,ask,ask_size", *rows]), **MADRID)
 
 
+def test_own_accounts_bids_add_up_from_the_best():
+    rows = [
+        "2024-07-01 09:00,FBBVU4P,9.50,25,9.53,25,P",
+        "2024-07-01 09:00,FBBVU4P,9.00,25,9.90,25,Q",
+    ]
+    content = "\n".join(["time,contract,bid,bid_size,ask,ask_size,account", *rows])
+    assert credits(quotes_from(content, **OWN, **MADRID)) == 12_360
+
+
+def test_ids_start_again_on_the_stroke_of_midnight():
+    content = table("order_id,exec_id,leaves,event", "a,1,10,new", "a,2,0,cancel")
+    rows = ["a,1,10,new", "b,2,5,new"]
+    content += "".join(f"\n2024-07-02 00:00,{BBVA},{row},sell,9.53" for row in rows)
+    assert [order.size for order in orders_from(content, **MADRID)] == [10, 0, 10, 5]
+
+
 def test_a_good_till_cancel_order_warns_on_any_day():
     content = (
         table("order_id,size,tif", "a,10,gtc") + f"\n2024-07-02 09:00,{BBVA},b,1,day,sell,9.53"
@@ -216,6 +279,23 @@ def traded(text, **options):
 
 
 TRADES = {
+    "a correction with no account stays the member's": (
+        "exec_id,ref_id,last_qty,account,event 1,,5,P,fill 3,1,4,,correct",
+        [(4, 0)],
+    ),
+    "a repeat may come later in the day": (
+        "exec_id,last_qty,account,event 1,5,P,fill 1,5,P,fill",
+        [(5, 0)],
+    ),
+    "the last fill is what the total adds": (
+        "order_id,size,cum_qty,account,event a,10,4,P,fill a,10,10,P,fill",
+        [(4, 0), (6, 1)],
+    ),
+    "a correction sets the running total": (
+        "order_id,exec_id,ref_id,size,cum_qty,account,event a,1,,9,5,P,fill a,2,1,3,3,P,correct "
+        "a,3,,9,7,P,fill",
+        [(3, 0), (4, 2)],
+    ),
     "a fill is its order's, through a chain": (
         "order_id,previous_id,last_qty,account,event a,,,X,new b,a,3,,fill b,,2,,fill c,,,P,new "
         "c,,1,,fill",

@@ -184,3 +184,24 @@ def test_a_stored_session_that_contradicts_itself_is_refused(place, runs, change
     data["timelines"][place]["runs"] = runs
     with refused(words, kind=DefinitionError):
         session_from_dict(data | changes)
+
+
+def test_a_share_that_was_excused_throughout_has_no_discount_of_its_own():
+    program = DIVIDEND_LP_2020.with_reading("discount-per-underlying")
+    halt = Exclusion("halt", at("00:00"), at("23:00", JULY[-1]), "SAN")
+    month = july(each(row.root for row in program.rows), program, exclusions=[halt])
+    assert month.qualifying_underlyings == {"BBV", "IBE", "ITX", "REP", "TEF", "CAB", "GAS"}
+
+
+def test_a_pool_needs_exactly_four_electives_that_were_possible():
+    program = STOCK_LP_2024.with_reading("pooled-presence")
+    idle = [row.name for row in program.rows if row.root not in TEN]
+    halts = [Exclusion("halt", at("00:00"), at("23:00"), name) for name in idle]
+    assert july(each(TEN), program, exclusions=halts, through=DAY).fulfilled
+
+
+def test_the_standard_series_still_counts_beside_an_adjusted_one():
+    adjusted = [QuoteUpdate(at("09:00"), f"{BBVA}102", TIGHT)]
+    updates = [*july_updates(STOCK_LP_2024, each(TEN), days=[DAY]), *adjusted]
+    month = score_month(STOCK_LP_2024, 2024, 7, updates, through=DAY)
+    assert (month.fulfilled, month.doubts) == (True, ())
