@@ -38,6 +38,7 @@ from meffrules.scoring.tracks import TrackState
 
 _CLOCKS_MAY_DIFFER_BY = OBSERVATION_INTERVAL
 _NOTHING_SHOWN = (Reason.NO_QUOTE, Reason.UNBOUND_ROOT)
+_UPDATES = QuoteUpdate, OrderUpdate
 _A_LATE_START = 30 * 60 * SECOND
 
 
@@ -87,7 +88,7 @@ class Monitor:
 
     def update(self, event: QuoteUpdate | OrderUpdate | FastMarket | Exclusion) -> None:
         """Take one event. One that is refused leaves the monitor as it was."""
-        if isinstance(event, (QuoteUpdate, OrderUpdate)):
+        if isinstance(event, _UPDATES):
             self._recorder.take((event,))
         elif isinstance(event, (FastMarket, Exclusion)):
             self._windows.add(event)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, partial
 from typing import NamedTuple, TypeAlias
 
 from meffrules._base.checks import expect, expect_all
@@ -25,6 +25,8 @@ from meffrules.programs.program import Program, Reading
 from meffrules.scoring.month_result import MonthResult
 
 Tariffs: TypeAlias = Tariff | Callable[[Contract], Tariff]
+_Priced: TypeAlias = tuple[Decimal, Decimal, FeeRule, str, Program | None, Decimal]
+"""A `FeeLine`'s fields from `fee` to `forgone`."""
 _NO_BENEFIT = (FeeRule.CLIENT_ACCOUNT, FeeRule.NOT_COVERED, FeeRule.NOT_FULFILLED)
 
 
@@ -45,15 +47,22 @@ def compute_fees(
     months = _read_months(month_result)
     require_tariffs(tariff)
     pricers, first = [_Pricer(month) for month in months], months[0]
+    in_force = {
+        day: tuple(pricer for pricer in pricers if day in pricer.days)
+        for day in set().union(*(pricer.days for pricer in pricers))
+    }
+    last_day = cache(partial(_last_day, first.calendar))
     seen: dict[Hashable, Trade] = {}
+    priced: dict[Hashable, _Priced] = {}  # like trades pay alike
     lines = []
     for trade in expect_all(trades, Trade, "trades"):
-        day = day_of(trade.instant)
-        in_force = [pricer for pricer in pricers if day in pricer.days]
-        if not in_force:
+        day, code = day_of(trade.instant), trade.contract.code
+        if day not in in_force:
             raise _outside(trade, first)
-        flags = _flags(trade, day, first.calendar, seen)
-        lines.append(_line(trade, in_force, tariff_for(trade.contract, tariff), flags))
+        like = code, trade.quantity, trade.own_account, in_force[day]
+        if like not in priced:
+            priced[like] = _priced(trade, in_force[day], tariff_for(trade.contract, tariff))
+        lines.append(FeeLine(trade, *priced[like], _flags(trade, day, last_day(code, day), seen)))
     programs = tuple(month.program for month in months)
     provisional = any(month.provisional for month in months)
     return FeeStatement(programs, first.year, first.month, provisional, tuple(lines))
@@ -102,9 +111,7 @@ class _Price(NamedTuple):
     if_fulfilled: Decimal | None = None
 
 
-def _line(
-    trade: Trade, pricers: list["_Pricer"], tariff: Tariff, flags: tuple[str, ...]
-) -> FeeLine:
+def _priced(trade: Trade, pricers: tuple["_Pricer", ...], tariff: Tariff) -> _Priced:
     standard = tariff.fee(trade.quantity)
     prices = [pricer.price(trade, tariff, standard) for pricer in pricers]
     benefits = [price for price in prices if price.rule not in _NO_BENEFIT]
@@ -120,7 +127,7 @@ def _line(
     if rule is FeeRule.NOT_COVERED and len(prices) > 1:
         explanation = f"no program has a benefit on {trade.contract} that day"
     named = program if benefits or missed else None
-    return FeeLine(trade, fee, standard, rule, explanation, named, forgone, flags)
+    return fee, standard, rule, explanation, named, forgone
 
 
 class _Pricer:
@@ -173,7 +180,7 @@ class _Pricer:
 
 
 def _flags(
-    trade: Trade, day: date, calendar: Calendar, seen: dict[Hashable, Trade]
+    trade: Trade, day: date, last: date | None, seen: dict[Hashable, Trade]
 ) -> tuple[str, ...]:
     flags = []
     if trade.trade_id in seen:
@@ -181,15 +188,14 @@ def _flags(
         flags.append(f"its trade_id {show(trade.trade_id)} was also that of a trade at {earlier}")
     elif trade.trade_id is not None:
         seen[trade.trade_id] = trade
-    if (last := _last_day(trade.contract, day, calendar)) and last < day:
+    if last and last < day:
         flags.append(f"the contract had expired: it last traded on {last}")
     return tuple(flags)
 
 
-@lru_cache(maxsize=4096)
-def _last_day(contract: Contract, day: date, calendar: Calendar) -> date | None:
+def _last_day(calendar: Calendar, code: str, day: date) -> date | None:
     try:
-        return last_trading_day(contract, day, calendar=calendar)
+        return last_trading_day(code, day, calendar=calendar)
     except InputError:  # such as 29 February of a year that has none
         return None
 

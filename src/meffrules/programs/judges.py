@@ -64,8 +64,10 @@ class SpreadJudge:
         size = self.size  # The best level usually has it, and a call saved here is felt.
         bid = bids[0][0] if bids[0][1] >= size else price_at_depth(bids, size)
         ask = asks[0][0] if asks[0][1] >= size else price_at_depth(asks, size)
-        outcome: int = self._decide(FAR if bid is None or ask is None else ask - bid)
-        return outcome
+        if bid is None or ask is None:
+            return TOO_SMALL
+        spread = ask - bid  # `_decide` is the same in arithmetic, which is slower on one book.
+        return TOO_WIDE if spread > self.widest else SHORT if spread > self.tightest else MET
 
     def outcome_at_depth(self, bids: Depth, asks: Depth) -> Any:
         return self._decide(bids.rank_at(self.size) + asks.rank_at(self.size))

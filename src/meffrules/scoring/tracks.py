@@ -177,7 +177,8 @@ class Track:
         if unseen < instant and unseen < close:
             until = instant if instant < close else close
             passed = (until - unseen - 1) // OBSERVATION_INTERVAL + 1
-            self._cases += _BYTES[self._case(judge)] * passed
+            case = judge.of_quote(self._quoted) if self._orders is None else self._case(judge)
+            self._cases += _BYTES[case] * passed
             unseen = self._unseen = unseen + passed * OBSERVATION_INTERVAL
         if unseen < close:
             self._due = unseen
