@@ -229,3 +229,8 @@ def test_a_mifir_cancellation_cancels_its_report():
         "Report Status,Transaction Reference Number,Quantity", "NEWT,1,10", "NEWT,2,7", "CANC,1,10"
     )
     assert [trade.quantity for trade in trades_from(table, **MADRID)] == [7]
+
+
+def test_a_correction_keeps_its_place_among_messages_on_one_line():
+    log = fills("17=1 32=5", "17=2 32=7", "150=G 17=3 19=1 32=4")
+    assert [trade.quantity for trade in read_fix(log).trades] == [4, 7]

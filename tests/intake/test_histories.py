@@ -58,7 +58,8 @@ def outcome(read, table, program, options):
         except MeffError as error:
             return type(error), getattr(error, "row", None), getattr(error, "column", None)
     session = score_session(program, DAY, updates)
-    assert session == score_session(program, DAY, [(updates.unscored and updates) or list(updates)])
+    if not updates.unscored:  # a list does not carry what was left out
+        assert session == score_session(program, DAY, list(updates))
     return session, list(updates), updates.summary, [str(warning.message) for warning in caught]
 
 

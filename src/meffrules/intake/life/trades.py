@@ -77,7 +77,7 @@ class TradeLife:
     def trades(self, zone: tzinfo) -> list[Trade]:
         """Those that stand, in the order of their rows."""
         trades = []
-        for event in sorted(self._standing.values(), key=lambda event: event.row):
+        for _, event in sorted(self._standing.items(), key=lambda item: (item[1].row, item[0])):
             given = in_zone(event.instant, zone), event.code, event.quantity or 0, bool(event.own)
             try:
                 trades.append(Trade(*given, trade_id=event.trade_id, charged=event.charged))
@@ -192,11 +192,13 @@ class TradeLife:
             raise FieldError(self._habits.owner_field, MISSING)
         return True if own is None and strict else own
 
-    def _stand(self, event: TradeEvent) -> None:
+    def _stand(self, event: TradeEvent, place: int = 0) -> None:
+        """A correction takes the `place` of its trade, so that either's id names it."""
         self._made += 1
-        self._standing[self._made] = event
+        place = place or self._made
+        self._standing[place] = event
         if event.trade_id is not None:
-            self._by_id.setdefault((event.code, event.trade_id), []).append(self._made)
+            self._by_id.setdefault((event.code, event.trade_id), []).append(place)
             self._seen.setdefault(self._execution(event), event.quantity or 0)
             waiting = self._waiting.get((event.code, event.trade_id))
             if waiting and waiting[0].instant // _DAY >= event.instant // _DAY:  # ids start again
@@ -242,8 +244,7 @@ class TradeLife:
             return "cancelled a trade"
         if event.quantity:
             own = old.own if event.own is None else event.own
-            self._by_id[event.code, old.trade_id].append(self._made + 1)  # either id names it now
-            self._stand(event._replace(row=old.row, instant=old.instant, own=own))
+            self._stand(event._replace(row=old.row, instant=old.instant, own=own), places[0])
         return "corrected a trade"
 
     def _doubt_unmatched(self, event: TradeEvent) -> None:
