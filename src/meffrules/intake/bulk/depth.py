@@ -33,7 +33,7 @@ class Ladders:
         starts, spans = starts[by_rank], (stops - starts)[by_rank]
         self._ranks, sizes = np.append(ranks[by_rank], 0), sizes[by_rank]
         # One key for each state at each observation: the observation, then the state's place.
-        self._shift = shift = len(ranks).bit_length()
+        shift = len(ranks).bit_length()
         width: Any = np.int32 if (count + 1) << shift < 2**31 else np.int64
         firsts = ((starts - (spans.cumsum() - spans)) << shift) + np.arange(len(ranks))
         keys = np.repeat(firsts.astype(width), spans)

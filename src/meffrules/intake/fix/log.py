@@ -118,9 +118,11 @@ def _played(
     items, is_last = _items(pieces, session), False
     while not is_last:
         some = list(islice(items, at_once))
-        announcements += (item for item in some if type(item) is Announcement)
-        waiting += (item for item in some if type(item) is tuple)
-        waiting.sort(key=itemgetter(0, 1))
+        waiting += (reports := [item for item in some if type(item) is tuple])
+        if len(reports) < len(some):
+            announcements += (item for item in some if type(item) is Announcement)
+        waiting.sort(key=itemgetter(1))  # two sorts by a number beat one by a pair
+        waiting.sort(key=itemgetter(0))
         is_last = len(some) != at_once
         cut = len(waiting) if is_last else len(waiting) // 2
         due, waiting = waiting[:cut], waiting[cut:]

@@ -102,8 +102,9 @@ class Splitter:
         return whole, parts
 
     def _count_lines(self, until: int) -> int:
-        self._line += self._text.count("\n", self._counted_to, until)
-        self._counted_to = max(until, self._counted_to)
+        if until > self._counted_to:
+            self._line += self._text.count("\n", self._counted_to, until)
+            self._counted_to = until
         return self._line
 
 
