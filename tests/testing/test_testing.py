@@ -4,7 +4,7 @@ from datetime import date
 import hypothesis
 import pytest
 from attrs import evolve
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import meffrules
@@ -141,7 +141,7 @@ def test_a_scenario_prints_as_code_that_makes_it_again(scenario, is_custom):
 
 @pytest.mark.parametrize("as_totals", [False, True])
 def test_a_shrunk_failure_is_short_and_names_the_observation(as_totals):
-    @settings(max_examples=30, report_multiple_bugs=False, phases=["generate", "shrink"])
+    @settings(max_examples=30, report_multiple_bugs=False, phases=[Phase.generate, Phase.shrink])
     @given(mt.scenarios(STOCK_LP_2024, orders=False))
     def forgets_every_update(scenario):
         session = evolve(scenario, updates=()).score()
