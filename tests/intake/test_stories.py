@@ -43,6 +43,14 @@ def resting(updates, rows):
 
 
 ORDERS = {
+    "a size that is what remains stays so where the total is blank": (
+        "order_id,size,cum_qty,event a,10,0,new>10 a,7,3,fill>7 a,9,,replaced>9",
+        {},
+    ),
+    "a restatement may resize an order as it reports a fill": (
+        "order_id,size,cum_qty,event a,10,0,new>10 a,20,3,restated>17",
+        {},
+    ),
     "a request in client ids alone": (
         "OrderID,ClOrdID,OrigClOrdID,size,event ,a,,10,new>10 ,b,a,7,pending_replace>10 "
         ",b,,7,replaced>7",
@@ -234,6 +242,7 @@ def test_a_change_keeps_the_orders_own_price():
         (("order_id,size,account,event", "a,10,,new"), OWN, ["'account'", "missing"]),
         (("order_id,size,account,event", "a,10,P,new", "a,10,,cancel"), BY_ACCOUNT, ["'account'"]),
         (("order_id,price,size,account", "a,9.53,1,P", "a,9.54,1,Q"), OWN, ["'P'", "'Q'"]),
+        (("order_id,size,event", "a,10,new", "a,,fill"), {}, ["'size'", "missing"]),
         (("order_id,size,cum_qty,event", "a,,0,new"), {}, ["'size'", "missing"]),
     ],
 )
@@ -279,6 +288,10 @@ def traded(text, **options):
 
 
 TRADES = {
+    "a bust that is stamped before its trade": (
+        "exec_id,ref_id,last_qty,account,event 2,1,5,P,bust 1,,5,P,fill 3,,7,P,fill",
+        [(7, 2)],
+    ),
     "a correction with no account stays the member's": (
         "exec_id,ref_id,last_qty,account,event 1,,5,P,fill 3,1,4,,correct",
         [(4, 0)],
@@ -355,6 +368,7 @@ def test_what_stands(text, expected):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        ("order_id,cum_qty,account,event a,5,P,fill a,0,P,restated", ["no running total"]),
         ("size,account 0,P", ["'size'", "1 or more"]),
         ("size,account ,P", ["'size'", "1 or more"]),
         ("size,account 5,P 5,", ["'account'", "missing"]),
