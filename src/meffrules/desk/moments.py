@@ -131,7 +131,7 @@ def explain_at(
         credits, reason = 0, Reason.NOT_EXCUSED
     elif instant not in grid:
         notes.append("No observation fell at that very moment: they are 5 seconds apart.")
-    unexcused = _unexcused(roster, found, declared, instant)
+    unexcused = _unexcused(roster, found, cover, declared, instant)
     notes += (f"{_sentence(window)} The program does not excuse it." for window in unexcused)
     stopped = {window.contract for window in cover.suspensions if instant in window.span}
     others = {
@@ -167,20 +167,15 @@ def _in_force(cover: Cover, contract: Contract, instant: int) -> tuple[Window, .
 
 
 def _unexcused(
-    roster: Roster, obligation: Obligation, declared: list[Window], instant: int
+    roster: Roster, obligation: Obligation, cover: Cover, declared: list[Window], instant: int
 ) -> tuple[Window, ...]:
     """The exclusions on an obligation at an instant that are of kinds its program ignores."""
     program = roster.program
     if not any(isinstance(window, Exclusion) for window in declared):
         return ()
     lenient = evolve(program, excuses=ExclusionKind, readings=())
-    every, own = (
-        Declared(Roster(p, roster.hours, roster.obligations), declared)
-        .covers[obligation]
-        .exclusions
-        for p in (lenient, program)
-    )
-    return tuple(window for window in every if window not in own and instant in window.span)
+    every = Declared(Roster(lenient, roster.hours, roster.obligations), declared).covers[obligation]
+    return tuple(w for w in every.exclusions if w not in cover.exclusions and instant in w.span)
 
 
 def _sentence(window: Window) -> str:

@@ -62,7 +62,8 @@ class FeeLine(Value):
 
         How MEFF rounds is unknown, so half a cent either way agrees.
         """
-        charged = self.fee if self.trade.charged is None else self.trade.charged
+        if (charged := self.trade.charged) is None:
+            return Decimal(0)
         same_cent = (
             len({floor(Fraction(amount) * 100 + _HALF) for amount in (charged, self.fee)}) == 1
         )
@@ -103,9 +104,7 @@ class FeeStatement:
     @property
     def differences(self) -> tuple[FeeLine, ...]:
         """The lines whose trade was `charged` something other than its fee, to the cent."""
-        return tuple(
-            line for line in self.lines if line.trade.charged is not None and line.overcharge
-        )
+        return tuple(line for line in self.lines if line.overcharge)
 
     @property
     def to_claim(self) -> Decimal:

@@ -330,9 +330,11 @@ class Fields:
         return is_own
 
     @property
-    def knows_owners(self) -> bool:
-        """Whether the table must say whose each row is. Otherwise a row is the member's own."""
-        return bool(self.options.own_accounts) or "own_account" in self
+    def owner_field(self) -> str | None:
+        """The field that must say whose each row is. Without one, a row is the member's own."""
+        if self.options.own_accounts:
+            return "account"
+        return "own_account" if "own_account" in self else None
 
     def owners(self) -> list[bool | None]:
         found = self.owner_reader()

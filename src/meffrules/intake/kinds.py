@@ -66,7 +66,7 @@ LAST_SIZE = (
 ORDERED = "order qty, order quantity, order size, orig qty, total qty, 38"
 SIZE = ("size", "quantity, qty, volume, volumen, cantidad, tamaño", ORDERED, "lots")
 EXEC_ID = "exec id, execution id, fill id, id ejecución, 17"
-_WHAT_HAPPENED = ("event", "status", "transaction", "message_type", "leg")
+WHAT_HAPPENED = ("event", "status", "transaction", "message_type", "leg")
 _WINDOW = {
     "start": ("start", "from, start time, inicio, desde, hora inicio, hora de inicio"),
     "end": ("end", "to, end time, fin, hasta, hora fin, hora de fin"),
@@ -126,7 +126,7 @@ ORDERS = Kind(
     },
     required=("time", "contract", "order_id", "side", "price", "size"),
     stand_ins={"size": ("remaining",), "order_id": ("exchange_id",)},
-    by_values=(*_WHAT_HAPPENED, "time_in_force", "order_type"),
+    by_values=(*WHAT_HAPPENED, "time_in_force", "order_type"),
 )
 TRADES = Kind(
     {
@@ -158,7 +158,7 @@ TRADES = Kind(
     },
     required=("time", "contract", "quantity"),
     stand_ins={"quantity": ("filled", "remaining")},
-    by_values=_WHAT_HAPPENED,
+    by_values=WHAT_HAPPENED,
 )
 PRICES = Kind(
     {**_TIMED, "price": ("last px", *_PRICE, "trade price")},

@@ -30,12 +30,11 @@ def habits_of(fields: Fields) -> Habits:
             "sizes='change' needs to know which rows are fills and cancels; "
             "name their column with columns={'event': header}"
         )
-    owner = "account" if options.own_accounts else "own_account"
     return Habits(
         f"column {show(layout.header('size' if 'size' in fields else 'remaining'))}",
         options.sizes
         or ("remaining" if matcher(",".join(REMAINING))(layout.key("size")) else None),
-        owner if fields.knows_owners else None,
+        fields.owner_field,
         ids_per_account=layout.kind.named.get("account") is not None,
         has_own_accounts=bool(options.own_accounts),
         has_events="event" in fields,

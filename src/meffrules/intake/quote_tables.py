@@ -71,7 +71,7 @@ def sorts_rows(fields: Fields) -> bool:
 def source_fields(fields: Fields) -> list[str]:
     """The fields that tell apart quotes which add up. Accounts do once they are known to be own."""
     adds_up = "account" in fields and (
-        fields.knows_owners or any(map(is_own_by_word, fields.column("account").texts()))
+        bool(fields.owner_field) or any(map(is_own_by_word, fields.column("account").texts()))
     )
     return ["account"] * adds_up + ["level"] * ("level" in fields)
 
@@ -92,9 +92,8 @@ def _are_own_quotes(
             left_out[Reason.OTHER_ROW, "trade row", "it is no quote"] += 1
         elif Event.PENDING <= event <= Event.TRADE_ONLY:
             idle[EFFECTS[event]] += 1
-        elif own is None and fields.knows_owners:
-            name = "account" if fields.options.own_accounts else "own_account"
-            raise fields.error(row, name, MISSING)
+        elif own is None and fields.owner_field:
+            raise fields.error(row, fields.owner_field, MISSING)
         elif own is False:
             left_out[Reason.CLIENT_ACCOUNT, code or "no contract", "only own quotes count"] += 1
         else:

@@ -91,9 +91,7 @@ def _habits(fields: Fields, events: list[Event]) -> TradeHabits:
         has_fill_sizes=is_named or bool(matcher(",".join(LAST_SIZE))(layout.key("quantity"))),
         tells_partial_fills=any(re.search("par[tc]|^1$", word) for word in _words(fields)),
         needs_order_ids=bool(matcher(CUMULATIVE)(layout.key("filled"))),
-        owner_field=("account" if fields.options.own_accounts else "own_account")
-        if fields.knows_owners
-        else None,
+        owner_field=fields.owner_field,
         unsure_total=unsure_total(fields),
     )
 

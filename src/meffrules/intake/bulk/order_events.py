@@ -10,13 +10,12 @@ from meffrules.intake.bulk.ids import NO_ID, Ids, ids_of
 from meffrules.intake.bulk.values import BLANK
 from meffrules.intake.cells import read_side
 from meffrules.intake.fields import Fields
+from meffrules.intake.kinds import WHAT_HAPPENED
 from meffrules.intake.life.events import Habits
 from meffrules.intake.life.remainders import warn_of_fill_sizes
 from meffrules.intake.order_tables import TERMS, for_orders, has_amounts, links_ids
 from meffrules.intake.vocabulary import Event, Life, combined
 from meffrules.market.books import Side
-
-_WORDS = ("event", "status", "transaction", "message_type", "leg")
 
 
 class Events(NamedTuple):
@@ -70,8 +69,8 @@ def events_of(
 
 def _kinds(fields: Fields) -> Array:
     """Each distinct combination of words is decided once, as on the plain path."""
-    combination, meanings = None, [dict.fromkeys(_WORDS)]
-    for name in (name for name in _WORDS if name in fields):
+    combination, meanings = None, [dict.fromkeys(WHAT_HAPPENED)]
+    for name in (name for name in WHAT_HAPPENED if name in fields):
         codes, cells = coded(fields.column(name))
         words = list(map(fields.word_reader(name), cells))
         decline_if(
@@ -85,7 +84,7 @@ def _kinds(fields: Fields) -> Array:
         return np.zeros(fields.length, np.int8)
     amounts = has_amounts(fields)
     table = [
-        for_orders(combined(*map(words.get, _WORDS[:4])), words["leg"], has_amounts=amounts)
+        for_orders(combined(*map(words.get, WHAT_HAPPENED[:4])), words["leg"], has_amounts=amounts)
         for words in meanings
     ]
     return np.array(table, np.int8).take(combination)
