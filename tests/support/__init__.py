@@ -22,7 +22,7 @@ from meffrules import (
     score_session,
 )
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 DAY = date(2024, 7, 1)
 JULY = MEFF_CALENDAR.trading_days(DAY, date(2024, 7, 31))  # 23 full sessions
 SIX = ["BBV", "IBE", "ITX", "REP", "SAN", "TEF"]
