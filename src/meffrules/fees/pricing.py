@@ -18,6 +18,7 @@ from meffrules.contracts.model import Contract
 from meffrules.contracts.products import Product
 from meffrules.fees.statement import FeeLine, FeeRule, FeeStatement
 from meffrules.fees.tariff import Tariff
+from meffrules.market.trade_identity import trade_keys
 from meffrules.market.updates import Trade
 from meffrules.programs.benefits import Discount, FeeTiers
 from meffrules.programs.obligations import why_no_session
@@ -183,11 +184,24 @@ def _flags(
     trade: Trade, day: date, last: date | None, seen: dict[Hashable, Trade]
 ) -> tuple[str, ...]:
     flags = []
-    if trade.trade_id in seen:
-        earlier = write_instant(seen[trade.trade_id].instant)
-        flags.append(f"its trade_id {show(trade.trade_id)} was also that of a trade at {earlier}")
-    elif trade.trade_id is not None:
-        seen[trade.trade_id] = trade
+    keys = trade_keys(
+        trade.contract.code,
+        day,
+        trade.quantity,
+        trade_id=trade.trade_id,
+        match_id=trade.match_id,
+        order_id=trade.order_id,
+        side=trade.side,
+    )
+    if earlier := next((seen[key] for key in keys if key in seen), None):
+        same_id = trade.trade_id is not None and trade.trade_id == earlier.trade_id
+        name = "trade_id" if same_id else "match_id"
+        flags.append(
+            f"its {name} {show(getattr(trade, name))} was also that of a trade at "
+            f"{write_instant(earlier.instant)}"
+        )
+    for key in keys:
+        seen.setdefault(key, trade)
     if last and last < day:
         flags.append(f"the contract had expired: it last traded on {last}")
     return tuple(flags)

@@ -93,7 +93,7 @@ class OrderUpdate(Value):
         contract = as_contract(contract)
         set_field(self, "instant", to_instant(time))
         try:
-            set_field(self, "order_id", _read_id(order_id, "order_id"))
+            set_field(self, "order_id", read_id(order_id, "order_id"))
             set_field(self, "size", read_count(size, "size"))
             unsided = side is None and not self.size
             set_field(self, "side", None if unsided else read_choice(side, Side, "side"))
@@ -109,7 +109,10 @@ class OrderUpdate(Value):
         set_field(self, "ticks", ticks)
 
 
-def _read_id(name: Hashable, what: str) -> Hashable:
+def read_id(name: Hashable, what: str) -> Hashable:
+    """An order's or a trade's id: anything that can be a dictionary key, and is not blank."""
+    if type(name) is str and name:
+        return name
     try:
         hash(name)
         # NaN is unequal to itself, so an order with that id could never be removed.
@@ -125,15 +128,18 @@ def _read_id(name: Hashable, what: str) -> Hashable:
 class Trade(Value):
     """One transaction of `quantity` contracts, bought or sold.
 
-    `trade_id` is MEFF's or the firm's name for it. `charged` is what it was billed, in euros.
-
     Attributes:
         time: When it was made. It must have a zone.
         contract: A future or an option, never a spread.
         quantity: The lots, bought or sold.
         own_account: Whether it is the member's own. Only those get a benefit.
-        trade_id: MEFF's or the firm's name for it, or None.
+        trade_id: MEFF's or the firm's id for it, such as FIX's ExecID, or None.
         charged: What it was billed, in euros, or None.
+        match_id: The exchange's id for the match (FIX's TrdMatchID), or None.
+        order_id: The order that it filled, or None.
+        side: Whether the member bought or sold, or None.
+
+    The last three help to find its charge and to notice a repeat. `==` and `repr` ignore them.
 
     Internal, and not promised: `instant`.
     """
@@ -144,6 +150,9 @@ class Trade(Value):
     own_account: bool
     trade_id: Hashable | None = field(default=None, kw_only=True)
     charged: Decimal | None = field(default=None, kw_only=True)
+    match_id: Hashable | None = field(default=None, kw_only=True, eq=False, repr=False)
+    order_id: Hashable | None = field(default=None, kw_only=True, eq=False, repr=False)
+    side: Side | None = field(default=None, kw_only=True, eq=False, repr=False)
     instant: int = field(init=False, repr=False)
 
     def __init__(
@@ -155,6 +164,9 @@ class Trade(Value):
         *,
         trade_id: Hashable | None = None,
         charged: Number | None = None,
+        match_id: Hashable | None = None,
+        order_id: Hashable | None = None,
+        side: Side | str | None = None,
     ) -> None:
         contract = as_contract(contract)
         if contract.product in LEG_PRODUCT:
@@ -162,10 +174,14 @@ class Trade(Value):
                 f"{contract} is a spread or strategy, whose legs MEFF books as trades of their "
                 "own; pass its legs"
             )
-        set_field(self, "instant", to_instant(time))
-        set_field(self, "time", time)
-        set_field(self, "contract", contract)
-        set_field(self, "quantity", read_count(quantity, "quantity", least=1))
-        set_field(self, "own_account", read_flag(own_account, "own_account"))
-        set_field(self, "trade_id", None if trade_id is None else _read_id(trade_id, "trade_id"))
-        set_field(self, "charged", None if charged is None else read_amount(charged, "charged"))
+        put = set_field.__get__(self)  # quicker than passing `self` ten times
+        put("instant", to_instant(time))
+        put("time", time)
+        put("contract", contract)
+        put("quantity", read_count(quantity, "quantity", 1))
+        put("own_account", own_account is True or read_flag(own_account, "own_account"))
+        put("trade_id", None if trade_id is None else read_id(trade_id, "trade_id"))
+        put("charged", None if charged is None else read_amount(charged, "charged"))
+        put("match_id", None if match_id is None else read_id(match_id, "match_id"))
+        put("order_id", None if order_id is None else read_id(order_id, "order_id"))
+        put("side", None if side is None else read_choice(side, Side, "side"))
