@@ -283,7 +283,7 @@ def test_a_monitor_stored_in_format_1_still_opens():
 @pytest.mark.parametrize(
     ("path", "value", "words"),
     [
-        ("version", 2, "upgrade"),
+        ("version", 3, "upgrade"),
         ("tracks.0.observations.0.2", 7, "last update"),
         ("tracks.0.observations.0.0", "excused", "what a book can give"),
         ("tracks.0.orders.0.0", None, "no id"),

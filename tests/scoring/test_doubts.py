@@ -35,7 +35,7 @@ def restored(month, *, as_version_1=False):
     days = [json.loads(json.dumps(session_to_dict(session))) for session in month.sessions]
     for day in days if as_version_1 else ():
         day["version"] = 1
-        del day["variants"]
+        del day["variants"], day["missed_rolls"]
     return evaluate_month(month.program, map(session_from_dict, days))
 
 

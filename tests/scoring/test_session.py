@@ -345,7 +345,6 @@ def test_the_limit_on_live_orders():
         (lambda: stock([], date(2024, 7, 6)), ["2024-07-06", "closed"]),
         (lambda: stock([], date(2024, 6, 10)), ["2024-06-10", "took effect"]),
         (lambda: stock([(at("09:00"), BBVA, TIGHT)]), ["QuoteUpdate"]),
-        (lambda: stock([FastMarket("SAN", at("09:00"), None)]), ["`fast_markets`"]),
         (lambda: stock(pd.DataFrame()), ["quotes_from"]),
         (lambda: stock([], fast_markets=ALL_DAY), ["FastMarket"]),
         (lambda: stock([]).tally("Popular"), ["'Popular'"]),

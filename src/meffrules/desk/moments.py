@@ -1,7 +1,8 @@
 """What the member's book was at one moment, and why it earned what it did."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from attrs import evolve, frozen
@@ -17,11 +18,11 @@ from meffrules.market.order_book import OrderBook
 from meffrules.market.updates import OrderUpdate, QuoteUpdate
 from meffrules.market.windows import Exclusion, ExclusionKind, FastMarket, Window
 from meffrules.programs.judges import deciding_levels, judge_for
-from meffrules.programs.obligations import Mismatch, Obligation, Roster, roster_for
+from meffrules.programs.obligations import Mismatch, Obligation, Roster, is_wrong_expiry, roster_for
 from meffrules.programs.program import Program
 from meffrules.programs.quote_rules import QuoteRule
 from meffrules.programs.reasons import Reason
-from meffrules.scoring.batches import Rows, Run, Updates, flattened
+from meffrules.scoring.batches import Rows, Run, Sorter, Updates
 from meffrules.scoring.declared import Cover, Declared, describe, read_windows
 from meffrules.scoring.observation import score_book
 from meffrules.scoring.tracks import backwards
@@ -86,7 +87,8 @@ def explain_at(
 ) -> Moment:
     """The book in a contract at a moment, the windows in force, and the level that decided it.
 
-    `updates` may be a whole month's. An update stamped at the moment counts.
+    `updates` may be a whole month's, or a FIX log with its windows. An update stamped at the
+    moment counts.
 
     >>> nine = datetime(2024, 7, 1, 9, tzinfo=MADRID)
     >>> book = Book([("9.50", 5), ("9.40", 20)], [("9.53", 25)])
@@ -97,11 +99,10 @@ def explain_at(
     contract, instant = as_contract(contract), to_instant(at, "at")
     roster = roster_for(program, day_of(instant), calendar)
     found, product, grid = roster.locate(contract), contract.product, roster.hours.grid
-    declared = read_windows(fast_markets, exclusions)
+    declared, sorter = read_windows(fast_markets, exclusions), Sorter()
+    books = _books_at(sorter.flattened(updates), contract, instant)
+    declared += sorter.windows
     covers = Declared(roster, declared).covers
-    books = _books_at(
-        updates, found.label if isinstance(found, Obligation) else contract.code, instant
-    )
     book = books.get(contract.code, EMPTY_BOOK)
     given = contract, to_time(instant)
     notes = [] if contract.code in books else ["No update in it had come that day."]
@@ -144,6 +145,12 @@ def explain_at(
         for code, worth in others.items()
         if worth > score.credits
     )
+    if reason is Reason.NO_QUOTE:
+        notes += (
+            f"The desk was quoting {code} while the obligation was {found.label}."
+            for code, other in books.items()
+            if any(other) and is_wrong_expiry(roster.locate(parse_code(code)))
+        )
     bid, ask = (
         level and (from_ticks(level[0], product), level[1])
         for level in deciding_levels(judge_for(rule, product), book)
@@ -185,13 +192,19 @@ def _sentence(window: Window) -> str:
     )
 
 
-def _books_at(updates: Updates, standard: str, instant: int) -> dict[str, TickBook]:
-    """The books of a contract and its adjusted series, from that day's updates up to an instant."""
+def _books_at(items: Iterable[object], like: Contract, instant: int) -> dict[str, TickBook]:
+    """The books at an instant, by code, in every contract of one product and underlying."""
     since = day_span(day_of(instant)).start
     books: dict[str, OrderBook] = {}
     latest: dict[str, int] = {}
-    for code, time, *state in _rows(updates, standard):
-        if code.startswith(standard) and since <= time <= instant:
+
+    @cache
+    def is_wanted(code: str) -> bool:
+        contract = parse_code(code)
+        return (contract.product, contract.underlying) == (like.product, like.underlying)
+
+    for code, time, *state in _rows(items, is_wanted):
+        if since <= time <= instant and is_wanted(code):
             if time < latest.get(code, time):
                 raise backwards(parse_code(code), time, latest[code])
             latest[code] = time
@@ -205,9 +218,9 @@ def _books_at(updates: Updates, standard: str, instant: int) -> dict[str, TickBo
     return {code: book.tick_book for code, book in books.items()}
 
 
-def _rows(updates: Updates, standard: str) -> Iterator[Any]:
-    """`QuoteRow`s and `OrderRow`s."""
-    for item in flattened(updates):
+def _rows(items: Iterable[object], is_wanted: Callable[[str], bool]) -> Iterator[Any]:
+    """Each update as a `QuoteRow` or an `OrderRow`. Runs in unwanted contracts are skipped."""
+    for item in items:
         if isinstance(item, QuoteUpdate):
             yield item.contract.code, item.instant, item.tick_book
         elif isinstance(item, OrderUpdate):
@@ -215,5 +228,5 @@ def _rows(updates: Updates, standard: str) -> Iterator[Any]:
             yield item.contract.code, item.instant, *state
         elif isinstance(item, Rows):
             yield from item.each()
-        elif isinstance(item, Run) and item.contract.code.startswith(standard):
+        elif isinstance(item, Run) and is_wanted(item.contract.code):
             yield from item.rows().each()

@@ -1,7 +1,7 @@
 """A session scored as it happens."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -11,10 +11,11 @@ from attrs import evolve
 from meffrules._base.checks import expect_all, pairs, read_day
 from meffrules._base.errors import InputError, located, show
 from meffrules._base.exact import Number
-from meffrules.calendar.instants import SECOND, day_of, day_span, to_instant, to_time, write_instant
+from meffrules.calendar.instants import day_of, day_span, to_instant, to_time, write_instant
 from meffrules.calendar.sessions import OBSERVATION_INTERVAL, observations_before
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.contracts.model import Contract
+from meffrules.desk import cautions
 from meffrules.desk.advice import advise
 from meffrules.desk.outlook import Standing, Stretch, standing_before
 from meffrules.desk.quoting import fair_in_ticks
@@ -33,13 +34,13 @@ from meffrules.scoring.evaluation import control_period, evaluate_month
 from meffrules.scoring.observation import score_book
 from meffrules.scoring.recorder import Recorder
 from meffrules.scoring.session_score import SessionScore, quoted_in
+from meffrules.scoring.shown import rows_to_show
 from meffrules.scoring.tallies import IS_EXCUSED, Tally
 from meffrules.scoring.tracks import TrackState
 
 _CLOCKS_MAY_DIFFER_BY = OBSERVATION_INTERVAL
 _NOTHING_SHOWN = (Reason.NO_QUOTE, Reason.UNBOUND_ROOT)
 _UPDATES = QuoteUpdate, OrderUpdate
-_A_LATE_START = 30 * 60 * SECOND
 
 
 class MonitorState(NamedTuple):
@@ -143,13 +144,15 @@ class Monitor:
             today[key] = today[key] + tally if key in today else tally
             if excused and obligation.contract:
                 masks.append((key, timeline.outcomes[past:].translate(IS_EXCUSED)))
-            if statuses[-1].score.reason not in _NOTHING_SHOWN or timeline.was_quoted:
+            now = statuses[-1]
+            if now.score.reason not in _NOTHING_SHOWN or now.quoted_instead or timeline.was_quoted:
                 quoted.add(key)
         earnable = Counter(o.underlying for o in roster.obligations if o.contract)
         standing = self._standing(today, Stretch(left, earnable, masks))
         outlooks, prospect = standing.forecast() if standing else ((), None)
         given = roster.program, to_time(instant), tuple(statuses), outlooks, prospect
-        return Status(*given, self._warnings(), standing, frozenset(quoted))
+        shown = frozenset(row.underlying for row in rows_to_show(roster.program, quoted))
+        return Status(*given, tuple(self._warnings(instant, statuses, shown)), standing, shown)
 
     def close(self) -> SessionScore:
         """The day's score, with each book standing to the close. A late window can still follow."""
@@ -196,15 +199,17 @@ class Monitor:
         worst = {key: tally + today[key] for key, tally in self._other_days.worst.items()}
         return Standing(program, worst, (rest_of_today, *self._other_days.ahead))
 
-    def _warnings(self) -> tuple[str, ...]:
-        opens = self._ledger.roster.hours.grid.start
-        first = min((track.first for track in self._ledger.tracks), default=opens)
-        if first < opens + _A_LATE_START:
-            return ()
-        return (
-            f"The first update came at {to_time(first):%H:%M:%S}, so everything since the open "
-            "counts as missed. After a restart, use monitor_from_dict or replay the day's events.",
-        )
+    def _warnings(
+        self, instant: int, statuses: list[ObligationStatus], shown: Collection[str]
+    ) -> Iterator[str]:
+        roster = self._ledger.roster
+        if self._so_far is None:
+            yield cautions.NO_EARLIER_SESSIONS
+        yield from cautions.late_start(self._ledger)
+        if instant < roster.hours.grid.stop:
+            yield from cautions.open_exclusions(self._declared, instant)
+            yield from cautions.wrong_expiries(statuses)
+        yield from cautions.last_trading_day(roster, self._recorder.calendar, shown)
 
     def _read_moment(self, at: datetime) -> int:
         instant = to_instant(at, "at")
@@ -238,7 +243,13 @@ class Monitor:
         grid = self._ledger.roster.hours.grid
         earning = score.credits > 0 and not excused and grid.start <= instant < grid.stop
         advice = advise(rule, obligation.product, book, fair) if contract else None
-        return ObligationStatus(obligation, contract, earning, score, advice, fast, excused, so_far)
+        others = self._ledger.other_expiries(obligation)
+        instead = None
+        if others and score.reason is Reason.NO_QUOTE:
+            instead = next((track.contract for track in others if any(track.book)), None)
+        return ObligationStatus(
+            obligation, contract, earning, score, advice, fast, excused, so_far, instead
+        )
 
     def _best_series(
         self, obligation: Obligation, rule: QuoteRule, suspended: set[Contract | None]

@@ -17,7 +17,6 @@ from meffrules.programs.obligations import Obligation
 from meffrules.programs.program import Program
 from meffrules.programs.verdict_rules import DailyPresence
 from meffrules.scoring.observation import Score
-from meffrules.scoring.shown import rows_to_show
 from meffrules.scoring.tallies import Tally, tally_columns
 
 
@@ -34,6 +33,8 @@ class ObligationStatus:
         fast_market: Whether a Fast Market is in force.
         excused: Whether this moment is excused.
         tally: Today's observations up to and including this moment.
+        quoted_instead: While the obliged contract has no quote, another expiry of the same
+            underlying in which the desk does show a price. It is the sign of a missed roll.
     """
 
     obligation: Obligation
@@ -44,13 +45,15 @@ class ObligationStatus:
     fast_market: bool
     excused: bool
     tally: Tally
+    quoted_instead: Contract | None = None
 
     def __str__(self) -> str:
         label = self.contract or self.obligation.name
         if self.excused:
             return f"{label}: excused"
-        advice = f"; {self.advice}" if self.advice else ""
-        return f"{label}: {counted(self.score.credits, 'credit')} ({self.score.reason}){advice}"
+        worth = f"{label}: {counted(self.score.credits, 'credit')} ({self.score.reason})"
+        instead = self.quoted_instead and f"the desk is quoting {self.quoted_instead} instead"
+        return "; ".join(str(part) for part in (worth, instead, self.advice) if part)
 
 
 @frozen(repr=False, slots=False)
@@ -65,7 +68,7 @@ class Status:
         obligations: One status for each obligation.
         outlooks: One for each verdict.
         prospect: The whole month's, in a program with a single verdict.
-        warnings: What may be a fault in the feed, and not in the quoting.
+        warnings: What the monitor had to assume, and any roll that is due or was missed.
     """
 
     program: Program
@@ -75,7 +78,7 @@ class Status:
     prospect: Prospect | None
     warnings: tuple[str, ...]
     _standing: Standing | None = field(eq=False)
-    _quoted: frozenset[str] = field(eq=False)
+    _shown: frozenset[str] = field(eq=False)
 
     @property
     def slack(self) -> int | None:
@@ -122,6 +125,7 @@ class Status:
                 "advice": status.advice and str(status.advice),
                 "fast_market": status.fast_market,
                 **tally_columns(status.tally),
+                "quoted_instead": status.quoted_instead and status.quoted_instead.code,
             }
             for status in self.obligations
         )
@@ -146,7 +150,7 @@ class Status:
     def __str__(self) -> str:
         earning = sum(status.earning for status in self.obligations)
         month = f"; the month is {self.prospect}" if self.prospect else ""
-        shown = {row.underlying for row in rows_to_show(self.program, self._quoted)}
+        shown = self._shown
         idle = [
             s for s in self.obligations if not s.score.credits and s.obligation.underlying in shown
         ]

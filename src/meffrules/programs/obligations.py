@@ -62,6 +62,10 @@ class Mismatch(NamedTuple):
     explanation: str
 
 
+def is_wrong_expiry(found: Obligation | Mismatch) -> bool:
+    return isinstance(found, Mismatch) and found.reason is Reason.WRONG_EXPIRY
+
+
 def obligations_on(program: Program, expiries: Sequence[date]) -> tuple[Obligation, ...]:
     rows = program.judged_rows()
     return tuple(_obligation(program, *row, expiry) for row in rows for expiry in expiries)
@@ -101,6 +105,11 @@ class Roster:
                 return obligation
         return self._mismatch(contract)
 
+    def on_same_underlying(self, like: Contract | Obligation) -> list[Obligation]:
+        """The obligations on this product and underlying, nearest expiry first."""
+        wanted = like.product, like.underlying
+        return [o for o in self._by_series.values() if (o.product, o.underlying) == wanted]
+
     def _mismatch(self, contract: Contract) -> Mismatch:
         root = contract.underlying
         alike = [o for o in self.obligations if o.product is contract.product]
@@ -108,7 +117,7 @@ class Roster:
             return Mismatch(Reason.OTHER_PRODUCT, f"no {contract.product} earns credits here")
         if contract.day:
             return Mismatch(Reason.NON_STANDARD, "a non-standard contract earns nothing")
-        if obliged := [o.label for o in alike if o.underlying == root and o.contract]:
+        if obliged := [o.label for o in self.on_same_underlying(contract)]:
             return Mismatch(Reason.WRONG_EXPIRY, f"the program obliges {', '.join(obliged)}")
         return no_row(root, alike)
 

@@ -2,19 +2,32 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from itertools import chain
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from meffrules._base.errors import InputError, show
 from meffrules.contracts.model import Contract
 from meffrules.market.books import Side, TickBook
 from meffrules.market.order_book import LiveOrder
-from meffrules.market.updates import OrderUpdate, QuoteUpdate
-from meffrules.market.windows import Exclusion, FastMarket
+from meffrules.market.updates import OrderUpdate, QuoteUpdate, Trade
+from meffrules.market.windows import Exclusion, FastMarket, Window
 from meffrules.scoring.cases import CaseJudge
 from meffrules.scoring.tallies import Unscored
 
 Update: TypeAlias = QuoteUpdate | OrderUpdate
-Updates: TypeAlias = Iterable[Update | Iterable[Update]]
+
+
+class Log(Protocol):
+    """A whole log, such as a `FixLog`. Iterating it gives its updates, trades and windows."""
+
+    @property
+    def updates(self) -> Iterable[Update]: ...
+    @property
+    def trades(self) -> Iterable[Trade]: ...
+    def __iter__(self) -> Iterator[object]: ...
+
+
+Updates: TypeAlias = Log | Iterable[Update | Window | Log | Iterable[Update | Window]]
 
 # Each starts with the contract's code and the instant.
 QuoteRow: TypeAlias = tuple[str, int, TickBook]
@@ -81,24 +94,55 @@ class Batch(ABC):
     def parts(self) -> Iterator[Part]: ...
 
 
-def items_of(updates: object) -> Iterator[Any]:
-    """A batch's parts, or a collection's items."""
-    if isinstance(updates, Batch):
-        return updates.parts()
-    if isinstance(updates, FastMarket | Exclusion):
-        raise InputError(f"{show(updates)} is no update; pass it in `fast_markets` or `exclusions`")
-    is_table = isinstance(updates, str | bytes | Mapping) or hasattr(updates, "columns")
-    if is_table or not isinstance(updates, Iterable):
-        raise InputError(
-            f"in `updates`, {show(updates)} cannot be scored; pass a collection of QuoteUpdates or "
-            "OrderUpdates, or a table through quotes_from or orders_from"
+class Sorter:
+    """Unpacks nested records into updates, and sets their windows and trades aside.
+
+    Unless it `takes_trades`, it ignores the trades of a whole log and refuses any other trade.
+    """
+
+    def __init__(self, *, takes_trades: bool = False) -> None:
+        self.windows: list[Window] = []
+        self.trades: list[Trade] = []
+        self._takes_trades = takes_trades
+
+    def flattened(self, records: object) -> Iterator[Update | Part]:
+        for item in self.items_of(records):
+            if isinstance(item, (QuoteUpdate, OrderUpdate, Rows, Run, LeftOut)):
+                yield item
+            else:
+                yield from self.flattened(item)
+
+    def items_of(self, records: object) -> Iterable[Any]:
+        """Unpack one level. A window or a trade is set aside, and gives no items."""
+        if isinstance(records, Batch):
+            return records.parts()
+        if isinstance(records, FastMarket | Exclusion):
+            self.windows.append(records)
+            return ()
+        if isinstance(records, Trade) and self._takes_trades:
+            self.trades.append(records)
+            return ()
+        is_table = isinstance(records, str | bytes | Mapping) or hasattr(records, "columns")
+        if is_table or not isinstance(records, Iterable):
+            raise self._refusal(records)
+        if isinstance(records, tuple) and (unscored := getattr(records, "unscored", None)):
+            return chain([LeftOut(unscored, None)], records)
+        if not self._takes_trades and hasattr(records, "updates") and hasattr(records, "trades"):
+            return (item for item in records if not isinstance(item, Trade))
+        return records
+
+    def _refusal(self, item: object) -> InputError:
+        if isinstance(item, Trade):
+            return InputError(
+                f"in `updates`, {show(item)} cannot be scored; pass trades to compute_fees or "
+                "score_member"
+            )
+        argument, kinds = (
+            ("records", "updates, trades and windows")
+            if self._takes_trades
+            else ("updates", "QuoteUpdates or OrderUpdates")
         )
-    return iter(updates)
-
-
-def flattened(updates: object) -> Iterator[Update | Part]:
-    for item in items_of(updates):
-        if isinstance(item, (QuoteUpdate, OrderUpdate, Rows, Run, LeftOut)):
-            yield item
-        else:
-            yield from flattened(item)
+        return InputError(
+            f"in `{argument}`, {show(item)} cannot be scored; pass a collection of {kinds}, a "
+            "table through quotes_from or orders_from, or a log through read_fix"
+        )

@@ -1,6 +1,6 @@
 """Scoring a session or a month from updates, and a month from stored sessions."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from datetime import date, timedelta
 
 from attrs import evolve
@@ -36,8 +36,9 @@ def score_session(
 ) -> SessionScore:
     """Score a day from its quote or order updates. The day starts with an empty book.
 
-    `updates` may be single updates, or the results of `quotes_from` and `orders_from`. Time must
-    run forward within each contract. What did not count is listed in `unscored`.
+    `updates` may hold single updates, windows, and the results of `quotes_from`, `orders_from` and
+    `read_fix`. A FIX log brings its own windows. Time must run forward within each contract. What
+    did not count is listed in `unscored`.
 
     >>> nine = datetime(2024, 7, 1, 9, tzinfo=MADRID)
     >>> updates = [QuoteUpdate(nine, "FBBVU4P", Quote("9.50", 25, "9.53", 25))]
@@ -47,7 +48,7 @@ def score_session(
     recorder = Recorder(program, [read_day(day, "day")], calendar, str(day))
     windows = read_windows(fast_markets, exclusions)
     recorder.feed(updates)
-    return recorder.ledgers[day].score(windows)
+    return recorder.ledgers[day].score([*windows, *recorder.windows])
 
 
 def score_month(
@@ -103,7 +104,8 @@ class MonthRecorder(Recorder):
             undated = evolve(program, effective_from=None, effective_until=None)
             self.ledgers[day] = Ledger(roster_for(undated, day, calendar), judge)
 
-    def result(self, windows: Collection[Window]) -> MonthResult:
+    def result(self, declared: Iterable[Window]) -> MonthResult:
+        windows = [*declared, *self.windows]
         spans = {day: day_span(day) for day in self.days}
         sessions = [
             self.ledgers[day].score(window for window in windows if touches(window, span))

@@ -1,7 +1,8 @@
 """One session's tracks and windows, and the score that they add up to."""
 
+from bisect import insort
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 from meffrules.calendar.sessions import observations_before
 from meffrules.contracts.model import Contract
@@ -12,6 +13,7 @@ from meffrules.programs.program import EXCUSING, Reading, switched
 from meffrules.programs.reasons import EXCUSED, NO_QUOTE
 from meffrules.scoring.cases import CaseJudge, outcomes_of
 from meffrules.scoring.declared import Cover, Declared, fill, observed
+from meffrules.scoring.rolls import MissedRoll, missed_rolls
 from meffrules.scoring.session_score import SessionScore, Variants
 from meffrules.scoring.tallies import Timeline, Unscored, merged
 from meffrules.scoring.tracks import Track
@@ -25,12 +27,15 @@ class Ledger:
         self.tracks: list[Track] = []
         self.left_out: list[Unscored] = []
         self._series: defaultdict[Obligation, list[Track]] = defaultdict(list)
+        self._other_expiries: defaultdict[Obligation, list[Track]] = defaultdict(list)
 
     def open_track(self, contract: Contract, instant: int) -> Track:
         track = Track(contract, self.roster, instant, self._judge)
         self.tracks.append(track)
         if isinstance(track.serves, Obligation):
             self._series[track.serves].append(track)
+        for obligation in track.stands_in_for:
+            insort(self._other_expiries[obligation], track, key=lambda other: other.contract)
         return track
 
     def suppose(self, obligation: Obligation, contract: Contract, book: TickBook) -> None:
@@ -43,6 +48,10 @@ class Ledger:
     def series(self, obligation: Obligation) -> list[Track]:
         """The tracks that serve an obligation: its standard series and any adjusted ones."""
         return self._series.get(obligation, [])
+
+    def other_expiries(self, obligation: Obligation) -> list[Track]:
+        """The tracks on an obligation's underlying whose expiries are not obliged."""
+        return self._other_expiries.get(obligation, [])
 
     def timeline(
         self, obligation: Obligation, cover: Cover, until: int, *, standard_only: bool = False
@@ -84,7 +93,14 @@ class Ledger:
             tuple(window for window in windows if isinstance(window, FastMarket)),
             tuple(window for window in windows if isinstance(window, Exclusion)),
             self._variants(timelines, declared),
+            tuple(self._missed_rolls(timelines)),
         )
+
+    def _missed_rolls(self, timelines: Iterable[Timeline]) -> Iterator[MissedRoll]:
+        for line in timelines:
+            if tracks := self.other_expiries(line.obligation):
+                others = ((t.contract, outcomes_of(t.cases(), bytearray())) for t in tracks)
+                yield from missed_rolls(line, others)
 
     def _variants(self, timelines: tuple[Timeline, ...], declared: Declared) -> Variants:
         """What the books would have earned under other readings, while they are still at hand."""

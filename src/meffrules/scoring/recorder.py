@@ -9,9 +9,10 @@ from meffrules.calendar.instants import day_of, write_instant
 from meffrules.calendar.trading_days import Calendar
 from meffrules.contracts.parser import parse_code
 from meffrules.market.updates import OrderUpdate, QuoteUpdate
+from meffrules.market.windows import Window
 from meffrules.programs.obligations import Obligation, roster_for, why_no_session
 from meffrules.programs.program import Program
-from meffrules.scoring.batches import LeftOut, Rows, Run, Updates, flattened, items_of
+from meffrules.scoring.batches import LeftOut, Rows, Run, Sorter, Updates
 from meffrules.scoring.cases import CaseJudge
 from meffrules.scoring.ledger import Ledger
 from meffrules.scoring.tracks import Track
@@ -33,9 +34,18 @@ class Recorder:
         self.ledgers = {day: Ledger(roster_for(program, day, calendar), judge) for day in days}
         self.program, self.calendar, self._period = program, calendar, period
         self._tracks: dict[str, Track] = {}
+        self._sorter = Sorter()
+
+    @property
+    def windows(self) -> list[Window]:
+        """The windows that came among the updates."""
+        return self._sorter.windows
 
     def feed(self, updates: Updates, progress: Callable[[int], object] | None = None) -> None:
-        self.take(items_of(updates) if progress is None else _reporting(updates, progress))
+        if progress is None:
+            self.take(self._sorter.items_of(updates))
+        else:
+            self.take(_reporting(self._sorter.flattened(updates), progress))
 
     def take(self, items: Iterable[Any]) -> None:
         """An update is checked before anything changes, so a refused one leaves no trace."""
@@ -74,7 +84,7 @@ class Recorder:
             day = first if item.instant is None else day_of(item.instant)
             self.ledgers.get(day, self.ledgers[first]).left_out += item.unscored
         else:
-            self.take(items_of(item))
+            self.take(self._sorter.items_of(item))
 
     def _take_quotes(self, rows: Rows) -> None:
         track_of = self._tracks.get
@@ -100,9 +110,9 @@ class Recorder:
         raise InputError(f"{update} is on another day than {self._period}{ending}")
 
 
-def _reporting(updates: Updates, progress: Callable[[int], object]) -> Iterator[object]:
+def _reporting(items: Iterable[object], progress: Callable[[int], object]) -> Iterator[object]:
     unreported = 0
-    for item in flattened(updates):
+    for item in items:
         yield item
         if not isinstance(item, LeftOut):
             unreported += item.length if isinstance(item, (Rows, Run)) else 1

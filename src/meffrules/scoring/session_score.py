@@ -14,6 +14,7 @@ from meffrules.calendar.sessions import SessionHours
 from meffrules.market.windows import Exclusion, FastMarket
 from meffrules.programs.program import Program, Reading
 from meffrules.programs.verdict_rules import DailyPresence
+from meffrules.scoring.rolls import MissedRoll, roll_sentences
 from meffrules.scoring.shown import rows_to_show
 from meffrules.scoring.tallies import Tally, Timeline, Unscored, by_underlying, tally_columns
 from meffrules.scoring.verdicts import Verdict, verdicts_on
@@ -36,7 +37,7 @@ class SessionScore:
         fast_markets: Those declared for the day.
         exclusions: Those declared for the day, excused or not.
 
-    Internal, and not promised: `variants`, `tallies`.
+    Internal, and not promised: `variants`, `missed_rolls`, `tallies`.
     """
 
     program: Program
@@ -47,6 +48,7 @@ class SessionScore:
     fast_markets: tuple[FastMarket, ...]
     exclusions: tuple[Exclusion, ...]
     variants: Variants = field(factory=dict, eq=False)
+    missed_rolls: tuple[MissedRoll, ...] = field(default=(), eq=False)
     tallies: dict[str, Tally] = field(init=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
@@ -135,12 +137,13 @@ def presence_lines(
 
 
 def caveats(sessions: Sequence[SessionScore]) -> list[str]:
-    """What may be a fault in the input, and not in the quoting."""
+    """Signs of a slip in the input or in the desk's setup, rather than of poor quotes."""
     silent = [session.day for session in sessions if not session.update_count]
     unended = [s.day for s in sessions if any(w.end is None for w in s.fast_markets + s.exclusions)]
     return [
         *([f"No update came on {some(silent)}."] if silent else []),
         *([f"A window with no end ran to the close on {some(unended)}."] if unended else []),
+        *roll_sentences(roll for session in sessions for roll in session.missed_rolls),
     ]
 
 

@@ -9,7 +9,7 @@ from meffrules.calendar.sessions import OBSERVATION_INTERVAL, observations_befor
 from meffrules.contracts.model import Contract
 from meffrules.market.books import EMPTY_BOOK, Side, TickBook
 from meffrules.market.order_book import MAX_LIVE_ORDERS, LiveOrder, OrderBook
-from meffrules.programs.obligations import Mismatch, Obligation, Roster
+from meffrules.programs.obligations import Mismatch, Obligation, Roster, is_wrong_expiry
 from meffrules.programs.reasons import Reason
 from meffrules.scoring.batches import Run
 from meffrules.scoring.cases import CaseJudge
@@ -64,6 +64,7 @@ class Track:
         "first",
         "last",
         "serves",
+        "stands_in_for",
     )
 
     def __init__(
@@ -76,7 +77,12 @@ class Track:
         self.contract, self.first = contract, first
         self.serves = roster.locate(contract)
         self.last, self.count = first, 0
-        self._judge = None if isinstance(self.serves, Mismatch) else judge(self.serves)
+        self.stands_in_for: list[Obligation] = []
+        """For a wrong expiry, the right ones. Its book is followed, to tell of a missed roll."""
+        if is_wrong_expiry(self.serves):
+            self.stands_in_for = roster.on_same_underlying(contract)
+        judged_as = [self.serves] if isinstance(self.serves, Obligation) else self.stands_in_for
+        self._judge = judge(judged_as[0]) if judged_as else None
         self._grid = roster.hours.grid
         self._close, self._day_end = self._grid.stop, day_span(roster.hours.day).stop
         self._cases = bytearray()
@@ -148,8 +154,8 @@ class Track:
         code = self.contract.code
         if isinstance(self.serves, Mismatch):
             yield Unscored(self.serves.reason, code, self.serves.explanation, self.count)
-        for reason, count in self._notes.items():
-            yield Unscored(reason, code, NOTES[reason], count)
+        else:
+            yield from (Unscored(why, code, NOTES[why], n) for why, n in self._notes.items())
 
     def state(self) -> TrackState:
         live = list(self._orders.orders()) if self._orders else []
@@ -158,6 +164,8 @@ class Track:
 
     def restore(self, state: TrackState) -> None:
         due = observations_before(self._grid, state.last) if self._judge else 0
+        if self.stands_in_for and not state.cases:  # format 1 did not follow a wrong expiry
+            state = state._replace(cases=bytes(due))
         if len(state.cases) != due or not state.first <= state.last < self._day_end:
             raise InputError(f"its observations do not end at its last update, the {due:,}th")
         self.last, self.count = state.last, state.updates
@@ -199,7 +207,7 @@ class Track:
         self._orders = None
 
     def _require_room(self, instant: int, order_id: Hashable, full: OrderBook) -> None:
-        if order_id not in full.live and instant < self._close:
+        if order_id not in full.live and instant < self._close and not self.stands_in_for:
             raise InputError(
                 f"order {show(order_id)} at {write_instant(instant)} passes the limit of "
                 f"{MAX_LIVE_ORDERS:,} live orders in {self.contract}; "

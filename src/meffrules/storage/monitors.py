@@ -142,25 +142,24 @@ _STORED_TRACK = record(
 )
 _CLOCK = Form(time.isoformat, from_text("a time like '09:00:00'", ".{5,15}", time.fromisoformat))
 _HOURS = row(_CLOCK, _CLOCK)
-_MONITOR = versioned(
-    "meffrules.monitor",
-    record(
-        MonitorState,
-        program=PROGRAM,
-        day=DAY,
-        calendar=record(
-            Calendar,
-            closed=listed(DAY),
-            opened=listed(DAY),
-            hours=listed(row(DAY, _HOURS)),
-            regular_hours=listed(row(choice(Segment), _HOURS)),
-        ),
-        earlier=optional(listed(SESSION)),
-        fast_markets=FAST_MARKETS,
-        exclusions=EXCLUSIONS,
-        tracks=listed(Form(lambda state: _STORED_TRACK.write(_stored(state)), _STORED_TRACK.read)),
+_STATE = record(
+    MonitorState,
+    program=PROGRAM,
+    day=DAY,
+    calendar=record(
+        Calendar,
+        closed=listed(DAY),
+        opened=listed(DAY),
+        hours=listed(row(DAY, _HOURS)),
+        regular_hours=listed(row(choice(Segment), _HOURS)),
     ),
+    earlier=optional(listed(SESSION)),
+    fast_markets=FAST_MARKETS,
+    exclusions=EXCLUSIONS,
+    tracks=listed(Form(lambda state: _STORED_TRACK.write(_stored(state)), _STORED_TRACK.read)),
 )
+# Version 2 has the same keys, but also keeps the observations and orders of a wrong expiry.
+_MONITOR = versioned("meffrules.monitor", _STATE, _STATE)
 
 
 def monitor_to_dict(monitor: Monitor) -> dict[str, Any]:

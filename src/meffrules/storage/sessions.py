@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 from meffrules._base.checks import expect, read_choice
 from meffrules._base.errors import DefinitionError, InputError, located, show
 from meffrules.calendar.sessions import SessionHours
+from meffrules.contracts.parser import parse_code
 from meffrules.contracts.products import Product
 from meffrules.market.windows import Exclusion, ExclusionKind, FastMarket
 from meffrules.programs.obligations import Roster, obligations_on
 from meffrules.programs.program import Program, Reading
 from meffrules.programs.reasons import OUTCOMES, SHORT, Reason
 from meffrules.scoring.declared import Declared
+from meffrules.scoring.rolls import MissedRoll
 from meffrules.scoring.session_score import SessionScore, Variants
 from meffrules.scoring.tallies import IS_EXCUSED, Timeline, Unscored, runs_of
 from meffrules.scoring.variants import OF_OBSERVATIONS, session_under
@@ -90,6 +92,12 @@ def _session(
         others = _read_variants(variants or {}, program, hours, len(read))
     session = SessionScore(program, hours, tuple(read), variants=others, **rest)
     _require_consistency(session, "timelines")
+    for index, roll in enumerate(session.missed_rolls):
+        is_obliged = any(roll.obliged == obligation.contract for obligation in obliged)
+        if not is_obliged or not roll.first < roll.stop <= hours.observations:
+            raise DefinitionError(
+                f"missed_rolls[{index}]", "it is no stretch of an obliged contract; restore it"
+            )
     for reading in filter(others.get, others):
         _require_consistency(session_under(session, reading) or session, f"variants.{reading}")
     return session
@@ -172,10 +180,14 @@ _VERSION_1: dict[str, Any] = {
     "fast_markets": FAST_MARKETS,
     "exclusions": EXCLUSIONS,
 }
+_VERSION_2 = _VERSION_1 | {"variants": Form(_write_variants, read_mapping)}
+_CODE = Form(str, lambda code: parse_code(TEXT.read(code)))
+_VERSION_3 = _VERSION_2 | {
+    "missed_rolls": listed(record(MissedRoll, obliged=_CODE, quoted=_CODE, first=COUNT, stop=COUNT))
+}
 SESSION = versioned(
     "meffrules.session",
-    record(_session, **_VERSION_1),
-    record(_session, **_VERSION_1, variants=Form(_write_variants, read_mapping)),
+    *(record(_session, **keys) for keys in (_VERSION_1, _VERSION_2, _VERSION_3)),
 )
 
 
