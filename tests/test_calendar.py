@@ -72,7 +72,7 @@ def test_observation_times():
         (lambda: Calendar(hours={DAY: (time(10), time(9))}), ["no session"]),
         (lambda: Calendar(hours=[DAY]), ["not a pair"]),
         (lambda: MEFF_CALENDAR.session(date(2024, 3, 29)), ["2024-03-29", "holiday"]),
-        (lambda: MEFF_CALENDAR.is_open(datetime(2024, 7, 1)), ["time of day"]),
+        (lambda: MEFF_CALENDAR.is_open(datetime(2024, 7, 1, 9)), ["time of day"]),
         (lambda: MEFF_CALENDAR.is_open("2024-07-01"), ["not a date"]),
         (lambda: MEFF_CALENDAR.is_open(date(24, 7, 1)), ["check the year"]),
         (lambda: MEFF_CALENDAR.session(DAY).observation_time(6181), ["6181"]),

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date
 from enum import StrEnum
 from typing import Any, TypeVar
 
 from meffrules._base.errors import InputError, show
+from meffrules._base.midnights import date_of
 
 T = TypeVar("T")
 Choice = TypeVar("Choice", bound=StrEnum)
 
 YEARS = range(1990, 2200)
 
-# Frozen classes fill in their own fields through this.
+# Sets a field of a frozen class, for use while the class builds itself.
 set_field = object.__setattr__
 
 
@@ -46,7 +47,7 @@ def pairs(values: object, what: str, shape: str) -> Iterator[tuple[Any, Any]]:
 
 
 def entries(values: object, what: str, shape: str) -> list[tuple[Any, Any]]:
-    """Pairs in which no key comes twice."""
+    """As `pairs`, but a key that comes twice is refused."""
     given = list(pairs(values, what, shape))
     if not isinstance(values, Mapping):
         keys = [key for key, _ in given]
@@ -57,13 +58,17 @@ def entries(values: object, what: str, shape: str) -> list[tuple[Any, Any]]:
 
 
 def read_day(value: object, what: str) -> date:
-    if isinstance(value, datetime):
-        raise InputError(f"{what} {show(value)} has a time of day; pass its date in Madrid")
-    if not isinstance(value, date):
+    """A date, which may be given as a time at midnight. Go on with the result, not the argument."""
+    day = value if type(value) is date else date_of(value, what)
+    if day is None:
         raise InputError(f"{what} {show(value)} is not a date; pass one like date(2024, 7, 1)")
-    if value.year not in YEARS:
-        raise InputError(f"{what} {value} is outside {YEARS[0]}-{YEARS[-1]}; check the year")
-    return value
+    if day.year not in YEARS:
+        raise InputError(f"{what} {day} is outside {YEARS[0]}-{YEARS[-1]}; check the year")
+    return day
+
+
+def read_optional_day(value: object, what: str) -> date | None:
+    return None if value is None else read_day(value, what)
 
 
 def read_choice(value: object, choices: type[Choice], what: str) -> Choice:

@@ -1,5 +1,10 @@
-"""The library's errors. Each passes all its arguments on, so that it pickles."""
+"""The library's errors and its warning.
 
+An error gives all its arguments to `Exception.__init__`, because pickle rebuilds it from them.
+"""
+
+import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -21,7 +26,15 @@ class MeffError(Exception):
 
 
 class MeffWarning(UserWarning):
-    """An assumption about a record. Its text names the argument that would settle it."""
+    """The library went on with an input that may be wrong. The text says how to settle it."""
+
+
+def warn(text: str) -> None:
+    """Issue a `MeffWarning` that points at the user's line, however deep in the library we are."""
+    frame, level = sys._getframe(), 1  # noqa: SLF001
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("meffrules.", "attr.")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, MeffWarning, level)
 
 
 class InputError(MeffError, ValueError):
@@ -70,7 +83,10 @@ class DefinitionError(InputError):
 
 @contextmanager
 def located(path: str) -> Iterator[None]:
-    """Give any fault found in the block this path, before any path that it has."""
+    """Raise an `InputError` from the block as a `DefinitionError` at `path`.
+
+    Blocks nest, and their paths join: `rows[2]` around `rule` gives `rows[2].rule`.
+    """
     try:
         yield
     except DefinitionError as error:

@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 
 from meffrules._base.checks import YEARS
 from meffrules._base.errors import InputError, show
+from meffrules._base.midnights import MADRID as MADRID
 
-MADRID = ZoneInfo("Europe/Madrid")
 SECOND = 10**9
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

@@ -99,15 +99,17 @@ class Calendar(Value):
 
     def is_open(self, day: date) -> bool:
         """Whether MEFF has a session on a day."""
-        return self._closure(day) is None
+        return self._why_closed(read_day(day, "day")) is None
 
     def is_half_day(self, day: date) -> bool:
         """Whether it is 24 or 31 December and the market opens."""
+        day = read_day(day, "day")
         return self.is_open(day) and (day.month, day.day) in _HALF_DAYS
 
     def trading_days(self, first: date, last: date) -> tuple[date, ...]:
         """The open days from `first` to `last`, both included."""
-        length = (read_day(last, "last day") - read_day(first, "first day")).days + 1
+        first, last = read_day(first, "first day"), read_day(last, "last day")
+        length = (last - first).days + 1
         if length < 1:
             raise InputError(f"the last day, {last}, is before the first, {first}; swap them")
         return tuple(filter(self.is_open, (first + timedelta(days=n) for n in range(length))))
@@ -122,6 +124,7 @@ class Calendar(Value):
 
     def session(self, day: date, segment: Segment = Segment.GENERAL) -> SessionHours:
         """The hours of an open day."""
+        day = read_day(day, "day")
         self._require_open(day)
         hours = dict(self.hours).get(day)
         opens, closes = hours or self._usual_hours(day, read_choice(segment, Segment, "segment"))
@@ -139,14 +142,14 @@ class Calendar(Value):
         return opens, min(closes, _HALF_DAY_CLOSE) if self.is_half_day(day) else closes
 
     def _require_open(self, day: date) -> None:
-        if cause := self._closure(day):
+        if cause := self._why_closed(day):
             raise InputError(
                 f"MEFF is closed on {day} ({cause}); pass a trading day, "
                 "or a Calendar that has it in `opened`"
             )
 
-    def _closure(self, day: date) -> str | None:
-        if read_day(day, "day") in self.opened:
+    def _why_closed(self, day: date) -> str | None:
+        if day in self.opened:
             return None
         if day in self.closed:
             return "closed in the calendar passed"
@@ -160,7 +163,7 @@ class Calendar(Value):
         return "a holiday" if holiday else None
 
     def _open_days_from(self, day: date, step: int) -> Iterator[date]:
-        read_day(day, "day")
+        day = read_day(day, "day")
         while True:
             day += timedelta(days=step)
             if self.is_open(day):

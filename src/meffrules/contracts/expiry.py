@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from meffrules._base.checks import expect, read_day
+from meffrules._base.checks import expect, read_optional_day
 from meffrules._base.errors import InputError
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.contracts.model import Future, Option
@@ -62,8 +62,7 @@ def last_trading_day(
 
 
 def expiry_year(contract: Future | Option, as_of: date | None) -> int:
-    if as_of is not None:
-        read_day(as_of, "as_of")
+    as_of = read_optional_day(as_of, "as_of")
     if isinstance(contract, Option):
         return contract.year
     if as_of is None:

@@ -48,7 +48,7 @@ def open_expiries(
     2024-07-19 2024-08-16 2024-09-20 2024-12-20 2025-03-21 2025-06-20
     """
     product = read_choice(product, Product, "product")
-    read_day(on, "on")
+    on = read_day(on, "on")
     expect(calendar, Calendar, "calendar")
     if product in SPREAD_OF.values():
         return tuple(sorted({near for near, _ in _spread_expiries(product, on, calendar)}))
@@ -86,6 +86,7 @@ def listed_futures(
     product = read_choice(product, Product, "product")
     if product not in FUTURES:
         raise InputError(f"{product} is no future; pass one of {', '.join(FUTURES)}")
+    on = read_day(on, "on")
     expiries = open_expiries(product, on, calendar=calendar)
     roots = _roots(product, on, underlying, underlyings)
     return tuple(future_expiring(product, root, expiry) for root in roots for expiry in expiries)
@@ -108,7 +109,7 @@ def listed_spreads(
     spread = SPREAD_OF.get(product, product)
     if spread not in SPREAD_OF.values():
         raise InputError(f"{product} has no time spreads; pass one of {', '.join(SPREAD_OF)}")
-    future = LEG_PRODUCT[spread]
+    future, on = LEG_PRODUCT[spread], read_day(on, "on")
     expiries = _spread_expiries(spread, on, calendar)
     return tuple(
         TimeSpread(future_expiring(future, root, near), future_expiring(future, root, far))

@@ -58,7 +58,7 @@ def check_listing(
     ['unknown-root']
     """
     parsed = as_contract(contract)
-    read_day(on, "on")
+    on = read_day(on, "on")
     problems = list(_root_problems(parsed, on, expect(underlyings, Underlyings, "underlyings")))
     for leg in parsed.legs if isinstance(parsed, TimeSpread) else [parsed]:
         if isinstance(leg, Future | Option):

@@ -5,7 +5,7 @@ from datetime import date
 
 from attrs import field, frozen
 
-from meffrules._base.checks import each, expect_all, read_day, read_name, set_field
+from meffrules._base.checks import each, expect_all, read_name, read_optional_day, set_field
 from meffrules._base.errors import InputError, show
 from meffrules._base.text import fold
 from meffrules._base.values import Value
@@ -44,9 +44,8 @@ class Underlying(Value):
 
     def __attrs_post_init__(self) -> None:
         read_name(self.name, "name")
-        for day in (self.dividend_futures_from, self.dividend_plus_from):
-            if day is not None:
-                read_day(day, "first day of dividend futures")
+        for name in ("dividend_futures_from", "dividend_plus_from"):
+            set_field(self, name, read_optional_day(getattr(self, name), name))
 
 
 def _read_shares(shares: Iterable[Underlying]) -> tuple[Underlying, ...]:

@@ -47,7 +47,7 @@ def program_in_force(family: str, on: date, programs: Iterable[Program] = PROGRA
     'I-EX-DF-28/2024'
     """
     known = expect_all(programs, Program, "programs")
-    read_day(on, "on")
+    on = read_day(on, "on")
     versions = [program for program in known if program.family == family]
     if not versions:
         families = ", ".join(sorted({repr(program.family) for program in known}))

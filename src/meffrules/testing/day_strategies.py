@@ -87,7 +87,7 @@ def times(
     >>> find(mt.times(date(2024, 7, 1)), bool).astimezone(MADRID).date()
     datetime.date(2024, 7, 1)
     """
-    grid = calendar.session(day or draw(trading_days(calendar=calendar))).grid
+    grid = calendar.session(draw(trading_days(calendar=calendar)) if day is None else day).grid
     index = draw(
         edgy(0, len(grid)) | st.integers(-2, 4) | st.integers(len(grid) - 3, len(grid) + 2)
     )

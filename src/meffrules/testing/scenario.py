@@ -5,6 +5,7 @@ from datetime import date, datetime
 
 from attrs import evolve, field, frozen
 
+from meffrules._base.checks import read_day
 from meffrules._base.errors import InputError, show
 from meffrules._base.values import print_as_repr
 from meffrules.calendar.instants import MADRID, read_instant, to_instant, to_time, write_instant
@@ -20,8 +21,10 @@ from meffrules.storage.programs import program_to_dict
 
 
 def _read_day(day: date | str) -> date:
+    if not isinstance(day, str):
+        return read_day(day, "day")
     try:
-        return date.fromisoformat(day) if isinstance(day, str) else day
+        return date.fromisoformat(day)
     except ValueError:
         raise InputError(f"day {show(day)} is no date; write one like '2024-07-01'") from None
 
