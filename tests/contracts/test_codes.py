@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from meffrules import (
     MONTH_CODES,
     CodeError,
+    Contract,
     Future,
     Option,
     Product,
@@ -276,3 +277,35 @@ def test_any_text_parses_or_raises_code_error(text):
         except CodeError:
             continue
         assert parse(str(parsed)) == parsed
+
+
+@pytest.mark.parametrize("code", ["FSANZ4P", "CIBX 8000M17", "STEFM4U4C", "ETEFBUL   00000123"])
+def test_a_contract_formats_as_its_code(code):
+    contract = parse_code(code)
+    assert f"{contract:<20}|{contract:*>20}|{contract}" == f"{code:<20}|{code:*>20}|{code}"
+
+
+def test_a_strategy_formats_as_its_description():
+    text = "ETEF BUL AM JUN14 +C10.00 -C11.00"
+    assert format(parse_strategy(text), ">40") == text.rjust(40)
+
+
+@pytest.mark.parametrize(
+    ("code", "expected"),
+    [
+        ("FSANZ4P", (None, None, None)),
+        ("FSANZ4P102", (None, None, 102)),
+        ("CIBX 8000M17", ("call", 8000, None)),
+        ("PTEFEU 1100M14104", ("put", 11, 104)),
+        ("STEFM4U4C", (None, None, None)),
+        ("ETEFBUL   00000123", (None, None, None)),
+    ],
+)
+def test_every_contract_has_a_right_a_strike_and_a_multiplier(code, expected):
+    contract = parse_code(code)
+    assert (contract.right, contract.strike, contract.multiplier) == expected
+
+
+def test_the_base_class_points_to_parse_code():
+    with refused("parse_code"):
+        Contract("FSANZ4P")

@@ -1,13 +1,12 @@
 """Futures, options and strategy books. Each checks its parts and writes its canonical code."""
 
 import re
-from abc import ABC, abstractmethod
 from decimal import Decimal
 from functools import total_ordering
 
 from attrs import field, frozen
 
-from meffrules._base.errors import CodeError
+from meffrules._base.errors import CodeError, InputError
 from meffrules._base.exact import Number, shifted
 from meffrules._base.values import Value
 from meffrules.contracts import parts
@@ -30,7 +29,7 @@ from meffrules.contracts.products import (
 
 
 @total_ordering
-class Contract(Value, ABC):
+class Contract(Value):
     """A `Future`, `Option`, `TimeSpread` or `StrategyBook`. Two are equal when their codes are.
 
     They sort by root, product, expiry and strike. A one-digit year sorts as its digit.
@@ -40,15 +39,27 @@ class Contract(Value, ABC):
         underlying: The three-character root.
         product: Its row in the circular.
         month: The month of expiry, 1 to 12, or None for a strategy book.
+        right: An option's right, or None for any other contract.
+        strike: An option's strike, or None for any other contract.
+        multiplier: The shares in an adjusted series, or None for any other contract.
     """
 
     code: str
     underlying: str
     product: Product
     month: int | None
+    right: Right | None = None
+    strike: Decimal | None = None
+    multiplier: int | None = None
+
+    def __init__(self, *parts: object, **named_parts: object) -> None:
+        raise InputError("Contract is only a base class; call parse_code(text) to get a contract")
 
     def __str__(self) -> str:
         return self.code
+
+    def __format__(self, spec: str) -> str:
+        return format(self.code, spec)
 
     def __hash__(self) -> int:
         return hash(self.code)
@@ -62,9 +73,9 @@ class Contract(Value, ABC):
         ours, theirs = ((c.underlying, c.product, c.sort_place(), c.code) for c in (self, other))
         return ours < theirs
 
-    @abstractmethod
     def sort_place(self) -> tuple[int | Decimal, ...]:
-        """Where the contract sorts among those of its root and product."""
+        """Internal: where it sorts among those of its root and product."""
+        return ()
 
 
 @frozen(init=False, eq=False, slots=False, repr=False)
@@ -110,7 +121,7 @@ class Future(Contract):
         if day is not None:
             if product not in (*STOCK_FUTURES, *INDEX_FUTURES):
                 raise CodeError(day, "day", "only IBEX and stock futures can be non-standard")
-            # The decade is unknown, and any even digit ends some leap year.
+            # The decade is unknown, so 29 February is allowed whenever the year's digit is even.
             day = parts.day_of_month(day, 2000 + year_digit % 2, month)
             marker, letter = f"{day:02}", letter or "C"
         suffix = parts.adjustment_suffix(multiplier, adjustment, on_share=product in STOCK_FUTURES)
@@ -295,7 +306,3 @@ class StrategyBook(Contract):
             month=None,
             code=f"E{underlying}{kind:4}{delta or '':2}{number:08}",
         )
-
-    def sort_place(self) -> tuple[int, ...]:
-        """Internal: where it sorts among those of its root and product."""
-        return ()

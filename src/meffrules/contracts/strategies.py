@@ -111,6 +111,9 @@ class Strategy:
     def __str__(self) -> str:
         return self.description
 
+    def __format__(self, spec: str) -> str:
+        return format(self.description, spec)
+
 
 def identify_strategy(legs: Iterable[tuple[int, ContractLike]]) -> Strategy | None:
     """The strategy that `(+1 or -1, option)` legs make, or None if Annex 2 has none such.
