@@ -192,3 +192,30 @@ def test_names_and_extension():
     assert check_listing("FSANDDZ4", DAY, underlyings=renamed) == ()
     assert "Example" in more
     assert "Example" not in UNDERLYINGS
+
+
+@pytest.mark.parametrize("code", ["FAENH5P", "FAENH5C", "CAENAM 8000H15", "SAENH5M5P"])
+def test_aena_is_listed_from_the_day_that_the_circular_took_effect(code):
+    assert check_listing(code, date(2015, 3, 2)) == ()
+    (problem,) = check_listing(code, date(2015, 2, 27))
+    assert problem.reason == "not-yet-listed"
+    assert "Aena before 2015-03-02" in problem.explanation
+
+
+def test_no_listing_has_aena_in_2010():
+    day, product = date(2010, 7, 1), Product.DELIVERY_STOCK_FUTURE
+    assert [problem.reason for problem in check_listing("FAENU0P", day)] == ["not-yet-listed"]
+    for listed in (listed_futures, listed_spreads):
+        roots = {contract.underlying for contract in listed(product, day)}
+        assert {share.root for share in UNDERLYINGS} - roots == {"AEN"}
+    with refused("Aena before 2015-03-02"):
+        front_contract(product, day, "AENA")
+
+
+def test_a_caller_can_say_when_a_share_was_listed():
+    shares = UNDERLYINGS.extended(
+        Underlying("BKI", "Bankia", listed_from=date(2012, 1, 2)), Underlying("AEN", "Aena SME")
+    )
+    for code in ("FBKIU0P", "FAENU0P"):
+        (problem,) = check_listing(code, date(2010, 7, 1), underlyings=shares)
+        assert problem.reason == "not-yet-listed"

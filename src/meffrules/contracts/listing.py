@@ -141,8 +141,15 @@ def future_expiring(product: Product, root: str, expiry: date) -> Future:
     return Future(product, root, expiry.month, expiry.year % 10)
 
 
-def missing_product(share: Underlying, product: Product, on: date) -> str | None:
-    """Why a share lacks a product on a day, if it does."""
+def why_not_yet_listed(share: Underlying, on: date) -> str | None:
+    """The explanation if a day is before the share's first contract, and otherwise None."""
+    if share.listed_from is None or share.listed_from <= on:
+        return None
+    return f"MEFF listed no contract on {share.name} before {share.listed_from}; check the date"
+
+
+def why_no_dividend_futures(share: Underlying, product: Product, on: date) -> str | None:
+    """The explanation if the product is a dividend future that the share lacks on a day."""
     if product not in DIVIDEND_FUTURES:
         return None
     plus = product is Product.DIVIDEND_PLUS_FUTURE
@@ -174,9 +181,13 @@ def _roots(
                     f"every {product} is on {root}, not {show(underlying)}; leave it out"
                 )
             return [root]
+
+    def why_unlisted(share: Underlying) -> str | None:
+        return why_not_yet_listed(share, on) or why_no_dividend_futures(share, product, on)
+
     if underlying is None:
-        return [share.root for share in underlyings if not missing_product(share, product, on)]
+        return [share.root for share in underlyings if not why_unlisted(share)]
     share = underlyings.find(underlying)
-    if cause := missing_product(share, product, on):
+    if cause := why_unlisted(share):
         raise InputError(cause)
     return [share.root]

@@ -10,7 +10,7 @@ from meffrules._base.checks import expect, read_day
 from meffrules._base.errors import InputError
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.contracts.expiry import expiry_date, expiry_year
-from meffrules.contracts.listing import missing_product, open_expiries
+from meffrules.contracts.listing import open_expiries, why_no_dividend_futures, why_not_yet_listed
 from meffrules.contracts.model import Contract, Future, Option
 from meffrules.contracts.parser import ContractLike, as_contract
 from meffrules.contracts.products import FIXED_ROOTS, Settlement, Style
@@ -22,6 +22,7 @@ class ListingFault(StrEnum):
     """A kind of reason why a contract could not be listed."""
 
     UNKNOWN_ROOT = "unknown-root"
+    NOT_YET_LISTED = "not-yet-listed"
     NO_DIVIDEND_FUTURES = "no-dividend-futures"
     EXPIRY_NOT_OPEN = "expiry-not-open"
     EXPIRES_ON_CLOSED_DAY = "expires-on-closed-day"
@@ -80,7 +81,10 @@ def _root_problems(
     if share is None or share.root != root:
         cause = f"{root} is not a known root; if MEFF has added it, extend the underlyings"
         yield ListingProblem(ListingFault.UNKNOWN_ROOT, cause)
-    elif missing := missing_product(share, contract.product, on):
+        return
+    if too_early := why_not_yet_listed(share, on):
+        yield ListingProblem(ListingFault.NOT_YET_LISTED, too_early)
+    if missing := why_no_dividend_futures(share, contract.product, on):
         yield ListingProblem(ListingFault.NO_DIVIDEND_FUTURES, missing)
 
 

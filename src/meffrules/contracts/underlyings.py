@@ -26,7 +26,7 @@ def _read_names(names: Iterable[str]) -> tuple[str, ...]:
 
 @frozen(repr=False)
 class Underlying(Value):
-    """A share, with the days from which it is known to have dividend futures, if it has any.
+    """A share on which MEFF lists contracts.
 
     Attributes:
         root: Its three characters in MEFF's codes.
@@ -34,6 +34,7 @@ class Underlying(Value):
         other_names: Former names and other spellings.
         dividend_futures_from: From when it is known to have dividend futures, or None.
         dividend_plus_from: The same for Plus.
+        listed_from: The first day of any contract on it, or None if that is unknown.
     """
 
     root: str = field(converter=share_root)
@@ -41,10 +42,11 @@ class Underlying(Value):
     other_names: tuple[str, ...] = field(default=(), converter=_read_names)
     dividend_futures_from: date | None = None
     dividend_plus_from: date | None = None
+    listed_from: date | None = field(default=None, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         read_name(self.name, "name")
-        for name in ("dividend_futures_from", "dividend_plus_from"):
+        for name in ("dividend_futures_from", "dividend_plus_from", "listed_from"):
             set_field(self, name, read_optional_day(getattr(self, name), name))
 
 
@@ -97,7 +99,11 @@ class Underlyings(Value):
         return share
 
     def extended(self, *shares: Underlying) -> "Underlyings":
-        """A new table with these shares too. One with a known root adds to what is known of it."""
+        """A new table with these shares too.
+
+        A share whose root is already in the table keeps its old names, and any date that the new
+        one leaves out.
+        """
         merged = {share.root: share for share in self.shares}
         for share in Underlyings(shares):
             old = merged.get(share.root, share)
@@ -108,6 +114,7 @@ class Underlyings(Value):
                 [name for name in names if name != share.name],
                 share.dividend_futures_from or old.dividend_futures_from,
                 share.dividend_plus_from or old.dividend_plus_from,
+                listed_from=share.listed_from or old.listed_from,
             )
         return Underlyings(merged.values())
 
@@ -122,7 +129,7 @@ UNDERLYINGS = Underlyings(
         Underlying("ANA", "Acciona"),
         Underlying("ACX", "Acerinox"),
         Underlying("ACS", "ACS"),
-        Underlying("AEN", "Aena"),
+        Underlying("AEN", "Aena", listed_from=_CIRCULAR),  # the circular was issued to add it
         Underlying("AMS", "Amadeus"),
         Underlying("MTS", "ArcelorMittal"),
         Underlying("A3T", "Atresmedia"),
