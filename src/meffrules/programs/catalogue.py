@@ -1,7 +1,8 @@
 """Finding a program by its reference or by date, in a set that the caller can extend."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date, timedelta
+from itertools import permutations
 
 from attrs import evolve
 
@@ -41,7 +42,8 @@ def find_program(reference: str, programs: Iterable[Program] = PROGRAMS) -> Prog
 def program_in_force(family: str, on: date, programs: Iterable[Program] = PROGRAMS) -> Program:
     """The newest program of a family, like "stock-lp", that has taken effect by a day.
 
-    If `programs` holds its successor, it comes back ending on the day before that one starts.
+    If `programs` also holds its successor, the program is returned with `effective_until` set to
+    the day before the successor starts.
 
     >>> program_in_force("stock-lp", date(2024, 7, 1)).reference
     'I-EX-DF-28/2024'
@@ -60,6 +62,19 @@ def program_in_force(family: str, on: date, programs: Iterable[Program] = PROGRA
     if replaced_on and in_force(program, replaced_on):
         return evolve(program, effective_until=replaced_on - timedelta(days=1))
     return program
+
+
+def replacement_notice(programs: Collection[Program], days: Collection[date]) -> str | None:
+    """A message if a program and its successor are both in force on one of the days."""
+    for old, new in permutations(programs, 2):
+        succeeds = old.family == new.family and _start(old) < _start(new)
+        if succeeds and any(in_force(old, day) and in_force(new, day) for day in days):
+            return (
+                f"{old} is still in force beside {new}, which replaces it on {_start(new)}; "
+                f"take each from program_in_force({old.family!r}, day, programs), "
+                "which ends a program on the day before its successor starts"
+            )
+    return None
 
 
 def _start(program: Program) -> date:

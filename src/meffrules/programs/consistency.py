@@ -1,23 +1,28 @@
 """Checks that a program's parts fit together. A fault is reported with its path."""
 
 from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
 
 from meffrules._base.checks import expect, read_day, read_name
-from meffrules._base.errors import DefinitionError, InputError, located, show
-from meffrules._base.text import fold
+from meffrules._base.errors import DefinitionError, InputError, located, show, warn
+from meffrules._base.exact import multiply
+from meffrules._base.text import fold, some
 from meffrules.contracts.products import Product
 from meffrules.programs.benefits import Discount, FeeTiers
 from meffrules.programs.judges import judge_for
-from meffrules.programs.quote_rules import BandRule, FastMarketTerms
+from meffrules.programs.quote_rules import BandRule, FastMarketTerms, SpreadRule
 from meffrules.programs.rows import Companion, Row
 from meffrules.programs.verdict_rules import DailyPresence, GroupPresence, MonthlyPresence
 
 _LONGEST_LIFE_IN_YEARS = 5
+# In euros. MEFF's widest maximum spread is 0.75, and its narrowest is 3 when written in cents.
+_SUSPICIOUS_SPREAD = 2
+_CENT = Decimal("0.01")
 
 
 class Definition(NamedTuple):
-    """The parts of a program, before they are known to fit."""
+    """A `Program`'s fields. The checks take these, as importing `Program` would be circular."""
 
     name: str
     family: str
@@ -44,6 +49,7 @@ def check_program(program: Definition) -> None:
         _check_companion(program, program.companion)
     _check_verdict(program)
     _check_benefit(program)
+    _warn_of_spreads_in_cents(program)
 
 
 def _check_heading(program: Definition) -> None:
@@ -133,3 +139,24 @@ def _check_benefit(program: Definition) -> None:
     raise DefinitionError(
         "benefit", "give a Discount with GroupPresence, FeeTiers with MonthlyPresence, or None"
     )
+
+
+def _warn_of_spreads_in_cents(program: Definition) -> None:
+    """MEFF prints spreads in cents and a rule takes euros. Copied as printed, any quote earns."""
+    rows = (*program.rows, *(program.companion.rows if program.companion else ()))
+    spreads = [(row.name, row.rule.max_spread) for row in rows if isinstance(row.rule, SpreadRule)]
+    suspects = [(name, spread) for name, spread in spreads if _looks_like_cents(spread)]
+    if suspects:
+        first = suspects[0][1]
+        warn(
+            f"in {program.name}, max_spread is in euros, but looks like cents for "
+            f"{some([f'{name} ({spread:f})' for name, spread in suspects], 3)}; "
+            f"write '{multiply(first, _CENT):f}' for {first:f} cents, "
+            f"or '{first:.2f}' if you do mean euros"
+        )
+
+
+def _looks_like_cents(spread: Decimal) -> bool:
+    """A spread that is written with two decimals, like 20.00, is taken to be meant in euros."""
+    decimals = f"{spread:f}".partition(".")[2]
+    return spread >= _SUSPICIOUS_SPREAD and len(decimals) < 2
