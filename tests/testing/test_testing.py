@@ -121,6 +121,11 @@ def test_impossible_requests(strategy, words):
         find(strategy(), lambda _: True)
 
 
+def test_a_failure_in_a_fast_market_says_so():
+    with pytest.raises(AssertionError, match="should earn 2 credits in a Fast Market, not 1 cred"):
+        mt.assert_earns(STOCK_LP_2024, BBVA, WIDE, 2, on=DAY, fast_market=True)
+
+
 def test_at_least():
     quote = meffrules.Quote("9.50", 25, "9.55", 25)
     mt.assert_earns(STOCK_LP_2024, "FBBVU4P", quote, at_least=0, on=DAY)

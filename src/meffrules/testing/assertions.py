@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from itertools import pairwise
 
+from meffrules._base.checks import read_flag
 from meffrules._base.errors import InputError
 from meffrules._base.text import counted
 from meffrules.calendar.instants import to_time
@@ -47,12 +48,14 @@ def assert_earns(
     if least is None or credits not in (None, least):
         raise InputError("what the book should earn is unclear; pass `credits` or `at_least`")
     may_be_more = bool(at_least) or credits is None
+    fast_market = read_flag(fast_market, "fast_market")
     score = score_observation(
         program, contract, quote, on=on, fast_market=fast_market, calendar=calendar
     )
     if score.credits < least or (score.credits > least and not may_be_more):
         wanted = "at least " * may_be_more + counted(least, "credit")
-        raise AssertionError(f"{contract} should earn {wanted}, not {score}")
+        market = " in a Fast Market" if fast_market else ""
+        raise AssertionError(f"{contract} should earn {wanted}{market}, not {score}")
 
 
 def assert_matches_reference(
