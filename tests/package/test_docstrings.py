@@ -27,7 +27,9 @@ WITH_EXAMPLES = FUNCTIONS | {
 
 
 def find(strategy, condition):
-    seeded = hypothesis.settings(database=None, derandomize=True, max_examples=500)
+    # The phase that is left out, `explain`, takes seconds and changes no result.
+    phases = [hypothesis.Phase.generate, hypothesis.Phase.shrink]
+    seeded = hypothesis.settings(database=None, derandomize=True, max_examples=500, phases=phases)
     return hypothesis.find(strategy, condition, settings=seeded)
 
 
