@@ -5,18 +5,16 @@ pytest --hypothesis-profile full        seeded, all of them
 pytest --hypothesis-profile thorough    unseeded, 2,000 unless the test has its own number
 """
 
-from pathlib import Path
-
 import pytest
 from hypothesis import is_hypothesis_test, settings
+
+from tests.support import SHARED
 
 settings.register_profile("full", derandomize=True, deadline=None, database=None)
 settings.register_profile(
     "thorough", max_examples=2000, derandomize=False, deadline=None, database=None
 )
 settings.load_profile("full")
-
-SHARED = Path(__file__).parents[2] / "shared"
 
 
 def pytest_collection_modifyitems(config, items):

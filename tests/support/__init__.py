@@ -23,6 +23,7 @@ from meffrules import (
 )
 
 ROOT = Path(__file__).parents[2]
+SHARED = ROOT.parent / "shared"  # MEFF's texts and real data, which are not ours to distribute
 DAY = date(2024, 7, 1)
 JULY = MEFF_CALENDAR.trading_days(DAY, date(2024, 7, 31))  # 23 full sessions
 SIX = ["BBV", "IBE", "ITX", "REP", "SAN", "TEF"]
