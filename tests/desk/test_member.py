@@ -33,7 +33,20 @@ from meffrules import (
 )
 from tests.fix.test_fix import LOG, report, status
 from tests.intake.desks import resting, traded
-from tests.support import BBVA, DAY, JULY, SIX, TEN, TIGHT, at, each, july, july_updates, refused
+from tests.support import (
+    BBVA,
+    DAY,
+    JULY,
+    SIX,
+    TEN,
+    TIGHT,
+    at,
+    each,
+    july,
+    july_updates,
+    refused,
+    warned,
+)
 
 TARIFF, NOON = Tariff("0.15", minimum="1.00", maximum="150"), at("12:00")
 STOCK, DIVIDENDS = july(each(TEN)), july(each(SIX), DIVIDEND_LP_2020)
@@ -167,9 +180,9 @@ def test_half_a_cent_may_be_rounded_either_way():
 def test_repeated_ids_and_expired_contracts_are_flagged():
     last, after = (at("12:00", date(2024, 7, day)) for day in (19, 22))
     trades = [Trade(NOON, BBVA, 1, trade_id=n) for n in (1, 2, 1, None, None)]
-    fees = compute_fees(
-        STOCK, [*trades, Trade(last, "FBBVN4P", 1), Trade(after, "FBBVN4P", 1)], TARIFF
-    )
+    trades += [Trade(last, "FBBVN4P", 1), Trade(after, "FBBVN4P", 1)]
+    with warned("1 of 7 trades"):
+        fees = compute_fees(STOCK, trades, TARIFF)
     assert fees.flagged == (fees.lines[2], fees.lines[6])
     assert ["trade_id 1" in str(fees), "last traded on 2024-07-19" in str(fees)] == [True, True]
     assert fees.total == 7 * Decimal("0.09")

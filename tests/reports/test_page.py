@@ -21,7 +21,7 @@ from meffrules import (
     score_member,
     score_month,
 )
-from tests.support import BBVA, DAY, JULY, TEN, at, each, july, july_updates, refused
+from tests.support import BBVA, DAY, JULY, TEN, at, each, july, july_updates, refused, warned
 
 TAGS = "html head title style body div section h1 h2 p table tr th td svg text rect".split()
 
@@ -134,7 +134,8 @@ def test_a_lost_month_leads_with_what_decided_it():
 def test_a_members_page_has_every_program_and_one_invoice():
     trades = [Trade(at("12:00"), BBVA, 100, trade_id="T1", charged=15)] * 2
     records = [july_updates(STOCK_LP_2024, each(TEN)), trades]
-    member = score_member(PROGRAMS, 2024, 7, records, tariff=Tariff("0.15"))
+    with warned("charges="):
+        member = score_member(PROGRAMS, 2024, 7, records, tariff=Tariff("0.15"))
     page = tree(month_report(member, day=DAY))
     assert texts(page, "h1") == ["All programs, 2024-07", *map(str, PROGRAMS)]
     assert texts(page, "h2")[:3] == ["Fees by rule", "Charged differently", "Flagged trades"]

@@ -7,18 +7,21 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import NamedTuple, TypeAlias
 
-from meffrules._base.checks import expect, expect_all
+from meffrules._base.checks import each, expect, expect_all
 from meffrules._base.errors import InputError, show
 from meffrules._base.exact import multiply, subtract
 from meffrules._base.text import percent
-from meffrules.calendar.instants import day_of, write_instant
+from meffrules.calendar.instants import SECOND, day_of, write_instant
 from meffrules.calendar.trading_days import Calendar
 from meffrules.contracts.expiry import last_trading_day
 from meffrules.contracts.model import Contract
 from meffrules.contracts.products import Product
-from meffrules.fees.statement import FeeLine, FeeRule, FeeStatement
+from meffrules.fees.billing import bill, read_charges
+from meffrules.fees.lines import FeeLine, FeeRule
+from meffrules.fees.repeats import flag_repeats
+from meffrules.fees.statement import FeeStatement
 from meffrules.fees.tariff import Tariff
-from meffrules.market.trade_identity import trade_keys
+from meffrules.market.charges import Charge
 from meffrules.market.updates import Trade
 from meffrules.programs.benefits import Discount, FeeTiers
 from meffrules.programs.obligations import why_no_session
@@ -26,18 +29,27 @@ from meffrules.programs.program import Program, Reading
 from meffrules.scoring.month_result import MonthResult
 
 Tariffs: TypeAlias = Tariff | Callable[[Contract], Tariff]
+Charges: TypeAlias = Iterable[Charge | Iterable[Charge]]
 _Priced: TypeAlias = tuple[Decimal, Decimal, FeeRule, str, Program | None, Decimal]
 """A `FeeLine`'s fields from `fee` to `forgone`."""
+_HOUR = 3600 * SECOND
 _NO_BENEFIT = (FeeRule.CLIENT_ACCOUNT, FeeRule.NOT_COVERED, FeeRule.NOT_FULFILLED)
 
 
 def compute_fees(
-    month_result: MonthResult | Iterable[MonthResult], trades: Iterable[Trade], tariff: Tariffs
+    month_result: MonthResult | Iterable[MonthResult],
+    trades: Iterable[Trade],
+    tariff: Tariffs,
+    *,
+    charges: Charges | None = None,
 ) -> FeeStatement:
     """Price each trade once, under one program's month or under those of all the member's programs.
 
-    `tariff` is a `Tariff`, or a function that gives one for a contract. A trade that two programs
-    would both benefit is refused. Amounts are exact, and are not rounded to cents.
+    `tariff` is a `Tariff`, or a function that gives one for a contract. Amounts are exact, and are
+    not rounded to cents. If two programs would both discount a trade, it raises `InputError`.
+
+    `charges` is what was billed. Each charge is matched to a trade by id, else by day, contract and
+    quantity, or is compared with the total of its day and contract.
 
     >>> month = score_month(STOCK_LP_2024, 2024, 7, [])
     >>> trade = Trade(datetime(2024, 7, 1, 12, tzinfo=MADRID), "FBBVU4P", 100, charged="20.00")
@@ -53,20 +65,41 @@ def compute_fees(
         for day in set().union(*(pricer.days for pricer in pricers))
     }
     last_day = cache(partial(_last_day, first.calendar))
-    seen: dict[Hashable, Trade] = {}
-    priced: dict[Hashable, _Priced] = {}  # like trades pay alike
+    given = _read_trades(trades)
+    billed = None if charges is None else list(read_charges(charges))
+    day_at = cache(day_of)  # Madrid's days start on the hour, so one look-up serves an hour
+    days = [day_at(trade.instant - trade.instant % _HOUR) for trade in given]
+    repeats = flag_repeats(given, days)
+    priced: dict[Hashable, _Priced] = {}  # so that each kind of trade is priced only once
     lines = []
-    for trade in expect_all(trades, Trade, "trades"):
-        day, code = day_of(trade.instant), trade.contract.code
+    for place, (trade, day) in enumerate(zip(given, days, strict=True)):
         if day not in in_force:
             raise _outside(trade, first)
-        like = code, trade.quantity, trade.own_account, in_force[day]
-        if like not in priced:
-            priced[like] = _priced(trade, in_force[day], tariff_for(trade.contract, tariff))
-        lines.append(FeeLine(trade, *priced[like], _flags(trade, day, last_day(code, day), seen)))
+        code = trade.contract.code
+        kind = code, trade.quantity, trade.own_account, in_force[day]
+        if kind not in priced:
+            priced[kind] = _priced(trade, in_force[day], tariff_for(trade.contract, tariff))
+        flags: tuple[str, ...] = (repeats[place],) if place in repeats else ()
+        if (last := last_day(code, day)) and last < day:
+            flags += (f"the contract had expired: it last traded on {last}",)
+        lines.append(FeeLine(trade, *priced[kind], flags, charged=trade.charged))
+    billing = None
+    if billed is not None:
+        lines, billing = bill(lines, days, billed)
     programs = tuple(month.program for month in months)
     provisional = any(month.provisional for month in months)
-    return FeeStatement(programs, first.year, first.month, provisional, tuple(lines))
+    return FeeStatement(
+        programs, first.year, first.month, provisional, tuple(lines), billing=billing
+    )
+
+
+def _read_trades(trades: object) -> tuple[Trade, ...]:
+    given = tuple(each(trades, "trades"))
+    for item in (item for item in given if not isinstance(item, Trade)):
+        if isinstance(item, Charge):
+            raise InputError(f"in trades, {show(item)} is a charge; pass the statement as charges=")
+        expect(item, Trade, "in trades, the item")
+    return given
 
 
 def require_tariffs(tariff: object) -> None:
@@ -81,6 +114,7 @@ def tariff_for(contract: Contract, tariff: Tariffs) -> Tariff:
 
 
 def at_tier(per_contract: Decimal, quantity: int, tariff: Tariff) -> tuple[Decimal, FeeRule, str]:
+    """A trade's fee at a tier's price, the rule that gave it, and that rule in words."""
     standard, fee = tariff.fee(quantity), multiply(per_contract, quantity)
     if standard == tariff.maximum:
         return standard, FeeRule.MAXIMUM_KEPT, "the standard fee had reached the maximum"
@@ -103,7 +137,7 @@ def _read_months(given: object) -> tuple[MonthResult, ...]:
 
 
 class _Price(NamedTuple):
-    """What one program makes of a trade. `if_fulfilled` is its fee had the verdict been met."""
+    """A trade's fee under one program. `if_fulfilled` is the fee had its verdict been met."""
 
     program: Program
     fee: Decimal
@@ -113,6 +147,7 @@ class _Price(NamedTuple):
 
 
 def _priced(trade: Trade, pricers: tuple["_Pricer", ...], tariff: Tariff) -> _Priced:
+    """Price a trade under the program that benefits it, else under one that would have."""
     standard = tariff.fee(trade.quantity)
     prices = [pricer.price(trade, tariff, standard) for pricer in pricers]
     benefits = [price for price in prices if price.rule not in _NO_BENEFIT]
@@ -132,7 +167,7 @@ def _priced(trade: Trade, pricers: tuple["_Pricer", ...], tariff: Tariff) -> _Pr
 
 
 class _Pricer:
-    """One program's month."""
+    """Prices trades under the benefit that one program's month earned."""
 
     def __init__(self, month: MonthResult) -> None:
         program = self._program = month.program
@@ -178,33 +213,6 @@ class _Pricer:
             else f"{group} was not fulfilled"
         )
         return _Price(program, standard, FeeRule.NOT_FULFILLED, cause, fee)
-
-
-def _flags(
-    trade: Trade, day: date, last: date | None, seen: dict[Hashable, Trade]
-) -> tuple[str, ...]:
-    flags = []
-    keys = trade_keys(
-        trade.contract.code,
-        day,
-        trade.quantity,
-        trade_id=trade.trade_id,
-        match_id=trade.match_id,
-        order_id=trade.order_id,
-        side=trade.side,
-    )
-    if earlier := next((seen[key] for key in keys if key in seen), None):
-        same_id = trade.trade_id is not None and trade.trade_id == earlier.trade_id
-        name = "trade_id" if same_id else "match_id"
-        flags.append(
-            f"its {name} {show(getattr(trade, name))} was also that of a trade at "
-            f"{write_instant(earlier.instant)}"
-        )
-    for key in keys:
-        seen.setdefault(key, trade)
-    if last and last < day:
-        flags.append(f"the contract had expired: it last traded on {last}")
-    return tuple(flags)
 
 
 def _last_day(calendar: Calendar, code: str, day: date) -> date | None:

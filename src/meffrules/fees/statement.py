@@ -1,93 +1,43 @@
-"""A month's fees, line by line. Amounts are exact euros, never rounded to cents."""
+"""A month's fees, line by line, and how they compare with what was billed."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from enum import StrEnum
-from fractions import Fraction
-from math import floor
 
-from attrs import frozen
+from attrs import field, frozen
 
 from meffrules._base.exact import subtract, total
 from meffrules._base.sheets import FlatRow, flat
 from meffrules._base.text import counted, money, table
-from meffrules._base.values import Value
-from meffrules.calendar.instants import to_time
-from meffrules.market.updates import Trade
+from meffrules.calendar.instants import day_of, to_time
+from meffrules.fees.billing import Billing, how_matched
+from meffrules.fees.lines import FeeLine, FeeRule, name_of
+from meffrules.fees.matches import MatchedBy
+from meffrules.market.charges import Charge
 from meffrules.programs.program import Program
 
-_HALF = Fraction(1, 2)
+__all__ = ["FeeLine", "FeeRule", "FeeStatement"]
+
 _MOST_LINES_SHOWN = 10
-
-
-class FeeRule(StrEnum):
-    """The rule that priced a trade. The last four leave the standard fee."""
-
-    TIER = "tier"
-    TIER_CAPPED = "tier-capped"
-    DISCOUNT = "discount"
-    MAXIMUM_KEPT = "maximum-kept"
-    CLIENT_ACCOUNT = "client-account"
-    NOT_COVERED = "not-covered"
-    NOT_FULFILLED = "not-fulfilled"
-
-
-@frozen(repr=False)
-class FeeLine(Value):
-    """What one trade pays, what it would pay without the program, and why.
-
-    Attributes:
-        trade: The trade.
-        fee: What it should pay, in euros.
-        standard_fee: What the tariff alone would ask.
-        rule: The rule that priced it.
-        explanation: That rule in words.
-        program: The program whose benefit it got or missed, if there is one.
-        forgone: How much less it would have paid, had that program been fulfilled.
-        flags: Why the trade itself may be wrong: a repeated id, or an expired contract.
-    """
-
-    trade: Trade
-    fee: Decimal
-    standard_fee: Decimal
-    rule: FeeRule
-    explanation: str
-    program: Program | None = None
-    forgone: Decimal = Decimal(0)
-    flags: tuple[str, ...] = ()
-
-    @property
-    def overcharge(self) -> Decimal:
-        """`charged` less the fee, or 0 if they agree to the cent or no charge is known.
-
-        How MEFF rounds is unknown, so half a cent either way agrees.
-        """
-        if (charged := self.trade.charged) is None:
-            return Decimal(0)
-        same_cent = (
-            len({floor(Fraction(amount) * 100 + _HALF) for amount in (charged, self.fee)}) == 1
-        )
-        gap = subtract(charged, self.fee)
-        return Decimal(0) if same_cent or abs(Fraction(gap)) * 100 <= _HALF else gap
-
-    def __str__(self) -> str:
-        trade = f"{self.trade.quantity:,} x {self.trade.contract}"
-        fees = f"{money(self.fee)} (standard {money(self.standard_fee)})"
-        charged = self.trade.charged
-        notes = [f"charged {money(charged)}"] if charged is not None and self.overcharge else []
-        return "; ".join([f"{trade}: {fees}, {self.rule}: {self.explanation}", *notes, *self.flags])
+_WAYS: dict[str, str] = {
+    MatchedBy.TRADE_ID: "by trade id",
+    MatchedBy.QUANTITY: "by day, contract and quantity",
+    MatchedBy.TOTAL: "as part of a total for their day and contract",
+}
 
 
 @frozen(repr=False)
 class FeeStatement:
-    """One line for each trade, in the order given. It is provisional while its month is.
+    """What each trade should pay, and with `charges=`, where the bill departs from that.
 
     Attributes:
         programs: The programs that the trades were priced under.
         year: The year.
         month: The month, 1 to 12.
         provisional: Whether sessions remain, so that the benefits may change.
-        lines: One for each trade.
+        lines: One for each trade, in the order given.
+
+    Internal, and not promised: `billing`.
     """
 
     programs: tuple[Program, ...]
@@ -95,6 +45,7 @@ class FeeStatement:
     month: int
     provisional: bool
     lines: tuple[FeeLine, ...]
+    billing: Billing | None = field(default=None, kw_only=True)
 
     @property
     def program(self) -> Program:
@@ -103,18 +54,55 @@ class FeeStatement:
 
     @property
     def differences(self) -> tuple[FeeLine, ...]:
-        """The lines whose trade was `charged` something other than its fee, to the cent."""
-        return tuple(line for line in self.lines if line.overcharge)
+        """The lines that were `charged` something other than their fee, to the cent.
+
+        Trades that were billed together come last, as one line for each total.
+        """
+        return tuple(line for line in self._lines_and_totals() if line.overcharge)
 
     @property
     def to_claim(self) -> Decimal:
-        """What the `differences` were charged beyond their fees. Too little counts against it."""
-        return total(line.overcharge for line in self.differences)
+        """What the `differences` were charged beyond their fees, less any undercharges.
+
+        It leaves out `unmatched` charges, which may be for trades that the records lack.
+        """
+        return total(line.overcharge for line in self._lines_and_totals())
+
+    @property
+    def unbilled(self) -> tuple[FeeLine, ...]:
+        """The lines for which `charges=` held no charge. A trade that owes nothing needs none."""
+        lines = self.lines if self.billing else ()
+        return tuple(line for line in lines if line.matched_by is None and line.fee)
+
+    @property
+    def unbilled_total(self) -> Decimal:
+        """The fees of the `unbilled` lines."""
+        return total(line.fee for line in self.unbilled)
+
+    @property
+    def unmatched(self) -> tuple[Charge, ...]:
+        """The charges that were matched to no trade. `discrepancy_rows` gives the cause of each."""
+        return tuple(charge for charge, _ in self.billing.unmatched) if self.billing else ()
+
+    @property
+    def unmatched_total(self) -> Decimal:
+        """What the `unmatched` charges add up to."""
+        return total(charge.amount for charge in self.unmatched)
+
+    @property
+    def billed(self) -> Decimal | None:
+        """What all the charges add up to, or None if `charges=` was not passed."""
+        return self.billing.billed if self.billing else None
+
+    @property
+    def matched_by(self) -> dict[str, int]:
+        """How many trades found their charge by "trade-id", by "quantity" and in a "total"."""
+        return how_matched(self.lines)
 
     @property
     def flagged(self) -> tuple[FeeLine, ...]:
         """The lines with `flags`. They are priced like any other."""
-        return tuple(line for line in self.lines if line.flags)
+        return tuple(line for line in self._lines_and_totals() if line.flags)
 
     @property
     def forgone(self) -> Decimal:
@@ -150,49 +138,128 @@ class FeeStatement:
                 "explanation": line.explanation,
                 "program": line.program and line.program.name,
                 "trade_id": line.trade.trade_id,
-                "charged": line.trade.charged,
+                "charged": line.charged,
                 "overcharge": line.overcharge,
                 "flags": "; ".join(line.flags),
+                **(
+                    {"matched_by": line.matched_by and line.matched_by.value}
+                    if self.billing
+                    else {}
+                ),
             }
             for line in self.lines
+        ]
+        return flat(rows, spreadsheet)
+
+    def discrepancy_rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:
+        """One flat row for each difference, unbilled trade and unmatched charge.
+
+        `excess` is what was billed beyond the fee. The rows are for a dataframe or a `spreadsheet`.
+        """
+        rows = [
+            *(_line_row("difference", line, line.overcharge) for line in self.differences),
+            *(_line_row("unbilled", line, line.fee.copy_negate()) for line in self.unbilled),
+            *(_charge_row(*item) for item in (self.billing.unmatched if self.billing else ())),
         ]
         return flat(rows, spreadsheet)
 
     @property
     def headline(self) -> str:
         """The totals in one sentence, and then what needs attention."""
-        sentences = [
-            f"{'Provisional fees' if self.provisional else 'Fees'} on "
-            f"{counted(len(self.lines), 'trade')}: {money(self.total)} EUR, against a standard "
-            f"{money(self.standard_total)}"
-            + ("." if self.forgone and not self.saving else f", saving {money(self.saving)}.")
-        ]
-        if self.forgone:
-            sentences.append(f"Missed verdicts have forgone {money(self.forgone)} EUR.")
-        if differences := self.differences:
-            sentences.append(
-                f"MEFF charged {counted(len(differences), 'trade')} differently: "
-                f"{money(self.to_claim)} EUR to claim."
-            )
-        if flagged := self.flagged:
-            sentences.append(f"Flagged: {counted(len(flagged), 'trade')}.")
-        return " ".join(sentences)
+        return " ".join([*totals_in_words(self), *findings_in_words(self)])
 
     def __repr__(self) -> str:
         return f"<FeeStatement: {self.year}-{self.month:02}. {self.headline}>"
 
     def __str__(self) -> str:
-        lines = [self.headline, table(*summary_table(self))]
-        for name, chosen in (("differences", self.differences), ("flagged", self.flagged)):
-            lines += (f"  {name_of(line.trade)}, {line}" for line in chosen[:_MOST_LINES_SHOWN])
-            if len(chosen) > _MOST_LINES_SHOWN:
-                lines.append(f"  {len(chosen) - _MOST_LINES_SHOWN:,} more are listed in .{name}")
+        lines = [self.headline, *matching_in_words(self), table(*summary_table(self))]
+        unmatched = self.billing.unmatched if self.billing else ()
+        for name, label, items in (
+            ("differences", "", self.differences),
+            ("unbilled", "Unbilled: ", self.unbilled),
+            ("unmatched", "Unmatched: ", unmatched),
+            ("flagged", "", self.flagged),
+        ):
+            lines += (f"  {label}{text}" for text in _first_few(items))
+            if len(items) > _MOST_LINES_SHOWN:
+                lines.append(f"  {len(items) - _MOST_LINES_SHOWN:,} more are listed in .{name}")
         return "\n".join(lines)
 
+    def _lines_and_totals(self) -> tuple[FeeLine, ...]:
+        return self.lines + self.billing.totals if self.billing else self.lines
 
-def name_of(trade: Trade) -> str:
-    time = f"{to_time(trade.instant):%Y-%m-%d %H:%M:%S}"
-    return time if trade.trade_id is None else f"{time} {trade.trade_id}"
+
+def _first_few(items: Sequence[FeeLine | tuple[Charge, str]]) -> Iterator[str]:
+    for item in items[:_MOST_LINES_SHOWN]:
+        yield f"{name_of(item)}, {item}" if isinstance(item, FeeLine) else f"{item[0]}; {item[1]}"
+
+
+def _line_row(kind: str, line: FeeLine, excess: Decimal) -> FlatRow:
+    return {
+        "kind": kind,
+        "day": day_of(line.trade.instant),
+        "contract": line.trade.contract.code,
+        "quantity": line.trade.quantity,
+        "trade_id": line.trade.trade_id,
+        "fee": line.fee,
+        "charged": line.charged,
+        "excess": excess,
+        "note": "; ".join([line.explanation, *line.flags]),
+    }
+
+
+def _charge_row(charge: Charge, why: str) -> FlatRow:
+    return {
+        "kind": "unmatched",
+        "day": charge.day,
+        "contract": charge.contract.code,
+        "quantity": charge.quantity,
+        "trade_id": charge.trade_id,
+        "fee": None,
+        "charged": charge.amount,
+        "excess": charge.amount,
+        "note": str(why),
+    }
+
+
+def totals_in_words(fees: FeeStatement) -> Iterator[str]:
+    """What the trades should pay, and what the benefits saved or would have."""
+    forgone, saving = fees.forgone, fees.saving
+    yield (
+        f"{'Provisional fees' if fees.provisional else 'Fees'} on "
+        f"{counted(len(fees.lines), 'trade')}: {money(fees.total)} EUR, against a standard "
+        f"{money(fees.standard_total)}"
+        + ("." if forgone and not saving else f", saving {money(saving)}.")
+    )
+    if forgone:
+        yield f"Missed verdicts have forgone {money(forgone)} EUR."
+
+
+def findings_in_words(fees: FeeStatement) -> Iterator[str]:
+    """One sentence for each way in which the bill departs from the fees."""
+    differences, unbilled, unmatched = fees.differences, fees.unbilled, fees.unmatched
+    if differences:
+        totals = sum(bool(line.parts) for line in differences)
+        counts = {"trade": len(differences) - totals, "total": totals}
+        what = " and ".join(counted(count, noun) for noun, count in counts.items() if count)
+        claim = total(line.overcharge for line in differences)
+        euros = f"{money(claim.copy_abs())} EUR {'too little' if claim < 0 else 'to claim'}"
+        yield f"MEFF charged {what} differently: {euros}."
+    if unbilled:
+        yield f"Unbilled: {counted(len(unbilled), 'trade')}, {money(fees.unbilled_total)} EUR."
+    if unmatched:
+        yield f"Unmatched: {counted(len(unmatched), 'charge')}, {money(fees.unmatched_total)} EUR."
+    if fees.billing and not (differences or unbilled or unmatched):
+        yield "The charges agree with the fees."
+    if flagged := fees.flagged:
+        yield f"Flagged: {counted(sum(len(line.parts) or 1 for line in flagged), 'trade')}."
+
+
+def matching_in_words(fees: FeeStatement) -> Iterator[str]:
+    """What was billed, and how the charges were matched to the trades."""
+    if fees.billing:
+        ways = [f"{counted(n, 'trade')} {_WAYS[way]}" for way, n in fees.matched_by.items()]
+        yield f"Billed {money(fees.billing.billed)} EUR. Matched {'; '.join(ways) or 'no trade'}."
 
 
 def summary_table(statement: FeeStatement) -> tuple[tuple[str, ...], list[tuple[object, ...]], str]:
@@ -203,7 +270,7 @@ def summary_table(statement: FeeStatement) -> tuple[tuple[str, ...], list[tuple[
         groups[line.program if is_joint else None, line.rule].append(line)
     rows: list[tuple[object, ...]] = [
         (
-            program.name if program else "None",
+            program.name if program else "No program",
             rule.value,
             len(lines),
             sum(line.trade.quantity for line in lines),

@@ -10,7 +10,8 @@ from meffrules._base.errors import InputError
 from meffrules._base.text import money, percent
 from meffrules.calendar.instants import to_time
 from meffrules.desk.losses import explain_losses
-from meffrules.fees.statement import FeeStatement, name_of, summary_table
+from meffrules.fees.lines import name_of
+from meffrules.fees.statement import FeeStatement, summary_table
 from meffrules.market.windows import Window
 from meffrules.programs.benefits import FeeTiers
 from meffrules.programs.reasons import Reason
@@ -87,7 +88,7 @@ def of_fees(fees: FeeStatement | None) -> Iterator[Markup]:
     )
     differences: list[tuple[object, ...]] = [
         (
-            name_of(line.trade),
+            name_of(line),
             line.trade.contract,
             line.trade.quantity,
             money(line.fee),
@@ -103,7 +104,7 @@ def of_fees(fees: FeeStatement | None) -> Iterator[Markup]:
         "<<>>>",
     )
     flagged: list[tuple[object, ...]] = [
-        (name_of(line.trade), line.trade.contract, "; ".join(line.flags)) for line in fees.flagged
+        (name_of(line), line.trade.contract, "; ".join(line.flags)) for line in fees.flagged
     ]
     yield from _listing("Flagged trades", "trades", ("Trade", "Contract", "Why"), flagged, "<<<")
 
