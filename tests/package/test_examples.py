@@ -22,7 +22,7 @@ def run(name, folder):
 
 def test_the_codes_page_shows_canonical_codes_and_descriptions():
     rows = [row for row in (ROOT / "docs/codes.md").read_text().split("\n") if row.startswith("|")]
-    shown = re.findall("`(.+?)`", "".join(rows))
+    shown = re.findall("`([A-Z][A-Z0-9 .+-]+)`", "".join(rows))
     assert len(shown) == 25 + 8
     for text in shown:
         assert str((parse_strategy if "JUN14" in text else parse_code)(text)) == text
