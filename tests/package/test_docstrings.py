@@ -1,4 +1,4 @@
-"""What `help()` shows: every public function has an example that runs, and nothing is bare."""
+"""What `help()` shows: each public function has an example that runs, and all else is explained."""
 
 import doctest
 import inspect

@@ -44,6 +44,8 @@ match parse_code("CIBX 8000M17"):
     case Option(strike=strike):
         assert_type(strike, Decimal)
 
+assert_type(parse_code("CIBX 8000M17").strike, Decimal | None)
+
 book = Book([("9.50", 25)], {Decimal("9.53"): 25})
 assert_type(score_observation(program, "FBBVU4P", book, on=day).credits, int)
 
@@ -74,7 +76,7 @@ assert_type(Monitor(program, day).status(nine).outlook("BBVA").slack, int)
 
 
 def quoter(fair: Decimal) -> Iterator[QuoteUpdate]:
-    """It needs one narrowing: a row with no root has no contract."""
+    """The only check that the types need is for a row with no root, which has no contract."""
     for asked in obligations(STOCK_LP_2024, day):
         if asked.contract is None:
             continue
@@ -90,7 +92,7 @@ member = score_member(PROGRAMS, 2024, 7, [quoter(Decimal("9.513"))], tariff=tari
 assert member.months[1].credits == 31 * 12_360
 assert_type(orders_from([], sizes="change", own_accounts={"00P"}).summary.warnings, tuple[str, ...])
 
-# What was written against the wider types still checks.
+# A variable that held the stock program, or a full quote, can still be given any other.
 chosen = STOCK_LP_2024
 chosen = DIVIDEND_MM
 shown = Quote("9.50", 25, "9.53", 25)

@@ -26,7 +26,7 @@ def expect(value: object, kind: type[T], what: str) -> T:
 
 
 def each(values: object, what: str) -> Iterator[Any]:
-    """The items of a collection. Text is one value, not a collection of letters."""
+    """Iterate a collection. A string is refused, because its letters would pass for items."""
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise InputError(f"{what} {show(values)} is not a collection; pass a list, even of one")
     return iter(values)

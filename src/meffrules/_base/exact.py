@@ -29,7 +29,7 @@ def total(amounts: Iterable[Decimal]) -> Decimal:
 
 
 def shifted(whole: int, places: int) -> Decimal:
-    """`whole` with its last `places` digits behind the decimal point."""
+    """`whole` divided by 10 to the power of `places`: `shifted(950, 2)` is 9.50."""
     return _EXACT.scaleb(whole, -places)
 
 
@@ -42,7 +42,10 @@ def divide_half_up(numerator: int, denominator: int) -> int:
 
 
 def read_number(value: object, what: str) -> Decimal | float:
-    """A finite number of sane size. A float stays one, since only a tick can make it exact."""
+    """A finite number within `MAX_NUMBER`, as a `Decimal`.
+
+    A float is returned as a float, because its exact value is settled later, against a tick.
+    """
     if type(value) is float and -MAX_NUMBER <= value <= MAX_NUMBER:
         return value
     if isinstance(value, str):
@@ -66,7 +69,7 @@ def read_number(value: object, what: str) -> Decimal | float:
 
 
 def read_amount(value: object, what: str) -> Decimal:
-    """A number that is zero or more. A float is taken as it prints."""
+    """A number that is zero or more. A float is read from its text, so 0.1 is exactly 0.1."""
     number = read_number(value, what)
     amount = number if isinstance(number, Decimal) else _read_text(str(value), what)
     if amount < 0:
@@ -75,7 +78,7 @@ def read_amount(value: object, what: str) -> Decimal:
 
 
 def read_count(value: object, what: str, least: int = 0) -> int:
-    """A whole number from `least` up. `25.0` is one, as dataframes hold sizes that way."""
+    """A whole number, `least` or more. 25.0 is accepted, as dataframes may hold sizes so."""
     if type(value) is int and least <= value <= MAX_NUMBER:
         return value
     count, denominator = read_number(value, what).as_integer_ratio()
@@ -88,7 +91,7 @@ def read_count(value: object, what: str, least: int = 0) -> int:
 
 
 def read_ratio(value: object, what: str) -> Fraction:
-    """A share above 0 and at most 1."""
+    """A fraction above 0 and at most 1."""
     ratio = value if isinstance(value, Fraction) else Fraction(read_amount(value, what))
     if not 0 < ratio <= 1:
         raise InputError(f"{what} {ratio} must be above 0 and at most 1; 80% is Fraction(4, 5)")
@@ -105,7 +108,8 @@ def _read_text(text: str, what: str) -> Decimal:
 def _checked(number: Decimal, given: object, what: str) -> Decimal:
     if not number.is_finite():
         raise _not_finite(given, what)
-    if -9 < number.adjusted() < 9 and len(str(number)) < MAX_DIGITS:  # quicker than the rest
+    # A quick way out for ordinary numbers, which would pass the slower checks below.
+    if -9 < number.adjusted() < 9 and len(str(number)) < MAX_DIGITS:
         return number
     if number.copy_abs() > MAX_NUMBER:
         raise _too_large(given, what)

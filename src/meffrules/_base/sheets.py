@@ -1,4 +1,4 @@
-"""Rows that a spreadsheet can take as they are."""
+"""Makes the rows of a result safe to write to a spreadsheet."""
 
 import re
 from collections.abc import Iterable
@@ -13,7 +13,11 @@ _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
 def flat(rows: Iterable[FlatRow], spreadsheet: bool) -> list[FlatRow]:
-    """For a spreadsheet, times lose their zone, and text that would be a formula gets a `'`."""
+    """The rows as a list, made safe for a spreadsheet if `spreadsheet` is set.
+
+    Times then lose their zone, which a workbook cannot hold. Text that would be taken for a formula
+    gets a leading `'`, and control characters are escaped.
+    """
     if not read_flag(spreadsheet, "spreadsheet"):
         return list(rows)
     return [{name: _cell(value) for name, value in row.items()} for row in rows]

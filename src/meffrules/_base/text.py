@@ -13,7 +13,7 @@ def fold(name: str) -> str:
 
 
 def two_places(number: Fraction) -> str:
-    """Cut, not rounded, so that a figure short of a threshold never prints as reaching it."""
+    """Two decimals, rounded down, so that 79.999 does not print as a threshold of 80.00."""
     whole, hundredths = divmod(int(number * 100), 100)
     return f"{whole:,}.{hundredths:02}"
 
@@ -33,7 +33,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def watched_time(observations: int) -> str:
-    """A number of observations, and how long they take. It is cut, never rounded up."""
+    """A number of observations, and the time that they cover, rounded down."""
     minutes, seconds = divmod(5 * observations, 60)
     length = f"{minutes:,} min" if minutes else f"{seconds} s"
     return f"{counted(observations, 'observation')} ({length})"

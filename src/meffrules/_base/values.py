@@ -1,4 +1,4 @@
-"""One `repr` for the value classes that load with the package."""
+"""The base of the value classes that `import meffrules` loads."""
 
 from typing import Any
 
@@ -6,12 +6,15 @@ from attrs import fields
 
 
 def print_as_repr(value: object, printer: Any, cycle: bool) -> None:
-    """As `_repr_pretty_`, it stops Hypothesis from printing every field on a line of its own."""
+    """A `_repr_pretty_` method. Without it, Hypothesis prints each field on a line of its own."""
     printer.text(repr(value))
 
 
 class Value:
-    """attrs compiles a `repr` for each class, which is a third of the cost of defining it."""
+    """Gives attrs classes one shared `repr`, to keep `import meffrules` quick.
+
+    attrs would compile a `repr` for each class, which is a third of the cost of defining it.
+    """
 
     __slots__ = ()
     _repr_pretty_ = print_as_repr

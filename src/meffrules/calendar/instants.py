@@ -12,7 +12,7 @@ from meffrules._base.midnights import MADRID as MADRID
 SECOND = 10**9
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_SOUND_ZONES = (ZoneInfo, timezone)
+_STANDARD_LIBRARY_ZONES = (ZoneInfo, timezone)
 
 
 class PreciseTime(datetime):
@@ -33,13 +33,17 @@ def with_nanosecond(moment: datetime, nanosecond: int) -> datetime:
 
 
 def is_misattached(moment: datetime) -> bool:
-    """Whether a pytz zone was attached directly, so that it kept the offset of its first era."""
+    """Whether a pytz zone was attached with `tzinfo=` instead of `localize`.
+
+    pytz then uses the zone's first offset in history, which is usually wrong for the date.
+    """
     zone: Any = moment.tzinfo
     if not hasattr(zone, "normalize"):
         return False
     name = moment.tzname()
-    named_for_winter = name == zone.zone and zone.normalize(moment).tzname() != name  # like CET
-    return name == "LMT" or bool(named_for_winter)
+    # Most zones begin with local mean time (LMT). A zone like CET begins with its winter time.
+    stuck_in_winter = name == zone.zone and zone.normalize(moment).tzname() != name
+    return name == "LMT" or bool(stuck_in_winter)
 
 
 def to_instant(moment: datetime, what: str = "time") -> int:
@@ -49,7 +53,7 @@ def to_instant(moment: datetime, what: str = "time") -> int:
         raise InputError(f"{what} {moment} is naive; give it a time zone, such as tzinfo=MADRID")
     if moment.year not in YEARS:
         raise InputError(f"{what} {moment} is outside {YEARS[0]}-{YEARS[-1]}; check the year")
-    if type(moment.tzinfo) not in _SOUND_ZONES and is_misattached(moment):
+    if type(moment.tzinfo) not in _STANDARD_LIBRARY_ZONES and is_misattached(moment):
         raise InputError(
             f"{what} {moment} has a pytz zone attached with tzinfo=, which gives a wrong offset; "
             "use zone.localize(time), or tzinfo=MADRID"
@@ -72,14 +76,14 @@ def in_zone(instant: int, zone: tzinfo) -> datetime:
 
 
 def write_instant(instant: int) -> str:
-    """ISO 8601 on Madrid's clock, with every digit."""
+    """ISO 8601 on Madrid's clock, down to the nanosecond."""
     seconds, fraction = divmod(instant, SECOND)
     text = to_time(seconds * SECOND).isoformat()
     return text[:19] + f".{fraction:09}".rstrip("0").rstrip(".") + text[19:]
 
 
 def read_instant(text: str) -> int:
-    """What `write_instant` wrote, or another ISO 8601 time with an offset."""
+    """The instant of an ISO 8601 time with an offset, such as `write_instant` gives."""
     digits = re.search(r"[.,][0-9]{6}([0-9]{1,3})", text)
     return to_instant(datetime.fromisoformat(text)) + (
         int(digits[1].ljust(3, "0")) if digits else 0

@@ -19,7 +19,7 @@ class SessionHours(Value):
 
     Attributes:
         opens: The time of the first observation.
-        closes: The close, at which none is taken.
+        closes: The close. No observation is taken at that moment.
 
     Internal, and not promised: `grid`.
     """
@@ -48,7 +48,7 @@ class SessionHours(Value):
         return len(self.grid)
 
     def observation_time(self, index: int) -> datetime:
-        """When an observation is taken, counting from 0. One past the last is the close."""
+        """When an observation is taken, counting from 0. The index after the last is the close."""
         index = read_count(index, "observation")
         if index > self.observations:
             raise InputError(f"observation {index} does not exist; pass 0 to {self.observations}")

@@ -25,8 +25,8 @@ class Segment(StrEnum):
     BOND = "bond"
 
 
-# Newest first: the day from which the hours hold.
-_ERAS: dict[Segment, tuple[tuple[date, Hours], ...]] = {
+# Each segment's hours with the first day on which they applied, newest first.
+_HOURS_SINCE: dict[Segment, tuple[tuple[date, Hours], ...]] = {
     Segment.GENERAL: ((date.min, (time(9), time(17, 35))),),
     Segment.BOND: ((date.min, (time(8), time(17, 35))),),
     Segment.INDEX_FUTURES: (
@@ -55,14 +55,14 @@ def _read_hours(hours: object) -> Hours:
     )
 
 
-def _read_days_hours(
+def _read_hours_by_day(
     hours: Mapping[date, Hours] | Iterable[tuple[date, Hours]],
 ) -> tuple[tuple[date, Hours], ...]:
     given = entries(hours, "hours", "{day: (open, close)}")
     return tuple(sorted((read_day(day, "calendar day"), _read_hours(h)) for day, h in given))
 
 
-def _read_segments_hours(
+def _read_hours_by_segment(
     hours: Mapping[Segment, Hours] | Iterable[tuple[Segment, Hours]],
 ) -> tuple[tuple[Segment, Hours], ...]:
     given = entries(hours, "regular_hours", "{segment: (open, close)}")
@@ -71,23 +71,20 @@ def _read_segments_hours(
 
 @frozen(kw_only=True, repr=False)
 class Calendar(Value):
-    """MEFF's calendar, with any departures from it that the caller knows of.
-
-    `closed` and `opened` add and lift closures. `hours` sets a day's open and close for every
-    product; `regular_hours` sets a segment's for every other day.
+    """MEFF's calendar, with any changes to it that the caller knows of.
 
     Attributes:
         closed: Days that are closed besides MEFF's own.
         opened: Days that open although MEFF's rule closes them.
-        hours: `(day, (open, close))` on Madrid's clock.
-        regular_hours: `(segment, (open, close))`.
+        hours: `(day, (open, close))` on Madrid's clock, for every product on that day.
+        regular_hours: `(segment, (open, close))`, for the days that `hours` does not name.
     """
 
     closed: frozenset[date] = field(default=(), converter=_read_days)
     opened: frozenset[date] = field(default=(), converter=_read_days)
-    hours: tuple[tuple[date, Hours], ...] = field(default=(), converter=_read_days_hours)
+    hours: tuple[tuple[date, Hours], ...] = field(default=(), converter=_read_hours_by_day)
     regular_hours: tuple[tuple[Segment, Hours], ...] = field(
-        default=(), converter=_read_segments_hours
+        default=(), converter=_read_hours_by_segment
     )
 
     def __attrs_post_init__(self) -> None:
@@ -131,7 +128,7 @@ class Calendar(Value):
         return SessionHours(*(datetime.combine(day, clock, MADRID) for clock in (opens, closes)))
 
     def _usual_hours(self, day: date, segment: Segment) -> Hours:
-        known = (hours for start, hours in _ERAS[segment] if start <= day)
+        known = (hours for start, hours in _HOURS_SINCE[segment] if start <= day)
         hours = dict(self.regular_hours).get(segment) or next(known, None)
         if hours is None:
             raise InputError(

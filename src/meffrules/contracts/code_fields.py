@@ -1,4 +1,7 @@
-"""Reading a code field by field, and the grammar of futures, which spreads are made of."""
+"""Reads a code field by field.
+
+The grammar of futures is here too, since both `grammar` and `spreads` need it.
+"""
 
 import re
 from collections.abc import Callable
@@ -16,7 +19,7 @@ from meffrules.contracts.products import (
 
 MAX_CODE_LENGTH = 64
 
-# No-break spaces, en dash and minus sign, as copied from documents.
+# Text copied from a document may have no-break spaces, and an en dash or minus for a hyphen.
 _LOOK_ALIKES = str.maketrans("\u00a0\u2007\u202f\u2013\u2212", "   --")
 _STOCK_FUTURE_OF = {letter: product for product, letter in STOCK_FUTURES.items()}
 _DIVIDEND_FUTURE_OF = {marker: product for product, marker in DIVIDEND_FUTURES.items()}
@@ -77,7 +80,7 @@ class Fields:
 
 
 def read_whole(text: object, read: Callable[[Fields], Contract]) -> Contract:
-    """The contract that `read` finds in a text, with nothing left over."""
+    """The contract that `read` finds in a text. Any text after the code is an error."""
     fields = Fields(tidy(text, MAX_CODE_LENGTH))
     try:
         contract = read(fields)

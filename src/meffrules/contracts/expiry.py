@@ -19,9 +19,10 @@ _ONLY_MONTHS = {Product.BONO_FUTURE: QUARTERLY, Product.IMPACTO_DIV_FUTURE: DECE
 def expiry_date(
     contract: ContractLike, as_of: date | None = None, *, calendar: Calendar = MEFF_CALENDAR
 ) -> date:
-    """The day a contract expires; for a time spread, its near leg.
+    """The day a contract expires; for a time spread, the day its near leg does.
 
-    A future's one-digit year needs `as_of`, and falls from four years before it to five after.
+    A future's code has only the last digit of its year, so pass `as_of`. The year is the one with
+    that digit from four years before `as_of` to five years after.
 
     >>> expiry_date("FBBVU4P", date(2024, 7, 1))
     datetime.date(2024, 9, 20)

@@ -14,7 +14,7 @@ from meffrules.contracts.products import (
 )
 from meffrules.contracts.spreads import TimeSpread
 
-_A_TYPE = "a type like BUL (parse_strategy reads descriptions)"
+_EXPECTED_TYPE = "a type like BUL (parse_strategy reads descriptions)"
 
 
 def read_code(text: object) -> Contract:
@@ -55,7 +55,7 @@ def _option(fields: Fields, right: str, root: str) -> Contract:
     year = 2000 + int(fields.take("[0-9]{2}", "year", "the year's last two digits"))
     settlement = fields.maybe("[CP]")
     day = None
-    if settlement:  # Only this letter tells a strike and a day from a longer strike.
+    if settlement:  # Only a non-standard option has this letter, and its digits end in the day.
         padded_without_day = len(digits) == 5 and digits.startswith(" ")
         if padded_without_day or len(digits.strip()) < 3:
             raise CodeError(fields.code, "day", "expected two digits of day, or no final C or P")
@@ -84,8 +84,8 @@ def _option(fields: Fields, right: str, root: str) -> Contract:
 
 def _strategy_book(fields: Fields, root: str) -> Contract:
     """Exxxeeeeuunnnnnnnn, or the table's shorter ExxxBUL nnnnnnnn."""
-    # A digit is part of the type only where a space or a delta keeps it from the number.
-    kind = fields.take("[A-Z0-9]{1,4}(?=[ +-])|[A-Z]{1,4}", "strategy type", _A_TYPE)
+    # The type may hold digits only if a space or a delta separates it from the number after it.
+    kind = fields.take("[A-Z0-9]{1,4}(?=[ +-])|[A-Z]{1,4}", "strategy type", _EXPECTED_TYPE)
     delta = fields.maybe(" *[+-]U")
     number = fields.take(r" *[0-9]{8}\Z", "number", "eight digits")
     return StrategyBook(root, kind, int(number), delta and delta.strip())

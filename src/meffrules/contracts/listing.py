@@ -42,7 +42,8 @@ def open_expiries(
 ) -> tuple[date, ...]:
     """The standard expiries open on a day, nearest first.
 
-    A time spread's are those of its listed near legs, and a strategy's those of its options.
+    For a time spread they are the expiries of its listed near legs. For a strategy they are the
+    expiries of its options.
 
     >>> print(*open_expiries(Product.DELIVERY_STOCK_FUTURE, date(2024, 7, 1)))
     2024-07-19 2024-08-16 2024-09-20 2024-12-20 2025-03-21 2025-06-20
@@ -100,7 +101,7 @@ def listed_spreads(
     calendar: Calendar = MEFF_CALENDAR,
     underlyings: Underlyings = UNDERLYINGS,
 ) -> tuple[TimeSpread, ...]:
-    """The time spreads listed without a request. Pass the spread's product or its future's.
+    """The time spreads that MEFF lists unasked. `product` may be the spread's or its legs'.
 
     >>> print(*listed_spreads(Product.IBEX_SPREAD, date(2024, 7, 1)))
     SIBXN4Q4 SIBXN4U4 SIBXQ4U4

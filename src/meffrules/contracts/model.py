@@ -32,7 +32,8 @@ from meffrules.contracts.products import (
 class Contract(Value):
     """A `Future`, `Option`, `TimeSpread` or `StrategyBook`. Two are equal when their codes are.
 
-    They sort by root, product, expiry and strike. A one-digit year sorts as its digit.
+    They sort by root, product, expiry and strike. A future's code has only the year's last digit,
+    so 2030 sorts before 2029.
 
     Attributes:
         code: The canonical code.
@@ -157,8 +158,8 @@ def _future_root(product: Product, underlying: str) -> str:
 class Option(Contract):
     """An option, with its strike in euros or index points.
 
-    A `week` makes it a weekly. A `day` makes it non-standard, and one on a share then needs its
-    `settlement`. A `multiplier` makes it an adjusted series.
+    A `week` makes it a weekly, a `day` makes it non-standard, and a `multiplier` makes it an
+    adjusted series. A non-standard option on a share also needs its `settlement`.
 
     Attributes:
         right: Call or put.
@@ -257,14 +258,13 @@ def _option_style(style: Style | None, *, on_share: bool) -> Style:
 
 def _option_settlement(given: Settlement | None, *, on_share: bool, standard: bool) -> Settlement:
     usual = Settlement.DELIVERY if on_share else Settlement.CASH
-    free = on_share and not standard
-    if given is None and free:
+    may_choose = on_share and not standard
+    if given is None and may_choose:
         raise CodeError(given, "settlement", "a non-standard stock option needs cash or delivery")
     settlement = usual if given is None else parts.choice(given, Settlement, "settlement")
-    if settlement is not usual and not free:
-        raise CodeError(
-            settlement.value, "settlement", f"only a non-standard stock option can leave {usual}"
-        )
+    if settlement is not usual and not may_choose:
+        expected = f"expected {usual}; only a non-standard stock option has a choice"
+        raise CodeError(settlement.value, "settlement", expected)
     return settlement
 
 

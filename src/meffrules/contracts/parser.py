@@ -13,7 +13,7 @@ from meffrules.contracts.products import FIXED_ROOTS, MONTH_CODES, RIGHTS, STYLE
 
 ContractLike: TypeAlias = Contract | str
 
-# A canonical monthly option. All that matches is valid, so it needs no further check.
+# The canonical code of a monthly option. Every match is valid, so it needs no further check.
 _match_plain_option = re.compile(
     rf"""
     ([CP])                                                   # right
@@ -43,7 +43,7 @@ def parse_code(text: str) -> Contract:
     """
     try:
         return _parse(text)
-    except TypeError:  # not text, which the grammar will say
+    except TypeError:  # not a string; read_code raises the CodeError that says so
         return read_code(text)
 
 

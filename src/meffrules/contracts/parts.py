@@ -17,7 +17,7 @@ _FRIDAY = 4
 
 
 def nth_friday(year: int, month: int, week: int) -> date:
-    """It falls in the next month when `week` is 5 and the month has four Fridays."""
+    """A month's Friday number `week`. If it has only four, number 5 is in the next month."""
     first = date(year, month, 1)
     return first + timedelta(days=(_FRIDAY - first.weekday()) % 7 + 7 * (week - 1))
 
@@ -67,7 +67,7 @@ def week_of_month(value: object, year: int, month: int) -> int:
 
 
 def strike_places(underlying: str) -> int:
-    """A code holds a share's strike in cents and the index's in points."""
+    """The decimals of a strike. A code gives it in cents on a share, and in points on the IBEX."""
     return 0 if underlying == IBEX_ROOT else 2
 
 
@@ -85,7 +85,10 @@ def strike_units(value: object, underlying: str) -> int:
 
 
 def nearest_step(number: Decimal | float, step: int, scale: int) -> int | None:
-    """The number in steps of `step / scale`. Only a float may miss, by a hundredth of a step."""
+    """How many steps of `step / scale` make the number, or None if it falls between two.
+
+    A `Decimal` must be exactly on a step. A float may be off by up to a hundredth of one.
+    """
     numerator, denominator = number.as_integer_ratio()
     denominator *= step
     steps, rest = divmod(numerator * scale, denominator)
@@ -97,7 +100,7 @@ def nearest_step(number: Decimal | float, step: int, scale: int) -> int | None:
 
 
 def adjustment_suffix(multiplier: object, letter: object, *, on_share: bool) -> str:
-    """What ends an adjusted series' code: its multiplier, then any second-adjustment letter."""
+    """The end of an adjusted code: the multiplier, then the letter of a second adjustment."""
     if multiplier is None:
         if letter is not None:
             raise CodeError(letter, "adjustment", "a letter needs a multiplier before it")

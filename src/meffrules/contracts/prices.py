@@ -31,7 +31,7 @@ _STEP_RATIOS = {product: step.as_integer_ratio() for product, step in STEPS.item
 
 
 class Rounding(StrEnum):
-    """Which tick `round_to_tick` moves to. NEAREST takes a half up."""
+    """Which tick `round_to_tick` moves to. NEAREST rounds a price halfway between two up."""
 
     NEAREST = "nearest"
     DOWN = "down"
@@ -54,11 +54,11 @@ def to_ticks(price: Decimal | float, product: Product, what: str = "price") -> i
             "correct it, or use round_to_tick"
         )
     if ticks < 0:
-        _allow_negative(price, product, what)
+        _check_may_be_negative(price, product, what)
     return ticks
 
 
-def _allow_negative(price: object, product: Product, what: str) -> None:
+def _check_may_be_negative(price: object, product: Product, what: str) -> None:
     if product not in LEG_PRODUCT:
         raise InputError(
             f"{what} {price} is negative, as only a spread's or strategy's can be; correct it"
@@ -72,7 +72,7 @@ def from_ticks(ticks: int, product: Product) -> Decimal:
 
 @lru_cache(maxsize=16_384, typed=True)
 def registered_price(price: Decimal | float, product: Product) -> Decimal:
-    """A trade's price, which may be off the tick within the decimals that MEFF registers."""
+    """A trade's price. It may be off the tick, but have no more decimals than MEFF registers."""
     ticks = nearest_step(price, *_STEP_RATIOS[product])
     if ticks is not None:
         return from_ticks(to_ticks(price, product), product)
@@ -84,7 +84,7 @@ def registered_price(price: Decimal | float, product: Product) -> Decimal:
             f"{product}; correct it"
         )
     if units < 0:
-        _allow_negative(price, product, "price")
+        _check_may_be_negative(price, product, "price")
     while places and not units % 10:
         units, places = units // 10, places - 1
     return shifted(units, places)
@@ -119,7 +119,7 @@ def round_to_tick(
     price: Number | Fraction,
     rounding: Rounding | str = Rounding.NEAREST,
 ) -> Decimal:
-    """The price moved onto a tick. A float that is already a tick stays on it.
+    """The price moved onto a tick. A float within a hundredth of a tick counts as on it.
 
     >>> round_to_tick("FBBVU4P", "9.535"), round_to_tick("FBBVU4P", "9.535", "down")
     (Decimal('9.54'), Decimal('9.53'))
@@ -152,7 +152,11 @@ def notional(
 
 
 def _exact_price(price: Number | Fraction, product: Product, step: Decimal) -> Decimal | Fraction:
-    """A float is the step that it all but equals, or else what it prints as: 9.535 is a half."""
+    """A price as an exact number.
+
+    A float within a hundredth of a step is taken to be on that step. Any other float is read from
+    its text, so that 9.535 is exactly halfway between 9.53 and 9.54.
+    """
     number = price if isinstance(price, Fraction) else read_number(price, "price")
     if isinstance(number, float):
         number = Decimal(str(price))
@@ -160,5 +164,5 @@ def _exact_price(price: Number | Fraction, product: Product, step: Decimal) -> D
         if steps is not None and multiply(step, steps) != number:
             number = multiply(step, steps)
     if number < 0:
-        _allow_negative(number, product, "price")
+        _check_may_be_negative(number, product, "price")
     return number

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 
 class Product(StrEnum):
-    """A row of the circular's tables."""
+    """A kind of contract: one row of the tables in C-EX-DF-07/2015."""
 
     CASH_STOCK_FUTURE = "cash-stock-future"
     DELIVERY_STOCK_FUTURE = "delivery-stock-future"
@@ -57,7 +57,7 @@ STYLES = {letters: style for style, letters in STYLE_LETTERS.items()}
 SETTLEMENTS = {letter: settlement for settlement, letter in SETTLEMENT_LETTERS.items()}
 
 IBEX_ROOT = "IBX"
-# The roots that are no share, each with its one future.
+# The roots of the indices and the bond. Each has exactly one futures product.
 FIXED_ROOTS = {
     IBEX_ROOT: Product.IBEX_FUTURE,
     "MIX": Product.MINI_IBEX_FUTURE,

@@ -19,8 +19,8 @@ def adjusted_contract(
 ) -> Future | Option:
     """The series that a stock future or option becomes in a corporate adjustment.
 
-    Pass what changed. A series adjusted again with the same multiplier gains a `letter`; the
-    circular does not say which, so pass the one that MEFF announces.
+    Pass the new `multiplier` or `strike`. If a second adjustment leaves the multiplier as it was,
+    MEFF adds a letter to the code. The circular does not say which, so pass it as `letter`.
 
     >>> adjusted_contract("FSANZ4P", multiplier=102).code
     'FSANZ4P102'

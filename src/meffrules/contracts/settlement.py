@@ -1,4 +1,4 @@
-"""Final settlement prices, from values that the caller passes. None is rounded."""
+"""Final settlement prices, from values that the caller passes. No result is rounded."""
 
 from collections.abc import Iterable, Mapping
 from datetime import date
@@ -24,7 +24,7 @@ class Dividend:
     """A dividend per share, on the day for which MEFF counts it.
 
     Attributes:
-        day: The date by which it falls in a period.
+        day: The date that decides which dividend period it belongs to.
         amount: Euros a share.
         ordinary: Only ordinary dividends count.
     """
@@ -45,7 +45,7 @@ def ibex_final_price(values: Iterable[Number]) -> Fraction:
     """The exact mean of one index value a minute from 16:15 to 16:45.
 
     It settles IBEX and Mini futures and IBEX options. Whether 16:45 itself counts is unknown,
-    so 30 values or 31 are taken.
+    so both 30 and 31 values are accepted.
 
     >>> ibex_final_price([11_000] * 15 + [11_001] * 15)
     Fraction(22001, 2)
@@ -61,7 +61,10 @@ def ibex_final_price(values: Iterable[Number]) -> Fraction:
 def dividend_period(
     contract: ContractLike, as_of: date, *, calendar: Calendar = MEFF_CALENDAR
 ) -> tuple[date, date]:
-    """The previous December's third Friday, excluded, and the expiry, included.
+    """The two days that bound the dividends that a dividend future pays.
+
+    The first, the previous December's third Friday, is excluded. The second, the expiry, is
+    included.
 
     >>> print(*dividend_period("FSANDZ4", date(2024, 7, 1)))
     2023-12-15 2024-12-20

@@ -73,5 +73,5 @@ def _written_leg(fields: Fields) -> Contract:
 
 
 def _months_between(near: Future, far: Future) -> int:
-    """From one expiry forward to the other, across a decade's end if need be."""
+    """Months from the near expiry to the far one. The year's digit wraps round from 9 to 0."""
     return (12 * (far.year_digit - near.year_digit) + far.month - near.month) % 120

@@ -116,7 +116,7 @@ class Strategy:
 
 
 def identify_strategy(legs: Iterable[tuple[int, ContractLike]]) -> Strategy | None:
-    """The strategy that `(+1 or -1, option)` legs make, or None if Annex 2 has none such.
+    """The strategy that `(+1 or -1, option)` legs make, or None if it is not in Annex 2.
 
     >>> legs = [Leg(1, "CTEFAM 1000M14"), Leg(-1, "CTEFAM 1100M14")]
     >>> identify_strategy(legs).description
@@ -185,14 +185,15 @@ def _read_legs(legs: Iterable[tuple[int, ContractLike]]) -> list[Leg]:
 
 
 def _in_order(kind: StrategyKind, legs: list[Leg]) -> tuple[Leg, Leg] | None:
+    """The legs in Annex 2's order, or None if they do not make this kind of strategy."""
     options = [leg.contract for leg in legs]
     if len(legs) != 2 or len({(option.underlying, option.style) for option in options}) != 1:
         return None
     if any(option.week or option.day or option.multiplier for option in options):
         return None
     for first, second in (legs, legs[::-1]):
-        shape = _signed_right(first), _signed_right(second), _step(first.contract, second.contract)
-        if shape == SHAPES[kind]:
+        difference = _difference(first.contract, second.contract)
+        if (_signed_right(first), _signed_right(second), difference) == SHAPES[kind]:
             return first, second
     return None
 
@@ -201,7 +202,7 @@ def _signed_right(leg: Leg) -> str:
     return ("+" if leg.quantity > 0 else "-") + RIGHT_LETTERS[leg.contract.right]
 
 
-def _step(first: Option, second: Option) -> str:
+def _difference(first: Option, second: Option) -> str:
     months = 12 * (second.year - first.year) + second.month - first.month
     if months:
         return "a later expiry" if months > 0 else "an earlier expiry"

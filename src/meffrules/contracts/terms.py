@@ -21,11 +21,11 @@ class Terms(Value):
 
     Attributes:
         product: The row of the circular.
-        tick: The least change of price, as printed.
+        tick: The least change of price, as the circular prints it.
         trading_decimals: The decimals of an order's price.
-        registration_decimals: Those of a registered trade's, or None for a spread or strategy.
+        registration_decimals: The decimals of a trade's price. None for a spread or strategy.
         multiplier: Euros that one contract gains when its price rises by one.
-        settlement: Cash or delivery, where it settles.
+        settlement: Cash or delivery. None for a spread or strategy.
         styles: An option's possible styles.
         last_trading_rule: When it last trades, in words.
     """
@@ -41,7 +41,11 @@ class Terms(Value):
 
     @property
     def price_step(self) -> Decimal:
-        """The tick, except on IBEX strategies, whose row gives 0.01 but no decimals."""
+        """The least change of price that an order can show.
+
+        It is the tick, except on IBEX strategies. The circular gives those a tick of 0.01 but
+        prices with no decimals, so their step is 1.
+        """
         return max(self.tick, shifted(1, self.trading_decimals))
 
     @property

@@ -33,7 +33,7 @@ class Underlying(Value):
         name: The company.
         other_names: Former names and other spellings.
         dividend_futures_from: From when it is known to have dividend futures, or None.
-        dividend_plus_from: The same for Plus.
+        dividend_plus_from: From when it is known to have Plus dividend futures, or None.
         listed_from: The first day of any contract on it, or None if that is unknown.
     """
 

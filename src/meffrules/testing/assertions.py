@@ -38,7 +38,7 @@ def assert_earns(
 ) -> None:
     """Fail, saying what was required and what was shown, unless a book earns exactly `credits`.
 
-    With `at_least` instead, it may earn more.
+    Pass `at_least` instead of `credits` to let it earn more.
 
     >>> quote = Quote("9.50", 25, "9.53", 25)
     >>> mt.assert_earns(STOCK_LP_2024, "FBBVU4P", quote, at_least=1, on=date(2024, 7, 1))
@@ -64,9 +64,11 @@ def assert_matches_reference(
     """Fail, listing each difference, unless a scorer's result equals the reference's.
 
     `result` is a `SessionScore`, or maps underlyings to a `Tally` or to credits. An underlying
-    that it leaves out is taken to have earned nothing. The message gives the time and the book of
-    the first observation that differs; totals cannot show that, so for them it gives those of the
-    first observations at which the reference's credits change.
+    that it leaves out is taken to have earned nothing.
+
+    For a `SessionScore`, the message gives the time and the book of the first observation that
+    differs. Totals do not show where they differ, so for those it gives the first observations at
+    which the reference's credits change.
 
     >>> scenario = mt.Scenario(STOCK_LP_2024, "2024-07-01")
     >>> mt.assert_matches_reference(scenario, {"BBVA": 0})
@@ -127,7 +129,7 @@ def _changes(scenario: Scenario, expected: _Observations) -> list[str]:
         for index, (before, now) in enumerate(pairwise([0, *found]))
         if before != now
     ]
-    if not changes:  # nothing earns, so the books that were shown are what there is to see
+    if not changes:  # Nothing ever earns, so show the books that the updates made instead.
         grid = scenario.calendar.session(scenario.day).grid
         seen = {observations_before(grid, update.instant) for update in scenario.updates}
         changes = [

@@ -86,7 +86,7 @@ def earnable(rule: QuoteRule) -> tuple[int, ...]:
 
 @st.composite
 def _spread_over(draw: st.DrawFn, lots: int, first: int, last: int) -> _Levels:
-    """Exactly `lots`, at least one of them at `first` and the rest from there to `last`."""
+    """One or two levels that hold `lots` in all: one at `first`, and any other up to `last`."""
     others = draw(st.integers(0, lots - 1))
     if not others:
         return [(first, lots)]
@@ -95,13 +95,14 @@ def _spread_over(draw: st.DrawFn, lots: int, first: int, last: int) -> _Levels:
 
 @st.composite
 def _beyond(draw: st.DrawFn, edge: int, direction: int) -> _Levels:
-    """Perhaps a level just past an edge."""
+    """No level, or one that is a few ticks outside `edge` and so must not count."""
     price = edge + direction * draw(st.integers(0, 3))
     return [(price, draw(_SIZES))] if price != edge and price >= 0 else []
 
 
 @st.composite
 def _misshapen(draw: st.DrawFn, bids: _Levels, asks: _Levels) -> tuple[_Levels, _Levels]:
+    """The book made empty, one-sided, locked or crossed."""
     crossing = (max(bids)[0] - draw(st.integers(0, 1)), draw(_SIZES))
     return draw(st.sampled_from([([], []), (bids, []), ([], asks), (bids, [*asks, crossing])]))
 
@@ -119,7 +120,8 @@ def _spread_levels(
         spread = draw(edgy(tightest + 1, widest))
     else:
         spread = draw(edgy(1, tightest))
-    # The minimum size is reached exactly at `bid` and `ask`; better levels stay apart.
+    # Each side reaches the minimum size exactly at `bid` or `ask`. Its better levels stop at
+    # `middle`, so that the two sides never cross.
     bid = draw(edgy(1, 5_000))
     ask = bid + spread
     middle = draw(st.integers(bid, ask - 1))

@@ -32,12 +32,12 @@ from meffrules.contracts.strategies import SHAPES, Strategy, StrategyKind
 from meffrules.contracts.underlyings import UNDERLYINGS
 from meffrules.testing.edges import edgy
 
-# In each family the products with the fewest parts come first, which is where shrinking ends.
+# Hypothesis shrinks toward the first item, so each family lists its simplest product first.
 _FUTURES = FUTURES[::-1]
 _OPTIONS = (Product.IBEX_OPTION, Product.STOCK_OPTION)
 _SPREADS = tuple(SPREAD_OF.values())[::-1]
 _STRATEGIES = (Product.IBEX_STRATEGY, Product.STOCK_STRATEGY)
-# The last three are in no table, and look like other parts of a code.
+# The last three roots are invented. They look like other parts of a code, to trip a parser.
 _SHARE_ROOTS = ["SAN", *(share.root for share in UNDERLYINGS), "DDD", "EUR", "100"]
 _ROOT_OF = {product: root for root, product in FIXED_ROOTS.items()} | {
     Product.IBEX_OPTION: IBEX_ROOT,

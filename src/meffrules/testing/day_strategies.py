@@ -35,7 +35,7 @@ def trading_days(
 ) -> st.SearchStrategy[date]:
     """Open days over seven years, on which the program is in force if one is given.
 
-    Half days, quarterly expiries, the rolls after them and clock changes come up often.
+    Half days, quarterly expiries, the days after those and clock changes come up often.
 
     >>> MEFF_CALENDAR.is_open(find(mt.trading_days(STOCK_LP_2024), bool))
     True

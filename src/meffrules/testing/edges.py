@@ -1,4 +1,4 @@
-"""Integers that lean toward their bounds."""
+"""A strategy for integers that often draws the two ends of its range."""
 
 from functools import lru_cache
 
@@ -9,5 +9,5 @@ from hypothesis import strategies as st
 def edgy(low: int, high: int) -> st.SearchStrategy[int]:
     """From `low` to `high`, often exactly one of them. It shrinks to `low`."""
     span = high - low
-    margin = span // 3 + 1  # what is drawn past a bound lands on it
+    margin = span // 3 + 1  # a draw beyond either end is moved to that end
     return st.integers(-margin, span + margin).map(lambda step: low + min(max(step, 0), span))

@@ -1,4 +1,4 @@
-"""One session's inputs, which print as code that makes them again."""
+"""One session's inputs, which print as code that you can paste into a test."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
