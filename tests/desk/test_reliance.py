@@ -30,7 +30,6 @@ from meffrules import (
     score_month,
 )
 from meffrules import testing as mt
-from tests.storage.test_stored import edited, stored
 from tests.support import (
     BBVA,
     DAY,
@@ -45,6 +44,7 @@ from tests.support import (
     quoting,
     refused,
 )
+from tests.support.stored import edited, stored
 
 BOUND = [row.root for row in STOCK_LP_2024.rows if row.root]
 
@@ -107,9 +107,10 @@ def test_excused_time_costs_no_slack():
     later = watching({"SAN": 6180}, DAY, DIVIDEND_MM).status(at("13:17:29"))
     assert (later.slack, later.outlook("SAN").prospect) == (0, "secured")
     assert watching({"SAN": 6180}, DAY, DIVIDEND_MM).status(at("14:00")).headline == (
+        "Out of reach today: BBVA, CaixaBank, Naturgy, Iberdrola and 3 more. "
         "Nothing more can be lost today: 2,579 observations (214 min) remain."
     )
-    assert watching({}, DAY, DIVIDEND_MM).status(at("13:17:30")).slack == -3
+    assert watching({}, DAY, DIVIDEND_MM).status(at("13:17:30")).slack == -1
 
 
 def test_a_groups_slack_counts_moments_and_not_contracts():

@@ -54,6 +54,7 @@ def test_each_program_offers_its_own_readings():
             "auctions-and-halts-count",
             "standard-series-only",
             "technical-problems-excused",
+            "exceptional-time-counts",
         ),
         ("plus-pooled",),
         ("plus-pooled",),

@@ -27,15 +27,19 @@ from meffrules import (
     session_to_dict,
 )
 from meffrules import testing as mt
-from meffrules.scoring.variants import OF_OBSERVATIONS, session_under
+from meffrules.scoring.variants import OF_OBSERVATIONS, session_under, subsets
 from tests.support import BBVA, DAY, JULY, SIX, TEN, TIGHT, at, each, july, july_updates, refused
 
 
-def restored(month, *, as_version_1=False):
+def restored(month, *, as_version_1=False, as_version_2=False):
     days = [json.loads(json.dumps(session_to_dict(session))) for session in month.sessions]
     for day in days if as_version_1 else ():
         day["version"] = 1
-        del day["variants"], day["missed_rolls"]
+        del day["variants"], day["missed_rolls"], day["has_adjusted_series"]
+    for day in days if as_version_2 else ():
+        kept = {name: runs for name, runs in day["variants"].items() if "exceptional" not in name}
+        day |= {"version": 2, "variants": {"standard-series-only": {}} | kept}
+        del day["missed_rolls"], day["has_adjusted_series"]
     return evaluate_month(month.program, map(session_from_dict, days))
 
 
@@ -63,7 +67,7 @@ def test_old_sessions_say_what_they_cannot_tell():
     assert (month.fulfilled, month.doubts) == (True, ())
     assert month.untold == ("auctions-and-halts-count", "standard-series-only")
     assert "cannot tell what auctions-and-halts-count" in month.headline
-    assert "standard-series-only would do, as 0.1.0 did not store it" in str(month)
+    assert "standard-series-only would do, as an earlier release did not store it" in str(month)
     assert restored(month).untold == month.untold
     assert str(compare_readings(month)[-1]) == "auctions-and-halts-count: pass `updates` to tell"
     updates = list(july_updates(STOCK_LP_2024, each(TEN) | {"BBV": 4920}))
@@ -111,10 +115,14 @@ def test_the_discount_per_underlying():
 @given(mt.scenarios())
 def test_a_session_under_a_reading_equals_scoring_it_again(scenario):
     session = session_from_dict(session_to_dict(scenario.score()))
-    for reading in OF_OBSERVATIONS.intersection(scenario.program.offered_readings):
-        if reading not in scenario.program.readings:
-            other = evolve(scenario, program=scenario.program.with_reading(reading))
-            assert session_under(session, reading).tallies == mt.reference_tallies(other)
+    program = scenario.program
+    offered = sorted(OF_OBSERVATIONS.intersection(program.offered_readings))
+    for readings in subsets(offered):
+        if "standard-series-only" not in readings & program.readings:
+            other = evolve(scenario, program=evolve(program, readings=program.readings ^ readings))
+            assert session_under(session, readings).tallies == other.score().tallies
+            if len(readings) in (1, len(offered)):
+                assert other.score().tallies == mt.reference_tallies(other)
 
 
 def test_pooled_presence_needs_each_of_the_ten_to_have_met_something():
@@ -156,6 +164,9 @@ def test_a_zero_for_an_unknown_day_or_underlying_is_not_agreed():
     assert (found.agreed, [d.ours for d in found.differences]) == (1, [None, None])
 
 
+ROOTLESS_MET = {"standard-series-only": {"1": [["met", 6180]]}}
+
+
 @pytest.mark.parametrize(
     ("place", "runs", "changes", "words"),
     [
@@ -165,9 +176,10 @@ def test_a_zero_for_an_unknown_day_or_underlying_is_not_agreed():
         (
             11,
             [["met", 6180]],
-            {"variants": {"standard-series-only": {"1": [["met", 6180]]}}},
+            {"variants": ROOTLESS_MET, "has_adjusted_series": True},
             "no root",
         ),
+        (11, [["met", 6180]], {"variants": ROOTLESS_MET}, "nothing for it to change"),
         (
             11,
             [["met", 6180]],
@@ -205,3 +217,48 @@ def test_the_standard_series_still_counts_beside_an_adjusted_one():
     updates = [*july_updates(STOCK_LP_2024, each(TEN), days=[DAY]), *adjusted]
     month = score_month(STOCK_LP_2024, 2024, 7, updates, through=DAY)
     assert (month.fulfilled, month.doubts) == (True, ())
+
+
+def test_two_readings_that_are_worse_only_together():
+    """BBVA has 4,920 of 5,820 without its auctions, and 79.61% with them. The others carry it."""
+    auctions = [Exclusion("auction", at("17:05", day), at("17:35", day), "BBVA") for day in JULY]
+    month = july(each(SIX) | {"BBV": 4920}, DIVIDEND_LP_2020, exclusions=auctions)
+    for same in (month, restored(month)):
+        assert same.doubts == ("auctions-and-halts-count", "discount-per-underlying")
+        assert same.headline.endswith(
+            "It would be worse under the readings auctions-and-halts-count and "
+            "discount-per-underlying together."
+        )
+
+
+def test_a_month_that_excused_exceptional_time_fulfils():
+    windows = [evolve(window, kind="exceptional") for window in AUCTIONS]
+    month = july(each(TEN) | {"BBV": 4920}, exclusions=windows)
+    assert (month.fulfilled, month.doubts) == (True, ("exceptional-time-counts",))
+    assert "exceptional-time-counts" not in DIVIDEND_LP_2020.offered_readings
+    old = restored(month, as_version_2=True)
+    assert (old.doubts, old.untold) == ((), ("exceptional-time-counts",))
+    assert old.headline.endswith("cannot tell what exceptional-time-counts would do.")
+
+
+def test_format_2_cannot_tell_some_readings_together():
+    month = restored(july(each(TEN, 5500), exclusions=AUCTIONS), as_version_2=True)
+    assert (month.headline, month.doubts) == ("Fulfilled, at 0.090 EUR a contract.", ())
+    assert "auctions-and-halts-count and standard-series-only together would do" in str(month)
+
+
+def test_a_month_that_passes_only_by_a_reading_names_it():
+    pooled = STOCK_LP_2024.with_reading("pooled-presence")
+    assert july(each(TEN) | {"BBV": 4000}, pooled).headline == (
+        "Fulfilled, at 0.090 EUR a contract. It would be worse without the reading pooled-presence."
+    )
+    assert july(each(TEN), pooled).headline == "Fulfilled, at 0.090 EUR a contract."
+
+
+def test_a_month_under_another_reading_has_its_own_doubts():
+    outage = [Exclusion("member-technical", at("17:00", d), at("17:30", d), "BBVA") for d in JULY]
+    met, windows = each(TEN) | {"BBV": 4640}, [*AUCTIONS, *outage]
+    lenient = STOCK_LP_2024.with_reading("technical-problems-excused")
+    derived = compare_readings(july(met, exclusions=windows))[-1].month
+    assert derived.headline == july(met, lenient, exclusions=windows).headline
+    assert (derived.fulfilled, derived.doubts) == (True, ("auctions-and-halts-count",))

@@ -90,12 +90,21 @@ def test_pooled_presence_takes_the_six_and_the_best_four():
     assert "Mandatory and best 4 others: 79.99% against 80%, 1 short." in str(short)
 
 
-def test_pooled_presence_ranks_by_presence_then_by_what_helps():
+def test_pooled_presence_ranks_by_what_adds_most_to_the_margin():
     half_excused = [Exclusion("halt", at("13:17:30", day), at("18:00", day), "ACS") for day in JULY]
     month = july(each([*TEN, "VIS"]), POOLED, exclusions=half_excused)
     assert month.verdicts[0].underlyings[6:] == ("CAB", "FER", "IAG", "VIS")
     month = july(each(TEN) | {"VIS": 6179}, POOLED, exclusions=half_excused)
-    assert "ACS" in month.verdicts[0].underlyings
+    assert month.verdicts[0].underlyings[6:] == ("CAB", "FER", "IAG", "VIS")
+
+
+def test_quoting_one_more_elective_cannot_lose_a_pool():
+    """The ten make exactly 80%. ACS at 100% of one observation a day would add next to nothing."""
+    halts = [Exclusion("halt", at("09:00:05", day), at("18:00", day), "ACS") for day in JULY]
+    met = each(SIX, 4278) | each(["CAB", "FER", "IAG", "VIS"], 5943)
+    assert sum(met.values()) == 49_440
+    for more in ({}, {"ACS": 1}):
+        assert july(met | more, POOLED, exclusions=halts).fulfilled
 
 
 def test_of_two_electives_equally_short_the_one_with_less_at_stake_is_pooled():
@@ -298,3 +307,33 @@ def on(day):
 def test_bad_input(call, words):
     with refused(*words):
         call()
+
+
+def test_a_provisional_tier_says_when_half_days_will_lower_it():
+    """December 2024 has 18 full days and two of 3,600, so its average is 95.8% of a full day."""
+    days = MEFF_CALENDAR.trading_days(date(2024, 12, 2), date(2024, 12, 4))
+
+    def headline(met):
+        updates = july_updates(STOCK_LP_2024, each(TEN, met), days=days)
+        return score_month(STOCK_LP_2024, 2024, 12, updates, through=days[-1]).headline
+
+    assert headline(5159) == (
+        "Provisional, with 17 sessions left: Fulfilled, at 0.090 EUR a contract. With 2 half days "
+        "to come (2024-12-24, 2024-12-31), the same pace ends in a lower tier, at 0.100 EUR a "
+        "contract."
+    )
+    assert "half" not in headline(5160)  # 51,600 x 118,440 / 123,600 is 49,445
+
+
+def test_rows_for_a_workbook():
+    month = july(each(TEN) | {"BBV": 4943}, exclusions=excused_all_month("SAN"), through=JULY[1])
+    verdicts = {row["subject"]: row for row in month.verdict_rows(spreadsheet=True)}
+    shown = ("mandatory", "passed", "threshold", "needed", "margin")
+    assert [[verdicts[name][key] for key in shown] for name in ("BBVA", "Santander", "ACS")] == [
+        [True, False, 0.8, 9888, -2],
+        [True, None, 0.8, 0, 0],
+        [False, True, 0.8, 9888, 2472],
+    ]
+    days = [(r["day"], r["met"], r["presence"]) for r in month.daily_rows() if r["name"] == "BBVA"]
+    assert days == [(day, 4943, 4943 / 6180) for day in JULY[:2]]
+    assert len(month.daily_rows()) == 2 * 47

@@ -1,7 +1,4 @@
-import json
 from datetime import date, time
-from functools import reduce
-from operator import getitem
 
 import pytest
 from hypothesis import given, settings
@@ -22,27 +19,8 @@ from meffrules import (
     session_to_dict,
 )
 from meffrules import testing as mt
-from tests.support import DAY, ROOT, TEN, at, each, july, refused
-
-DROP = object()
-
-
-def through_json(data):
-    return json.loads(json.dumps(data), parse_float=pytest.fail)
-
-
-def stored(name):
-    return json.loads((ROOT / "tests/stored" / name).read_text(encoding="utf-8"))
-
-
-def edited(data, path, value):
-    *parents, last = [int(key) if key.isdigit() else key for key in path.split(".")]
-    parent = reduce(getitem, parents, data)
-    if value is DROP:
-        del parent[last]
-    else:
-        parent[last] = value
-    return data
+from tests.support import DAY, TEN, at, each, july, refused
+from tests.support.stored import DROP, edited, stored, through_json
 
 
 @given(mt.programs())

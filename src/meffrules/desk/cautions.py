@@ -40,8 +40,8 @@ def open_exclusions(declared: Declared, instant: int) -> Iterator[str]:
         )
 
 
-def wrong_expiries(statuses: Iterable[ObligationStatus]) -> Iterator[str]:
-    if wrong := [status for status in statuses if status.quoted_instead]:
+def wrong_expiries(statuses: Iterable[ObligationStatus], shown: Collection[str]) -> Iterator[str]:
+    if wrong := [s for s in statuses if s.quoted_instead and s.obligation.underlying in shown]:
         first, more = wrong[0], len(wrong) - 1
         likewise = f", and likewise for {counted(more, 'more obligation')}" if more else ""
         yield (

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from attrs import evolve
 
-from meffrules._base.checks import expect_all, pairs, read_day
+from meffrules._base.checks import each, expect_all, pairs, read_day
 from meffrules._base.errors import InputError, located, show
 from meffrules._base.exact import Number
 from meffrules.calendar.instants import day_of, day_span, to_instant, to_time, write_instant
@@ -17,7 +17,8 @@ from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.contracts.model import Contract
 from meffrules.desk import cautions
 from meffrules.desk.advice import advise
-from meffrules.desk.outlook import Standing, Stretch, standing_before
+from meffrules.desk.alerts import Alerts
+from meffrules.desk.outlook import Forecast
 from meffrules.desk.quoting import fair_in_ticks
 from meffrules.desk.status import ObligationStatus, Status, obligation_named
 from meffrules.market.books import EMPTY_BOOK, TickBook
@@ -35,6 +36,7 @@ from meffrules.scoring.observation import score_book
 from meffrules.scoring.recorder import Recorder
 from meffrules.scoring.session_score import SessionScore, quoted_in
 from meffrules.scoring.shown import rows_to_show
+from meffrules.scoring.standing import Standing, Stretch, standing_before
 from meffrules.scoring.tallies import IS_EXCUSED, Tally
 from meffrules.scoring.tracks import TrackState
 
@@ -77,7 +79,8 @@ class Monitor:
         earlier: Iterable[SessionScore] | None = None,
         calendar: Calendar = MEFF_CALENDAR,
     ) -> None:
-        self._recorder = Recorder(program, [read_day(day, "day")], calendar, str(day))
+        day = read_day(day, "day")
+        self._recorder = Recorder(program, [day], calendar, str(day))
         self._day, self._ledger = day, self._recorder.ledgers[day]
         self._earlier = None if earlier is None else expect_all(earlier, SessionScore, "earlier")
         self._so_far = _tallies_before(program, day, self._earlier, calendar)
@@ -113,13 +116,21 @@ class Monitor:
         self._windows.remove(window)
         self._declared, self._other_days = Declared(self._ledger.roster, self._windows), None
 
-    def status(self, at: datetime, *, fair: Mapping[Any, Number] | None = None) -> Status:
+    def status(
+        self,
+        at: datetime,
+        *,
+        fair: Mapping[Any, Number] | None = None,
+        only: Iterable[str] | None = None,
+    ) -> Status:
         """Where things stand if no book has changed since its last update. Nothing is altered.
 
-        `fair` maps contracts or underlyings to fair values, which advice then quotes around. If the
-        latest update is stamped up to 5 seconds after `at`, the status is of that moment instead.
+        `fair` maps contracts or underlyings to fair values, which advice then quotes around. `only`
+        keeps the outlooks and alerts to the verdicts on these underlyings. If the latest update is
+        stamped up to 5 seconds after `at`, the status is of that moment instead.
         """
         instant, roster = self._read_moment(at), self._ledger.roster
+        watched = None if only is None else _read_only(roster.program, only)
         fairs = {
             obligation_named(name, roster.program, roster.obligations): value
             for name, value in pairs(() if fair is None else fair, "fair", "{contract: value}")
@@ -149,14 +160,43 @@ class Monitor:
                 quoted.add(key)
         earnable = Counter(o.underlying for o in roster.obligations if o.contract)
         standing = self._standing(today, Stretch(left, earnable, masks))
-        outlooks, prospect = standing.forecast() if standing else ((), None)
-        given = roster.program, to_time(instant), tuple(statuses), outlooks, prospect
-        shown = frozenset(row.underlying for row in rows_to_show(roster.program, quoted))
-        return Status(*given, tuple(self._warnings(instant, statuses, shown)), standing, shown)
+        forecast = standing and Forecast(standing, watched)
+        shown = watched or frozenset(r.underlying for r in rows_to_show(roster.program, quoted))
+        return Status(
+            roster.program,
+            to_time(instant),
+            tuple(statuses),
+            forecast.outlooks if forecast else (),
+            forecast.prospect if forecast else None,
+            tuple(self._warnings(instant, statuses, shown)),
+            Alerts(forecast) if forecast else None,
+            shown,
+        )
 
     def close(self) -> SessionScore:
         """The day's score, with each book standing to the close. A late window can still follow."""
         return self._ledger.score(self._windows)
+
+    def next_session(self) -> "Monitor":
+        """A monitor for the next trading day, with this day added to its earlier sessions.
+
+        Books start empty, and windows that reach that day or a later one are carried over. On a
+        month's first session the outlook starts afresh. This monitor is not changed.
+        """
+        program, calendar, today = self._recorder.program, self._recorder.calendar, self._day
+        day = calendar.next_trading_day(today)
+        earlier: tuple[SessionScore, ...] | None = None
+        if (day.year, day.month) != (today.year, today.month):
+            earlier = ()
+        elif self._so_far is not None:
+            # Later windows stay out of the session, so that they can still be withdrawn.
+            own = (window for window in self._windows if touches(window, day_span(today)))
+            earlier = (*(self._earlier or ()), self._ledger.score(own))
+        following = Monitor(program, day, earlier=earlier, calendar=calendar)
+        for window in in_order(self._windows | self._inherited):
+            if window.span.stop > day_span(day).start:
+                following.update(window)
+        return following
 
     def state(self) -> MonitorState:
         """Internal: what `monitor_to_dict` stores."""
@@ -208,7 +248,7 @@ class Monitor:
         yield from cautions.late_start(self._ledger)
         if instant < roster.hours.grid.stop:
             yield from cautions.open_exclusions(self._declared, instant)
-            yield from cautions.wrong_expiries(statuses)
+            yield from cautions.wrong_expiries(statuses, shown)
         yield from cautions.last_trading_day(roster, self._recorder.calendar, shown)
 
     def _read_moment(self, at: datetime) -> int:
@@ -260,6 +300,13 @@ class Monitor:
         if not books:
             return obligation.contract, EMPTY_BOOK
         return max(books, key=lambda series: judge.outcome(*series[1]))
+
+
+def _read_only(program: Program, only: Iterable[str]) -> frozenset[str]:
+    underlyings = frozenset(program.row(name).underlying for name in each(only, "only"))
+    if not underlyings:
+        raise InputError("`only` is empty, so no alert could fire; name an underlying, or omit it")
+    return underlyings
 
 
 def _tallies_before(

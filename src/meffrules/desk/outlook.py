@@ -1,24 +1,15 @@
 """Where each verdict stands while observations remain."""
 
-from bisect import bisect_left
-from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
-from datetime import date
+from collections.abc import Collection, Iterable
 from enum import StrEnum
-from typing import NamedTuple
 
-from attrs import frozen
+from attrs import field, frozen
 
 from meffrules._base.text import counted
-from meffrules.calendar.instants import day_span
-from meffrules.calendar.trading_days import Calendar
-from meffrules.market.windows import Exclusion
-from meffrules.programs.obligations import roster_for
-from meffrules.programs.program import Program, Reading
-from meffrules.programs.verdict_rules import MonthlyPresence
-from meffrules.scoring.declared import Declared, touches
-from meffrules.scoring.tallies import Tally
-from meffrules.scoring.verdicts import Verdict, is_fulfilled, verdicts_on
+from meffrules.programs.program import Program
+from meffrules.scoring.assessment import Assessment, Tallies, WholeMonth, assess
+from meffrules.scoring.standing import Standing
+from meffrules.scoring.verdicts import Verdict
 
 
 class Prospect(StrEnum):
@@ -41,6 +32,7 @@ class Outlook:
         met: The observations met so far.
         needed: Those that the whole period needs.
         remaining: Those that can still be met.
+        group: Under `discount-per-underlying`, the outlook of a share's group. It must pass too.
     """
 
     subject: str
@@ -49,169 +41,69 @@ class Outlook:
     met: int
     needed: int
     remaining: int
+    group: "Outlook | None" = field(default=None, kw_only=True, repr=False)
 
     @property
     def slack(self) -> int:
         """How many of those `remaining` can be missed. It is negative when all would fall short.
 
-        Under `pooled-presence` it is a floor, as a spare elective can step in.
+        A share never has more than its `group`. Under `pooled-presence` the desk may have more
+        than this, as a spare elective can step in.
         """
-        return self.met + self.remaining - self.needed
+        own = self.met + self.remaining - self.needed
+        return own if self.group is None else min(own, self.group.slack)
 
     def __str__(self) -> str:
-        detail = {
-            Prospect.OPEN: f", {self.slack:,} of the {self.remaining:,} left can be missed",
-            Prospect.OUT_OF_REACH: f" by {counted(-self.slack, 'observation')}" * (self.slack < 0),
-        }
-        return f"{self.subject}: {self.prospect}{detail.get(self.prospect, '')}"
+        text = f"{self.subject}: {self.prospect}"
+        if self.prospect is Prospect.OPEN:
+            return f"{text}, {self.slack:,} of the {self.remaining:,} left can be missed"
+        if self.prospect is not Prospect.OUT_OF_REACH or self.slack >= 0:
+            return text
+        if self.group and self.group.prospect is Prospect.OUT_OF_REACH:
+            return f"{text} with {self.group.subject}"
+        return f"{text} by {counted(-self.slack, 'observation')}"
 
 
-class Stretch(NamedTuple):
-    """Observations to come, all in one session."""
+class Forecast:
+    """A period's verdicts at worst and at best. With `only`, just those on these underlyings."""
 
-    length: int
-    earnable: Mapping[str, int]
-    """How many obligations of each underlying have a contract to quote."""
-    excused: list[tuple[str, bytes]]
-    """For those of them with excused time, the underlying and a mask with 1 where it is."""
+    def __init__(self, standing: Standing, only: Collection[str] | None = None) -> None:
+        self.standing, self._only = standing, only
+        worst, best = (assess(standing.program, ends) for ends in (standing.worst, standing.best()))
+        self.prospect = _prospect(worst, best) if isinstance(best, WholeMonth) else None
+        """The whole month's, in a program whose month is won or lost as a whole."""
+        self.best = self._narrowed(best)
+        self.outlooks = self._outlooks(self._narrowed(worst))
 
+    def assess(self, tallies: Tallies) -> Assessment:
+        """The same verdicts on another ending."""
+        return self._narrowed(assess(self.standing.program, tallies))
 
-class Standing(NamedTuple):
-    """A period's tallies if nothing more is earned, and the observations that can still earn."""
+    def _narrowed(self, assessment: Assessment) -> Assessment:
+        return assessment if self._only is None else assessment.narrowed(self._only)
 
-    program: Program
-    worst: Mapping[str, Tally]
-    ahead: tuple[Stretch, ...]
-
-    def remaining(self, skipped: int = 0) -> Counter[str]:
-        """The observations that can earn for each underlying, after the next `skipped` moments."""
-        remaining: Counter[str] = Counter()
-        for length, earnable, excused in self.ahead:
-            if skipped < length:
-                for underlying, count in earnable.items():
-                    remaining[underlying] += count * (length - skipped)
-                for underlying, mask in excused:
-                    remaining[underlying] -= mask.count(1, skipped)
-            skipped = max(skipped - length, 0)
-        return remaining
-
-    def best(self, skipped: int = 0) -> dict[str, Tally]:
-        remaining = self.remaining(skipped)
-        best = {key: tally + Tally(met=remaining[key]) for key, tally in self.worst.items()}
-        is_pooled = Reading.POOLED_PRESENCE in self.program.readings
-        return self._for_the_pool(best) if is_pooled else best
-
-    def _for_the_pool(self, best: dict[str, Tally]) -> dict[str, Tally]:
-        """An elective with few observations can push a weightier one out, so it may stay idle."""
-        program, tried = self.program, dict(best)
-        while not (pool := verdicts_on(program, tried)[0]).fulfilled:
-            electives = (key for key in pool.underlyings if not program.row(key).mandatory)
-            lightest = min(electives, key=lambda key: tried[key].possible, default=None)
-            if lightest is None or tried[lightest] == self.worst[lightest]:
-                return best
-            tried[lightest] = self.worst[lightest]
-        return tried
-
-    def forecast(self) -> tuple[tuple[Outlook, ...], Prospect | None]:
-        """Each verdict's outlook, and the whole month's where it has a single verdict."""
-        program, best, outlooks = self.program, self.best(), []
-        ends = (_tests(program, tallies) for tallies in (self.worst, best))
-        for low, high in zip(*ends, strict=True):
-            prospect = _prospect(low.fulfilled, high.fulfilled)
-            met = sum(self.worst[underlying].met for underlying in high.underlyings)
-            prospect = prospect if high.tally.possible else Prospect.EXCUSED
-            outlooks.append(
-                Outlook(
-                    high.subject, high.underlyings, prospect, met, high.needed, high.tally.met - met
-                )
-            )
-        rule = program.verdict
-        if not isinstance(rule, MonthlyPresence):
-            return tuple(outlooks), None
-        return tuple(outlooks), _prospect(
-            *(is_fulfilled(program, rule, t) for t in (self.worst, best))
-        )
-
-    def slack(self) -> tuple[int, tuple[str, ...]]:
-        """How many moments can pass with nothing shown, and the underlyings that set that."""
-        program, moments = self.program, sum(stretch.length for stretch in self.ahead)
-        at_best = _tests(program, self.best())
-        in_reach = {verdict.subject for verdict in at_best if verdict.fulfilled}
-
-        def fails(skipped: int) -> bool:
-            tallies = self.best(skipped)
-            if isinstance(program.verdict, MonthlyPresence):
-                return not is_fulfilled(program, program.verdict, tallies)
-            kept = {v.subject for v in _tests(program, tallies) if v.fulfilled}
-            return kept != in_reach or (not kept and any(v.tally.possible for v in at_best))
-
-        first = 0 if fails(0) else bisect_left(range(moments + 1), True, key=fails)
-        if first > moments:
-            return moments, ()
-        failing = shortfalls(program, _tests(program, self.best(first)))
-        if first:
-            failing = [v for v in failing if v.subject in in_reach]
-        slack = first - 1 if first else min([-1, *(verdict.margin for verdict in failing)])
-        return slack, tuple(u for verdict in failing for u in _culprits(program, verdict))
+    def _outlooks(self, worst: Assessment) -> tuple[Outlook, ...]:
+        outlooks: list[Outlook] = []
+        for low, high in zip(worst.tests, self.best.tests, strict=True):
+            met = sum(self.standing.worst[underlying].met for underlying in high.underlyings)
+            prospect = _prospect(low, high) if high.tally.possible else Prospect.EXCUSED
+            group = outlooks[self.best.tests.index(high.group)] if high.group else None
+            counts = met, high.needed, high.tally.met - met
+            outlooks.append(Outlook(high.subject, high.underlyings, prospect, *counts, group=group))
+        return tuple(outlooks)
 
 
-def _tests(program: Program, tallies: Mapping[str, Tally]) -> tuple[Verdict, ...]:
-    """The verdicts, and each share's own test where its discount needs one."""
-    verdicts = verdicts_on(program, tallies)
-    if Reading.DISCOUNT_PER_UNDERLYING not in program.readings:
-        return verdicts
-    return verdicts + tuple(
-        Verdict(row.name, (row.underlying,), tallies[row.underlying], program.verdict.threshold)
-        for row in program.underlyings
-    )
+def _prospect(worst: Verdict | Assessment, best: Verdict | Assessment) -> Prospect:
+    if worst.fulfilled:
+        return Prospect.SECURED
+    return Prospect.OPEN if best.fulfilled else Prospect.OUT_OF_REACH
 
 
 def shortfalls(program: Program, verdicts: tuple[Verdict, ...]) -> list[Verdict]:
-    """The verdicts on which a period is lost. Of electives, they are the nearest, with any ties."""
-    failed = [verdict for verdict in verdicts if verdict.tally.possible and not verdict.fulfilled]
-    rule = program.verdict
-    if not isinstance(rule, MonthlyPresence) or Reading.POOLED_PRESENCE in program.readings:
-        return failed
-    mandatory = {row.name for row in program.rows if row.mandatory}
-    lacking = rule.electives - sum(v.fulfilled for v in verdicts if v.subject not in mandatory)
-    nearest = sorted((v for v in failed if v.subject not in mandatory), key=lambda v: -v.margin)
-    needed = [v for v in nearest if lacking > 0 and v.margin >= nearest[:lacking][-1].margin]
-    return [verdict for verdict in failed if verdict.subject in mandatory] + needed
-
-
-def _culprits(program: Program, verdict: Verdict) -> Iterable[str]:
-    return [program.row(name).underlying for name in verdict.never_met] or verdict.underlyings
-
-
-def _prospect(passes_at_worst: bool, passes_at_best: bool) -> Prospect:
-    if passes_at_worst:
-        return Prospect.SECURED
-    return Prospect.OPEN if passes_at_best else Prospect.OUT_OF_REACH
-
-
-def standing_before(
-    program: Program,
-    so_far: Mapping[str, Tally],
-    days: Iterable[date],
-    exclusions: Collection[Exclusion],
-    calendar: Calendar,
-) -> Standing:
-    """The standing with whole sessions still to come. A row with no root cannot earn in them."""
-    possible: Counter[str] = Counter()
-    ahead = []
-    for day in days:
-        roster, span = roster_for(program, day, calendar), day_span(day)
-        declared = [window for window in exclusions if touches(window, span)]
-        covers = Declared(roster, declared).covers if declared else {}
-        masks = {o: bytes(cover.excused()) for o, cover in covers.items() if cover.exclusions}
-        for obligation in roster.obligations:
-            excused = masks[obligation].count(1) if masks and obligation in masks else 0
-            possible[obligation.underlying] += roster.hours.observations - excused
-        earnable = Counter(o.underlying for o in roster.obligations if o.contract)
-        of_earnable = [(o.underlying, mask) for o, mask in masks.items() if o.contract]
-        ahead.append(Stretch(roster.hours.observations, earnable, of_earnable))
-    worst = {key: tally + Tally(possible[key]) for key, tally in so_far.items()}
-    return Standing(program, worst, tuple(ahead))
+    """The verdicts on which a period is lost."""
+    if any(verdict.mandatory for verdict in verdicts[1:]):
+        return assess(program, {v.underlyings[0]: v.tally for v in verdicts}).shortfalls
+    return Assessment(program, verdicts).shortfalls
 
 
 def shown_outlooks(outlooks: Iterable[Outlook], shown: Collection[str]) -> list[Outlook]:

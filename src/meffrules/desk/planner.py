@@ -11,7 +11,7 @@ from meffrules._base.errors import InputError
 from meffrules._base.exact import divide_up, multiply, read_count, subtract, total
 from meffrules._base.sheets import FlatRow, flat
 from meffrules._base.text import counted, money, some, table, two_places
-from meffrules.desk.outlook import Outlook, Prospect, shown_outlooks, standing_before
+from meffrules.desk.outlook import Forecast, Outlook, Prospect, shown_outlooks
 from meffrules.desk.pace import Pace
 from meffrules.fees.pricing import Tariffs, at_tier, require_tariffs, tariff_for
 from meffrules.fees.tariff import Tariff
@@ -23,6 +23,7 @@ from meffrules.programs.verdict_rules import DailyPresence
 from meffrules.scoring.month_result import MonthResult
 from meffrules.scoring.session_score import quoted_in
 from meffrules.scoring.shown import rows_to_show
+from meffrules.scoring.standing import standing_before
 
 
 @frozen
@@ -35,11 +36,12 @@ class TierPlan:
         within_reach: Whether quoting everything perfectly from now on would earn it.
         credits_per_day: What each session left must earn on average.
         at_maximum: The underlyings to add or mend: quote them throughout at the maximum spread, and
-            keep up the pace on the rest. They come from those now under the threshold, and none can
-            be spared. It is None when too few are left, so that spreads must tighten as well.
+            keep up the pace on the rest. None of them can be spared. They are taken from those now
+            under the threshold, and from the others only if a pool cannot pass otherwise. It is
+            None when too few are left, so that spreads must tighten as well.
         at_improved: The same, at the improved spread.
-        saving: Against the tariff if given, else any tier that this pace earns. None in a lost
-            month.
+        saving: The euros saved, against the tariff if one was given, and otherwise against the tier
+            that this pace earns. It is None in a lost month.
     """
 
     lower_bound: int
@@ -70,8 +72,8 @@ class Plan:
         sessions_left: How many sessions remain.
         outlooks: One for each verdict.
         prospect: The whole month's, in a program with a single verdict.
-        underlyings_lacking: How many more must reach the threshold than do so far, for a program
-            with electives.
+        underlyings_lacking: How many must be added or mended for the month to pass at this pace, in
+            a program with electives.
         projected_average: The daily average at the month's end, if each possible observation earns
             as it has so far.
         tiers: One for each fee tier.
@@ -114,9 +116,9 @@ class Plan:
         if self.without_pace:
             names = some([self.program.row(key).name for key in self.without_pace])
             lines.append(f"No pace is known for {names}, excused so far, so none is assumed.")
-        if self.underlyings_lacking:
+        if self.underlyings_lacking and self.prospect is Prospect.OPEN:
             more = counted(self.underlyings_lacking, "more underlying")
-            lines.append(f"At this pace the month fails: it needs {more} at the threshold.")
+            lines.append(f"At this pace the month fails: it needs {more} quoted throughout.")
         if self.tiers:
             average = two_places(self.projected_average)
             lines.append(f"At this pace the daily average ends at {average}.")
@@ -176,7 +178,8 @@ def plan_month(
         raise InputError("the month is over; score it with `through` to plan from that day")
     ahead = [*month.exclusions_ahead, *expect_all(exclusions, Exclusion, "exclusions")]
     standing = standing_before(program, month.tallies, month.days_left, ahead, month.calendar)
-    (outlooks, prospect), pace = standing.forecast(), Pace(month, standing)
+    forecast, pace = Forecast(standing), Pace(month, standing)
+    prospect = forecast.prospect
     days = len(month.sessions) + len(month.days_left)
     average, tiers = (
         pace.credits / days,
@@ -189,9 +192,7 @@ def plan_month(
         needed, is_open = tier.lower_bound * days, prospect is not Prospect.OUT_OF_REACH
         within_reach = is_open and needed <= pace.most
         chosen = (pace.fewest(needed, improved=i) if within_reach else None for i in (False, True))
-        at_maximum, at_improved = (
-            None if c is None else tuple(r.underlying for r in c) for c in chosen
-        )
+        at_maximum, at_improved = chosen
         each_day = divide_up(max(needed - month.credits, 0), len(month.days_left))
         saved = saving(tier.fee) if is_open else None
         return TierPlan(
@@ -202,7 +203,7 @@ def plan_month(
     return Plan(
         program,
         len(month.days_left),
-        outlooks,
+        forecast.outlooks,
         prospect,
         pace.lacking(),
         average,

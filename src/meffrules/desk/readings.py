@@ -105,7 +105,7 @@ def _bears(month: MonthResult, reading: Reading) -> bool:
         return reading in month.doubts
     if reading not in OF_OBSERVATIONS:
         return True
-    changes = [changed_outcomes(session, reading) for session in month.sessions]
+    changes = [changed_outcomes(session, {reading}) for session in month.sessions]
     return any(changes) or (None in changes and reading is not Reading.STANDARD_SERIES_ONLY)
 
 

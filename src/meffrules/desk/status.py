@@ -1,21 +1,23 @@
 """What the monitor reports at one moment."""
 
 from collections.abc import Sequence
-from datetime import datetime
-from functools import cached_property
+from datetime import datetime, timedelta
 
 from attrs import evolve, field, frozen
 
+from meffrules._base.checks import expect
 from meffrules._base.errors import InputError, show
+from meffrules._base.exact import divide_up
 from meffrules._base.sheets import FlatRow, flat
-from meffrules._base.text import counted, some, watched_time
+from meffrules._base.text import counted
+from meffrules.calendar.sessions import OBSERVATION_INTERVAL
 from meffrules.contracts.model import Contract, Future
 from meffrules.contracts.parser import ContractLike, as_contract
 from meffrules.desk.advice import Advice
-from meffrules.desk.outlook import Outlook, Prospect, Standing, shown_outlooks
+from meffrules.desk.alerts import Alerts
+from meffrules.desk.outlook import Outlook, Prospect, shown_outlooks
 from meffrules.programs.obligations import Obligation
-from meffrules.programs.program import Program
-from meffrules.programs.verdict_rules import DailyPresence
+from meffrules.programs.program import Program, Reading
 from meffrules.scoring.observation import Score
 from meffrules.scoring.tallies import Tally, tally_columns
 
@@ -56,11 +58,12 @@ class ObligationStatus:
         return "; ".join(str(part) for part in (worth, instead, self.advice) if part)
 
 
-@frozen(repr=False, slots=False)
+@frozen(repr=False)
 class Status:
     """Every obligation now, and the outlook of every verdict.
 
-    Monthly verdicts need the month's earlier sessions. Without them `outlooks` is empty.
+    Monthly verdicts need the month's earlier sessions. Without them `outlooks` is empty, and
+    `warnings` says so.
 
     Attributes:
         program: The program.
@@ -77,27 +80,43 @@ class Status:
     outlooks: tuple[Outlook, ...]
     prospect: Prospect | None
     warnings: tuple[str, ...]
-    _standing: Standing | None = field(eq=False)
+    _alerts: Alerts | None = field(eq=False)
     _shown: frozenset[str] = field(eq=False)
 
     @property
-    def slack(self) -> int | None:
-        """For how many more observations the desk can show nothing at all, and still fulfil.
+    def lost(self) -> tuple[str, ...]:
+        """The subjects of the verdicts that are out of reach, even with perfect quoting from now.
 
-        It supposes perfect quoting afterwards, on whichever underlyings are needed. It is negative
-        when the month is out of reach, and None without the month's earlier sessions. Where there
-        are several verdicts, by group or by day, it is for all those that are still within reach.
+        A lost elective costs nothing while enough others can pass. So it is named only once too
+        few are left, or if `only` named it.
         """
-        return self._slack[0]
+        return self._alerts.lost if self._alerts else ()
+
+    def at_risk(self, within: timedelta) -> tuple[str, ...]:
+        """The subjects of the open verdicts that would be lost if the desk showed nothing so long.
+
+        It is trading time, so a silence that passes today's close goes on in the next session.
+        """
+        if expect(within, timedelta, "within") < timedelta(0):
+            raise InputError(f"within {within!r} is negative; pass one like timedelta(hours=1)")
+        moments = divide_up(within // timedelta(microseconds=1) * 1000, OBSERVATION_INTERVAL)
+        return self._alerts.at_risk(moments) if self._alerts else ()
+
+    @property
+    def slack(self) -> int | None:
+        """For how many more moments, 5 seconds apart, the desk can show nothing and lose nothing.
+
+        It supposes perfect quoting afterwards, on whichever underlyings are needed. It leaves out
+        what is already `lost`, so it can rise when a group is lost: alert on `lost` and `at_risk`.
+        When all is lost it is negative, by the moments that were missed too many. It is None
+        without the month's earlier sessions.
+        """
+        return self._alerts.slack.moments if self._alerts else None
 
     @property
     def deciding(self) -> tuple[str, ...]:
         """The underlyings that set `slack`. Electives that tie are all named."""
-        return self._slack[1]
-
-    @cached_property
-    def _slack(self) -> tuple[int | None, tuple[str, ...]]:
-        return self._standing.slack() if self._standing else (None, ())
+        return self._alerts.slack.underlyings if self._alerts else ()
 
     def obligation(self, contract: ContractLike) -> ObligationStatus:
         """The status of the obligation that a contract serves, or of an underlying's only one."""
@@ -111,7 +130,9 @@ class Status:
             if key in outlook.underlyings:
                 return outlook
         if self.outlooks:
-            raise InputError(f"{key} is not among the best in the pool; see .outlooks")
+            is_pooled = Reading.POOLED_PRESENCE in self.program.readings
+            cause = "is not among the best in the pool" if is_pooled else "was left out of `only`"
+            raise InputError(f"{key} {cause}; see .outlooks")
         raise InputError("a monthly outlook needs the sessions so far; pass Monitor `earlier`")
 
     def rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:
@@ -133,16 +154,8 @@ class Status:
 
     @property
     def headline(self) -> str:
-        """The slack in one sentence, or nothing without the month's earlier sessions."""
-        slack, names = self.slack, some([self.program.row(u).name for u in self.deciding], 4)
-        period = "today" if isinstance(self.program.verdict, DailyPresence) else "this month"
-        if slack is None:
-            return ""
-        if slack < 0:
-            return f"Out of reach {period} by {watched_time(-slack)}, on {names}."
-        if not names:
-            return f"Nothing more can be lost {period}: {watched_time(slack)} remain."
-        return f"Slack {period}: {watched_time(slack)}, set by {names}."
+        """Any loss and then the slack, or nothing without the month's earlier sessions."""
+        return self._alerts.headline if self._alerts else ""
 
     def __repr__(self) -> str:
         return f"<Status: {self.program}, {self.at}>"

@@ -150,7 +150,9 @@ def require_in_force(program: Program, day: date) -> None:
         cause = f"before {program} took effect on {program.effective_from}"
     else:
         cause = f"after {program} ended on {program.effective_until}"
-    raise InputError(f"{day} is {cause}; use the program in force on that day")
+    raise InputError(
+        f"{day} is {cause}; use the program in force on that day, which program_in_force finds"
+    )
 
 
 @lru_cache(maxsize=512)

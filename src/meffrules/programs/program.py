@@ -8,8 +8,8 @@ from typing import Any, Self
 
 from attrs import evolve, field, frozen
 
-from meffrules._base.checks import each, pairs, read_choice, read_name, set_field
-from meffrules._base.errors import InputError, show
+from meffrules._base.checks import each, pairs, read_choice, read_name, read_optional_day, set_field
+from meffrules._base.errors import InputError, located, show
 from meffrules._base.exact import read_count
 from meffrules._base.text import fold, some
 from meffrules._base.values import print_as_repr
@@ -34,12 +34,14 @@ class Reading(StrEnum):
     STANDARD_SERIES_ONLY = "standard-series-only"
     DISCOUNT_PER_UNDERLYING = "discount-per-underlying"
     TECHNICAL_PROBLEMS_EXCUSED = "technical-problems-excused"
+    EXCEPTIONAL_TIME_COUNTS = "exceptional-time-counts"
 
 
-# The readings that decide whether these kinds of exclusion are excused.
+# The readings that turn the excusing of these kinds of exclusion off, or on.
 EXCUSING = {
     Reading.AUCTIONS_AND_HALTS_COUNT: frozenset({ExclusionKind.AUCTION, ExclusionKind.HALT}),
     Reading.TECHNICAL_PROBLEMS_EXCUSED: frozenset({ExclusionKind.MEMBER_TECHNICAL}),
+    Reading.EXCEPTIONAL_TIME_COUNTS: frozenset({ExclusionKind.EXCEPTIONAL}),
 }
 
 
@@ -97,12 +99,20 @@ class Program:
     excuses: frozenset[ExclusionKind] = field(converter=_read_excuses)
     companion: Companion | None = None
     readings: frozenset[Reading] = field(default=(), converter=_read_readings)
+    _underlyings: tuple[Row, ...] = field(init=False, eq=False)
     _by_name: dict[str, Row] = field(init=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
+        for name in ("effective_from", "effective_until"):
+            with located(name):
+                set_field(self, name, read_optional_day(getattr(self, name), "value"))
         check_program(Definition(*(getattr(self, part) for part in Definition._fields)))
         for reading in self.readings:
             self._offered(reading)
+        rows: dict[str, Row] = {}
+        for _, row in self.judged_rows():
+            rows.setdefault(row.name, row)
+        set_field(self, "_underlyings", tuple(rows.values()))
         set_field(self, "_by_name", _index(self.underlyings))
 
     def __str__(self) -> str:
@@ -117,10 +127,7 @@ class Program:
     @property
     def underlyings(self) -> tuple[Row, ...]:
         """One row for each underlying that is judged under the readings in use."""
-        rows: dict[str, Row] = {}
-        for _, row in self.judged_rows():
-            rows.setdefault(row.name, row)
-        return tuple(rows.values())
+        return self._underlyings
 
     @property
     def offered_readings(self) -> tuple[Reading, ...]:
@@ -137,17 +144,19 @@ class Program:
             Reading.STANDARD_SERIES_ONLY: self.product in STOCK_FUTURES,
             Reading.DISCOUNT_PER_UNDERLYING: isinstance(self.benefit, Discount),
             Reading.TECHNICAL_PROBLEMS_EXCUSED: ExclusionKind.MEMBER_TECHNICAL not in self.excuses,
+            # Both dividend texts excuse it. The stock text names no exemption at all.
+            Reading.EXCEPTIONAL_TIME_COUNTS: self.product in STOCK_FUTURES
+            and ExclusionKind.EXCEPTIONAL in self.excuses,
         }
         return tuple(reading for reading in Reading if bears[reading])
 
     @property
     def excused_kinds(self) -> frozenset[ExclusionKind]:
-        """`excuses`, as the readings in use leave it."""
+        """The kinds of exclusion that are excused under the readings in use."""
         kinds = self.excuses
-        if Reading.AUCTIONS_AND_HALTS_COUNT in self.readings:
-            kinds -= EXCUSING[Reading.AUCTIONS_AND_HALTS_COUNT]
-        if Reading.TECHNICAL_PROBLEMS_EXCUSED in self.readings:
-            kinds |= EXCUSING[Reading.TECHNICAL_PROBLEMS_EXCUSED]
+        for reading in self.readings & EXCUSING.keys():
+            is_lenient = reading is Reading.TECHNICAL_PROBLEMS_EXCUSED
+            kinds = kinds | EXCUSING[reading] if is_lenient else kinds - EXCUSING[reading]
         return kinds
 
     def row(self, underlying: str) -> Row:
@@ -200,11 +209,9 @@ class Program:
 
 
 @lru_cache(maxsize=256)
-def switched(program: Program, reading: Reading) -> Program:
-    """The program with a reading on if it lacks it, and off if it has it."""
-    return (program.without_reading if reading in program.readings else program.with_reading)(
-        reading
-    )
+def switched(program: Program, *readings: Reading) -> Program:
+    """The program with each of these readings turned on if it was off, and off if it was on."""
+    return evolve(program, readings=program.readings.symmetric_difference(readings))
 
 
 def _index(rows: tuple[Row, ...]) -> dict[str, Row]:

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from attrs import evolve
 
-from meffrules._base.checks import YEARS, expect, expect_all, read_day
+from meffrules._base.checks import YEARS, expect, expect_all, read_day, read_optional_day
 from meffrules._base.errors import InputError, show
 from meffrules._base.exact import read_count
 from meffrules._base.text import some
@@ -45,7 +45,8 @@ def score_session(
     >>> print(score_session(STOCK_LP_2024, nine.date(), updates).tally("BBVA"))
     6,180 of 6,180 met (100%), 12,360 credits
     """
-    recorder = Recorder(program, [read_day(day, "day")], calendar, str(day))
+    day = read_day(day, "day")
+    recorder = Recorder(program, [day], calendar, str(day))
     windows = read_windows(fast_markets, exclusions)
     recorder.feed(updates)
     return recorder.ledgers[day].score([*windows, *recorder.windows])
@@ -94,6 +95,7 @@ class MonthRecorder(Recorder):
         idle_days: Iterable[date] = (),
         judge: Callable[[Obligation], CaseJudge] = CaseJudge,
     ) -> None:
+        through = read_optional_day(through, "through")
         self.days = control_period(program, year, month, calendar)
         _check_through(through, self.days[0])
         super().__init__(
@@ -135,11 +137,12 @@ def evaluate_month(
     >>> len(evaluate_month(STOCK_LP_2024, [first], through=first.day).days_left)
     22
     """
+    through = read_optional_day(through, "through")
     given = sorted(expect_all(sessions, SessionScore, "sessions"), key=lambda session: session.day)
     anchor = given[0].day if given else through
     if anchor is None:
         raise InputError("there are no sessions; pass one score for each trading day of the month")
-    days = control_period(program, read_day(anchor, "through").year, anchor.month, calendar)
+    days = control_period(program, anchor.year, anchor.month, calendar)
     _check_through(through, days[0])
     last = through or days[-1]
     _check_sessions(program, given, days, last, calendar)
@@ -178,7 +181,7 @@ def control_period(program: Program, year: int, month: int, calendar: Calendar) 
 
 
 def _check_through(through: date | None, first: date) -> None:
-    if through is not None and f"{read_day(through, 'through'):%Y-%m}" != f"{first:%Y-%m}":
+    if through is not None and f"{through:%Y-%m}" != f"{first:%Y-%m}":
         raise InputError(f"through {through} is outside {first:%Y-%m}; pass a day of that month")
 
 

@@ -4,12 +4,14 @@ from bisect import insort
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
+from attrs import evolve
+
 from meffrules.calendar.sessions import observations_before
-from meffrules.contracts.model import Contract
+from meffrules.contracts.model import Contract, Future
 from meffrules.market.books import TickBook
 from meffrules.market.windows import Exclusion, FastMarket, Window
 from meffrules.programs.obligations import Obligation, Roster
-from meffrules.programs.program import EXCUSING, Reading, switched
+from meffrules.programs.program import Reading, switched
 from meffrules.programs.reasons import EXCUSED, NO_QUOTE
 from meffrules.scoring.cases import CaseJudge, outcomes_of
 from meffrules.scoring.declared import Cover, Declared, fill, observed
@@ -17,6 +19,7 @@ from meffrules.scoring.rolls import MissedRoll, missed_rolls
 from meffrules.scoring.session_score import SessionScore, Variants
 from meffrules.scoring.tallies import Timeline, Unscored, merged
 from meffrules.scoring.tracks import Track
+from meffrules.scoring.variants import sets_to_record
 
 
 class Ledger:
@@ -84,7 +87,7 @@ class Ledger:
         close, windows = roster.hours.grid.stop, declared.windows
         timelines = tuple(self.timeline(o, declared.covers[o], close) for o in roster.obligations)
         notes = (note for track in self.tracks for note in track.unscored())
-        return SessionScore(
+        session = SessionScore(
             roster.program,
             roster.hours,
             timelines,
@@ -92,9 +95,16 @@ class Ledger:
             merged([*declared.unscored, *self.left_out, *notes]),
             tuple(window for window in windows if isinstance(window, FastMarket)),
             tuple(window for window in windows if isinstance(window, Exclusion)),
-            self._variants(timelines, declared),
-            tuple(self._missed_rolls(timelines)),
+            missed_rolls=tuple(self._missed_rolls(timelines)),
+            has_adjusted_series=any(map(self._is_adjusted, self.tracks)),
         )
+        variants = self._variants(session, windows)
+        return evolve(session, variants=variants) if variants else session
+
+    def _is_adjusted(self, track: Track) -> bool:
+        contract = track.contract
+        is_adjusted = isinstance(contract, Future) and contract.multiplier is not None
+        return is_adjusted and bool(self.roster.on_same_underlying(contract))
 
     def _missed_rolls(self, timelines: Iterable[Timeline]) -> Iterator[MissedRoll]:
         for line in timelines:
@@ -102,23 +112,18 @@ class Ledger:
                 others = ((t.contract, outcomes_of(t.cases(), bytearray())) for t in tracks)
                 yield from missed_rolls(line, others)
 
-    def _variants(self, timelines: tuple[Timeline, ...], declared: Declared) -> Variants:
+    def _variants(self, session: SessionScore, windows: list[Window]) -> Variants:
         """What the books would have earned under other readings, while they are still at hand."""
-        roster, windows, variants = self.roster, declared.windows, {}
-        program, close = roster.program, roster.hours.grid.stop
-        kinds = {window.kind for window in windows if isinstance(window, Exclusion)}
-        for reading in program.offered_readings:
-            if reading in EXCUSING and kinds & EXCUSING[reading]:
-                other = Roster(switched(program, reading), roster.hours, roster.obligations)
-                covers = Declared(other, windows).covers
-                lines = {n: self.timeline(o, covers[o], close) for n, o in enumerate(covers)}
-            elif reading is Reading.STANDARD_SERIES_ONLY and reading not in program.readings:
-                lines = {
-                    n: self.timeline(o, declared.covers[o], close, standard_only=True)
-                    for n, o in enumerate(roster.obligations)
-                    if any(track.contract != o.contract for track in self.series(o))
-                }
-            else:
-                continue
-            variants[reading] = {n: t.outcomes for n, t in lines.items() if t != timelines[n]}
+        roster, variants = self.roster, {}
+        close = roster.hours.grid.stop
+        for readings in sets_to_record(session):
+            program = switched(roster.program, *readings)
+            covers = Declared(Roster(program, roster.hours, roster.obligations), windows).covers
+            standard_only = Reading.STANDARD_SERIES_ONLY in readings
+            lines = (self.timeline(*c, close, standard_only=standard_only) for c in covers.items())
+            variants[readings] = {
+                index: line.outcomes
+                for index, line in enumerate(lines)
+                if line.outcomes != session.timelines[index].outcomes
+            }
         return variants

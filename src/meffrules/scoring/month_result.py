@@ -10,12 +10,14 @@ from attrs import evolve, field, frozen
 from meffrules._base.checks import set_field
 from meffrules._base.errors import InputError
 from meffrules._base.sheets import FlatRow, flat
-from meffrules._base.text import counted, percent, some, two_places
+from meffrules._base.text import counted, some, two_places
 from meffrules.calendar.trading_days import Calendar
 from meffrules.market.windows import Exclusion
 from meffrules.programs.benefits import FeeTiers, Tier
-from meffrules.programs.program import EXCUSING, Program, Reading, switched
+from meffrules.programs.program import Program, Reading, switched
 from meffrules.programs.verdict_rules import DailyPresence, GroupPresence, MonthlyPresence
+from meffrules.scoring.assessment import Assessment, Groups, WholeMonth, assess_month, summed
+from meffrules.scoring.doubts import OtherReadings, named_in
 from meffrules.scoring.session_score import (
     SessionScore,
     caveats,
@@ -23,20 +25,18 @@ from meffrules.scoring.session_score import (
     quoted_in,
     unscored_lines,
 )
+from meffrules.scoring.standing import standing_before
 from meffrules.scoring.tallies import Tally, Unscored, tally_columns
-from meffrules.scoring.variants import OF_OBSERVATIONS, changed_outcomes, session_under
-from meffrules.scoring.verdicts import Verdict, is_fulfilled, verdicts_on
+from meffrules.scoring.variants import session_under
+from meffrules.scoring.verdicts import Verdict, verdict_columns
 
-Rule = TypeVar("Rule")
+Kind = TypeVar("Kind", bound=Assessment)
 
 _ANSWERED_BY = {
     MonthlyPresence: ".fulfilled",
     GroupPresence: ".qualifying_underlyings",
     DailyPresence: ".days_met(underlying)",
 }
-
-
-_NEVER_WORSE = (Reading.FAST_MARKET_DOUBLES_IMPROVED, Reading.DISCOUNT_COVERS_PLUS)
 
 
 class _NotInThisProgramError(InputError, AttributeError):
@@ -57,7 +57,7 @@ class MonthResult:
         calendar: The calendar that it was scored on.
         exclusions_ahead: Those already declared for the days left.
 
-    Internal, and not promised: `pooled`, `is_supposed`, `tallies`.
+    Internal, and not promised: `pooled`, `is_supposed`, `tallies`, `assessment`.
     """
 
     program: Program
@@ -71,13 +71,12 @@ class MonthResult:
     pooled: "MonthResult | None" = field(default=None, eq=False)
     is_supposed: bool = field(default=False, eq=False)
     tallies: dict[str, Tally] = field(init=False, eq=False)
+    assessment: Assessment = field(init=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
-        tallies = {
-            row.underlying: sum((s.tallies[row.underlying] for s in self.sessions), Tally())
-            for row in self.program.underlyings
-        }
-        set_field(self, "tallies", tallies)
+        days = {session.day: session.tallies for session in self.sessions}
+        set_field(self, "tallies", summed(self.program, days.values()))
+        set_field(self, "assessment", assess_month(self.program, days))
 
     @property
     def provisional(self) -> bool:
@@ -102,22 +101,28 @@ class MonthResult:
     @property
     def verdicts(self) -> tuple[Verdict, ...]:
         """Every test that the program makes: by group, by underlying, or by underlying and day."""
-        if isinstance(self.program.verdict, DailyPresence):
-            return tuple(verdict for session in self.sessions for verdict in session.verdicts)
-        return verdicts_on(self.program, self.tallies)
+        return self.assessment.verdicts
+
+    @property
+    def shortfalls(self) -> tuple[Verdict, ...]:
+        """Internal: the verdicts that lost the month, a group, a share's discount or a day."""
+        return tuple(self.assessment.shortfalls)
+
+    @property
+    def closest(self) -> Verdict | None:
+        """Internal: of the passes that the member needed, the one with least to spare."""
+        return self.assessment.closest
 
     @property
     def fulfilled(self) -> bool:
         """Stock program: whether the mandatory underlyings and enough others pass."""
-        return is_fulfilled(self.program, self._rule(MonthlyPresence, ".fulfilled"), self.tallies)
+        return self._assessed_as(WholeMonth, ".fulfilled").fulfilled
 
     @property
     def tier(self) -> Tier | None:
         """The fee tier earned. An unfulfilled month, or a program without tiers, has none."""
-        benefit = self.program.benefit
-        if isinstance(benefit, FeeTiers) and self.fulfilled:
-            return benefit.tier_for(self.daily_average)
-        return None
+        found = self.assessment
+        return found.tier(len(self.sessions)) if isinstance(found, WholeMonth) else None
 
     @property
     def fee_per_contract(self) -> Decimal | None:
@@ -128,25 +133,24 @@ class MonthResult:
     @property
     def qualifying_underlyings(self) -> frozenset[str]:
         """Dividend liquidity program: the roots of every fulfilled group."""
-        threshold = self._rule(GroupPresence, ".qualifying_underlyings").threshold
-        roots = frozenset(root for v in self.verdicts if v.fulfilled for root in v.underlyings)
-        if Reading.DISCOUNT_PER_UNDERLYING in self.program.readings:
-            return frozenset(r for r in roots if (self.tallies[r].presence or 0) >= threshold)
-        return roots
+        return self._assessed_as(Groups, ".qualifying_underlyings").qualifying
 
     @property
     def doubts(self) -> tuple[Reading, ...]:
-        """The readings, of those not in use, under which a verdict or a fee would be worse."""
-        others = ((reading, self._under(reading)) for reading in self._stricter())
-        return tuple(r for r, other in others if other and _gains(self) - _gains(other))
+        """The readings not in use under which a verdict or a fee would be worse.
+
+        Some are worse only together. It names the readings of each smallest set that is worse.
+        """
+        return named_in(self.other_readings().if_switched_on().worse)
 
     @property
     def untold(self) -> tuple[Reading, ...]:
-        """The readings that `doubts` could not try.
+        """The readings that `doubts` could not try, alone or together.
 
-        Sessions stored by 0.1.0 lack what some need, and `plus-pooled` needs `score_member`.
+        Sessions stored by an earlier release lack the data for some. `plus-pooled` needs the month
+        to come from `score_member`.
         """
-        return tuple(r for r in self._stricter() if _gains(self) and not self._under(r))
+        return named_in(self.other_readings().if_switched_on().untold)
 
     def tally(self, underlying: str) -> Tally:
         """An underlying's counts over all its expiries and the month's sessions."""
@@ -158,12 +162,26 @@ class MonthResult:
 
     def missed_days(self, underlying: str) -> tuple[date, ...]:
         """Market maker: the days on which an underlying fell short. An excused day is not one."""
-        return tuple(v.day for v in self._daily_verdicts(underlying) if v.day and v.margin < 0)
+        return tuple(v.day for v in self._daily_verdicts(underlying) if v.day and v.missed)
 
     def rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:
         """One flat row for each underlying: for a dataframe, or safe for a `spreadsheet`."""
         rows: list[FlatRow] = [
             {"underlying": row.underlying, "name": row.name, **tally_columns(self.tally(row.name))}
+            for row in self.program.underlyings
+        ]
+        return flat(rows, spreadsheet)
+
+    def verdict_rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:
+        """One flat row for each verdict: its threshold, and whether it is mandatory and passed."""
+        return flat(map(verdict_columns, self.assessment.tests), spreadsheet)
+
+    def daily_rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:
+        """One flat row for each session and underlying, with that day's presence."""
+        rows: list[FlatRow] = [
+            {"day": session.day, "underlying": row.underlying, "name": row.name}
+            | tally_columns(session.tallies[row.underlying])
+            for session in self.sessions
             for row in self.program.underlyings
         ]
         return flat(rows, spreadsheet)
@@ -176,21 +194,7 @@ class MonthResult:
     @property
     def verdict_sentence(self) -> str:
         """Internal: the headline's first sentence."""
-        rule = self.program.verdict
-        if isinstance(rule, MonthlyPresence):
-            tier = self.tier
-            fee = "" if tier is None else f", at {tier.fee} EUR a contract"
-            text = f"Fulfilled{fee}" if self.fulfilled else "Not fulfilled"
-        elif isinstance(rule, GroupPresence):
-            words = {True: "fulfilled", False: "not fulfilled"}
-            text = ", ".join(f"{v.subject} {words[v.fulfilled]}" for v in self.verdicts)
-            grouped = {root for v in self.verdicts if v.fulfilled for root in v.underlyings}
-            if short := sorted(grouped - self.qualifying_underlyings):
-                text += f", with no discount on {some([self.program.row(r).name for r in short])}"
-        else:
-            judged = [verdict for verdict in self.verdicts if verdict.tally.possible]
-            met = sum(verdict.fulfilled for verdict in judged)
-            text = f"{met:,} of {counted(len(judged), 'daily verdict')} met"
+        text = self.assessment.outcome(len(self.sessions))
         if self.provisional:
             return f"Provisional, with {counted(len(self.days_left), 'session')} left: {text}."
         return f"{text}."
@@ -210,69 +214,42 @@ class MonthResult:
             ]
         )
 
-    def _stricter(self) -> list[Reading]:
-        unused = (r for r in self.program.offered_readings if r not in self.program.readings)
-        return [reading for reading in unused if reading not in _NEVER_WORSE]
-
-    def _under(self, reading: Reading) -> "MonthResult | None":
-        """The month under a reading, as far as its verdicts and fees go."""
-        if reading not in OF_OBSERVATIONS:
-            is_pooling = reading is Reading.PLUS_POOLED
-            return (
-                self.pooled if is_pooling else evolve(self, program=switched(self.program, reading))
-            )
-        if all(changed_outcomes(session, reading) == {} for session in self.sessions):
-            return self
-        return month_under(self, reading)
+    def other_readings(self) -> OtherReadings:
+        """Internal: the search behind `doubts`."""
+        pooled = self.pooled.sessions if self.pooled else None
+        return OtherReadings(self.program, self.sessions, pooled)
 
     def _daily_verdicts(self, underlying: str) -> list[Verdict]:
-        self._rule(DailyPresence, "daily verdict")
+        if not isinstance(self.program.verdict, DailyPresence):
+            raise self._lacks("daily verdict")
         name = self.program.row(underlying).name
         return [verdict for verdict in self.verdicts if verdict.subject == name]
 
-    def _rule(self, kind: type[Rule], asked: str) -> Rule:
-        rule = self.program.verdict
-        if not isinstance(rule, kind):
-            raise _NotInThisProgramError(
-                f"{self.program} has no {asked}; use {_ANSWERED_BY[type(rule)]}"
-            )
-        return rule
+    def _assessed_as(self, kind: type[Kind], asked: str) -> Kind:
+        if not isinstance(self.assessment, kind):
+            raise self._lacks(asked)
+        return self.assessment
+
+    def _lacks(self, asked: str) -> InputError:
+        instead = _ANSWERED_BY[type(self.program.verdict)]
+        return _NotInThisProgramError(f"{self.program} has no {asked}; use {instead}")
 
 
 def month_under(month: MonthResult, reading: Reading) -> MonthResult | None:
-    """The month with a reading switched, or None if its sessions cannot tell."""
+    """The month with a reading switched, or None if its sessions lack the data for that."""
     if reading is Reading.PLUS_POOLED and month.pooled:
         return month.pooled
-    sessions = [session_under(session, reading) for session in month.sessions]
+    sessions = [session_under(session, {reading}) for session in month.sessions]
     if not all(sessions):
         return None
     program = switched(month.program, reading)
     return evolve(month, program=program, sessions=tuple(filter(None, sessions)), pooled=None)
 
 
-def _gains(month: MonthResult) -> set[object]:
-    """All that a month has won, so that a worse one lacks some of it."""
-    program = month.program
-    if isinstance(program.verdict, GroupPresence):
-        return {*month.qualifying_underlyings}
-    if isinstance(program.verdict, DailyPresence):
-        return {(v.subject, v.day) for v in month.verdicts if v.fulfilled or not v.tally.possible}
-    if not month.fulfilled:
-        return set()
-    tiers, fee = (
-        program.benefit.tiers if isinstance(program.benefit, FeeTiers) else (),
-        month.fee_per_contract,
-    )
-    return {"fulfilled", *(tier.fee for tier in tiers if fee is not None and tier.fee >= fee)}
-
-
 def reservations(month: MonthResult) -> list[str]:
-    program, lines = month.program, []
-    if doubts := month.doubts:
-        readings = "the reading" if len(doubts) == 1 else "each of the readings"
-        lines.append(f"It would be worse under {readings} {', '.join(doubts)}.")
-    if untold := [reading for reading in month.untold if reading in EXCUSING]:
-        lines.append(f"Its sessions cannot tell what {' or '.join(untold)} would do.")
+    """The headline's sentences after the first: why the verdict is less safe than it sounds."""
+    program, lines = month.program, month.other_readings().reservations()
+    lines += _lowered_by_half_days(month)
     if silent := month.silent_days:
         lines.append(f"No update came on {counted(len(silent), 'day')}.")
     is_possible = any(tally.possible for tally in month.tallies.values())
@@ -287,33 +264,34 @@ def reservations(month: MonthResult) -> list[str]:
     return lines
 
 
+def _lowered_by_half_days(month: MonthResult) -> list[str]:
+    """A half day counts as a whole one in the daily average, so the same pace can lose a tier."""
+    program, tier, left = month.program, month.tier, month.days_left
+    if not tier or not left or not isinstance(program.benefit, FeeTiers):
+        return []
+    longest = max(session.hours.observations for session in month.sessions)
+    short = [day for day in left if month.calendar.session(day).observations < longest]
+    if not short:
+        return []
+    standing = standing_before(program, month.tallies, left, month.exclusions_ahead, month.calendar)
+    credits = month.credits + sum(standing.credits_to_come(month.tallies).values(), Fraction())
+    fee = program.benefit.tier_for(credits / (len(month.sessions) + len(left))).fee
+    if fee <= tier.fee:
+        return []
+    return [
+        f"With {counted(len(short), 'half day')} to come ({some(short)}), the same pace ends in a "
+        f"lower tier, at {fee} EUR a contract."
+    ]
+
+
 def month_caveats(month: MonthResult) -> list[str]:
-    lines = caveats(month.sessions)
-    if untold := [reading for reading in month.untold if reading in OF_OBSERVATIONS]:
-        lines.append(
-            f"Some sessions cannot tell what {' or '.join(untold)} would do, as 0.1.0 did not "
-            "store it; score them again to know."
-        )
-    return lines
+    return caveats(month.sessions) + month.other_readings().caveats()
 
 
 def grounds(month: MonthResult) -> list[str]:
     """The few sentences that explain the headline."""
-    program, rule, verdicts = month.program, month.program.verdict, month.verdicts
-    threshold = percent(rule.threshold)
-    lines = [
+    return [
         f"{counted(month.credits, 'credit')} over {counted(len(month.sessions), 'session')}, "
-        f"{two_places(month.daily_average)} a day."
+        f"{two_places(month.daily_average)} a day.",
+        *month.assessment.grounds(),
     ]
-    if isinstance(rule, DailyPresence):
-        for row in program.underlyings:
-            if days := [v.day for v in verdicts if v.subject == row.name and v.margin < 0]:
-                lines.append(f"{row.name} was under {threshold} on {some(days)}.")
-    elif isinstance(rule, GroupPresence) or len(verdicts) < len(program.underlyings):
-        lines += [f"{verdict}." for verdict in verdicts]
-    else:
-        judged = list(zip(program.underlyings, verdicts, strict=True))
-        lines += [f"Mandatory {v}." for row, v in judged if row.mandatory and v.margin < 0]
-        others = sum(verdict.fulfilled for row, verdict in judged if not row.mandatory)
-        lines.append(f"Electives at {threshold} or more: {others}, of {rule.electives} needed.")
-    return lines

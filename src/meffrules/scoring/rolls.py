@@ -51,7 +51,7 @@ def roll_sentences(rolls: Iterable[MissedRoll], most: int = 3) -> list[str]:
     missed: Counter[tuple[Contract, Contract]] = Counter()
     for roll in rolls:
         missed[roll.quoted, roll.obliged] += roll.stop - roll.first
-    named = missed.most_common(most)
+    named = missed.most_common()[:most]
     lines = [
         f"The desk quoted {quoted} while the obligation was {obliged}, for {watched_time(count)}."
         for (quoted, obliged), count in named

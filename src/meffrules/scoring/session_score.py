@@ -14,13 +14,14 @@ from meffrules.calendar.sessions import SessionHours
 from meffrules.market.windows import Exclusion, FastMarket
 from meffrules.programs.program import Program, Reading
 from meffrules.programs.verdict_rules import DailyPresence
+from meffrules.scoring.assessment import assess
 from meffrules.scoring.rolls import MissedRoll, roll_sentences
 from meffrules.scoring.shown import rows_to_show
 from meffrules.scoring.tallies import Tally, Timeline, Unscored, by_underlying, tally_columns
-from meffrules.scoring.verdicts import Verdict, verdicts_on
+from meffrules.scoring.verdicts import Verdict
 
-Variants: TypeAlias = Mapping[Reading, Mapping[int, bytes]]
-"""For a reading that is switched, the outcomes of each timeline that it changes, by place."""
+Variants: TypeAlias = Mapping[frozenset[Reading], Mapping[int, bytes]]
+"""For each set of readings, the timelines that switching it changes: their index and outcomes."""
 _MOST_UNSCORED_SHOWN = 5
 
 
@@ -37,7 +38,8 @@ class SessionScore:
         fast_markets: Those declared for the day.
         exclusions: Those declared for the day, excused or not.
 
-    Internal, and not promised: `variants`, `missed_rolls`, `tallies`.
+    Internal, and not promised: `variants`, `missed_rolls`, `has_adjusted_series` (None where an
+    earlier release did not store it), `tallies`.
     """
 
     program: Program
@@ -49,6 +51,7 @@ class SessionScore:
     exclusions: tuple[Exclusion, ...]
     variants: Variants = field(factory=dict, eq=False)
     missed_rolls: tuple[MissedRoll, ...] = field(default=(), eq=False)
+    has_adjusted_series: bool | None = field(default=None, eq=False)
     tallies: dict[str, Tally] = field(init=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
@@ -69,7 +72,7 @@ class SessionScore:
     def verdicts(self) -> tuple[Verdict, ...]:
         """One for each underlying if the program judges by the day, and otherwise none."""
         if isinstance(self.program.verdict, DailyPresence):
-            return verdicts_on(self.program, self.tallies, self.day)
+            return assess(self.program, self.tallies, self.day).verdicts
         return ()
 
     def tally(self, underlying: str) -> Tally:
@@ -103,7 +106,7 @@ class SessionScore:
         return f"<SessionScore: {self.program}, {self.day}, {counted(self.credits, 'credit')}>"
 
     def __str__(self) -> str:
-        missed = [v for v in self.verdicts if v.margin < 0]
+        missed = [v for v in self.verdicts if v.missed]
         return "\n".join(
             [
                 f"{self.program}, {self.day}: {counted(self.credits, 'credit')}",

@@ -1,4 +1,10 @@
-"""A scored session under one other reading, with no second pass over its updates."""
+"""A scored session under other readings, with no second pass over its updates.
+
+To switch a reading is to turn it on if the program has it off, and off if it has it on.
+"""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import combinations
 
 from attrs import evolve
 
@@ -6,59 +12,108 @@ from meffrules.programs.obligations import Roster, obligations_on
 from meffrules.programs.program import EXCUSING, Reading, switched
 from meffrules.programs.reasons import EXCUSED
 from meffrules.scoring.declared import Declared, fill, observed
-from meffrules.scoring.session_score import SessionScore
+from meffrules.scoring.session_score import SessionScore, Variants
 from meffrules.scoring.tallies import Timeline
 
 OF_OBSERVATIONS = frozenset({*EXCUSING, Reading.STANDARD_SERIES_ONLY})
+"""The readings whose effect on each observation a session records."""
 
 
-def changed_outcomes(session: SessionScore, reading: Reading) -> dict[int, bytes] | None:
-    """The timelines that switching a reading would change, by place, or None if that is unknown."""
-    if reading in session.variants:
-        return dict(session.variants[reading])
+def subsets(readings: Sequence[Reading]) -> Iterator[frozenset[Reading]]:
+    """Every set of one or more of these readings, the smaller sets first."""
+    for size in range(1, len(readings) + 1):
+        yield from map(frozenset, combinations(readings, size))
+
+
+def may_change(session: SessionScore, reading: Reading) -> bool:
+    """Whether switching a reading, alone or with others, could change a session's timelines."""
     if reading in EXCUSING:
-        if not any(window.kind in EXCUSING[reading] for window in session.exclusions):
-            return {}
-        return _with_more_excused(session, reading)
+        return any(window.kind in EXCUSING[reading] for window in session.exclusions)
     if reading is Reading.STANDARD_SERIES_ONLY:
-        had_none = not session.update_count or not (
-            session.credits or reading in session.program.readings
-        )
-        return {} if had_none else None
+        return session.update_count > 0 and session.has_adjusted_series is not False
     if reading is Reading.FAST_MARKET_DOUBLES_IMPROVED:
-        return None if session.fast_markets else {}
-    return None if reading is Reading.PLUS_POOLED else {}
+        return bool(session.fast_markets)
+    return reading is Reading.PLUS_POOLED
 
 
-def session_under(session: SessionScore, reading: Reading) -> SessionScore | None:
-    changed = changed_outcomes(session, reading)
+def sets_to_record(session: SessionScore) -> Iterator[frozenset[Reading]]:
+    """The sets of readings whose effect must be worked out while the books are at hand."""
+    program = session.program
+    # Under `standard-series-only` adjusted books are not followed, so it cannot be turned off.
+    recordable = OF_OBSERVATIONS - (program.readings & {Reading.STANDARD_SERIES_ONLY})
+    return subsets(
+        [r for r in program.offered_readings if r in recordable and may_change(session, r)]
+    )
+
+
+def changed_outcomes(
+    session: SessionScore, readings: Collection[Reading]
+) -> Mapping[int, bytes] | None:
+    """The new outcomes of each timeline that switching these readings changes, by its index.
+
+    It is None if the session lacks the data, as one stored by an earlier release may.
+    """
+    bearing = _bearing(session, readings)
+    if not bearing or bearing in session.variants:
+        return session.variants.get(bearing, {})
+    if bearing == {Reading.STANDARD_SERIES_ONLY} - session.program.readings and not session.credits:
+        return {}
+    program = session.program
+    lenient = {r for r in bearing if switched(program, r).excused_kinds > program.excused_kinds}
+    changed = changed_outcomes(session, bearing - lenient) if lenient else None
+    return None if changed is None else _with_more_excused(session, bearing, changed)
+
+
+def session_under(session: SessionScore, readings: Collection[Reading]) -> SessionScore | None:
+    changed = changed_outcomes(session, readings)
     if changed is None:
         return None
-    program = switched(session.program, reading)
+    program = switched(session.program, *readings)
     obliged = obligations_on(
         program, sorted({line.obligation.expiry for line in session.timelines})
     )
-    timelines = tuple(
-        Timeline(obligation, changed.get(place, line.outcomes))
-        for place, (obligation, line) in enumerate(zip(obliged, session.timelines, strict=True))
-    )
-    variants = {} if changed else {r: v for r, v in session.variants.items() if r is not reading}
+    timelines = tuple(map(Timeline, obliged, _outcomes(session, changed)))
+    variants = _seen_from(session, _bearing(session, readings), timelines)
     return evolve(session, program=program, timelines=timelines, variants=variants)
 
 
-def _with_more_excused(session: SessionScore, reading: Reading) -> dict[int, bytes] | None:
-    """Excusing more needs no books. Excusing less does."""
-    program = switched(session.program, reading)
-    if not program.excused_kinds >= session.program.excused_kinds:
-        return None
+def _bearing(session: SessionScore, readings: Collection[Reading]) -> frozenset[Reading]:
+    return frozenset(reading for reading in readings if may_change(session, reading))
+
+
+def _outcomes(session: SessionScore, changed: Mapping[int, bytes]) -> list[bytes]:
+    return [changed.get(index, line.outcomes) for index, line in enumerate(session.timelines)]
+
+
+def _seen_from(
+    session: SessionScore, switch: frozenset[Reading], timelines: Sequence[Timeline]
+) -> Variants:
+    """The session's variants as changes from `timelines`, which are the session after `switch`."""
+    return {
+        readings ^ switch: {
+            index: outcomes
+            for index, outcomes in enumerate(_outcomes(session, changed))
+            if outcomes != timelines[index].outcomes
+        }
+        for readings, changed in {frozenset(): {}, **session.variants}.items()
+        if readings != switch
+    }
+
+
+def _with_more_excused(
+    session: SessionScore, readings: frozenset[Reading], changed: Mapping[int, bytes]
+) -> dict[int, bytes] | None:
+    """Mark the time that these readings excuse. That needs no books, unlike excusing less."""
+    program = switched(session.program, *readings)
+    added = program.excused_kinds - session.program.excused_kinds
     roster = Roster(program, session.hours, tuple(line.obligation for line in session.timelines))
-    covers, changed = Declared(roster, session.exclusions).covers, {}
-    for place, line in enumerate(session.timelines):
-        cover, outcomes = covers[line.obligation], bytearray(line.outcomes)
-        if any(window.kind in EXCUSING[reading] for window in cover.suspensions):
-            return None
+    covers, found = Declared(roster, session.exclusions).covers, {}
+    for index, line in enumerate(session.timelines):
+        cover, outcomes = covers[line.obligation], bytearray(changed.get(index, line.outcomes))
+        if any(window.kind in added for window in cover.suspensions):
+            return None  # only the books could say what the other series earned meanwhile
         for window in cover.exclusions:
             fill(outcomes, observed(window, session.hours.grid), EXCUSED)
         if outcomes != line.outcomes:
-            changed[place] = bytes(outcomes)
-    return changed
+            found[index] = bytes(outcomes)
+    return found

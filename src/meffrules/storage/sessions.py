@@ -17,10 +17,11 @@ from meffrules.scoring.declared import Declared
 from meffrules.scoring.rolls import MissedRoll
 from meffrules.scoring.session_score import SessionScore, Variants
 from meffrules.scoring.tallies import IS_EXCUSED, Timeline, Unscored, runs_of
-from meffrules.scoring.variants import OF_OBSERVATIONS, session_under
+from meffrules.scoring.variants import OF_OBSERVATIONS, may_change, session_under
 from meffrules.storage.plain import (
     COUNT,
     DAY,
+    FLAG,
     TEXT,
     TIME,
     Form,
@@ -98,32 +99,39 @@ def _session(
             raise DefinitionError(
                 f"missed_rolls[{index}]", "it is no stretch of an obliged contract; restore it"
             )
-    for reading in filter(others.get, others):
-        _require_consistency(session_under(session, reading) or session, f"variants.{reading}")
+    for readings in filter(others.get, others):
+        path = f"variants.{_joined(readings)}"
+        if not all(may_change(session, reading) for reading in readings):
+            raise DefinitionError(path, "the session has nothing for it to change; remove it")
+        _require_consistency(session_under(session, readings) or session, path)
     return session
+
+
+def _joined(readings: frozenset[Reading]) -> str:
+    return "+".join(sorted(readings))
 
 
 def _write_variants(variants: Variants) -> dict[str, Any]:
     return {
-        reading.value: {str(place): _runs(outcomes) for place, outcomes in changed.items()}
-        for reading, changed in variants.items()
+        _joined(readings): {str(place): _runs(outcomes) for place, outcomes in changed.items()}
+        for readings, changed in variants.items()
     }
 
 
 def _read_variants(data: Any, program: Program, hours: SessionHours, count: int) -> Variants:
-    variants: dict[Reading, dict[int, bytes]] = {}
+    variants: dict[frozenset[Reading], dict[int, bytes]] = {}
     places = {str(place): place for place in range(count)}
     for name, changed in data.items():
         with located(str(name)):
-            reading = read_choice(name, Reading, "reading")
-            if reading not in OF_OBSERVATIONS or reading not in program.offered_readings:
+            readings = frozenset(read_choice(r, Reading, "reading") for r in str(name).split("+"))
+            if not readings <= OF_OBSERVATIONS.intersection(program.offered_readings):
                 raise InputError("the reading changes no observation of this program; remove it")
-            variants[reading] = {}
+            variants[readings] = {}
             for place, runs in read_mapping(changed).items():
                 with located(str(place)):
                     if place not in places:
                         raise InputError(f"there is no such timeline; write '0' to '{count - 1}'")
-                    variants[reading][places[place]] = _outcomes(_read_runs(runs), hours)
+                    variants[readings][places[place]] = _outcomes(_read_runs(runs), hours)
     return variants
 
 
@@ -183,7 +191,10 @@ _VERSION_1: dict[str, Any] = {
 _VERSION_2 = _VERSION_1 | {"variants": Form(_write_variants, read_mapping)}
 _CODE = Form(str, lambda code: parse_code(TEXT.read(code)))
 _VERSION_3 = _VERSION_2 | {
-    "missed_rolls": listed(record(MissedRoll, obliged=_CODE, quoted=_CODE, first=COUNT, stop=COUNT))
+    "missed_rolls": listed(
+        record(MissedRoll, obliged=_CODE, quoted=_CODE, first=COUNT, stop=COUNT)
+    ),
+    "has_adjusted_series": optional(FLAG),
 }
 SESSION = versioned(
     "meffrules.session",

@@ -201,6 +201,8 @@ def _apply(update: QuoteUpdate | OrderUpdate, books: dict[Contract, _Orders]) ->
 def _is_excused(window: Exclusion, program: Program) -> bool:
     if window.kind in ("auction", "halt") and Reading.AUCTIONS_AND_HALTS_COUNT in program.readings:
         return False
+    if window.kind == "exceptional" and Reading.EXCEPTIONAL_TIME_COUNTS in program.readings:
+        return False
     if window.kind == "member-technical" and Reading.TECHNICAL_PROBLEMS_EXCUSED in program.readings:
         return True
     return window.kind in program.excuses

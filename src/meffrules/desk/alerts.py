@@ -1,0 +1,99 @@
+"""What is lost already, and what a silence would lose."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+from meffrules._base.text import some, watched_time
+from meffrules.desk.outlook import Forecast
+from meffrules.programs.verdict_rules import DailyPresence
+from meffrules.scoring.assessment import Assessment
+from meffrules.scoring.tallies import Tally
+from meffrules.scoring.verdicts import Verdict
+
+_MOST_NAMED = 4
+
+
+class Slack(NamedTuple):
+    """A number of moments, and the underlyings that set it."""
+
+    moments: int
+    underlyings: tuple[str, ...]
+
+
+class Alerts:
+    """Each figure is worked out when it is first asked for, so that a status stays quick."""
+
+    def __init__(self, forecast: Forecast) -> None:
+        self._forecast, self._standing, self._best = forecast, forecast.standing, forecast.best
+        self._program = forecast.standing.program
+
+    @property
+    def lost(self) -> tuple[str, ...]:
+        return tuple(verdict.subject for verdict in self._best.failures)
+
+    def at_risk(self, moments: int) -> tuple[str, ...]:
+        return tuple(v.subject for v in self._in_reach(self._after_silence(moments).failures))
+
+    @cached_property
+    def slack(self) -> Slack:
+        if self._best.is_wholly_lost:
+            return Slack(-self._moments_short(), self._to_blame(self._best.shortfalls))
+        moments = self._standing.moments
+        fatal = bisect_left(range(moments + 1), True, key=lambda n: bool(self.at_risk(n)))
+        if fatal > moments:
+            return Slack(moments, ())
+        first_to_go = self._in_reach(self._after_silence(fatal).shortfalls)
+        return Slack(fatal - 1, self._to_blame(first_to_go))
+
+    @property
+    def headline(self) -> str:
+        period = "today" if isinstance(self._program.verdict, DailyPresence) else "this month"
+        moments, underlyings = self.slack
+        causes = self._best.shortfalls or self._best.failures
+        lost = some([name for v in causes for name in v.never_met or [v.subject]], _MOST_NAMED)
+        if moments < 0:
+            return f"Out of reach {period} by {watched_time(-moments)}, on {lost}."
+        loss = f"Out of reach {period}: {lost}. " if lost else ""
+        if not underlyings:
+            return f"{loss}Nothing more can be lost {period}: {watched_time(moments)} remain."
+        names = some([self._program.row(key).name for key in underlyings], _MOST_NAMED)
+        scope = "on the rest" if lost else period
+        return f"{loss}Slack {scope}: {watched_time(moments)}, set by {names}."
+
+    def _after_silence(self, moments: int) -> Assessment:
+        return self._forecast.assess(self._standing.best(moments))
+
+    @cached_property
+    def _can_pass(self) -> frozenset[str]:
+        return frozenset(test.subject for test in self._best.tests if test.fulfilled)
+
+    def _in_reach(self, verdicts: Iterable[Verdict]) -> list[Verdict]:
+        return [verdict for verdict in verdicts if verdict.subject in self._can_pass]
+
+    def _moments_short(self) -> int:
+        """How many more moments, each met in every contract, would have made up the shortfalls."""
+        program, best = self._program, self._standing.best()
+        rows = Counter(row.underlying for _, row in program.judged_rows())
+        short = {verdict.subject for verdict in self._best.shortfalls}
+
+        def is_enough(moments: int) -> bool:
+            tallies = {
+                key: tally
+                + Tally(
+                    met=min(moments * rows[key] * program.expiry_count, tally.possible - tally.met)
+                )
+                for key, tally in best.items()
+            }
+            return short.isdisjoint(v.subject for v in self._forecast.assess(tallies).failures)
+
+        every = range(max(tally.possible for tally in best.values()) + 1)
+        found = bisect_left(every, True, key=is_enough)
+        return found if found in every[1:] else 1  # too much was excused for any quoting to pass
+
+    def _to_blame(self, verdicts: Iterable[Verdict]) -> tuple[str, ...]:
+        """Their underlyings. For a pool that fails on those which met nothing, just those."""
+        names = (name for verdict in verdicts for name in verdict.never_met or verdict.underlyings)
+        return tuple(dict.fromkeys(self._program.row(name).underlying for name in names))

@@ -1,0 +1,92 @@
+"""An unfinished period: what has been earned, and the observations that are still to come."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from datetime import date
+from fractions import Fraction
+from typing import NamedTuple
+
+from meffrules.calendar.instants import day_span
+from meffrules.calendar.trading_days import Calendar
+from meffrules.market.windows import Exclusion
+from meffrules.programs.obligations import roster_for
+from meffrules.programs.program import Program
+from meffrules.scoring.assessment import Tallies
+from meffrules.scoring.declared import Declared, touches
+from meffrules.scoring.tallies import Tally
+
+
+class Stretch(NamedTuple):
+    """The moments of observation that are still to come in one session."""
+
+    length: int
+    earnable: Mapping[str, int]
+    """How many obligations of each underlying have a contract to quote."""
+    excused: list[tuple[str, bytes]]
+    """For each such obligation with excused time: its underlying, and 1 at each excused moment."""
+
+
+class Standing(NamedTuple):
+    """`worst` is the whole period's tallies if nothing more is earned."""
+
+    program: Program
+    worst: Tallies
+    ahead: tuple[Stretch, ...]
+
+    @property
+    def moments(self) -> int:
+        """How many more times MEFF will look at the books."""
+        return sum(stretch.length for stretch in self.ahead)
+
+    def remaining(self, skipped: int = 0) -> Counter[str]:
+        """The observations that can earn for each underlying, after the next `skipped` moments."""
+        remaining: Counter[str] = Counter()
+        for length, earnable, excused in self.ahead:
+            if skipped < length:
+                for underlying, count in earnable.items():
+                    remaining[underlying] += count * (length - skipped)
+                for underlying, mask in excused:
+                    remaining[underlying] -= mask.count(1, skipped)
+            skipped = max(skipped - length, 0)
+        return remaining
+
+    def best(self, skipped: int = 0) -> dict[str, Tally]:
+        """The tallies if the desk is silent for `skipped` moments, and then meets everything."""
+        remaining = self.remaining(skipped)
+        return {
+            key: Tally(tally.possible, tally.met + remaining[key], tally.credits, tally.excused)
+            for key, tally in self.worst.items()
+        }
+
+    def credits_to_come(self, so_far: Tallies) -> dict[str, Fraction]:
+        """What each underlying will add, if a possible observation earns as much as it has."""
+        remaining = self.remaining()
+        return {
+            key: Fraction(tally.credits * remaining[key], tally.possible or 1)
+            for key, tally in so_far.items()
+        }
+
+
+def standing_before(
+    program: Program,
+    so_far: Tallies,
+    days: Iterable[date],
+    exclusions: Collection[Exclusion],
+    calendar: Calendar,
+) -> Standing:
+    """The standing with whole sessions still to come. A row with no root cannot earn in them."""
+    possible: Counter[str] = Counter()
+    ahead = []
+    for day in days:
+        roster, span = roster_for(program, day, calendar), day_span(day)
+        declared = [window for window in exclusions if touches(window, span)]
+        covers = Declared(roster, declared).covers if declared else {}
+        masks = {o: bytes(cover.excused()) for o, cover in covers.items() if cover.exclusions}
+        for obligation in roster.obligations:
+            excused = masks[obligation].count(1) if masks and obligation in masks else 0
+            possible[obligation.underlying] += roster.hours.observations - excused
+        earnable = Counter(o.underlying for o in roster.obligations if o.contract)
+        of_earnable = [(o.underlying, mask) for o, mask in masks.items() if o.contract]
+        ahead.append(Stretch(roster.hours.observations, earnable, of_earnable))
+    worst = {key: tally + Tally(possible[key]) for key, tally in so_far.items()}
+    return Standing(program, worst, tuple(ahead))

@@ -1,0 +1,177 @@
+"""Alerts on real months. July 2024 has 142,140 moments, of which a fifth is 28,428."""
+
+import json
+from datetime import date, timedelta
+
+import pytest
+from attrs import evolve
+
+from meffrules import (
+    DIVIDEND_LP_2020,
+    DIVIDEND_MM,
+    STOCK_LP_2024,
+    Exclusion,
+    FastMarket,
+    Monitor,
+    QuoteUpdate,
+    monitor_from_dict,
+    monitor_to_dict,
+    plan_month,
+)
+from tests.support import (
+    BBVA,
+    DAY,
+    JULY,
+    SIX,
+    TEN,
+    TIGHT,
+    at,
+    each,
+    july,
+    observation,
+    quoting,
+    refused,
+)
+
+HOUR, MOMENT = timedelta(hours=1), timedelta(seconds=5)
+GROUP_2 = ["CAB", "GAS"]
+FIFTH = JULY[4]
+LAST_CHANCE = observation(28_428 - 4 * 6180 - 1, FIFTH)  # the last that a silent desk may miss
+
+
+def watching(roots, program, day=FIFTH):
+    earlier = july(each(roots), program, through=day - timedelta(days=1)) if day > DAY else None
+    monitor = Monitor(program, day, earlier=earlier and earlier.sessions)
+    for update in list(quoting(program, day, each(roots)))[::2]:
+        monitor.update(update)
+    return monitor
+
+
+def test_a_lost_group_keeps_the_alert_on():
+    monitor = watching(GROUP_2, DIVIDEND_LP_2020)
+    before, after = monitor.status(LAST_CHANCE), monitor.status(LAST_CHANCE + MOMENT)
+    assert (before.slack, before.lost, before.at_risk(MOMENT)) == (0, (), ("Group 1",))
+    assert (after.slack, after.lost, after.at_risk(HOUR)) == (28_428, ("Group 1",), ())
+    assert after.headline == (
+        "Out of reach this month: Group 1. "
+        "Slack on the rest: 28,428 observations (2,369 min), set by CaixaBank, Naturgy."
+    )
+    early = monitor.status(LAST_CHANCE - HOUR)
+    assert (early.at_risk(HOUR), early.at_risk(HOUR + MOMENT / 5)) == ((), ("Group 1",))
+
+
+def test_only_serves_a_member_who_pursues_one_group():
+    monitor, late = watching(GROUP_2, DIVIDEND_LP_2020), LAST_CHANCE + HOUR
+    status = monitor.status(late, only=["CAB", "naturgy"])
+    assert (status.lost, [outlook.subject for outlook in status.outlooks]) == ((), ["Group 2"])
+    assert status.headline.startswith("Slack this month: 28,428")
+    assert "SAN" not in str(status)
+    assert monitor.status(late, only=["SAN"]).slack == -720
+    with refused("left out of `only`"):
+        status.outlook("SAN")
+
+
+def test_negative_slack_is_in_moments():
+    monitor = watching([], DIVIDEND_LP_2020)
+    assert [monitor.status(LAST_CHANCE + late).slack for late in (MOMENT, HOUR)] == [-1, -720]
+    assert monitor.status(LAST_CHANCE + HOUR).headline == (
+        "Out of reach this month by 720 observations (60 min), on Group 1, Group 2."
+    )
+    pooled = watching([], STOCK_LP_2024.with_reading("pooled-presence"))
+    assert [pooled.status(LAST_CHANCE + late).slack for late in (MOMENT, HOUR)] == [-1, -720]
+
+
+def test_a_secured_day_raises_no_alarm_at_the_close():
+    monitor = watching([*SIX, *GROUP_2], DIVIDEND_MM, DAY)
+    status = monitor.status(at("17:34:50"))
+    assert (status.lost, status.at_risk(HOUR), status.deciding) == ((), (), ())
+
+
+def test_a_share_in_a_lost_group_is_lost():
+    program = DIVIDEND_LP_2020.with_reading("discount-per-underlying")
+    status = watching(["SAN"], program, JULY[6]).status(at("12:00", JULY[6]))
+    (santander,) = (outlook for outlook in status.outlooks if outlook.subject == "Santander")
+    assert str(santander) == "Santander: out-of-reach with Group 1"
+    assert max(santander.slack, status.slack) < 0
+    assert status.lost[:3] == ("Group 1", "Group 2", "Santander")
+    assert status.headline.endswith("on Group 1, Group 2.")
+
+
+def test_an_elective_is_lost_only_when_the_month_needs_it():
+    late = LAST_CHANCE + MOMENT
+    healthy = watching(TEN, STOCK_LP_2024)
+    assert (healthy.status(late).lost, healthy.status(late).at_risk(HOUR)) == ((), ())
+    assert healthy.status(late, only=["Endesa", "BBVA"]).lost == ("Endesa",)
+    assert watching(TEN[1:], STOCK_LP_2024).status(late).lost == ("BBVA",)
+    short = watching(TEN[:9], STOCK_LP_2024).status(late)
+    assert (len(short.lost), short.slack, short.lost[0]) == (47 - 9, -1, "Acciona")
+
+
+def test_a_status_says_what_it_assumes_and_what_it_lacks():
+    monitor = Monitor(STOCK_LP_2024, DAY)
+    monitor.update(Exclusion("halt", at("10:00"), None, "BBVA"))
+    monitor.update(Exclusion("member-technical", at("10:00"), None))
+    assert monitor.status(at("10:30")).warnings == (
+        "The halt exclusion on BBVA from 10:00:00 has no end yet, and is assumed to end now.",
+    )
+    monitor.update(Exclusion("halt", at("10:00"), at("10:20"), "BBVA"))
+    assert monitor.status(at("10:30")).warnings == ()
+    blind = Monitor(STOCK_LP_2024, FIFTH).status(at("10:00", FIFTH))
+    assert (blind.lost, blind.at_risk(HOUR), blind.slack) == ((), (), None)
+    assert "earlier sessions are missing" in str(blind)
+    assert Monitor(DIVIDEND_MM, FIFTH).status(at("10:00", FIFTH)).warnings == ()
+
+
+def test_the_next_session_carries_the_month_and_its_windows_on():
+    monitor = Monitor(STOCK_LP_2024, DAY)
+    overnight = Exclusion("halt", at("17:00"), at("10:00", JULY[1]), "SAN")
+    later = FastMarket("BBV", at("09:00", JULY[2]), at("10:00", JULY[2]))
+    mistaken = Exclusion("halt", at("09:00", JULY[2]), at("10:00", JULY[2]), "TEF")
+    for event in (QuoteUpdate(at("09:00"), BBVA, TIGHT), overnight, later, mistaken):
+        monitor.update(event)
+    second = monitor_from_dict(json.loads(json.dumps(monitor_to_dict(monitor.next_session()))))
+    status = second.status(at("09:30", JULY[1]))
+    assert (status.outlook("BBVA").met, status.obligation("BBVA").earning) == (6180, False)
+    assert status.obligation("SAN").excused
+    third = second.next_session()
+    third.withdraw(mistaken)
+    status = third.status(at("09:30", JULY[2]))
+    assert (status.obligation("BBVA").fast_market, status.obligation("TEF").excused) == (
+        True,
+        False,
+    )
+    assert status.outlook("SAN").needed == (23 * 6180 - 420 - 720) * 4 // 5
+    assert monitor.close().credits == 12_360
+
+
+def test_the_next_month_starts_afresh():
+    monitor, august = Monitor(STOCK_LP_2024, JULY[-2]), date(2024, 8, 1)
+    monitor.update(Exclusion("halt", at("12:00", JULY[-2]), at("12:00", august), "SAN"))
+    last = monitor.next_session()
+    assert last.status(at("10:00", JULY[-1])).slack is None
+    status = last.next_session().status(at("08:00", august))
+    assert (status.outlook("BBVA").remaining, status.obligation("SAN").excused) == (22 * 6180, True)
+
+
+def test_a_pooled_plan_agrees_with_itself():
+    plan = plan_month(
+        july(each(TEN, 4900), STOCK_LP_2024.with_reading("pooled-presence"), through=DAY)
+    )
+    assert (plan.underlyings_lacking, len(plan.tiers[0].at_maximum)) == (1, 1)
+    assert "it needs 1 more underlying quoted throughout" in str(plan)
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda monitor: monitor.status(at("10:00")).at_risk(720), "timedelta"),
+        (lambda monitor: monitor.status(at("10:00")).at_risk(-HOUR), "negative"),
+        (lambda monitor: monitor.status(at("10:00"), only=[]), "empty"),
+        (lambda monitor: monitor.status(at("10:00"), only="BBVA"), "pass a list"),
+        (lambda monitor: monitor.status(at("10:00"), only=["Popular"]), "'Popular'"),
+        (lambda monitor: monitor.next_session(), "ended on 2024-07-01"),
+    ],
+)
+def test_bad_requests(call, words):
+    with refused(words):
+        call(Monitor(evolve(STOCK_LP_2024, effective_until=DAY), DAY))

@@ -1,0 +1,197 @@
+"""Verdicts, alerts, doubts and plans against brute force, for every program and set of readings."""
+
+import random
+from datetime import timedelta
+from itertools import combinations
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from meffrules import (
+    DailyPresence,
+    GroupPresence,
+    Monitor,
+    MonthlyPresence,
+    evaluate_month,
+    plan_month,
+    session_from_dict,
+    session_to_dict,
+)
+from tests.support.tiny_months import (
+    CALENDAR,
+    DAYS,
+    EACH_DAY,
+    IMPROVED,
+    MAXIMUM,
+    MOMENTS,
+    SMALL,
+    Judged,
+    Month,
+    asked,
+    is_worse,
+    judge,
+    random_month,
+    when,
+)
+
+seeds = st.integers(0, 2**32)
+
+
+def as_judged(result):
+    """The library's result in the brute-force judge's terms."""
+    program, rows = result.program, result.verdict_rows()
+    passed = {(r["subject"], r["day"]) if r["day"] else r["subject"]: r["passed"] for r in rows}
+    if isinstance(program.verdict, DailyPresence):
+        return Judged(passed, {key: value is not False for key, value in passed.items()})
+    if isinstance(program.verdict, GroupPresence):
+        return Judged(
+            passed, {r.root: r.root in result.qualifying_underlyings for r in program.rows}
+        )
+    if "pooled-presence" in program.readings:
+        passed = {subject: bool(value) for subject, value in passed.items()}
+    fee = result.fee_per_contract
+    fees = {tier.fee: fee is not None and fee <= tier.fee for tier in program.benefit.tiers}
+    return Judged(passed, {"month": result.fulfilled} | fees)
+
+
+@settings(max_examples=150)
+@given(seeds)
+def test_one_more_observation_never_worsens_a_verdict_or_a_fee(seed):
+    month, rng = random_month(seed), random.Random(seed)
+    before = as_judged(month.score())
+    assert before == judge(month)
+    for obligation in rng.sample([o for o in asked(month.program) if o.contract], 2):
+        shown = month.shown.setdefault((obligation.label, ""), {})
+        moment = rng.choice([t for t in MOMENTS if t not in shown] or MOMENTS)
+        shown[moment] = IMPROVED if moment in shown else rng.choice([IMPROVED, MAXIMUM])
+        after = as_judged(month.score())
+        assert after == judge(month)
+        assert not is_worse(after, before)
+        assert all(after.passed[subject] for subject, passed in before.passed.items() if passed)
+        before = after
+
+
+def watched(month, moment, only):
+    """The status at a moment, from a monitor that was carried on from the month's first day."""
+    monitor = Monitor(month.program, DAYS[0], calendar=CALENDAR)
+    for window in month.declared():
+        monitor.update(window)
+    updates = [update for update in month.updates() if update.time <= when(moment)]
+    for day in DAYS[: moment // EACH_DAY + 1]:
+        monitor = monitor if day == DAYS[0] else monitor.next_session()
+        for update in updates:
+            if update.time.date() == day:
+                monitor.update(update)
+    return monitor.status(when(moment), only=only)
+
+
+def costly_failures(month, judged, only):
+    """A spare elective's failure costs nothing, unless `only` names it."""
+    program = month.program
+    failed = {subject for subject, passed in judged.passed.items() if passed is False}
+    if "pooled-presence" in program.readings:
+        return failed
+    if only:
+        return failed & {
+            name for key in only for name in (program.row(key).name, program.row(key).group)
+        }
+    if isinstance(program.verdict, MonthlyPresence):
+        electives = {row.name for row in program.rows if not row.mandatory}
+        passing = {name for name in electives if judged.passed[name]}
+        is_enough = len(passing) >= program.verdict.electives
+        return failed - electives if is_enough else failed | (electives - passing)
+    return failed
+
+
+@settings(max_examples=150)
+@given(seeds)
+def test_lost_at_risk_and_slack_are_what_a_silence_and_a_perfect_rest_give(seed):
+    month, rng = random_month(seed), random.Random(seed)
+    program, moment = month.program, rng.choice(MOMENTS)
+    names = [row.name for row in program.underlyings]
+    only = rng.sample(names, rng.randint(1, 3)) if rng.random() < 0.3 else None
+    day = moment // EACH_DAY if isinstance(program.verdict, DailyPresence) else None
+    left = (len(MOMENTS) if day is None else (day + 1) * EACH_DAY) - moment - 1
+    status = watched(month, moment, only)
+
+    def after(silence):
+        return judge(month.then(moment + 1, silence), day)
+
+    best, worst = after(0), after(left)
+    lost = costly_failures(month, best, only)
+    assert sorted(status.lost) == sorted(lost)
+    assert status.headline.startswith("Out of reach") == bool(lost)
+    for outlook in status.outlooks:
+        if outlook.prospect != "excused":
+            ends = bool(worst.passed[outlook.subject]), bool(best.passed[outlook.subject])
+            assert outlook.prospect == ("out-of-reach", "open", "secured")[sum(ends)]
+
+    def at_risk(silence):
+        failed = costly_failures(month, after(silence), only)
+        return sorted(subject for subject in failed if best.passed[subject])
+
+    for silence in {rng.randint(0, left + 2), max(status.slack, 0), max(status.slack + 1, 0)}:
+        assert sorted(status.at_risk(timedelta(seconds=5 * silence))) == at_risk(silence)
+    if "month" in best.won and (not only or "pooled-presence" in program.readings):
+        is_all_lost = not best.won["month"]
+    else:
+        is_all_lost = bool(lost) and not any(best.passed[o.subject] for o in status.outlooks)
+    assert (status.slack < 0) == is_all_lost
+    if not is_all_lost:
+        assert not at_risk(status.slack)
+        assert bool(at_risk(status.slack + 1)) == bool(status.deciding) == (status.slack < left)
+
+
+def smallest_worse_sets(month, readings):
+    own, in_use = judge(month), month.program.readings
+    every = (set(s) for n in range(len(readings)) for s in combinations(readings, n + 1))
+    worse = [found for found in every if is_worse(judge(month.under(in_use ^ found)), own)]
+    return [found for found in worse if not any(other < found for other in worse)]
+
+
+@settings(max_examples=150)
+@given(seeds, st.booleans())
+def test_doubts_are_the_smallest_of_all_sets_of_readings_that_are_worse(seed, is_default):
+    month = random_month(seed)
+    month = month.under(()) if is_default else month
+    program, result = month.program, month.score()
+    unused = [reading for reading in program.offered_readings if reading not in program.readings]
+    sets = smallest_worse_sets(month, unused)
+    assert (set(result.doubts), result.untold) == (set().union(*sets), ())
+    relied_on = smallest_worse_sets(
+        month, sorted(program.readings - {"fast-market-doubles-improved"})
+    )
+    for word, found in (("under", sets), ("without", relied_on)):
+        said = [text for text in result.headline.split(". ") if f"worse {word}" in text]
+        assert {r for r in program.offered_readings if r in "".join(said)} == set().union(*found)
+        assert sum("together" in text for text in said) == sum(len(s) > 1 for s in found)
+    if not program.companion:
+        sessions = (session_from_dict(session_to_dict(session)) for session in result.sessions)
+        assert evaluate_month(program, sessions, calendar=CALENDAR).headline == result.headline
+
+
+@settings(max_examples=100)
+@given(seeds, st.booleans())
+def test_a_plan_names_as_few_underlyings_as_can_save_the_month(seed, is_pooled):
+    """Each day is like the first, so the pace is exact."""
+    rng, codes = random.Random(seed), {o.underlying: o.label for o in asked(SMALL) if o.contract}
+    met = {root: rng.choice([0, 5, 7, 8, 9, 10, 10, 11, 12]) for root in codes}
+    shown = {
+        (c, ""): {t: MAXIMUM for t in MOMENTS if t % EACH_DAY < met[r]} for r, c in codes.items()
+    }
+    month = Month(SMALL, shown, []).under(["pooled-presence"] * is_pooled)
+    plan = plan_month(month.score(through=DAYS[0]))
+
+    def passes(roots):
+        rest = dict.fromkeys(MOMENTS[EACH_DAY:], MAXIMUM)
+        mended = {(codes[root], ""): shown[codes[root], ""] | rest for root in roots}
+        return judge(month._replace(shown=shown | mended)).won["month"]
+
+    lagging = [root for root in codes if met[root] < 10]
+    candidates = lagging if passes(lagging) else list(codes)
+    sizes = (n for n in range(len(codes) + 1) if any(map(passes, combinations(candidates, n))))
+    fewest, named = next(sizes, None), plan.tiers[0].at_maximum
+    assert (plan.prospect == "out-of-reach") == (fewest is None) == (named is None)
+    if named is not None:
+        assert passes(named)
+        assert plan.underlyings_lacking == len(named) == fewest
