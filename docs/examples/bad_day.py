@@ -1,9 +1,10 @@
-"""A bad day, live: the month's slack warns while the month can still be saved.
+"""A bad day, live: an alert comes while the month can still be saved.
 
 A FIX drop copy feeds the monitor, which is restarted at noon. The day's log then gives the month's
 verdict and fees. Usage: python bad_day.py [report.html]. All is generated, and the tariff invented.
 """
 
+import io
 import json
 import random
 import sys
@@ -37,7 +38,7 @@ DESK = ["BBV", "IBE", "ITX", "REP", "SAN", "TEF", "CAB", "IAG", "AMS", "FER", "E
 DAYS = MEFF_CALENDAR.trading_days(date(2024, 7, 1), date(2024, 7, 31))
 BAD_DAY = date(2024, 7, 30)
 OUTAGE = [date(2024, 7, 9), date(2024, 7, 10), date(2024, 7, 11)]  # BBVA was not quoted at all
-WARN_UNDER = 720  # observations of slack: one hour
+WARN_WITHIN = timedelta(hours=1)
 TARIFF = Tariff("0.15", minimum="1.00", maximum="150")
 BBVA, FAIR = "FBBVU4P", "9.513"
 
@@ -57,7 +58,7 @@ def ordinary_day(day):
             spreads = [rule.improved_spread, rule.max_spread, 2 * rule.max_spread]
             (spread,) = rng.choices(spreads, weights=[70, 24, 6])
             quote = Quote(9, rule.min_size, 9 + spread, rule.min_size)
-            yield QuoteUpdate(hours.opens + timedelta(minutes=minute), asked.contract, quote)
+            yield QuoteUpdate(hours.opens + timedelta(minutes=minute), asked.label, quote)
 
 
 class Exchange:
@@ -96,9 +97,19 @@ def restarted(monitor, log):
     return monitor_from_dict(json.loads(json.dumps(monitor_to_dict(monitor)))), reader
 
 
+def alerts(status):
+    """The obligations that are not earning, in verdicts that are lost or soon could be.
+
+    It serves any program, whether its verdicts are on shares or on groups of them.
+    """
+    subjects = {*status.lost, *status.at_risk(WARN_WITHIN)}
+    roots = {root for o in status.outlooks if o.subject in subjects for root in o.underlyings}
+    return [s for s in status.obligations if s.obligation.underlying in roots and not s.earning]
+
+
 def watch(earlier, *, heed_warning):
     """Check the status every quarter of an hour, and return the day's log."""
-    exchange, read = Exchange(), 0
+    exchange, read, is_lost = Exchange(), 0, False
     monitor, reader = Monitor(PROGRAM, BAD_DAY, earlier=earlier), FixReader()
     say = print if heed_warning else lambda _: None
     for now in (at(9) + timedelta(minutes=15 * quarter) for quarter in range(35)):
@@ -109,9 +120,11 @@ def watch(earlier, *, heed_warning):
         for event in reader.feed(exchange.log[read:]):
             monitor.update(event)
         read, status = len(exchange.log), monitor.status(now, fair={BBVA: FAIR})
-        losing = [name for name in status.deciding if not status.obligation(name).earning]
-        if heed_warning and losing and status.slack < WARN_UNDER:
-            say(f"{now:%H:%M} WARNING {status.headline}\n      {status.obligation(losing[0])}")
+        if status.lost and not is_lost:
+            print(f"\nWith the warning ignored:\n{now:%H:%M} LOST {status.headline}")
+            is_lost = True
+        if heed_warning and (idle := alerts(status)):
+            say(f"{now:%H:%M} WARNING {status.headline}\n      {idle[0]}")
             quote = quote_around(PROGRAM, BBVA, FAIR, on=BAD_DAY)
             say(f"      Requoted {quote.bid} / {quote.ask} around {FAIR}.")
             exchange.quote(now, BBVA, quote)
@@ -137,5 +150,6 @@ def main(page):
 
 
 if __name__ == "__main__":
-    sys.stdout.reconfigure(errors="replace")  # for a console that lacks accents
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # for a console that lacks accents
     main(Path(sys.argv[1] if len(sys.argv) > 1 else "report.html"))

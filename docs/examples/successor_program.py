@@ -16,7 +16,8 @@ from meffrules import (
 )
 
 # Start from today's instruction and edit it, here or as a JSON file.
-definition = program_to_dict(STOCK_LP_2024) | {
+definition = program_to_dict(STOCK_LP_2024)
+definition |= {
     "reference": "INVENTED-01/2030",
     "effective_from": "2030-01-02",
     "expiry_count": 2,

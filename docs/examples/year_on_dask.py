@@ -16,6 +16,7 @@ from meffrules import (
     MEFF_CALENDAR,
     Quote,
     QuoteUpdate,
+    SpreadRule,
     evaluate_month,
     obligations,
     score_month,
@@ -30,11 +31,12 @@ def load_day(day):
     """Stands in for reading one day's records, as with quotes_from(read_parquet(...))."""
     rng, hours = random.Random(day.toordinal()), MEFF_CALENDAR.session(day)
     for obligation in obligations(PROGRAM, day):
+        assert isinstance(obligation.rule, SpreadRule)  # and not a market maker's band
         for hour in range(5):
             bid = Decimal("0.200")
             ask = bid + obligation.rule.max_spread * rng.choices([1, 2], [81, 19])[0]
             moment = hours.opens + timedelta(hours=hour)
-            yield QuoteUpdate(moment, obligation.contract, Quote(bid, 10, ask, 10))
+            yield QuoteUpdate(moment, obligation.label, Quote(bid, 10, ask, 10))
 
 
 def score_day(day):
@@ -52,7 +54,7 @@ def year_on_dask():
         ) as cluster,
         Client(cluster) as client,
     ):
-        sessions = client.gather(client.map(score_day, DAYS))
+        sessions = [future.result() for future in client.map(score_day, DAYS)]
     by_month = groupby(sessions, lambda session: session.day.month)
     return [evaluate_month(PROGRAM, month) for _, month in by_month]
 

@@ -1,6 +1,7 @@
 """Alerts on real months. July 2024 has 142,140 moments, of which a fifth is 28,428."""
 
 import json
+import runpy
 from datetime import date, timedelta
 
 import pytest
@@ -22,6 +23,7 @@ from tests.support import (
     BBVA,
     DAY,
     JULY,
+    ROOT,
     SIX,
     TEN,
     TIGHT,
@@ -58,6 +60,13 @@ def test_a_lost_group_keeps_the_alert_on():
     )
     early = monitor.status(LAST_CHANCE - HOUR)
     assert (early.at_risk(HOUR), early.at_risk(HOUR + MOMENT / 5)) == ((), ("Group 1",))
+
+
+def test_the_examples_alert_serves_a_dividend_program():
+    alerts = runpy.run_path(str(ROOT / "docs/examples/bad_day.py"))["alerts"]
+    monitor = watching(GROUP_2, DIVIDEND_LP_2020)
+    moments = (LAST_CHANCE + late for late in (-2 * HOUR, -MOMENT, HOUR))
+    assert [len(alerts(monitor.status(moment))) for moment in moments] == [0, 18, 18]
 
 
 def test_only_serves_a_member_who_pursues_one_group():

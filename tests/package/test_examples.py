@@ -41,6 +41,7 @@ def test_month_end(tmp_path):
 def test_bad_day(tmp_path):
     output = run("bad_day.py", tmp_path)
     assert re.search(r"Restarted.*WARNING Slack.*set by BBVA.*Requoted 9.50 / 9.53", output, re.S)
+    assert re.search("LOST Out of reach this month by .*, on BBVA", output)
     assert "Warning heeded:  Fulfilled" in output
     assert "Warning ignored: Not fulfilled" in output
     assert "BBVA fell short" in (tmp_path / "report.html").read_text()
