@@ -45,7 +45,7 @@ class Step:
 
 @frozen
 class Advice:
-    """Steps that lead to `book`, which earns. An empty book gives no price to start from.
+    """The steps that earn one more credit. With an empty book and no fair value there are none.
 
     Attributes:
         steps: What to do, in order.
@@ -86,7 +86,7 @@ class _Draft:
         self.steps.append(Step(side, lots, from_ticks(price, self._product), old))
 
     def gather(self, side: Side, size: int, limit: int) -> None:
-        """Bring `size` lots to `limit` or inside it: first those beyond it, then new ones."""
+        """Get `size` lots at `limit` or better. Move worse-priced lots first, and then add more."""
         ladder, sign = (self.bids, -1) if side is _BUY else (self.asks, 1)
         inside = [(price, lots) for price, lots in ladder if sign * price <= sign * limit]
         size -= sum(lots for _, lots in inside)
@@ -111,7 +111,7 @@ def advise(
 ) -> Advice | None:
     """How to earn one more credit, or None if the book earns all it can.
 
-    The anchor is `fair`, in ticks, and without it the bid.
+    The new quote goes around `fair`, which is in ticks. Without one, the bid stays where it can.
     """
     judge = judge_for(rule, product)
     outcome = judge.outcome(*book)
@@ -130,7 +130,7 @@ def advise(
 
 
 def _centre(draft: _Draft, judge: Judge, fair: Fraction, credits: int) -> None:
-    """Nothing is left on the wrong side of the fair value."""
+    """Requote around the fair value, leaving no bid above it and no ask below it."""
     ((bid, size),), ((ask, _),) = centred(judge, fair, credits)
     for side, ladder, limit, sign in ((_BUY, draft.bids, bid, 1), (_SELL, draft.asks, ask, -1)):
         for price, lots in ladder:
@@ -161,7 +161,7 @@ def _mend_band(draft: _Draft, judge: BandJudge) -> None:
         best_ask, lots = draft.asks[0]
         draft.show(_BUY, lots, _lowest(lambda bid: judge.highest_ask(bid) >= best_ask))
     best_bid, lots = draft.bids[0]
-    if judge.highest_ask(best_bid) == best_bid:  # so low that its band holds no other tick
+    if judge.highest_ask(best_bid) == best_bid:  # the bid is so low that no ask fits its band
         draft.show(_BUY, lots, _lowest(lambda bid: judge.highest_ask(bid) > bid), best_bid)
         best_bid = draft.bids[0][0]
     limit = judge.highest_ask(best_bid)

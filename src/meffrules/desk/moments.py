@@ -39,8 +39,8 @@ class Moment:
         reason: Why. It is `excused` or `outside-session` where the book did not matter.
         book: Every level that the member showed.
         rule: The rule in force, or None if the contract is not obliged.
-        deciding: The bid and the ask level that decided it: where the size is reached, or the band
-            ends.
+        deciding: The bid level and the ask level that decided the score: those at which the minimum
+            size is reached, or the last ones inside the band.
         windows: The Fast Markets and exclusions that were in force on it.
         notes: The explanation, in sentences.
     """
@@ -176,7 +176,7 @@ def _in_force(cover: Cover, contract: Contract, instant: int) -> tuple[Window, .
 def _unexcused(
     roster: Roster, obligation: Obligation, cover: Cover, declared: list[Window], instant: int
 ) -> tuple[Window, ...]:
-    """The exclusions on an obligation at an instant that are of kinds its program ignores."""
+    """The exclusions that cover an obligation at an instant, but that are not excused."""
     program = roster.program
     if not any(isinstance(window, Exclusion) for window in declared):
         return ()

@@ -46,7 +46,7 @@ _UPDATES = QuoteUpdate, OrderUpdate
 
 
 class MonitorState(NamedTuple):
-    """All that a monitor knows."""
+    """A monitor's whole state, for storing it."""
 
     program: Program
     day: date
@@ -62,7 +62,7 @@ class Monitor:
 
     `earlier` is the month's sessions before this one, which a monthly outlook needs. Their
     exclusions stay in force. Windows may come at any time: long after the fact, or for later days.
-    Share it between threads under a lock.
+    It is not thread-safe, so use a lock if threads share it.
 
     >>> nine = datetime(2024, 7, 1, 9, tzinfo=MADRID)
     >>> monitor = Monitor(STOCK_LP_2024, nine.date())
@@ -91,7 +91,7 @@ class Monitor:
         self._other_days: Standing | None = None
 
     def update(self, event: QuoteUpdate | OrderUpdate | FastMarket | Exclusion) -> None:
-        """Take one event. One that is refused leaves the monitor as it was."""
+        """Take one event. If it is refused, the monitor is left as it was."""
         if isinstance(event, _UPDATES):
             self._recorder.take((event,))
         elif isinstance(event, (FastMarket, Exclusion)):
@@ -174,7 +174,10 @@ class Monitor:
         )
 
     def close(self) -> SessionScore:
-        """The day's score, with each book standing to the close. A late window can still follow."""
+        """The day's score, if each book stays as it is until the close.
+
+        The monitor is not changed, so you can send a late window and call this again.
+        """
         return self._ledger.score(self._windows)
 
     def next_session(self) -> "Monitor":
@@ -312,7 +315,7 @@ def _read_only(program: Program, only: Iterable[str]) -> frozenset[str]:
 def _tallies_before(
     program: Program, day: date, earlier: tuple[SessionScore, ...] | None, calendar: Calendar
 ) -> dict[str, Tally] | None:
-    """What earlier days add to a verdict on today, or None if that is unknown."""
+    """The earlier days' tallies that count toward today's verdicts, or None if they are missing."""
     for session in earlier or ():
         if not day.replace(day=1) <= session.day < day:
             raise InputError(f"{session.day} is not earlier in the month than {day}; leave it out")

@@ -71,14 +71,14 @@ class Plan:
         program: The program.
         sessions_left: How many sessions remain.
         outlooks: One for each verdict.
-        prospect: The whole month's, in a program with a single verdict.
+        prospect: The whole month's prospect in the stock program, and None in the others.
         underlyings_lacking: How many must be added or mended for the month to pass at this pace, in
             a program with electives.
-        projected_average: The daily average at the month's end, if each possible observation earns
-            as it has so far.
+        projected_average: The daily average at the month's end, if each underlying goes on earning
+            as much for each possible observation as it has so far.
         tiers: One for each fee tier.
         without_pace: The underlyings that were excused throughout so far. They are projected to
-            earn nothing, so a plan names them where it needs them.
+            earn nothing, so a tier that needs them lists them as ones to add.
     """
 
     program: Program
@@ -163,9 +163,9 @@ def plan_month(
 ) -> Plan:
     """Plan the rest of a provisional month.
 
-    For savings, give the `trades` expected in all of it and a `tariff`. A `volume` of contracts
-    will do instead, but knows nothing of a minimum or a maximum per transaction. Exclusions on the
-    days left count, whether the month was scored with them or they are passed here.
+    For savings, give a `tariff` and the whole month's expected `trades`. You can give a `volume` of
+    contracts instead, but the savings then ignore the minimum and maximum per transaction.
+    Exclusions on the days left count, whether the month was scored with them or you pass them here.
 
     >>> month = score_month(STOCK_LP_2024, 2024, 7, [], through=date(2024, 7, 1))
     >>> plan_month(month).tiers[0].at_maximum
@@ -221,7 +221,7 @@ def _savings(
     tariff: Tariffs | None,
     trades: Iterable[Trade] | None,
 ) -> Callable[[Decimal], Decimal | None]:
-    """What a fee per contract would save."""
+    """A function that gives the euros that a tier's fee would save, or None if that is unknown."""
     if trades is None:
         if tariff is not None and volume is None:
             raise InputError("a saving on the tariff needs a volume; pass `trades` or `volume` too")

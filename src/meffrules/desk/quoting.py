@@ -35,9 +35,9 @@ def quote_around(
 ) -> Quote[Decimal | Any]:
     """The widest, smallest quote that earns `credits`, by default the most, around a fair value.
 
-    It is as nearly centred as the tick allows, and the lower of two that are equally so. The bid is
-    never above `fair`, nor the ask below it. Under a band the ask is at the band's edge, and one
-    lot a side is enough.
+    It is centred as nearly as the tick allows. If two are equally near, it is the lower one. The
+    bid is never above `fair`, nor the ask below it. Under a band the ask is at the band's edge, and
+    one lot a side is enough.
 
     >>> quote_around(STOCK_LP_2024, "FBBVU4P", "9.513", on=date(2024, 7, 1))
     Quote(bid=Decimal('9.50'), bid_size=25, ask=Decimal('9.53'), ask_size=25)
@@ -60,7 +60,7 @@ def quote_around(
 
 
 def fair_in_ticks(fair: Number | Fraction, product: Product) -> Fraction:
-    """It may lie between ticks. A float that all but equals a tick is on it."""
+    """A fair value in ticks, which need not be whole. Float noise around a tick is dropped."""
     exact = fair if isinstance(fair, Fraction) else Fraction(read_amount(fair, "fair"))
     if exact > MAX_NUMBER:
         raise InputError(f"fair {show(fair)} is too large; pass at most {MAX_NUMBER:,}")
@@ -75,7 +75,7 @@ def fair_in_ticks(fair: Number | Fraction, product: Product) -> Fraction:
 
 
 def centred(judge: Judge, fair: Fraction, credits: int) -> TickBook:
-    """Prices are in ticks, and the bid is one tick at least."""
+    """The widest book around `fair` that earns `credits`. Its bid is never under one tick."""
     if isinstance(judge, BandJudge):
         return _centred_in_band(judge, fair)
     spread = judge.tightest if credits > 1 else judge.widest
@@ -84,7 +84,7 @@ def centred(judge: Judge, fair: Fraction, credits: int) -> TickBook:
 
 
 def _centred_in_band(judge: BandJudge, fair: Fraction) -> TickBook:
-    """A higher bid allows a higher ask, so the best is where their middle passes the fair value."""
+    """Pair each bid with the highest ask in its band, and find the pair centred nearest `fair`."""
     bids = range(1, floor(fair) + 1)
     past = bisect_left(bids, ceil(2 * fair), key=lambda bid: bid + judge.highest_ask(bid))
     books = [

@@ -20,17 +20,17 @@ from meffrules.scoring.variants import OF_OBSERVATIONS, changed_outcomes
 
 @frozen(repr=False)
 class ReadingEffect:
-    """The month with one reading switched: on if the program lacks it, off if it has it.
+    """The month with one reading turned on if it was off, or off if it was on.
 
-    A change is None when it cannot be told without the input that `needs` names.
+    `changes_verdict` and `changes_fee` are None when more input is needed to know.
 
     Attributes:
         reading: The reading that was switched.
-        month: The month as it would be, or None if that cannot be told.
+        month: The month as it would be, or None if more input is needed.
         fees: Its statement, if trades and a tariff were given.
         changes_verdict: Whether any verdict differs.
         changes_fee: Whether the tier, the discount or the total differs.
-        needs: The argument that would settle what is None.
+        needs: The argument to pass for the missing answer, if one is missing.
     """
 
     reading: Reading
@@ -64,7 +64,7 @@ def compare_readings(
     """The effect of each reading that bears on the month.
 
     A reading about exclusions, adjusted series or a group's shares is listed only if the month has
-    something for it to change. Where the sessions cannot tell, the effect `needs` the month's
+    something for it to change. If the sessions lack the data for a reading, pass the month's
     `updates` again, as a list or a table. With `trades` and a `tariff`, fees are compared in euros.
 
     >>> print(*compare_readings(score_month(STOCK_LP_2024, 2024, 7, [])), sep="; ")
@@ -99,6 +99,7 @@ def compare_readings(
 
 
 def _bears(month: MonthResult, reading: Reading) -> bool:
+    """Whether a reading is worth listing: it is in use, or the month has something it affects."""
     if reading in month.program.readings:
         return True
     if reading is Reading.DISCOUNT_PER_UNDERLYING:
@@ -110,7 +111,10 @@ def _bears(month: MonthResult, reading: Reading) -> bool:
 
 
 def _untold(month: MonthResult, reading: Reading) -> ReadingEffect:
-    """Doubling the improved spread adds credits but never presence, and pooling adds no fee."""
+    """What is known of a reading that could not be tried.
+
+    Doubling the improved spread cannot change a verdict, and a program with no benefit has no fee.
+    """
     only_credits = reading is Reading.FAST_MARKET_DOUBLES_IMPROVED
     verdict = False if only_credits else None
     has_no_fee = not month.tier if only_credits else not month.program.benefit

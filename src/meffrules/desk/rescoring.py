@@ -34,12 +34,13 @@ def what_if(
     extra_lots: int = 0,
     add: Iterable[str] = (),
 ) -> MonthResult:
-    """The month that its own `updates` would have made, had the desk quoted otherwise.
+    """Score a month's `updates` again, as if the desk had quoted tighter, larger or more shares.
 
     At every observation the asks come down by `ticks_tighter`, but stay a tick or more above the
     best bid, and the best price on each side gets `extra_lots`. A side that was absent stays so.
     The underlyings in `add` are quoted all day at the maximum spread, or as they were if that was
-    better. Pass the result to `compute_fees` for what it would have paid.
+    better. A FIX log's windows are added to the month's. Pass the result to `compute_fees` for what
+    it would have paid.
 
     >>> nine = datetime(2024, 7, 1, 9, tzinfo=MADRID)
     >>> updates = [QuoteUpdate(nine, "FBBVU4P", Quote("9.50", 25, "9.56", 25))]
@@ -69,7 +70,10 @@ def what_if(
 
 
 def recorder_for(month: MonthResult, program: Program, judge: Any = CaseJudge) -> MonthRecorder:
-    """It also takes the updates of days on which only the member's other programs were in force."""
+    """A recorder to score the month again. It accepts updates of every trading day in the month.
+
+    They may include days on which only the member's other programs were in force.
+    """
     first = date(month.year, month.month, 1)
     days = month.calendar.trading_days(first, first + timedelta(days=31))
     through = max(month.days_left[0] - timedelta(days=1), first) if month.days_left else None
@@ -80,6 +84,7 @@ def recorder_for(month: MonthResult, program: Program, judge: Any = CaseJudge) -
 
 
 def rescored(month: MonthResult, recorder: MonthRecorder, updates: Updates) -> MonthResult:
+    """Feed the updates to the recorder, and check that they are as many as the month had."""
     if month.is_supposed:
         raise InputError(
             "the month came from what_if, so its updates would not give it again; pass the real "

@@ -24,7 +24,7 @@ from meffrules.scoring.tallies import Tally, tally_columns
 
 @frozen
 class ObligationStatus:
-    """One obligation now. `score` and `advice` are for the best of its series, `contract`.
+    """One obligation now. If it has several series, `score` and `advice` are for the best one.
 
     Attributes:
         obligation: What is asked.
@@ -70,7 +70,7 @@ class Status:
         at: The moment, on Madrid's clock.
         obligations: One status for each obligation.
         outlooks: One for each verdict.
-        prospect: The whole month's, in a program with a single verdict.
+        prospect: The whole month's prospect in the stock program, and None in the others.
         warnings: What the monitor had to assume, and any roll that is due or was missed.
     """
 
@@ -119,7 +119,7 @@ class Status:
         return self._alerts.slack.underlyings if self._alerts else ()
 
     def obligation(self, contract: ContractLike) -> ObligationStatus:
-        """The status of the obligation that a contract serves, or of an underlying's only one."""
+        """One obligation's status, by contract, or by underlying if that has just one expiry."""
         obliged = [status.obligation for status in self.obligations]
         return self.obligations[obliged.index(obligation_named(contract, self.program, obliged))]
 

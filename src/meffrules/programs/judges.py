@@ -1,7 +1,7 @@
 """The quote rules at work on ticks. Every path through the library is judged here.
 
-A judge measures a book, as two ladders or two `Depth`s, and then decides. The deciding is plain
-arithmetic, so it serves one observation or an array of them.
+A judge measures a book, given as two ladders or two `Depth`s, and then decides its outcome. Each
+`_decide` uses arithmetic and no `if`, so that it works on one observation or on an array of them.
 """
 
 from functools import lru_cache
@@ -34,7 +34,7 @@ def price_at_depth(ladder: Ladder, size: int) -> int | None:
 
 
 def misshapen(has_bids: Any, has_asks: Any) -> Any:
-    """The outcome of a book that has no bid below an ask."""
+    """The outcome of an empty, one-sided or crossed book."""
     return (
         NO_QUOTE
         + (has_bids | has_asks) * (ONE_SIDED - NO_QUOTE)
@@ -61,7 +61,7 @@ class SpreadJudge:
     def outcome(self, bids: Ladder, asks: Ladder) -> int:
         if not bids or not asks or bids[0][0] >= asks[0][0]:
             return _MISSHAPEN[not bids][not asks]
-        size = self.size  # The best level usually has it, and a call saved here is felt.
+        size = self.size  # The best level usually has the size, which saves a call on a hot path.
         bid = bids[0][0] if bids[0][1] >= size else price_at_depth(bids, size)
         ask = asks[0][0] if asks[0][1] >= size else price_at_depth(asks, size)
         if bid is None or ask is None:
@@ -114,7 +114,7 @@ class BandJudge:
         return buying, selling
 
     def least_beside(self, volume: int) -> int:
-        """The smallest volume that is comparable with this one."""
+        """The smallest volume on the other side that would balance this one."""
         part, whole = self._balance
         return divide_up(volume * part, whole)
 
@@ -139,7 +139,7 @@ Judge: TypeAlias = SpreadJudge | BandJudge
 
 
 def deciding_levels(judge: Judge, book: TickBook) -> list[tuple[int, int] | None]:
-    """On each side, the level where the size is reached, or else the last that counts."""
+    """On each side, the level at which the size is reached, or the last one inside the band."""
     bids, asks = book
     if not bids or not asks or bids[0][0] >= asks[0][0]:
         return [side[0] if bids and asks else None for side in book]

@@ -215,7 +215,7 @@ def switched(program: Program, *readings: Reading) -> Program:
 
 
 def _index(rows: tuple[Row, ...]) -> dict[str, Row]:
-    """Rows by every name they go by. A row's own root and name beat those from Annex 1."""
+    """Rows by every name they go by. If names clash, the program's own win over Annex 1's."""
     index: dict[str, Row] = {}
     for row in rows:
         if share := UNDERLYINGS.get(row.name):

@@ -33,7 +33,7 @@ class Reason(StrEnum):
     CLEARED_BY_QUOTE = "cleared-by-quote"
 
 
-# An observation's outcome is held as its place in this tuple, so the better of two is the larger.
+# An observation's outcome is stored as its index in this tuple, so a better outcome is larger.
 OUTCOMES = tuple(Reason)[:9]
 NO_QUOTE, ONE_SIDED, CROSSED, TOO_SMALL, TOO_WIDE, UNBALANCED, SHORT, MET, EXCUSED = range(9)
 

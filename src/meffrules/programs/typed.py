@@ -1,6 +1,7 @@
 """What a type checker can know of the stock program. These classes never have instances.
 
-Each is used beside `Any`, so that a variable which holds one may still be given any other.
+Each is used in a union with `Any`, so that a variable which holds the stock program can still be
+assigned another program.
 """
 
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""What the scorer takes besides single updates: checked rows, with no object for each."""
+"""What the scorer takes as input. Tables hand over checked rows, to save an object per update."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
@@ -29,10 +29,10 @@ class Log(Protocol):
 
 Updates: TypeAlias = Log | Iterable[Update | Window | Log | Iterable[Update | Window]]
 
-# Each starts with the contract's code and the instant.
 QuoteRow: TypeAlias = tuple[str, int, TickBook]
+"""The contract's code, the instant and the book."""
 OrderRow: TypeAlias = tuple[str, int, Hashable, Side | None, int | None, int, bool]
-"""Then the id, the side, the ticks, the size, and whether the account is the member's own."""
+"""The code, the instant, the id, the side, the ticks, the size, and whether it is own-account."""
 
 
 class Rows(NamedTuple):
@@ -47,7 +47,7 @@ class Rows(NamedTuple):
 
 
 class Measured(NamedTuple):
-    """All that a run leaves behind."""
+    """A run's cases, the book that it ends with, and counts of the updates that did not score."""
 
     cases: bytes
     quoted: TickBook
@@ -71,11 +71,14 @@ class Run(ABC):
 
     @abstractmethod
     def measured(self, instants: range, close: int, judge: CaseJudge) -> Measured | None:
-        """The cases at `instants`, from an empty book. None asks for the rows to be replayed."""
+        """Judge the book at each of `instants`, starting from an empty one.
+
+        None means that this cannot be done in bulk, so the caller must take the rows one by one.
+        """
 
 
 class LeftOut(NamedTuple):
-    """Rows that gave no update. They count on the day of `instant`, their table's first."""
+    """Rows that gave no update. They are listed on the day of their table's first `instant`."""
 
     unscored: tuple[Unscored, ...]
     instant: int | None
@@ -85,7 +88,7 @@ Part: TypeAlias = Rows | Run | LeftOut
 
 
 class Batch(ABC):
-    """Updates that iterate as objects, and that the scorer takes in parts."""
+    """A table's updates. Users iterate them as objects, and the scorer takes the faster `parts`."""
 
     @abstractmethod
     def __iter__(self) -> Iterator[Any]: ...

@@ -1,6 +1,7 @@
-"""A case: one byte with a book's outcome under both the normal and the Fast Market rule.
+"""A case is one byte that holds two outcomes of a book at one observation.
 
-Keeping both lets a Fast Market be declared after the fact.
+The low four bits are its outcome under the normal rule, and the high four under the Fast Market
+rule. Keeping both lets a Fast Market be declared after the fact.
 """
 
 from typing import Any
@@ -24,7 +25,8 @@ class CaseJudge:
         self._normal = judge_for(obligation.rule, obligation.product)
         self._fast = judge_for(obligation.fast_market_rule, obligation.product)
         self.fits_arrays = self._normal.fits_arrays
-        # What Fast Market cannot change. A wider band can unbalance a book that met the rule.
+        # The outcomes that are the same in Fast Market, so need no second look. Under a band, MET
+        # is not one of them: a wider band takes in more volume, which can unbalance the book.
         self._settled = {*range(CROSSED + 1), *[MET] * isinstance(self._normal, SpreadJudge)}
 
     def of_quote(self, book: TickBook) -> int:
@@ -41,21 +43,21 @@ class CaseJudge:
         return case
 
     def two_sided(self, bids: Depth, asks: Depth) -> Any:
-        """The case of a book whose best bid is below its best ask, or an array of them."""
+        """The case of a book whose best bid is below its best ask. It also works on arrays."""
         normal, fast = self._normal, self._fast
         return normal.outcome_at_depth(bids, asks) | fast.outcome_at_depth(bids, asks) << 4
 
 
 def misshapen_case(buying: Any, selling: Any) -> Any:
-    """The case of any other book, from the volume on each side."""
+    """The case of an empty, one-sided or crossed book, given the volume on each side."""
     return misshapen(buying > 0, selling > 0) * _UNDER_BOTH
 
 
 def outcomes_of(cases: bytearray, eased: bytearray) -> bytearray:
-    """Each case's outcome: Fast Market's where the mask `eased` has 0xF, and else the normal."""
+    """Pick each case's Fast Market outcome where `eased` has 0xF, and its normal one elsewhere."""
     normal = cases.translate(_NORMAL_OUTCOME)
     if not eased:
         return normal
-    # As one long number, all the observations are masked at once.
+    # Read the bytes as one long number, so that one `&` masks every observation.
     usual, fast = int.from_bytes(normal), int.from_bytes(cases) >> 4
     return bytearray((usual ^ (usual ^ fast) & int.from_bytes(eased)).to_bytes(len(cases)))

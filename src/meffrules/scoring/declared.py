@@ -30,7 +30,7 @@ def touches(window: Window, span: range) -> bool:
 
 
 def observed(window: Window, grid: range, until: int | None = None) -> slice:
-    """The observations in a window. One with no end is taken to stop at `until`."""
+    """The observations in a window. If the window has no end, it is taken to stop at `until`."""
     stop = until if window.end is None and until is not None else window.span.stop
     start = observations_before(grid, window.span.start)
     return slice(start, max(start, observations_before(grid, stop)))
@@ -57,7 +57,7 @@ def in_order(windows: Iterable[Window]) -> list[Window]:
 
 
 def _identity(program: Program, window: Window) -> Hashable:
-    """What a window with no end yet shares with the one that ends it."""
+    """A key that matches a window sent with no end to the same window sent later with its end."""
     name = window.underlying
     row = program.find_row(name) if name else None
     underlying = fold(row.name if row else name or "")
@@ -83,7 +83,7 @@ class Cover:
         self.fast_markets: list[FastMarket] = []
         self.exclusions: list[Exclusion] = []
         self.suspensions: list[Exclusion] = []
-        """Exclusions on an adjusted series. They stop its credits, and excuse nothing."""
+        """Exclusions on an adjusted series. They stop that series earning, but excuse nothing."""
         self._grid, self._eased, self._eased_until = grid, bytearray(), 0
         self._unended: list[FastMarket] = []
 
@@ -97,7 +97,7 @@ class Cover:
             fill(self._eased, observed(window, self._grid), 0xF)
 
     def eased(self, until: int) -> bytearray:
-        """A mask with 0xF at each observation in a Fast Market, or nothing if there is none."""
+        """A mask with 0xF at each observation in a Fast Market. It is empty if there is none."""
         mask = self._eased.copy()
         for window in self._unended:
             fill(mask, observed(window, self._grid, until), 0xF)
@@ -127,7 +127,11 @@ class Cover:
 
 
 class Declared:
-    """A session's windows, sorted out. A repeat is the same window; an end replaces no end."""
+    """A session's windows, filed under the obligations that they cover.
+
+    A window that is sent twice counts once. If it is sent both with and without an end, in either
+    order, the one with the end is kept.
+    """
 
     def __init__(self, roster: Roster, windows: Iterable[Window] = ()) -> None:
         self._roster = roster
@@ -162,6 +166,7 @@ class Declared:
         self._notes[window] = list(self._file(window))
 
     def _file(self, window: Window) -> Iterator[Unscored]:
+        """Add a window to each cover that it bears on, and yield why if it does not count."""
         for found in self._covered(window):
             if isinstance(found, Mismatch):
                 yield unscored_window(window, found)
@@ -171,7 +176,9 @@ class Declared:
                 self.covers[found].exclusions.append(window)
             else:
                 self.covers[found].suspensions.append(window)
-                cause = f"the series earns nothing meanwhile, but only one on {found.label} excuses"
+                cause = (
+                    f"this series earns nothing meanwhile; to excuse the time, name {found.label}"
+                )
                 yield unscored_window(window, Mismatch(Reason.NOT_EXCUSED, cause))
 
     def _covered(self, window: Window) -> Iterator[Obligation | Mismatch]:

@@ -77,7 +77,10 @@ def _read_prices(prices: object) -> Iterator[_Print]:
 
 
 class _Range:
-    """One contract's high and low over a sliding window, each at the front of its queue."""
+    """One contract's high and low price over a sliding window.
+
+    Each queue keeps only the prices that could yet be the high, or the low, with the current first.
+    """
 
     def __init__(self, trigger: FastMarketTrigger) -> None:
         self._move, self._lookback = trigger.move, _length(trigger.lookback)

@@ -82,7 +82,10 @@ def score_month(
 
 
 class MonthRecorder(Recorder):
-    """A month whose updates are still coming. Those of `idle_days` are taken and not scored."""
+    """Records a month's updates as they come.
+
+    On `idle_days` the program is not in force, so their updates are accepted but not scored.
+    """
 
     def __init__(
         self,
@@ -195,8 +198,10 @@ def _check_sessions(
     seen: set[date] = set()
     for session in sessions:
         day = session.day
-        # A program's last day is learnt only when its successor comes, and changes no score.
-        if session.program != program and _unended(session.program) != _unended(program):
+        # Ignore `effective_until`. It is set only once a successor is known, and changes no score.
+        if session.program != program and _without_last_day(session.program) != _without_last_day(
+            program
+        ):
             from meffrules.programs.comparison import compare_programs  # kept out of start-up
 
             changes = some(compare_programs(session.program, program), 2) or "the order of rows"
@@ -222,5 +227,5 @@ def _check_sessions(
         )
 
 
-def _unended(program: Program) -> Program:
+def _without_last_day(program: Program) -> Program:
     return evolve(program, effective_until=None)

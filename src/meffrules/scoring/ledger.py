@@ -42,7 +42,7 @@ class Ledger:
         return track
 
     def suppose(self, obligation: Obligation, contract: Contract, book: TickBook) -> None:
-        """Let a book stand all day beside whatever the member showed."""
+        """For `what_if`: add an imagined series that shows this book all day."""
         opens = self.roster.hours.grid.start
         track = Track(contract, self.roster, opens, CaseJudge)
         track.take_quote(opens, book)
@@ -59,9 +59,9 @@ class Ledger:
     def timeline(
         self, obligation: Obligation, cover: Cover, until: int, *, standard_only: bool = False
     ) -> Timeline:
-        """The session if nothing is earned from the instant `until` on.
+        """An obligation's outcomes, as if nothing were shown from the instant `until` on.
 
-        A window with no end is taken to stop there too.
+        A window with no end is taken to stop at `until` too.
         """
         grid = self.roster.hours.grid
         outcomes = bytearray([NO_QUOTE]) * len(grid)

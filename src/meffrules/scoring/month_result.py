@@ -40,7 +40,7 @@ _ANSWERED_BY = {
 
 
 class _NotInThisProgramError(InputError, AttributeError):
-    """Also an AttributeError, so that `hasattr` and debuggers can look at any month."""
+    """It is an AttributeError too, so that `hasattr` and debuggers work on every kind of month."""
 
 
 @frozen(repr=False)
@@ -55,7 +55,7 @@ class MonthResult:
         days_left: The sessions still to come.
         unscored: The inputs that did not count.
         calendar: The calendar that it was scored on.
-        exclusions_ahead: Those already declared for the days left.
+        exclusions_ahead: The exclusions already declared for the days left.
 
     Internal, and not promised: `pooled`, `is_supposed`, `tallies`, `assessment`.
     """
@@ -285,6 +285,7 @@ def _lowered_by_half_days(month: MonthResult) -> list[str]:
 
 
 def month_caveats(month: MonthResult) -> list[str]:
+    """The notes at the foot of a printed month."""
     return caveats(month.sessions) + month.other_readings().caveats()
 
 

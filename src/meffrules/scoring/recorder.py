@@ -65,7 +65,7 @@ class Recorder:
                 self._take_many(item)
 
     def open_track(self, code: str, instant: int) -> Track:
-        """Start a contract's day."""
+        """Start following a contract on the day of this instant."""
         ledger = self._ledger_at(code, instant)
         if yesterday := self._tracks.get(code):
             yesterday.release_orders()
@@ -111,6 +111,7 @@ class Recorder:
 
 
 def _reporting(items: Iterable[object], progress: Callable[[int], object]) -> Iterator[object]:
+    """Pass the items on, and tell `progress` now and then how many updates they held."""
     unreported = 0
     for item in items:
         yield item

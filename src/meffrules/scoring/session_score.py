@@ -35,8 +35,8 @@ class SessionScore:
         timelines: One for each obligation.
         update_count: How many updates came, scored or not.
         unscored: The inputs that did not count.
-        fast_markets: Those declared for the day.
-        exclusions: Those declared for the day, excused or not.
+        fast_markets: The Fast Markets declared for the day.
+        exclusions: The exclusions declared for the day, excused or not.
 
     Internal, and not promised: `variants`, `missed_rolls`, `has_adjusted_series` (None where an
     earlier release did not store it), `tallies`.

@@ -7,7 +7,7 @@ from meffrules.programs.rows import Row
 
 
 def rows_to_show(program: Program, quoted: Container[str]) -> list[Row]:
-    """All but the electives that were never quoted. `quoted` holds underlyings."""
+    """Every row, except the electives whose underlying is not in `quoted`."""
     rows = program.underlyings
     has_electives = any(row.mandatory for row in rows)
     return [row for row in rows if row.mandatory or row.underlying in quoted or not has_electives]

@@ -84,11 +84,11 @@ class Timeline(Value):
 
     @property
     def was_quoted(self) -> bool:
-        """Whether any observation that counted found a price."""
+        """Whether any observation that was not excused found a price."""
         return bool(self.outcomes.lstrip(bytes([NO_QUOTE, EXCUSED])))
 
     def runs(self) -> Iterator[tuple[Reason, int, int]]:
-        """Each stretch of like observations: the reason, its first index, and one past its last."""
+        """Each stretch with one outcome: its reason, its first index, and one past its last."""
         return runs_of(self.outcomes)
 
 

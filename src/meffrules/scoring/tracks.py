@@ -1,4 +1,4 @@
-"""One contract through one session. A track keeps a case for each observation that is past."""
+"""A track follows one contract's book through a session, and judges each observation it passes."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import NamedTuple
@@ -33,7 +33,7 @@ def backwards(contract: Contract, instant: int, last: int) -> InputError:
 
 
 class TrackState(NamedTuple):
-    """All that a track knows."""
+    """A track's whole state, for storing a monitor."""
 
     contract: Contract
     first: int
@@ -46,7 +46,7 @@ class TrackState(NamedTuple):
 
 
 class Track:
-    """Each `take_` method returns False, having changed nothing, for an update of a later day."""
+    """If an update is of a later day, each `take_` method changes nothing and returns False."""
 
     __slots__ = (
         "_cases",
@@ -78,7 +78,7 @@ class Track:
         self.serves = roster.locate(contract)
         self.last, self.count = first, 0
         self.stands_in_for: list[Obligation] = []
-        """For a wrong expiry, the right ones. Its book is followed, to tell of a missed roll."""
+        """If the expiry is wrong, the obligations on its underlying, to detect a missed roll."""
         if is_wrong_expiry(self.serves):
             self.stands_in_for = roster.on_same_underlying(contract)
         judged_as = [self.serves] if isinstance(self.serves, Obligation) else self.stands_in_for
@@ -86,8 +86,8 @@ class Track:
         self._grid = roster.hours.grid
         self._close, self._day_end = self._grid.stop, day_span(roster.hours.day).stop
         self._cases = bytearray()
-        self._unseen = self._grid.start  # the first observation that has no case yet
-        self._due = _ALWAYS_DUE  # until when an update needs no observation to be judged first
+        self._unseen = self._grid.start  # the instant of the next observation to judge
+        self._due = _ALWAYS_DUE  # an update after this instant must go through `_advance` first
         self._quoted = EMPTY_BOOK
         self._orders: OrderBook | None = None
         self._notes = dict.fromkeys(NOTES, 0)
@@ -108,7 +108,7 @@ class Track:
     def take_order(
         self, instant: int, order_id: Hashable, side: Side | None, ticks: int, size: int, own: bool
     ) -> bool:
-        """An order that is refused leaves no trace."""
+        """If the order is refused, the track is left as it was."""
         orders = self._orders
         if orders is not None and len(orders.live) >= MAX_LIVE_ORDERS and size and own:
             self._require_room(instant, order_id, orders)
@@ -121,7 +121,7 @@ class Track:
         if orders is None:
             orders = self._orders = OrderBook(self._quoted)
         if not own:
-            orders.apply(order_id, side, ticks, 0)  # it may have been the member's until now
+            orders.apply(order_id, side, ticks, 0)  # remove it, in case it was own until now
             self._notes[Reason.CLIENT_ACCOUNT] += 1
         elif not orders.apply(order_id, side, ticks, size):
             self._notes[Reason.UNKNOWN_ORDER] += 1
@@ -147,7 +147,7 @@ class Track:
         return self._cases.ljust(len(self._grid), _BYTES[case])
 
     def release_orders(self) -> None:
-        """The day is over for this contract, so its book no longer needs order ids."""
+        """Free the memory of the order ids, once the contract's day is over."""
         self._quoted, self._orders = self.book, None
 
     def unscored(self) -> Iterator[Unscored]:
@@ -167,13 +167,13 @@ class Track:
         if self.stands_in_for and not state.cases:  # format 1 did not follow a wrong expiry
             state = state._replace(cases=bytes(due))
         if len(state.cases) != due or not state.first <= state.last < self._day_end:
-            raise InputError(f"its observations do not end at its last update, the {due:,}th")
+            raise InputError(f"it should hold the {due:,} observations before its last update")
         self.last, self.count = state.last, state.updates
         self._notes |= state.notes
-        self._stand(state.cases, state.quoted, state.live)
+        self._skip_ahead(state.cases, state.quoted, state.live)
 
     def _advance(self, instant: int) -> bool:
-        """Make ready for an update: the observations before it saw the book as it stands."""
+        """Judge the book as it stands for every observation before an update at `instant`."""
         if instant < self.last:
             raise backwards(self.contract, instant, self.last)
         if instant >= self._day_end:
@@ -215,7 +215,7 @@ class Track:
             )
 
     def _measure(self, run: Run, judge: CaseJudge) -> bool:
-        """Take a run in bulk, if nothing in the book bears on it."""
+        """Try to take a run in bulk. A run of orders can be taken so only on an empty book."""
         if not judge.fits_arrays or (run.of_orders and any(self.book)):
             return False
         start, stop = (observations_before(self._grid, at) for at in (run.first, run.last))
@@ -224,13 +224,14 @@ class Track:
             return False
         before = _BYTES[self._case(judge)] * (start - len(self._cases))
         self._clear_orders(run.first)
-        self._stand(before + found.cases, found.quoted, found.live)
+        self._skip_ahead(before + found.cases, found.quoted, found.live)
         self._notes[Reason.OUTSIDE_SESSION] += found.after_close
         self._notes[Reason.CLIENT_ACCOUNT] += found.client_orders
         self._notes[Reason.UNKNOWN_ORDER] += found.unknown_orders
         return True
 
-    def _stand(self, cases: bytes, quoted: TickBook, live: Sequence[LiveOrder]) -> None:
+    def _skip_ahead(self, cases: bytes, quoted: TickBook, live: Sequence[LiveOrder]) -> None:
+        """Append cases that were judged elsewhere, and take on the book that they ended with."""
         self._cases += cases
         self._unseen += len(cases) * OBSERVATION_INTERVAL
         self._quoted = quoted

@@ -75,7 +75,7 @@ def _session(
     variants: Any = None,
     **rest: Any,
 ) -> SessionScore:
-    """The stored expiries stand, so a score opens whole whatever calendar it was made on."""
+    """Build a score. It uses the stored expiries, so it needs no calendar to open."""
     expiries = sorted({stored.expiry for stored in timelines})
     obliged = obligations_on(program, expiries) if len(expiries) == program.expiry_count else ()
     if not obliged or len(timelines) != len(obliged):
