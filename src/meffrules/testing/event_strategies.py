@@ -7,6 +7,7 @@ from decimal import Decimal
 from attrs import evolve
 from hypothesis import strategies as st
 
+from meffrules._base.checks import read_optional_day
 from meffrules._base.errors import InputError
 from meffrules._base.exact import shifted
 from meffrules.calendar.instants import to_instant
@@ -50,6 +51,7 @@ def obliged(program: Program, day: date) -> list[Future]:
 def program_and_day(
     draw: st.DrawFn, program: Program | None, day: date | None
 ) -> tuple[Program, date]:
+    day = read_optional_day(day, "day")
     if program is None:
         program = draw(programs())
         if day and not in_force(program, day):
