@@ -1,8 +1,10 @@
 """How matching grows with a statement: python -m tests.benchmarks.charges [largest size]
 
-Each form of statement is checked at a size and at a tenth of it. Linear growth is 10x.
+Each form of statement is checked at a size and at a tenth of it. Linear growth is 10x. Python's
+garbage collector costs more for each object as the heap grows, so it is also timed without that.
 """
 
+import gc
 import random
 import sys
 from datetime import date, datetime, time, timedelta
@@ -62,8 +64,10 @@ def seconds(count, days, codes, most_lots, with_ids):
 if __name__ == "__main__":
     size = int(sys.argv[1]) if sys.argv[1:] else 1_000_000
     for name, form in FORMS.items():
-        (_, small), (pricing, large) = seconds(size // 10, *form), seconds(size, *form)
-        print(
-            f"{name:<40}{large:6.1f} s /{small:5.2f} s = {large / small:5.1f}x for 10x the charges;"
-            f" {large / pricing:.1f}x pricing alone"
-        )
+        for collector, switch in (("on", gc.enable), ("off", gc.disable)):
+            switch()
+            (_, small), (pricing, large) = seconds(size // 10, *form), seconds(size, *form)
+            print(
+                f"{name:<38} collector {collector:<3}{large:6.1f} s /{small:5.2f} s = "
+                f"{large / small:4.1f}x for 10x the charges; {large / pricing:.1f}x pricing alone"
+            )

@@ -19,6 +19,7 @@ from meffrules import (
     FastMarket,
     Monitor,
     QuoteUpdate,
+    ReportedCredits,
     Tariff,
     Trade,
     compute_fees,
@@ -31,6 +32,7 @@ from meffrules import (
     score_month,
     trades_from,
 )
+from meffrules.market.charges import Charge
 from tests.fix.test_fix import LOG, report, status
 from tests.intake.desks import resting, traded
 from tests.support import (
@@ -69,6 +71,27 @@ def test_one_pass_and_one_invoice():
     assert member.unscored == () == sum((month.unscored for month in member.months), ())
     assert str(member).count("Fees on 5 trades: 54.00 EUR") == 1
     assert len(member.rows()) == 8 + 47 + 8 + 6
+
+
+def test_charges_are_checked_in_the_same_call():
+    records = [july_updates(STOCK_LP_2024, each(TEN)), Trade(NOON, BBVA, 100, trade_id="E1")]
+    charges = [Charge(DAY, BBVA, 100, 15, "E1")]
+    member = score_member([STOCK_LP_2024], 2024, 7, records, tariff=TARIFF, charges=iter(charges))
+    assert (len(member.fees.lines), member.fees.to_claim) == (1, 6)
+    assert str(member).startswith("2024-07: 1 of 1 program passed. There is 6.00 EUR to claim.\n")
+
+
+def test_a_workbook_has_each_verdict_and_each_day():
+    updates = july_updates(STOCK_LP_2024, each(TEN) | {"IBE": 3090}, days=JULY[:2])
+    member = score_member([STOCK_LP_2024, DIVIDEND_LP_2020], 2024, 7, updates, through=JULY[1])
+    verdicts = pd.DataFrame(member.verdict_rows(spreadsheet=True)).set_index("subject")
+    columns = ["program", "threshold", "mandatory", "passed", "presence"]
+    assert list(verdicts.loc["Iberdrola", columns]) == [STOCK_LP_2024.name, 0.8, True, False, 0.5]
+    assert list(verdicts.loc["IAG", columns[2:]]) == [False, True, 1]
+    assert verdicts.loc["Group 2", "program"] == DIVIDEND_LP_2020.name
+    days = pd.DataFrame(member.daily_rows())
+    assert len(days) == 2 * (47 + 8)
+    assert list(days[days["underlying"] == "IBE"]["presence"]) == [0.5, 0.5, 0, 0]
 
 
 def test_it_takes_whatever_the_library_reads():
@@ -134,6 +157,9 @@ def test_it_tells_plus_pooled():
         (lambda: score_member([DIVIDEND_MM] * 2, 2024, 7, []), "repeats"),
         (lambda: score_member(PROGRAMS, 2024, 7, ["time,contract"]), "orders_from"),
         (lambda: score_member(PROGRAMS, 2024, 7, [], tariff=1), "unusable"),
+        (lambda: score_member(PROGRAMS, 2024, 7, [], charges=[]), "`tariff` too"),
+        (lambda: score_member(PROGRAMS, 2024, 7, [[Charge(DAY, BBVA, 1, 1)]]), "charges="),
+        (lambda: score_member(PROGRAMS, 2024, 7, [ReportedCredits(DAY, 1)]), "reconcile"),
         (lambda: compute_fees([], [], TARIFF), "one calendar month"),
         (
             lambda: compute_fees([STOCK, score_month(DIVIDEND_MM, 2024, 8, [])], [], TARIFF),

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from datetime import datetime
+from typing import NamedTuple, TypeAlias
 
 from attrs import field, frozen
 
@@ -10,40 +10,26 @@ from meffrules._base.checks import each, set_field
 from meffrules._base.errors import InputError, show
 from meffrules._base.sheets import FlatRow, flat
 from meffrules._base.text import counted, table
-from meffrules.programs.obligations import Obligation
-from meffrules.programs.reasons import MET, OUTCOMES, Reason, credits_for
+from meffrules.desk.member import MemberMonth
+from meffrules.desk.stretches import LOSING_OUTCOMES, LostStretch, lost_stretches
+from meffrules.programs.program import Program
+from meffrules.programs.reasons import Reason, credits_for
 from meffrules.scoring.month_result import MonthResult
-from meffrules.scoring.session_score import SessionScore
-from meffrules.scoring.tallies import Timeline
+from meffrules.scoring.rolls import roll_sentences
+from meffrules.scoring.session_score import SessionScore, quoted_in
 
-_LOSSES = {OUTCOMES[outcome]: outcome for outcome in range(MET)}
+__all__ = ["Losses", "LostStretch", "explain_losses"]
+
+Result: TypeAlias = SessionScore | MonthResult | MemberMonth
 
 
-@frozen
-class LostStretch:
-    """Consecutive observations, from `start` up to `end`, that lost credits for one reason.
+class _Scope(NamedTuple):
+    """One program's sessions, the underlyings to explain, and those of them that matter."""
 
-    Attributes:
-        obligation: Where they were lost.
-        start: The time of the first observation.
-        end: The time of the one after the last.
-        reason: What each of them found.
-        observations: How many they were.
-        credits: What they lost in all.
-    """
-
-    obligation: Obligation
-    start: datetime
-    end: datetime
-    reason: Reason
-    observations: int
-    credits: int
-
-    def __str__(self) -> str:
-        return (
-            f"{self.obligation.label} {self.start:%Y-%m-%d %H:%M:%S}-{self.end:%H:%M:%S}: "
-            f"{self.reason}, {counted(self.credits, 'credit')} lost"
-        )
+    program: Program
+    sessions: tuple[SessionScore, ...]
+    underlyings: frozenset[str]
+    pursued: frozenset[str]
 
 
 @frozen(repr=False)
@@ -51,6 +37,8 @@ class Losses:
     """Every credit on offer, as `earned`, `lost` or `excused`. The three add up to `on_offer`.
 
     All figures are credits, so an observation short of the improved spread earns one and loses one.
+    They cover every underlying, even those that the desk never set out to quote. `pursued` leaves
+    those out, and the text leads with it. For a member, they add up all the programs.
 
     Attributes:
         earned: The credits that were earned.
@@ -58,8 +46,7 @@ class Losses:
         on_offer: All that perfect quoting would have earned with nothing excused.
     """
 
-    _sessions: tuple[SessionScore, ...]
-    _underlyings: frozenset[str]
+    _scopes: tuple[_Scope, ...]
     earned: int = field(init=False)
     excused: int = field(init=False)
     on_offer: int = field(init=False)
@@ -68,13 +55,15 @@ class Losses:
     def __attrs_post_init__(self) -> None:
         lost: Counter[tuple[str, Reason]] = Counter()
         earned = excused = on_offer = 0
-        for session in self._sessions:
-            for line in self._lines(session):
+        for scope, session in self._sessions():
+            for line in session.timelines:
+                if line.obligation.underlying not in scope.underlyings:
+                    continue
                 most, tally = line.obligation.rule.max_credits, line.tally
                 earned += tally.credits
                 excused += most * tally.excused
                 on_offer += most * session.hours.observations
-                for reason, outcome in _LOSSES.items():
+                for reason, outcome in LOSING_OUTCOMES.items():
                     credits = line.outcomes.count(outcome) * (most - credits_for(outcome, most))
                     lost[line.obligation.underlying, reason] += credits
         set_field(self, "earned", earned)
@@ -88,6 +77,16 @@ class Losses:
         return self._lost.total()
 
     @property
+    def pursued(self) -> "Losses":
+        """The losses on underlyings that are mandatory, or that were quoted or whose group was."""
+        return Losses(tuple(scope._replace(underlyings=scope.pursued) for scope in self._scopes))
+
+    @property
+    def by_program(self) -> dict[Program, "Losses"]:
+        """Each program's own losses."""
+        return {scope.program: Losses((scope,)) for scope in self._scopes}
+
+    @property
     def by_reason(self) -> dict[Reason, int]:
         """Credits lost, the largest first."""
         totals: Counter[Reason] = Counter()
@@ -97,34 +96,29 @@ class Losses:
 
     @property
     def by_underlying(self) -> dict[str, int]:
-        """Credits lost, the largest first."""
+        """Credits lost, the largest first. Underlyings that were not `pursued` come last."""
         totals: Counter[str] = Counter()
         for (underlying, _), credits in self._lost.items():
             totals[underlying] += credits
-        return dict(totals.most_common())
+        pursued = self._pursued()
+        return dict(sorted(totals.most_common(), key=lambda item: item[0] not in pursued))
 
     @property
     def by_underlying_and_reason(self) -> dict[tuple[str, Reason], int]:
-        """Credits lost, the largest first."""
-        return dict(self._lost.most_common())
+        """Credits lost, the largest first. Underlyings that were not `pursued` come last."""
+        pursued = self._pursued()
+        return dict(sorted(self._lost.most_common(), key=lambda item: item[0][0] not in pursued))
 
     def stretches(self) -> Iterator[LostStretch]:
         """Each stretch of lost observations, by day and obligation, worked out on demand."""
-        for session in self._sessions:
-            for line in self._lines(session):
-                most = line.obligation.rule.max_credits
-                for reason, first, stop in line.runs():
-                    if reason in _LOSSES:
-                        start, end = map(session.hours.observation_time, (first, stop))
-                        credits = (stop - first) * (most - credits_for(_LOSSES[reason], most))
-                        yield LostStretch(
-                            line.obligation, start, end, reason, stop - first, credits
-                        )
+        for scope, session in self._sessions():
+            yield from lost_stretches(session, scope.underlyings)
 
     def rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:
         """One flat row for each stretch: for a dataframe, or safe for a `spreadsheet`."""
         rows: list[FlatRow] = [
             {
+                **({"program": scope.program.name} if len(self._scopes) > 1 else {}),
                 "underlying": stretch.obligation.underlying,
                 "contract": stretch.obligation.contract and stretch.obligation.contract.code,
                 "start": stretch.start,
@@ -132,47 +126,88 @@ class Losses:
                 "reason": stretch.reason.value,
                 "observations": stretch.observations,
                 "credits": stretch.credits,
+                "quoted_instead": stretch.quoted_instead and stretch.quoted_instead.code,
             }
-            for stretch in self.stretches()
+            for scope, session in self._sessions()
+            for stretch in lost_stretches(session, scope.underlyings)
         ]
         return flat(rows, spreadsheet)
 
     def __repr__(self) -> str:
-        return f"<Losses: {self.lost:,} of {counted(self.on_offer, 'credit')}>"
+        pursued = self.pursued
+        text = f"{pursued.lost:,} of {counted(pursued.on_offer, 'credit')}"
+        rest = self.lost - pursued.lost
+        return f"<Losses: {text}" + (
+            f", and {rest:,} on underlyings never quoted>" if rest else ">"
+        )
 
     def __str__(self) -> str:
-        heading = (
-            f"Of {counted(self.on_offer, 'credit')} on offer: {self.earned:,} earned, "
-            f"{self.lost:,} lost, {self.excused:,} excused."
-        )
-        if not self.lost:
-            return heading
-        worst = {reason: name for name, reason in reversed(self.by_underlying_and_reason)}
-        cells = ((reason, credits, worst[reason]) for reason, credits in self.by_reason.items())
-        return f"{heading}\n{table(('Reason', 'Lost', 'Most on'), cells, '<><')}"
+        if len(self._scopes) != 1:
+            return "\n".join(f"{program}\n{losses}" for program, losses in self.by_program.items())
+        (scope,), pursued = self._scopes, self.pursued
+        idle = len(scope.underlyings - scope.pursued)
+        where = f" on the {counted(len(scope.pursued), 'underlying')} pursued" if idle else ""
+        lines = [
+            f"Of {counted(pursued.on_offer, 'credit')} on offer{where}: {pursued.earned:,} earned, "
+            f"{pursued.lost:,} lost, {pursued.excused:,} excused."
+        ]
+        if pursued.lost:
+            worst = {reason: name for name, reason in reversed(pursued.by_underlying_and_reason)}
+            cells = ((why, credits, worst[why]) for why, credits in pursued.by_reason.items())
+            lines.append(table(("Reason", "Lost", "Most on"), cells, "<><"))
+        rolls = (roll for session in scope.sessions for roll in session.missed_rolls)
+        lines += roll_sentences(r for r in rolls if r.obliged.underlying in scope.underlyings)
+        if idle:
+            lines.append(
+                f"Never quoted: {counted(idle, 'other underlying')}, "
+                f"with {counted(self.on_offer - pursued.on_offer, 'credit')} on offer."
+            )
+        return "\n".join(lines)
 
-    def _lines(self, session: SessionScore) -> Iterator[Timeline]:
-        return (t for t in session.timelines if t.obligation.underlying in self._underlyings)
+    def _sessions(self) -> Iterator[tuple[_Scope, SessionScore]]:
+        return ((scope, session) for scope in self._scopes for session in scope.sessions)
+
+    def _pursued(self) -> set[str]:
+        return {underlying for scope in self._scopes for underlying in scope.pursued}
 
 
-def explain_losses(
-    result: SessionScore | MonthResult, underlyings: Iterable[str] | None = None
-) -> Losses:
-    """Where a session's or a month's credits went: on all underlyings, or on those named.
+def explain_losses(result: Result, underlyings: Iterable[str] | None = None) -> Losses:
+    """Where the credits of a session, a month or a member went: on all underlyings, or those named.
 
     >>> explain_losses(score_session(STOCK_LP_2024, date(2024, 7, 1), []), ["BBVA"]).by_reason
     {<Reason.NO_QUOTE: 'no-quote'>: 12360}
     """
-    sessions, program = sessions_of(result), result.program
+    programs = sessions_by_program(result)
+    names = None if underlyings is None else list(each(underlyings, "underlyings"))
+    for name in names or ():
+        if not any(program.find_row(name) for program in programs):
+            next(iter(programs)).row(name)  # raises the error that lists the underlyings
+    scopes = []
+    for program, sessions in programs.items():
+        rows = program.underlyings if names is None else filter(None, map(program.find_row, names))
+        chosen = frozenset(row.underlying for row in rows)
+        pursued = _pursued_in(program, sessions) if names is None else chosen
+        if chosen or len(programs) == 1:
+            scopes.append(_Scope(program, sessions, chosen, pursued))
+    return Losses(tuple(scopes))
+
+
+def _pursued_in(program: Program, sessions: tuple[SessionScore, ...]) -> frozenset[str]:
+    """The underlyings that are mandatory, were quoted, or share a group with one. Else all."""
     rows = program.underlyings
-    if underlyings is not None:
-        rows = tuple(map(program.row, each(underlyings, "underlyings")))
-    return Losses(sessions, frozenset(row.underlying for row in rows))
+    quoted = quoted_in(sessions) | {r.obliged.underlying for s in sessions for r in s.missed_rolls}
+    groups = {row.group for row in rows if row.group and row.underlying in quoted}
+    pursued = [r for r in rows if r.mandatory or r.underlying in quoted or r.group in groups]
+    return frozenset(row.underlying for row in pursued or rows)
 
 
-def sessions_of(result: SessionScore | MonthResult) -> tuple[SessionScore, ...]:
+def sessions_by_program(result: Result) -> dict[Program, tuple[SessionScore, ...]]:
     if isinstance(result, SessionScore):
-        return (result,)
+        return {result.program: (result,)}
     if isinstance(result, MonthResult):
-        return result.sessions
-    raise InputError(f"{show(result)} is no result; pass a SessionScore or a MonthResult")
+        return {result.program: result.sessions}
+    if isinstance(result, MemberMonth):
+        return {month.program: month.sessions for month in result.months}
+    raise InputError(
+        f"{show(result)} is no result; pass a SessionScore, a MonthResult or a MemberMonth"
+    )

@@ -1,45 +1,41 @@
 """A member's whole month: every program from one pass, and one invoice."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable
 from datetime import date
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 from attrs import evolve, frozen
 
 from meffrules._base.checks import expect_all
-from meffrules._base.errors import InputError, show
+from meffrules._base.errors import InputError, show, warn
 from meffrules._base.sheets import FlatRow, flat
-from meffrules._base.text import counted
+from meffrules._base.text import counted, money
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
-from meffrules.fees.pricing import Tariffs, compute_fees, require_tariffs
+from meffrules.desk.answers import Grade, answer_for, grade_of
+from meffrules.desk.member_notes import split_unscored
+from meffrules.fees.billing import read_charges
+from meffrules.fees.pricing import Charges, Tariffs, compute_fees, require_tariffs
 from meffrules.fees.statement import FeeStatement
-from meffrules.market.updates import OrderUpdate, QuoteUpdate, Trade
-from meffrules.market.windows import Exclusion, FastMarket, Window
+from meffrules.market.charges import Charge
+from meffrules.market.reported import ReportedCredits
+from meffrules.market.updates import Trade
+from meffrules.programs.catalogue import replacement_notice
 from meffrules.programs.program import Program, Reading, switched
-from meffrules.programs.reasons import Reason
-from meffrules.scoring.batches import Batch, LeftOut
+from meffrules.scoring.batches import Sorter
 from meffrules.scoring.evaluation import MonthRecorder, control_period
 from meffrules.scoring.month_result import MonthResult, grounds
 from meffrules.scoring.session_score import unscored_lines
 from meffrules.scoring.tallies import Unscored, merged
 
 _ITEMS_AT_ONCE = 500
-# Why one program passes over an input that another may score. The most telling comes first.
-_NOT_ITS_OWN = (
-    Reason.WRONG_EXPIRY,
-    Reason.NON_STANDARD,
-    Reason.NOT_EXCUSED,
-    Reason.UNBOUND_ROOT,
-    Reason.OTHER_UNDERLYING,
-    Reason.OTHER_PRODUCT,
-)
 
 
 @frozen(repr=False)
 class MemberMonth:
     """A member's month in all its programs.
+
+    Its rows are flat, and name their program: for a dataframe, or safe for a `spreadsheet`.
 
     Attributes:
         months: Each program's result, in the order given.
@@ -53,10 +49,29 @@ class MemberMonth:
     trades: tuple[Trade, ...]
     unscored: tuple[Unscored, ...]
 
+    @property
+    def headline(self) -> str:
+        """How many programs passed, what the failures cost, and the euros to claim."""
+        passed = sum(grade_of(month) is Grade.PASSED for month in self.months)
+        verb = "passing so far" if any(month.provisional for month in self.months) else "passed"
+        sentences = [f"{passed} of {counted(len(self.months), 'program')} {verb}."]
+        if self.fees and (forgone := self.fees.forgone):
+            sentences.append(f"Falling short has cost {money(forgone)} EUR.")
+        if self.fees and (claim := self.fees.to_claim) > 0:
+            sentences.append(f"There is {money(claim)} EUR to claim.")
+        return " ".join(sentences)
+
     def rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:
-        """One flat row for each program and underlying: for a dataframe, or a `spreadsheet`."""
-        rows = ({"program": m.program.name, **row} for m in self.months for row in m.rows())
-        return flat(rows, spreadsheet)
+        """One row for each program and underlying, with the month's presence and credits."""
+        return self._with_program(MonthResult.rows, spreadsheet)
+
+    def verdict_rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:
+        """One row for each verdict: its threshold, whether it is mandatory, and if it passed."""
+        return self._with_program(MonthResult.verdict_rows, spreadsheet)
+
+    def daily_rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:
+        """One row for each program, session and underlying, with that day's presence."""
+        return self._with_program(MonthResult.daily_rows, spreadsheet)
 
     def __repr__(self) -> str:
         first = self.months[0]
@@ -65,17 +80,61 @@ class MemberMonth:
         )
 
     def __str__(self) -> str:
-        lines = []
+        first = self.months[0]
+        lines = [f"{first.year}-{first.month:02}: {self.headline}"]
         for month in self.months:
-            lines.append(f"{month.program}, {month.year}-{month.month:02}")
-            lines += (f"  {line}" for line in (month.headline, *grounds(month)))
+            answer = answer_for(month, self.fees)
+            lines.append(f"{answer.word}: {month.program}")
+            details = (f"{month.headline} {grounds(month)[0]}", *answer.causes, *answer.cost)
+            lines += (f"  {line}" for line in details)
         if self.fees:
             lines.append(str(self.fees))
         elif self.trades:
             lines.append(f"Not priced: {counted(len(self.trades), 'trade')}; pass `tariff`.")
         return "\n".join([*lines, *unscored_lines(self.unscored)])
 
+    def _with_program(
+        self, rows_of: Callable[[MonthResult], list[FlatRow]], spreadsheet: bool
+    ) -> list[FlatRow]:
+        rows = ({"program": m.program.name, **row} for m in self.months for row in rows_of(m))
+        return flat(rows, spreadsheet)
 
+
+if TYPE_CHECKING:
+
+    class PricedMemberMonth(MemberMonth):
+        """What a type checker knows once a tariff is passed. It never has instances.
+
+        It is returned beside `Any`, so that a variable which holds one may be given any other.
+        """
+
+        fees: FeeStatement
+
+
+@overload
+def score_member(
+    programs: Iterable[Program],
+    year: int,
+    month: int,
+    records: Iterable[object],
+    *,
+    tariff: Tariffs,
+    charges: Charges | None = ...,
+    through: date | None = ...,
+    calendar: Calendar = ...,
+) -> "PricedMemberMonth | Any": ...
+@overload
+def score_member(
+    programs: Iterable[Program],
+    year: int,
+    month: int,
+    records: Iterable[object],
+    *,
+    tariff: Tariffs | None = ...,
+    charges: Charges | None = ...,
+    through: date | None = ...,
+    calendar: Calendar = ...,
+) -> MemberMonth: ...
 def score_member(
     programs: Iterable[Program],
     year: int,
@@ -83,13 +142,15 @@ def score_member(
     records: Iterable[object],
     *,
     tariff: Tariffs | None = None,
+    charges: Charges | None = None,
     through: date | None = None,
     calendar: Calendar = MEFF_CALENDAR,
 ) -> MemberMonth:
-    """Score a month under every program, and with a `tariff` price its trades, in one pass.
+    """Score a month under every program in one pass, price its trades, and check the bill.
 
     `records` holds updates, trades, windows, the results of the table functions and FIX logs, in
     any nesting. Each contract's updates must run forward in time; the rest may come in any order.
+    `tariff` and `charges` are as in `compute_fees`. Without a tariff, no trade is priced.
 
     >>> noon = datetime(2024, 7, 1, 12, tzinfo=MADRID)
     >>> quote = QuoteUpdate(noon, "FSANDZ4", Quote("0.10", 10, "0.13", 10))
@@ -105,91 +166,37 @@ def score_member(
         )
     if tariff is not None:
         require_tariffs(tariff)
-    pooling = {p: switched(p, Reading.PLUS_POOLED) for p in given if p.companion}
+    elif charges is not None:
+        raise InputError("charges can only be checked against fees; pass a `tariff` too")
+    left_out: list[Unscored] = []
+    billed = None if charges is None else list(read_charges(charges, left_out))
     days = {day for program in given for day in control_period(program, year, month, calendar)}
+    if tariff is None and (notice := replacement_notice(given, days)):
+        warn(notice)  # With a tariff, `compute_fees` does so.
+    pooling = {p: switched(p, Reading.PLUS_POOLED) for p in given if p.companion}
     recorders = {
         program: MonthRecorder(program, year, month, through, calendar, idle_days=days)
         for program in (*given, *pooling.values())
     }
-    trades: list[Trade] = []
-    windows: list[Window] = []
-    updates = _sorted_out(records, trades, windows)
+    sorter = _MemberSorter(takes_trades=True)
+    updates = sorter.flattened(records)
     while some := list(islice(updates, _ITEMS_AT_ONCE)):
         for recorder in recorders.values():
             recorder.take(some)
-    results = {program: recorder.result(windows) for program, recorder in recorders.items()}
-    months = [
-        evolve(results[p], pooled=results[pooling[p]] if p in pooling else None) for p in given
-    ]
-    fees = None if tariff is None else compute_fees(months, trades, tariff)
-    cleaned, unscored = _shared_out(months)
-    return MemberMonth(cleaned, fees, tuple(trades), unscored)
-
-
-def _sorted_out(records: Any, trades: list[Trade], windows: list[Window]) -> Iterator[object]:
-    """The updates, with the trades and the windows put aside."""
-    if isinstance(records, Batch):
-        yield from records.parts()
-        return
-    is_table = isinstance(records, str | bytes | Mapping) or hasattr(records, "columns")
-    if is_table or not isinstance(records, Iterable):
-        raise InputError(
-            f"in `records`, {show(records)} cannot be scored; pass updates, trades and windows, "
-            "a table through orders_from and its like, or a log through read_fix"
-        )
-    if isinstance(records, tuple) and (unscored := getattr(records, "unscored", None)):
-        yield LeftOut(unscored, None)
-    for item in records:
-        if isinstance(item, QuoteUpdate | OrderUpdate):
-            yield item
-        elif isinstance(item, Trade):
-            trades.append(item)
-        elif isinstance(item, FastMarket | Exclusion):
-            windows.append(item)
-        else:
-            yield from _sorted_out(item, trades, windows)
-
-
-def _shared_out(
-    months: Sequence[MonthResult],
-) -> tuple[tuple[MonthResult, ...], tuple[Unscored, ...]]:
-    """The months without their notes on what another program scored, and the member's own notes."""
-    others: list[list[Unscored]] = [[] for _ in months]
-    members: list[Unscored] = []
-    for day in {session.day for month in months for session in month.sessions}:
-        notes = {n: s.unscored for n, m in enumerate(months) for s in m.sessions if s.day == day}
-        passed = [{u.subject for u in own if u.reason in _NOT_ITS_OWN} for own in notes.values()]
-        by_all = set.intersection(*passed)
-        telling: dict[str, Unscored] = {}
-        for place, own in notes.items():
-            for note in (note for note in own if note.reason in _NOT_ITS_OWN):
-                if note.subject in by_all:
-                    telling[note.subject] = min(telling.get(note.subject, note), note, key=_rank)
-                elif note.reason is not Reason.NOT_EXCUSED:
-                    others[place].append(note)
-        shared = _most(u for own in notes.values() for u in own if u.reason not in _NOT_ITS_OWN)
-        members += (*telling.values(), *shared)
-    of_months = [
-        set(_less(m.unscored, [u for s in m.sessions for u in s.unscored])) for m in months
-    ]
-    late = _most(u for notes in of_months for u in notes if u.reason is Reason.AFTER_THROUGH)
-    cleaned = (
-        evolve(m, unscored=_less(m.unscored, o)) for m, o in zip(months, others, strict=True)
+    results = {program: recorder.result(sorter.windows) for program, recorder in recorders.items()}
+    months, unscored = split_unscored(
+        [evolve(results[p], pooled=results[pooling[p]] if p in pooling else None) for p in given]
     )
-    return tuple(cleaned), merged([*members, *{*late, *set.intersection(*of_months)}])
+    fees = None if tariff is None else compute_fees(months, sorter.trades, tariff, charges=billed)
+    return MemberMonth(months, fees, tuple(sorter.trades), merged([*unscored, *left_out]))
 
 
-def _rank(note: Unscored) -> int:
-    return _NOT_ITS_OWN.index(note.reason)
+class _MemberSorter(Sorter):
+    """Says where MEFF's own figures belong, if they come among the member's records."""
 
-
-def _most(notes: Iterable[Unscored]) -> list[Unscored]:
-    """Each note once, with the highest count that any program gave it."""
-    counts: Counter[tuple[Reason, str, str]] = Counter()
-    for note in notes:
-        counts |= Counter({(note.reason, note.subject, note.explanation): note.count})
-    return [Unscored(*key, count) for key, count in counts.items()]
-
-
-def _less(notes: Iterable[Unscored], taken: Iterable[Unscored]) -> tuple[Unscored, ...]:
-    return merged([*notes, *(evolve(note, count=-note.count) for note in taken)])
+    def _refusal(self, item: object) -> InputError:
+        if isinstance(item, Charge):
+            return InputError(f"in `records`, {show(item)} is a charge; pass those as charges=")
+        if isinstance(item, ReportedCredits):
+            return InputError(f"in `records`, {show(item)} is MEFF's figure; pass it to reconcile")
+        return super()._refusal(item)

@@ -6,7 +6,6 @@ from enum import StrEnum
 from attrs import field, frozen
 
 from meffrules._base.text import counted
-from meffrules.programs.program import Program
 from meffrules.scoring.assessment import Assessment, Tallies, WholeMonth, assess
 from meffrules.scoring.standing import Standing
 from meffrules.scoring.verdicts import Verdict
@@ -97,13 +96,6 @@ def _prospect(worst: Verdict | Assessment, best: Verdict | Assessment) -> Prospe
     if worst.fulfilled:
         return Prospect.SECURED
     return Prospect.OPEN if best.fulfilled else Prospect.OUT_OF_REACH
-
-
-def shortfalls(program: Program, verdicts: tuple[Verdict, ...]) -> list[Verdict]:
-    """The verdicts on which a period is lost."""
-    if any(verdict.mandatory for verdict in verdicts[1:]):
-        return assess(program, {v.underlyings[0]: v.tally for v in verdicts}).shortfalls
-    return Assessment(program, verdicts).shortfalls
 
 
 def shown_outlooks(outlooks: Iterable[Outlook], shown: Collection[str]) -> list[Outlook]:

@@ -5,7 +5,6 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from meffrules._base.checks import each
 from meffrules._base.errors import InputError, show
 from meffrules._base.exact import total
 from meffrules._base.text import counted, money
@@ -21,6 +20,7 @@ from meffrules.fees.matches import (
 from meffrules.fees.matching import match_charges
 from meffrules.fees.rounding import agrees
 from meffrules.market.charges import Charge
+from meffrules.scoring.tallies import Unscored
 
 
 class Billing(NamedTuple):
@@ -32,19 +32,20 @@ class Billing(NamedTuple):
     unmatched: tuple[Unmatched, ...]
 
 
-def read_charges(given: object) -> Iterator[Charge]:
-    """The charges in a collection, or in a collection of statements."""
+def read_charges(given: object, left_out: list[Unscored]) -> Iterator[Charge]:
+    """The charges in one or more statements. Their tables' unread rows are added to `left_out`."""
     is_table = isinstance(given, str | bytes | dict) or hasattr(given, "columns")
     if is_table or not isinstance(given, Iterable):
         raise InputError(
             f"in `charges`, {show(given)} is not a collection of Charges; read a statement with "
             "charges_from, or pass a list of Charges"
         )
-    for item in each(given, "charges"):
+    left_out += getattr(given, "unscored", ())
+    for item in given:
         if isinstance(item, Charge):
             yield item
         else:
-            yield from read_charges(item)
+            yield from read_charges(item, left_out)
 
 
 def bill(

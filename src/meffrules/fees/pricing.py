@@ -8,7 +8,7 @@ from functools import cache, partial
 from typing import NamedTuple, TypeAlias
 
 from meffrules._base.checks import each, expect, expect_all
-from meffrules._base.errors import InputError, show
+from meffrules._base.errors import InputError, show, warn
 from meffrules._base.exact import multiply, subtract
 from meffrules._base.text import percent
 from meffrules.calendar.instants import SECOND, day_of, write_instant
@@ -24,6 +24,7 @@ from meffrules.fees.tariff import Tariff
 from meffrules.market.charges import Charge
 from meffrules.market.updates import Trade
 from meffrules.programs.benefits import Discount, FeeTiers
+from meffrules.programs.catalogue import replacement_notice
 from meffrules.programs.obligations import why_no_session
 from meffrules.programs.program import Program, Reading
 from meffrules.scoring.month_result import MonthResult
@@ -64,9 +65,11 @@ def compute_fees(
         day: tuple(pricer for pricer in pricers if day in pricer.days)
         for day in set().union(*(pricer.days for pricer in pricers))
     }
+    programs = tuple(month.program for month in months)
+    notice = replacement_notice(programs, in_force)
     last_day = cache(partial(_last_day, first.calendar))
     given = _read_trades(trades)
-    billed = None if charges is None else list(read_charges(charges))
+    billed = None if charges is None else list(read_charges(charges, left_out=[]))
     day_at = cache(day_of)  # Madrid's days start on the hour, so one look-up serves an hour
     days = [day_at(trade.instant - trade.instant % _HOUR) for trade in given]
     repeats = flag_repeats(given, days)
@@ -78,7 +81,7 @@ def compute_fees(
         code = trade.contract.code
         kind = code, trade.quantity, trade.own_account, in_force[day]
         if kind not in priced:
-            priced[kind] = _priced(trade, in_force[day], tariff_for(trade.contract, tariff))
+            priced[kind] = _priced(trade, in_force[day], tariff_for(trade.contract, tariff), notice)
         flags: tuple[str, ...] = (repeats[place],) if place in repeats else ()
         if (last := last_day(code, day)) and last < day:
             flags += (f"the contract had expired: it last traded on {last}",)
@@ -86,7 +89,8 @@ def compute_fees(
     billing = None
     if billed is not None:
         lines, billing = bill(lines, days, billed)
-    programs = tuple(month.program for month in months)
+    if notice:
+        warn(notice)
     provisional = any(month.provisional for month in months)
     return FeeStatement(
         programs, first.year, first.month, provisional, tuple(lines), billing=billing
@@ -146,8 +150,13 @@ class _Price(NamedTuple):
     if_fulfilled: Decimal | None = None
 
 
-def _priced(trade: Trade, pricers: tuple["_Pricer", ...], tariff: Tariff) -> _Priced:
-    """Price a trade under the program that benefits it, else under one that would have."""
+def _priced(
+    trade: Trade, pricers: tuple["_Pricer", ...], tariff: Tariff, notice: str | None
+) -> _Priced:
+    """Price a trade under the program that benefits it, else under one that would have.
+
+    `notice` is the remedy to give if two programs overlap because one replaces the other.
+    """
     standard = tariff.fee(trade.quantity)
     prices = [pricer.price(trade, tariff, standard) for pricer in pricers]
     benefits = [price for price in prices if price.rule not in _NO_BENEFIT]
@@ -155,7 +164,7 @@ def _priced(trade: Trade, pricers: tuple["_Pricer", ...], tariff: Tariff) -> _Pr
         raise InputError(
             f"the trade in {trade.contract} at {write_instant(trade.instant)} has a benefit under "
             f"both {benefits[0].program} and {benefits[1].program}, and no text says which "
-            "applies; pass only one of their months"
+            f"applies; {notice or 'pass only one of their months'}"
         )
     missed = [price for price in prices if price.rule is FeeRule.NOT_FULFILLED]
     program, fee, rule, explanation, if_fulfilled = (benefits or missed or prices)[0]

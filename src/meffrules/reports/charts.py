@@ -1,7 +1,7 @@
-"""The report's SVG charts. Meaning is carried by lightness, height and words, never by hue.
+"""The report's SVG charts. They use lightness, height and words, so they read without colour.
 
-A chart is not scaled as a picture. Its places are percentages of its width and its text keeps its
-size, so it reads on a phone. Labels lie in the padding to its left, and totals to its right.
+Horizontal positions are percentages of the width and text keeps its size, so a chart fits a phone
+without shrinking. Row labels are drawn in the padding to its left, and totals in that to its right.
 """
 
 from collections.abc import Iterator, Sequence
@@ -45,6 +45,7 @@ def _svg(title: str, rows: int, *children: Markup) -> Markup:
 
 
 def _across(share: float) -> str:
+    """A horizontal position or length, from its share of the chart's width."""
     return f"{100 * share:.2f}%"
 
 
@@ -69,7 +70,8 @@ def _total(line: int, text: object, **style: object) -> Markup:
     return _text(1, line, text, "end", dx=_TOTALS_WIDTH, **style)
 
 
-def _parts(items: Sequence[T]) -> Iterator[Sequence[T]]:
+def _pages(items: Sequence[T]) -> Iterator[Sequence[T]]:
+    """The rows in runs short enough for one chart to fit on a printed page."""
     return (items[start : start + _MOST_ROWS] for start in range(0, len(items), _MOST_ROWS))
 
 
@@ -82,7 +84,7 @@ def heat_map(month: MonthResult, rows: Sequence[Row]) -> Iterator[Markup]:
         _text((n + 0.5) * width, 0, day.day, class_="wide" if n % 3 else None)
         for n, day in enumerate(days)
     ]
-    for some in _parts(sorted(rows, key=lambda row: not row.mandatory)):
+    for some in _pages(sorted(rows, key=lambda row: not row.mandatory)):
         parts = [*heading, _total(0, "Month", font_weight="bold")]
         for line, row in enumerate(some, 1):
             parts.append(_label(line, row.name + "*" * row.mandatory, bold=row.mandatory))
@@ -154,7 +156,7 @@ def loss_bars(by_reason: dict[Reason, int]) -> Markup:
     return _svg("Credits lost by reason", len(by_reason), *parts)
 
 
-# Fill, and height as a share of the row.
+# Each outcome's colour in a timeline, and its height as a share of the row.
 _TIMELINE_STYLES = {MET: (_LIGHT, 1.0), SHORT: (_BLUE, 0.5), EXCUSED: (_GREY, 0.12)}
 _LOST_STYLE = (_DARK, 1.0)
 TIMELINE_KEY = (
@@ -173,7 +175,7 @@ def day_timeline(session: SessionScore, lines: Sequence[Timeline]) -> Iterator[M
             label = _text(share, 0, f"{hour:%H:%M}", class_="wide" if hour.hour % 2 == 0 else None)
             scale += [label, _box(share, 15, 0.002, 4, _GREY)]
         hour += timedelta(hours=1)
-    for some in _parts(lines):
+    for some in _pages(lines):
         parts = list(scale)
         for number, line in enumerate(some, 1):
             parts += [_label(number, line.obligation.label), *_strip(session, line, number)]

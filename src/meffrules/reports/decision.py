@@ -4,15 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from heapq import nlargest
 
-from meffrules._base.exact import total
-from meffrules._base.text import money, percent, some, watched_time
-from meffrules.desk.losses import LostStretch, explain_losses
-from meffrules.desk.outlook import shortfalls
+from meffrules._base.text import percent, some, watched_time
 from meffrules.desk.readings import compare_readings
-from meffrules.fees.statement import FeeStatement
-from meffrules.programs.benefits import FeeTiers
-from meffrules.programs.reasons import Reason
-from meffrules.programs.verdict_rules import MonthlyPresence
+from meffrules.desk.stretches import LostStretch, gaps_in
 from meffrules.reports.charts import REASON_WORDS
 from meffrules.reports.markup import Markup, element, html_table
 from meffrules.scoring.month_result import MonthResult
@@ -21,22 +15,13 @@ from meffrules.scoring.verdicts import Verdict
 MOST_TABLE_ROWS = 6
 
 
-def missed_verdicts(month: MonthResult) -> list[Verdict]:
-    """Those that lost the month, a group or a day."""
-    if isinstance(month.program.verdict, MonthlyPresence) and month.fulfilled:
-        return []
-    return shortfalls(month.program, month.verdicts)
-
-
-def decision(month: MonthResult, fees: FeeStatement | None) -> Iterator[Markup]:
-    missed = missed_verdicts(month)
-    deciding = missed or _narrowest(month)
+def decision(month: MonthResult) -> Iterator[Markup]:
+    """The verdicts that were missed, or else the closest pass, and the gaps behind them."""
+    deciding = month.shortfalls or ((month.closest,) if month.closest else ())
     for verdict in deciding[:MOST_TABLE_ROWS]:
         yield element("p", _sentence(verdict), class_="decides")
     if rest := [v.subject + f" on {v.day}" * bool(v.day) for v in deciding[MOST_TABLE_ROWS:]]:
         yield element("p", f"Also short: {some(rest, 12)}.")
-    if missed:
-        yield from (element("p", line) for line in _forgone(month, fees))
     flips = [e for e in compare_readings(month) if e.changes_verdict or e.changes_fee]
     for effect in flips:
         way = "Without" if effect.reading in month.program.readings else "Under"
@@ -55,7 +40,7 @@ def gap_table(gaps: Iterable[LostStretch], *, dated: bool) -> Markup:
         (
             gap.obligation.label,
             f"{gap.start:%Y-%m-%d} " * dated + f"{gap.start:%H:%M:%S} to {gap.end:%H:%M:%S}",
-            REASON_WORDS[gap.reason],
+            _cause(gap),
             gap.observations,
         )
         for gap in gaps
@@ -63,14 +48,10 @@ def gap_table(gaps: Iterable[LostStretch], *, dated: bool) -> Markup:
     return html_table(("Longest gaps", "Time", "Cause", "Observations"), rows, "<<<>")
 
 
-def _narrowest(month: MonthResult) -> list[Verdict]:
-    """Of the verdicts that a fulfilled month needed, the one with least to spare."""
-    passed = sorted((v for v in month.verdicts if v.fulfilled), key=lambda v: -v.margin)
-    rule = month.program.verdict
-    if isinstance(rule, MonthlyPresence) and len(month.verdicts) > 1:
-        spare = [v for v in passed if not month.program.row(v.subject).mandatory][rule.electives :]
-        passed = [verdict for verdict in passed if verdict not in spare]
-    return passed[-1:]
+def _cause(gap: LostStretch) -> str:
+    return (
+        f"Quoted {gap.quoted_instead} instead" if gap.quoted_instead else REASON_WORDS[gap.reason]
+    )
 
 
 def _sentence(verdict: Verdict) -> str:
@@ -85,26 +66,15 @@ def _sentence(verdict: Verdict) -> str:
     return f"{subject} fell short by {watched_time(-verdict.margin)}: {figures}."
 
 
-def _forgone(month: MonthResult, fees: FeeStatement | None) -> Iterator[str]:
-    program = month.program
-    if isinstance(program.benefit, FeeTiers):
-        fee = program.benefit.tier_for(month.daily_average).fee
-        yield f"Fulfilled, the same credits would have paid {fee} EUR a contract."
-    if fees and program.benefit:
-        forgone = total(line.forgone for line in fees.lines if line.program == program)
-        yield f"Falling short has cost {money(forgone)} EUR of benefits forgone."
-
-
-def _gaps(month: MonthResult, verdicts: list[Verdict]) -> Iterator[LostStretch]:
+def _gaps(month: MonthResult, verdicts: tuple[Verdict, ...]) -> Iterator[LostStretch]:
     for session in month.sessions:
         named = {u for v in verdicts if v.day in (None, session.day) for u in v.underlyings}
-        stretches = explain_losses(session, named).stretches() if named else ()
-        yield from (gap for gap in stretches if gap.reason is not Reason.SHORT_OF_IMPROVED)
+        yield from gaps_in(session, named)
 
 
 def _causes(gaps: list[LostStretch]) -> Markup:
-    missed: Counter[tuple[str, Reason]] = Counter()
+    missed: Counter[tuple[str, str]] = Counter()
     for gap in gaps:
-        missed[gap.obligation.name, gap.reason] += gap.observations
-    rows = ((name, REASON_WORDS[why], n) for (name, why), n in missed.most_common(MOST_TABLE_ROWS))
+        missed[gap.obligation.name, _cause(gap)] += gap.observations
+    rows = ((*key, count) for key, count in missed.most_common(MOST_TABLE_ROWS))
     return html_table(("Missed on", "Cause", "Observations"), rows, "<<>")

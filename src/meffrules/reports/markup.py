@@ -1,7 +1,10 @@
-"""Building HTML and SVG so that text can only ever be text."""
+"""Building HTML and SVG. All text is escaped, so a name in the data cannot inject markup."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
+
+_MOST_COLUMNS_ON_A_PHONE = 3
+_MOST_LISTED = 20
 
 
 class Markup(str):
@@ -29,16 +32,47 @@ def _value(value: object) -> str:
 
 
 def html_table(header: Sequence[str], rows: Iterable[Sequence[object]], align: str) -> Markup:
-    """`align` holds a `<` or `>` for each column."""
+    """`align` holds a `<` or `>` for each column.
+
+    A table with many columns would not fit a phone. There each row wraps instead, and each number
+    is shown under its column's name.
+    """
+    is_wide = len(header) > _MOST_COLUMNS_ON_A_PHONE
+
+    def cell(kind: str, value: object, name: str, side: str) -> Markup:
+        text = f"{value:,}" if type(value) is int else value
+        if side == "<":
+            return element(kind, text)
+        return element(kind, text, class_="n", data_name=name if is_wide and kind == "td" else None)
 
     def row(kind: str, cells: Sequence[object]) -> Markup:
         return element(
-            "tr",
-            *(
-                element(kind, f"{c:,}" if type(c) is int else c, class_="n" if a == ">" else None)
-                for c, a in zip(cells, align, strict=True)
-            ),
+            "tr", *(cell(kind, *each) for each in zip(cells, header, align, strict=True))
         )
 
-    table = element("table", row("th", header), *(row("td", cells) for cells in rows))
+    table = element(
+        "table",
+        element("thead", row("th", header)),
+        *(row("td", cells) for cells in rows),
+        class_="wraps" if is_wide else None,
+    )
     return element("div", table, class_="table")
+
+
+def section(heading: str, note: str, *content: Markup) -> Markup:
+    notes = [element("p", note, class_="note")] if note else []
+    return element("section", element("h2", heading), *notes, *content)
+
+
+def listing(
+    heading: str,
+    noun: str,
+    header: Sequence[str],
+    rows: Sequence[Sequence[object]],
+    align: str,
+    note: str = "",
+) -> Iterator[Markup]:
+    """A section with a table of the first few rows, or nothing if there are none."""
+    if rows:
+        cut = f" The first {_MOST_LISTED} of {len(rows):,} {noun}." * (len(rows) > _MOST_LISTED)
+        yield section(heading, (note + cut).strip(), html_table(header, rows[:_MOST_LISTED], align))

@@ -1,0 +1,93 @@
+"""The sections of a report that compare our figures with MEFF's: the bill, and the credits."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from meffrules._base.text import money
+from meffrules.desk.reconciliation import Reconciliation
+from meffrules.fees.lines import FeeLine, name_of
+from meffrules.fees.statement import FeeStatement, matching_in_words, summary_table
+from meffrules.reports.markup import Markup, html_table, listing, section
+
+
+def of_fees(fees: FeeStatement | None) -> Iterator[Markup]:
+    """Each list has its largest amounts first, as a long one is cut short."""
+    if not fees:
+        return
+    differences = sorted(
+        fees.differences, key=lambda line: line.overcharge.copy_abs(), reverse=True
+    )
+    yield from listing(
+        "Charged differently",
+        "differences",
+        ("Trade", "Contract", "Lots", "Fee", "Charged", "To claim"),
+        [
+            (*_trade(line), *map(money, (line.fee, line.charged or Decimal(0), line.overcharge)))
+            for line in differences
+        ],
+        "<<>>>>",
+    )
+    unmatched = fees.billing.unmatched if fees.billing else ()
+    yield from listing(
+        "Unmatched charges",
+        "charges",
+        ("Charge", "Contract", "Lots", "Charged", "Why"),
+        [
+            (_joined(c.day, c.trade_id), c.contract, c.quantity, money(c.amount), why.capitalize())
+            for c, why in sorted(
+                unmatched, key=lambda item: item[0].amount.copy_abs(), reverse=True
+            )
+        ],
+        "<<>><",
+        "They are not in the sum to claim, as the member's own records may lack the trade.",
+    )
+    unbilled = sorted(fees.unbilled, key=lambda line: line.fee, reverse=True)
+    yield from listing(
+        "Unbilled trades",
+        "trades",
+        ("Trade", "Contract", "Lots", "Fee"),
+        [(*_trade(line), money(line.fee)) for line in unbilled],
+        "<<>>",
+    )
+    yield from listing(
+        "Flagged trades",
+        "trades",
+        ("Trade", "Contract", "Why"),
+        [(*_trade(line)[:2], "; ".join(line.flags)) for line in fees.flagged],
+        "<<<",
+    )
+    if fees.lines:
+        note = " ".join([*matching_in_words(fees), "Euros are exact, and not rounded to cents."])
+        yield section("Fees by rule", note, html_table(*summary_table(fees)))
+
+
+def _trade(line: FeeLine) -> tuple[object, ...]:
+    total = f"(total of {len(line.parts):,} trades)" if line.parts else None
+    return _joined(name_of(line), total), line.trade.contract, line.trade.quantity
+
+
+def _joined(first: object, second: object) -> str:
+    return str(first) if second is None else f"{first} {second}"
+
+
+def of_reconciliation(found: Reconciliation | None) -> Iterator[Markup]:
+    if not found:
+        return
+    differences = sorted(found.differences, key=lambda item: abs(item.difference), reverse=True)
+    first = 0 if any(item.program for item in differences) else 1  # skip the column of programs
+    yield from listing(
+        "Credits that differ from MEFF's",
+        "differences",
+        ("Program", "Day", "Underlying", "Ours", "MEFF's", "Difference")[first:],
+        [
+            (
+                item.program and item.program.name,
+                item.day,
+                item.underlying or "All",
+                *("none" if credits is None else credits for credits in (item.ours, item.theirs)),
+                f"{item.difference:+,}",
+            )[first:]
+            for item in differences
+        ],
+        "<<<>>>"[first:],
+    )
