@@ -6,9 +6,12 @@ import numpy
 import pandas
 import pytest
 import pytz
+from attrs import evolve
+from hypothesis import Phase, find, settings
 
 import meffrules as m
 from meffrules import testing as mt
+from meffrules.market.charges import Charge
 from tests.support import BBVA, DAY, JULY, TIGHT, at, refused
 
 MIDNIGHTS = {
@@ -25,8 +28,17 @@ MIDNIGHTS = {
 STOCK, FUTURE = m.STOCK_LP_2024, m.Product.DELIVERY_STOCK_FUTURE
 EXPIRY, SATURDAY, EVE = date(2024, 9, 20), date(2024, 7, 6), date(2024, 12, 24)
 CALENDAR = m.Calendar(closed=[JULY[1]], opened=[SATURDAY], hours={DAY: (time(9), time(13))})
+UPDATES = [m.QuoteUpdate(at("09:00"), BBVA, TIGHT)]
+SHORT = evolve(STOCK, effective_until=JULY[1])
+MEMBER = m.score_member([SHORT], 2024, 7, UPDATES)
+(MONTH,) = MEMBER.months
 
-# Each call takes a function that disguises a date.
+
+def simplest(strategy):
+    return find(strategy, lambda _: True, settings=settings(phases=[Phase.generate]))
+
+
+# Each call is given a function that turns a date into the kind under test.
 CALLS = {
     "Calendar": lambda as_: m.Calendar(
         closed=[as_(EVE)], opened=[as_(SATURDAY)], hours={as_(DAY): (time(9), time(13))}
@@ -45,7 +57,9 @@ CALLS = {
     "listed_spreads": lambda as_: m.listed_spreads(FUTURE, as_(DAY), "Aena"),
     "front_contract": lambda as_: m.front_contract(m.Product.DIVIDEND_FUTURE, as_(DAY), "SAN"),
     "check_listing": lambda as_: m.check_listing("FAEN03M4P", as_(DAY)),
-    "Underlying": lambda as_: m.Underlying("XYZ", "Example", (), as_(DAY), as_(EVE)),
+    "Underlying": lambda as_: m.Underlying(
+        "XYZ", "X", (), as_(DAY), as_(EVE), listed_from=as_(DAY)
+    ),
     "Dividend": lambda as_: m.Dividend(as_(DAY), 1),
     "dividend_period": lambda as_: m.dividend_period("FSANDZ4", as_(DAY)),
     "dividend_final_price": lambda as_: m.dividend_final_price("FSANDZ4", [], as_(DAY)),
@@ -56,6 +70,27 @@ CALLS = {
     "quote_around": lambda as_: m.quote_around(STOCK, BBVA, 9, on=as_(DAY)),
     "ReportedCredits": lambda as_: m.ReportedCredits(as_(DAY), 1),
     "reconcile": lambda as_: m.reconcile(m.score_session(m.DIVIDEND_MM, DAY, []), {as_(DAY): 1}),
+    "Charge": lambda as_: Charge(as_(DAY), BBVA, 1, 1),
+    "Program": lambda as_: m.program_to_dict(
+        evolve(STOCK, effective_from=as_(DAY), effective_until=as_(EVE))
+    ),
+    "score_session": lambda as_: m.score_session(STOCK, as_(DAY), UPDATES),
+    "score_month": lambda as_: m.score_month(SHORT, 2024, 7, UPDATES, through=as_(DAY)),
+    "score_member": lambda as_: m.score_member([SHORT], 2024, 7, UPDATES, through=as_(DAY)),
+    "evaluate_month": lambda as_: m.evaluate_month(SHORT, MONTH.sessions, through=as_(DAY)),
+    "month_report": lambda as_: m.month_report(MONTH, day=as_(DAY)),
+    "month_report of a member": lambda as_: m.month_report(MEMBER, day=as_(DAY)),
+    "Monitor": lambda as_: m.monitor_to_dict(m.Monitor(STOCK, as_(DAY))),
+    "times": lambda as_: simplest(mt.times(as_(DAY))),
+    "quote_updates": lambda as_: simplest(mt.quote_updates(as_(DAY))),
+    "order_updates": lambda as_: simplest(mt.order_updates(as_(DAY))),
+    "update_streams": lambda as_: simplest(mt.update_streams(STOCK, as_(DAY))),
+    "fast_markets": lambda as_: simplest(mt.fast_markets(day=as_(DAY))),
+    "exclusions": lambda as_: simplest(mt.exclusions(day=as_(DAY))),
+    "trades": lambda as_: simplest(mt.trades(day=as_(DAY))),
+    "scenarios": lambda as_: simplest(mt.scenarios(day=as_(DAY))),
+    "session_scores": lambda as_: simplest(mt.session_scores(day=as_(DAY))),
+    "order_histories": lambda as_: simplest(mt.order_histories(day=as_(DAY))),
     "Scenario": lambda as_: mt.Scenario(STOCK, as_(DAY)),
     "reference_credits": lambda as_: mt.reference_credits(STOCK, BBVA, TIGHT, on=as_(DAY)),
     "assert_earns": lambda as_: mt.assert_earns(STOCK, BBVA, TIGHT, 2, on=as_(DAY)),

@@ -14,12 +14,17 @@ from meffrules import (
     Product,
     Row,
     SpreadRule,
+    Tariff,
+    Trade,
+    compute_fees,
     program_from_dict,
     program_in_force,
     program_to_dict,
+    score_member,
+    score_month,
+    score_session,
 )
-from meffrules.programs.catalogue import replacement_notice
-from tests.support import JULY, warned
+from tests.support import BBVA, JULY, TEN, at, each, july, july_updates, refused, warned
 
 
 def with_spread(spread):
@@ -59,16 +64,32 @@ def test_a_spread_in_euros_draws_none_even_after_storing(spread):
 SUCCESSOR = evolve(STOCK_LP_2024, reference="INVENTED", effective_from=date(2024, 7, 15))
 
 
-def test_a_program_beside_its_successor():
-    for programs in ([STOCK_LP_2024, SUCCESSOR], [SUCCESSOR, *PROGRAMS]):
-        notice = replacement_notice(programs, JULY)
-        assert "(I-EX-DF-28/2024) is still in force beside" in notice
-        assert "program_in_force('stock-lp', day, programs)" in notice
+REMEDY = "program_in_force('stock-lp', day, programs)"
+TRADES = [Trade(at("12:00", JULY[-1]), BBVA, 1)]
 
 
-def test_programs_that_do_not_replace_each_other():
+@pytest.mark.parametrize("tariff", [None, Tariff(1)])
+def test_a_program_beside_its_successor_draws_one_warning(tariff):
+    with warned("(I-EX-DF-28/2024) is still in force beside", REMEDY) as caught:
+        score_member([SUCCESSOR, *PROGRAMS], 2024, 7, TRADES, tariff=tariff)
+    assert len(caught) == 1
+
+
+def test_a_trade_that_both_would_benefit_is_refused_with_a_remedy_that_works():
+    later = score_month(SUCCESSOR, 2024, 7, july_updates(SUCCESSOR, each(TEN), days=JULY[10:]))
+    with refused(REMEDY):
+        compute_fees([july(each(TEN)), later], TRADES, Tariff(1))
     ended = program_in_force("stock-lp", JULY[0], [STOCK_LP_2024, SUCCESSOR])
+    earlier = score_month(ended, 2024, 7, july_updates(ended, each(TEN), days=JULY[:10]))
+    (line,) = compute_fees([earlier, later], TRADES, Tariff(1)).lines
+    assert line.program == SUCCESSOR
+
+
+def test_programs_that_do_not_replace_each_other_draw_none():
     pooled = STOCK_LP_2024.with_reading("pooled-presence")
-    assert replacement_notice([ended, SUCCESSOR], JULY) is None
-    assert replacement_notice([STOCK_LP_2024, SUCCESSOR], JULY[:10]) is None
-    assert replacement_notice([*PROGRAMS, pooled], JULY) is None
+    assert len(score_member([STOCK_LP_2024, pooled, DIVIDEND_MM], 2024, 7, []).months) == 3
+
+
+def test_a_day_before_a_program_began_points_to_program_in_force():
+    with refused("program_in_force"):
+        score_session(SUCCESSOR, JULY[0], [])

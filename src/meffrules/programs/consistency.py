@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from meffrules._base.checks import expect, read_day, read_name
+from meffrules._base.checks import expect, read_name
 from meffrules._base.errors import DefinitionError, InputError, located, show, warn
 from meffrules._base.exact import multiply
 from meffrules._base.text import fold, some
@@ -56,15 +56,9 @@ def _check_heading(program: Definition) -> None:
     for name in ("name", "family"):
         with located(name):
             read_name(getattr(program, name), "value")
-    optional = (
-        ("reference", read_name),
-        ("effective_from", read_day),
-        ("effective_until", read_day),
-    )
-    for name, read in optional:
-        if (value := getattr(program, name)) is not None:
-            with located(name):
-                read(value, "value")
+    if program.reference is not None:
+        with located("reference"):
+            read_name(program.reference, "value")
     first, last = program.effective_from, program.effective_until
     if first and last and last < first:
         raise DefinitionError("effective_until", f"{last} is before {first}; correct one of them")
