@@ -3,6 +3,7 @@
 from meffrules import (
     STOCK_LP_2024,
     FastMarket,
+    OrderUpdate,
     QuoteUpdate,
     Trade,
     explain_at,
@@ -64,3 +65,17 @@ def test_loose_windows_are_taken_and_loose_trades_are_not():
     assert score_session(STOCK_LP_2024, DAY, [quote, fast]).credits == 120
     with refused("compute_fees"):
         score_session(STOCK_LP_2024, DAY, [quote, Trade(at("10:00"), BBVA, 1)])
+
+
+def test_a_subclass_of_an_update_is_an_update():
+    class OurQuote(QuoteUpdate):
+        pass
+
+    class OurOrder(OrderUpdate):
+        pass
+
+    updates = [
+        OurQuote(at("09:00"), BBVA, WIDE),
+        OurOrder(at("17:00"), BBVA, 1, "sell", "9.55", 25),
+    ]
+    assert score_session(STOCK_LP_2024, DAY, updates).credits == 420

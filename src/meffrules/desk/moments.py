@@ -22,7 +22,7 @@ from meffrules.programs.obligations import Mismatch, Obligation, Roster, is_wron
 from meffrules.programs.program import Program
 from meffrules.programs.quote_rules import QuoteRule
 from meffrules.programs.reasons import Reason
-from meffrules.scoring.batches import Rows, Run, Sorter, Updates
+from meffrules.scoring.batches import Rows, Run, Sorter, Updates, row_of
 from meffrules.scoring.declared import Cover, Declared, describe, read_windows
 from meffrules.scoring.observation import score_book
 from meffrules.scoring.tracks import backwards
@@ -221,11 +221,8 @@ def _books_at(items: Iterable[object], like: Contract, instant: int) -> dict[str
 def _rows(items: Iterable[object], is_wanted: Callable[[str], bool]) -> Iterator[Any]:
     """Each update as a `QuoteRow` or an `OrderRow`. Runs in unwanted contracts are skipped."""
     for item in items:
-        if isinstance(item, QuoteUpdate):
-            yield item.contract.code, item.instant, item.tick_book
-        elif isinstance(item, OrderUpdate):
-            state = item.order_id, item.side, item.ticks, item.size, item.own_account
-            yield item.contract.code, item.instant, *state
+        if isinstance(item, QuoteUpdate | OrderUpdate):
+            yield row_of(item)
         elif isinstance(item, Rows):
             yield from item.each()
         elif isinstance(item, Run) and is_wanted(item.contract.code):

@@ -12,27 +12,18 @@ _BUY = Side.BUY  # An enum member is slow to look up.
 
 
 class Levels:
-    """One side's `Depth`. Measuring it costs about the same however deep it is."""
+    """One side's `Depth`. Measuring it costs about the same however deep it is.
+
+    `ranks` and `sizes` list the levels, best first. Both end with a level of no size at `FAR`, so
+    that a search never runs off the end.
+    """
 
     __slots__ = ("ranks", "sizes", "total")
 
     def __init__(self, ladder: Ladder, sign: int) -> None:
-        self.ranks = [sign * ticks for ticks, _ in ladder]
-        self.sizes = [size for _, size in ladder]
+        self.ranks = [*(sign * ticks for ticks, _ in ladder), FAR]
+        self.sizes = [*(size for _, size in ladder), 0]
         self.total = sum(self.sizes)
-
-    def add(self, rank: int, lots: int) -> None:
-        """Negative `lots` take volume away."""
-        ranks = self.ranks
-        place = bisect_left(ranks, rank)
-        self.total += lots
-        if place == len(ranks) or ranks[place] != rank:
-            ranks.insert(place, rank)
-            self.sizes.insert(place, lots)
-        elif left := self.sizes[place] + lots:
-            self.sizes[place] = left
-        else:
-            del ranks[place], self.sizes[place]
 
     @property
     def best(self) -> int:
@@ -47,10 +38,14 @@ class Levels:
         return FAR
 
     def volume_to(self, rank: int) -> int:
-        if rank >= self.ranks[-1]:
+        ranks = self.ranks
+        if rank >= ranks[-2]:
             return self.total
-        sizes, inside = self.sizes, bisect_right(self.ranks, rank)
+        sizes, inside = self.sizes, bisect_right(ranks, rank)
         return sum(sizes[:inside]) if 2 * inside < len(sizes) else self.total - sum(sizes[inside:])
+
+    def ladder(self, sign: int) -> Ladder:
+        return tuple(zip([sign * rank for rank in self.ranks[:-1]], self.sizes, strict=False))
 
 
 class OrderBook:
@@ -63,16 +58,45 @@ class OrderBook:
         self.live: dict[Hashable, tuple[Levels, int, int]] = {}
 
     def apply(self, order_id: Hashable, side: Side | None, ticks: int, size: int) -> bool:
-        """Whether the update did anything: a removal may name no live order."""
-        before = self.live.pop(order_id, None)
+        """Set an order's state. It returns False for the removal of an order that is not live.
+
+        Every order event comes through here, so it edits the levels itself, with no further call.
+        """
+        if size:
+            before = self.live.get(order_id)
+            if side is _BUY:
+                levels, rank = self.bids, -ticks
+            else:
+                levels, rank = self.asks, ticks
+            self.live[order_id] = levels, rank, size
+            levels.total += size
+        elif (before := self.live.pop(order_id, None)) is None:
+            return False
         if before is not None:
-            levels, rank, lots = before
-            levels.add(rank, -lots)
-        if not size:
-            return before is not None
-        levels, rank = (self.bids, -ticks) if side is _BUY else (self.asks, ticks)
-        levels.add(rank, size)
-        self.live[order_id] = levels, rank, size
+            old_levels, old_rank, lots = before
+            ranks, sizes = old_levels.ranks, old_levels.sizes
+            place = bisect_left(ranks, old_rank)
+            old_levels.total -= lots
+            if sizes[place] != lots:
+                sizes[place] -= lots
+            elif (
+                size
+                and levels is old_levels
+                and rank < ranks[place + 1]
+                and (not place or ranks[place - 1] < rank)
+            ):  # The order is alone at its price and passes no other, so its level moves with it.
+                ranks[place], sizes[place] = rank, size
+                return True
+            else:
+                del ranks[place], sizes[place]
+        if size:
+            ranks = levels.ranks
+            place = bisect_left(ranks, rank)
+            if ranks[place] == rank:
+                levels.sizes[place] += size
+            else:
+                ranks.insert(place, rank)
+                levels.sizes.insert(place, size)
         return True
 
     def orders(self) -> Iterator[LiveOrder]:
@@ -82,5 +106,4 @@ class OrderBook:
 
     @property
     def tick_book(self) -> TickBook:
-        bids = zip((-rank for rank in self.bids.ranks), self.bids.sizes, strict=True)
-        return tuple(bids), tuple(zip(self.asks.ranks, self.asks.sizes, strict=True))
+        return self.bids.ladder(-1), self.asks.ladder(1)

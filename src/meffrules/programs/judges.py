@@ -44,6 +44,7 @@ def misshapen(has_bids: Any, has_asks: Any) -> Any:
 
 _MISSHAPEN: list[list[int]] = [[misshapen(b, a) for a in (True, False)] for b in (True, False)]
 _NO_SPREAD = FAR // 2
+_UP_TO_UNBALANCED, _UP_TO_MET = UNBALANCED - TOO_WIDE, MET - UNBALANCED
 
 
 class SpreadJudge:
@@ -132,7 +133,7 @@ class BandJudge:
         part, whole = self._balance
         balanced = (buying * whole >= selling * part) & (selling * whole >= buying * part)
         on_both_sides = (buying > 0) & (selling > 0)
-        return TOO_WIDE + on_both_sides * (UNBALANCED - TOO_WIDE + balanced * (MET - UNBALANCED))
+        return TOO_WIDE + on_both_sides * (_UP_TO_UNBALANCED + balanced * _UP_TO_MET)
 
 
 Judge: TypeAlias = SpreadJudge | BandJudge

@@ -35,6 +35,13 @@ OrderRow: TypeAlias = tuple[str, int, Hashable, Side | None, int | None, int, bo
 """The code, the instant, the id, the side, the ticks, the size, and whether it is own-account."""
 
 
+def row_of(update: Update) -> QuoteRow | OrderRow:
+    if isinstance(update, QuoteUpdate):
+        return update.contract.code, update.instant, update.tick_book
+    state = update.order_id, update.side, update.ticks, update.size, update.own_account
+    return update.contract.code, update.instant, *state
+
+
 class Rows(NamedTuple):
     """Updates in any contracts, as the columns of `OrderRow`s or of `QuoteRow`s."""
 

@@ -12,7 +12,7 @@ from meffrules.market.updates import OrderUpdate, QuoteUpdate
 from meffrules.market.windows import Window
 from meffrules.programs.obligations import Obligation, roster_for, why_no_session
 from meffrules.programs.program import Program
-from meffrules.scoring.batches import LeftOut, Rows, Run, Sorter, Updates
+from meffrules.scoring.batches import LeftOut, Rows, Run, Sorter, Updates, row_of
 from meffrules.scoring.cases import CaseJudge
 from meffrules.scoring.ledger import Ledger
 from meffrules.scoring.tracks import Track
@@ -51,18 +51,19 @@ class Recorder:
         """An update is checked before anything changes, so a refused one leaves no trace."""
         track_of = self._tracks.get
         for item in items:
-            if isinstance(item, QuoteUpdate):
+            kind = type(item)  # quicker than isinstance; a subclass goes to `_take_other`
+            if kind is QuoteUpdate:
                 track = track_of(item.contract.code)
                 while track is None or not track.take_quote(item.instant, item.tick_book):
                     track = self.open_track(item.contract.code, item.instant)
-            elif isinstance(item, OrderUpdate):
+            elif kind is OrderUpdate:
                 track = track_of(item.contract.code)
                 while track is None or not track.take_order(
                     item.instant, item.order_id, item.side, item.ticks, item.size, item.own_account
                 ):
                     track = self.open_track(item.contract.code, item.instant)
             else:
-                self._take_many(item)
+                self._take_other(item)
 
     def open_track(self, code: str, instant: int) -> Track:
         """Start following a contract on the day of this instant."""
@@ -72,9 +73,12 @@ class Recorder:
         track = self._tracks[code] = ledger.open_track(parse_code(code), instant)
         return track
 
-    def _take_many(self, item: object) -> None:
+    def _take_other(self, item: object) -> None:
         if isinstance(item, Rows):
             (self._take_orders if item.of_orders else self._take_quotes)(item)
+        elif isinstance(item, QuoteUpdate | OrderUpdate):
+            columns = tuple([cell] for cell in row_of(item))
+            self._take_other(Rows(isinstance(item, OrderUpdate), columns, 1))
         elif isinstance(item, Run):
             track = self._tracks.get(item.contract.code)
             while track is None or not track.take_run(item):

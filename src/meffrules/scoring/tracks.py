@@ -112,13 +112,17 @@ class Track:
         orders = self._orders
         if orders is not None and len(orders.live) >= MAX_LIVE_ORDERS and size and own:
             self._require_room(instant, order_id, orders)
-        if not self.last <= instant <= self._due and not self._advance(instant):
-            return False
+        if not self.last <= instant <= self._due:
+            if not self._advance(instant):
+                return False
+            if instant >= self._close:
+                self.last, self.count = instant, self.count + 1
+                return True
         self.last = instant
         self.count += 1
-        if self._judge is None or self._due == _ALWAYS_DUE:
-            return True
         if orders is None:
+            if self._judge is None:
+                return True
             orders = self._orders = OrderBook(self._quoted)
         if not own:
             orders.apply(order_id, side, ticks, 0)  # remove it, in case it was own until now
@@ -185,7 +189,8 @@ class Track:
         if unseen < instant and unseen < close:
             until = instant if instant < close else close
             passed = (until - unseen - 1) // OBSERVATION_INTERVAL + 1
-            case = judge.of_quote(self._quoted) if self._orders is None else self._case(judge)
+            orders = self._orders  # `_case`, written out because this runs so often
+            case = judge.of_quote(self._quoted) if orders is None else judge.of_orders(orders)
             self._cases += _BYTES[case] * passed
             unseen = self._unseen = unseen + passed * OBSERVATION_INTERVAL
         if unseen < close:
