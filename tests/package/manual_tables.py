@@ -1,7 +1,8 @@
 """The manual's tables, written from the code. Run this module to print them afresh."""
 
 from meffrules import DIVIDEND_LP_2020, DIVIDEND_MM, DIVIDEND_PLUS_MM, STOCK_LP_2024
-from meffrules.intake import accounts, cells, kinds, senses, vocabulary
+from meffrules.intake.layouts import kinds, senses, vocabulary
+from meffrules.intake.values import accounts, cells
 
 
 def table(header, rows):

@@ -8,11 +8,11 @@ from attrs import field, frozen
 
 from meffrules._base.checks import each, pairs, read_flag
 from meffrules._base.errors import InputError, show
-from meffrules.intake.accounts import OwnAccounts
-from meffrules.intake.cells import Symbols
-from meffrules.intake.headers import header_key
-from meffrules.intake.times import EpochUnit
-from meffrules.intake.vocabulary import word_key
+from meffrules.intake.layouts.headers import header_key
+from meffrules.intake.layouts.vocabulary import word_key
+from meffrules.intake.values.accounts import OwnAccounts
+from meffrules.intake.values.cells import Symbols
+from meffrules.intake.values.times import EpochUnit
 
 
 class TableOptions(TypedDict, total=False):

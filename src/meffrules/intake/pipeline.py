@@ -5,15 +5,15 @@ from itertools import chain
 from typing import Any
 
 from meffrules._base.checks import T
-from meffrules.intake.columns import Block
-from meffrules.intake.fields import Fields
-from meffrules.intake.headers import Kind
+from meffrules.intake.layouts.headers import Kind
 from meffrules.intake.options import Options
-from meffrules.intake.ordering import all_at_once, in_time_order
-from meffrules.intake.reader import Reader
+from meffrules.intake.records.fields import Fields
+from meffrules.intake.records.ordering import all_at_once, in_time_order
+from meffrules.intake.records.reader import Reader
 from meffrules.intake.results import Records, Stream, Table, Updates, records
-from meffrules.intake.rows import STREAMED_PAST, Source
-from meffrules.intake.sources import content_of, has_frames_extra, open_table
+from meffrules.intake.sources.columns import Block
+from meffrules.intake.sources.containers import content_of, has_frames_extra, open_table
+from meffrules.intake.sources.rows import STREAMED_PAST, Source
 from meffrules.scoring.batches import Rows
 
 BULK_CSV_FROM = 500_000

@@ -8,9 +8,13 @@ from typing import Literal, Unpack
 from meffrules._base.errors import InputError
 from meffrules.calendar.instants import to_instant
 from meffrules.contracts.model import Contract
-from meffrules.intake import kinds, market_tables, order_tables, quote_tables, trade_tables
+from meffrules.intake.layouts import kinds
 from meffrules.intake.options import MemberOptions, Options, TableOptions, TimedOptions, checked
 from meffrules.intake.pipeline import read_updates, read_whole
+from meffrules.intake.records import market as market_tables
+from meffrules.intake.records import orders as order_tables
+from meffrules.intake.records import quotes as quote_tables
+from meffrules.intake.records import trades as trade_tables
 from meffrules.intake.results import Records, Updates, records
 from meffrules.market.reported import ReportedCredits
 from meffrules.market.updates import OrderUpdate, QuoteUpdate, Trade

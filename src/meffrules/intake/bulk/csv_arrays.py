@@ -5,10 +5,10 @@ import codecs
 import pyarrow as pa
 from pyarrow import csv
 
-from meffrules.intake.bulk.arrays import ArrayColumn, DeclinedError, decline_if
-from meffrules.intake.columns import Block
-from meffrules.intake.csv_text import decode, is_plain_bytes, lines_of, read_heading
-from meffrules.intake.headers import Kind
+from meffrules.intake.layouts.headers import Kind
+from meffrules.intake.sources.arrow_columns import ArrayColumn, DeclinedError, decline_if
+from meffrules.intake.sources.columns import Block
+from meffrules.intake.sources.csv_text import decode, is_plain_bytes, lines_of, read_heading
 
 _TOP = 1 << 18
 _BLOCK_BYTES = 1 << 20

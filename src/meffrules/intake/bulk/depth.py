@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from meffrules.intake.bulk.arrays import Array
+from meffrules.intake.sources.arrow_columns import Array
 from meffrules.market.books import FAR
 from meffrules.scoring.cases import CaseJudge, misshapen_case
 

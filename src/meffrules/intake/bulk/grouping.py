@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from meffrules.calendar.instants import day_of, day_span
-from meffrules.intake.bulk.arrays import Array, decline_if
 from meffrules.intake.options import Options
+from meffrules.intake.sources.arrow_columns import Array, decline_if
 
 
 def groups(

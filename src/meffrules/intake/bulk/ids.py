@@ -6,9 +6,9 @@ import numpy as np
 import pyarrow as pa
 
 from meffrules._base.errors import InputError
-from meffrules.intake.bulk.arrays import Array, ArrayColumn, decline_if, encoded, is_text
-from meffrules.intake.cells import MAX_FIELD_LENGTH, is_blank, read_id
-from meffrules.intake.fields import Fields
+from meffrules.intake.records.fields import Fields
+from meffrules.intake.sources.arrow_columns import Array, ArrayColumn, decline_if, encoded, is_text
+from meffrules.intake.values.cells import MAX_FIELD_LENGTH, is_blank, read_id
 
 NO_ID = -1
 _LONGEST_BLANK = len("none")

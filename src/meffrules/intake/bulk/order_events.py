@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from meffrules.intake.bulk import values
-from meffrules.intake.bulk.arrays import Array, coded, decline_if
 from meffrules.intake.bulk.ids import NO_ID, Ids, ids_of
 from meffrules.intake.bulk.values import BLANK
-from meffrules.intake.cells import read_side
-from meffrules.intake.fields import Fields
-from meffrules.intake.kinds import WHAT_HAPPENED
-from meffrules.intake.life.events import Habits
-from meffrules.intake.life.remainders import warn_of_fill_sizes
-from meffrules.intake.order_tables import TERMS, for_orders, has_amounts, links_ids
-from meffrules.intake.vocabulary import Event, Life, combined
+from meffrules.intake.layouts.kinds import WHAT_HAPPENED
+from meffrules.intake.layouts.vocabulary import Event, Life, combined
+from meffrules.intake.lifecycle.events import Habits
+from meffrules.intake.lifecycle.remainders import warn_of_fill_sizes
+from meffrules.intake.records.fields import Fields
+from meffrules.intake.records.orders import TERMS, for_orders, has_amounts, links_ids
+from meffrules.intake.sources.arrow_columns import Array, coded, decline_if
+from meffrules.intake.values.cells import read_side
 from meffrules.market.books import Side
 
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from meffrules.contracts.parser import parse_code
-from meffrules.intake.bulk.arrays import Array
 from meffrules.intake.bulk.depth import Ladders, cases_of
 from meffrules.intake.bulk.ids import Ids
+from meffrules.intake.sources.arrow_columns import Array
 from meffrules.market.books import EMPTY_BOOK, Side
 from meffrules.market.order_book import MAX_LIVE_ORDERS
 from meffrules.scoring.batches import Measured, Rows, Run

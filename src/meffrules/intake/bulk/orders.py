@@ -9,16 +9,16 @@ import numpy as np
 
 from meffrules.calendar.instants import SECOND
 from meffrules.intake.bulk import values
-from meffrules.intake.bulk.arrays import Array, decline_if
 from meffrules.intake.bulk.grouping import groups
 from meffrules.intake.bulk.ids import NO_ID
 from meffrules.intake.bulk.order_events import Events, events_of
 from meffrules.intake.bulk.order_runs import FOREVER, OrderRun, States
-from meffrules.intake.fields import Fields
-from meffrules.intake.life.events import Habits
-from meffrules.intake.life.orders import CLIENTS, NOT_RESTING, note_effects
-from meffrules.intake.order_tables import habits_of, may_be_final_states
-from meffrules.intake.vocabulary import Event
+from meffrules.intake.layouts.vocabulary import Event
+from meffrules.intake.lifecycle.events import Habits
+from meffrules.intake.lifecycle.orders import CLIENTS, NOT_RESTING, note_effects
+from meffrules.intake.records.fields import Fields
+from meffrules.intake.records.orders import habits_of, may_be_final_states
+from meffrules.intake.sources.arrow_columns import Array, decline_if
 
 
 def order_runs(fields: Fields) -> Sequence[OrderRun]:

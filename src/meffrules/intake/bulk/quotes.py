@@ -7,12 +7,12 @@ import numpy as np
 
 from meffrules.contracts.parser import parse_code
 from meffrules.intake.bulk import values
-from meffrules.intake.bulk.arrays import Array, decline_if
 from meffrules.intake.bulk.depth import TopOfBook, cases_of
 from meffrules.intake.bulk.grouping import groups
 from meffrules.intake.bulk.values import BLANK, FAULT
-from meffrules.intake.fields import Fields
-from meffrules.intake.quote_tables import STATED, source_fields
+from meffrules.intake.records.fields import Fields
+from meffrules.intake.records.quotes import STATED, source_fields
+from meffrules.intake.sources.arrow_columns import Array, decline_if
 from meffrules.market.books import Ladder
 from meffrules.scoring.batches import Measured, Rows, Run
 from meffrules.scoring.cases import CaseJudge

@@ -10,17 +10,17 @@ import pyarrow as pa
 
 from meffrules._base.errors import InputError
 from meffrules.calendar.instants import MADRID
-from meffrules.intake.bulk.arrays import DeclinedError, decline_if
 from meffrules.intake.bulk.csv_arrays import block_of_csv
 from meffrules.intake.bulk.order_runs import OrderRun
 from meffrules.intake.bulk.orders import order_runs
 from meffrules.intake.bulk.quotes import QuoteRun, quote_runs
-from meffrules.intake.columns import BLOCK_ROWS, Block
-from meffrules.intake.fields import Fields
-from meffrules.intake.headers import Kind
+from meffrules.intake.layouts.headers import Kind
 from meffrules.intake.options import Options
-from meffrules.intake.reader import Reader
+from meffrules.intake.records.fields import Fields
+from meffrules.intake.records.reader import Reader
 from meffrules.intake.results import Table, packed
+from meffrules.intake.sources.arrow_columns import DeclinedError, decline_if
+from meffrules.intake.sources.columns import BLOCK_ROWS, Block
 from meffrules.scoring.batches import Rows
 
 

@@ -9,10 +9,10 @@ from meffrules._base.errors import InputError
 from meffrules._base.exact import MAX_NUMBER
 from meffrules.contracts.parser import parse_code
 from meffrules.contracts.prices import STEPS
-from meffrules.intake.bulk.arrays import Array, ArrayColumn, coded, decline_if
-from meffrules.intake.cells import FieldError, is_blank
-from meffrules.intake.fields import Fields
-from meffrules.intake.times import QUARTER_HOUR
+from meffrules.intake.records.fields import Fields
+from meffrules.intake.sources.arrow_columns import Array, ArrayColumn, coded, decline_if
+from meffrules.intake.values.cells import FieldError, is_blank
+from meffrules.intake.values.times import QUARTER_HOUR
 
 # Below every price and size.
 BLANK, FAULT = -(2**62), -(2**62) - 1

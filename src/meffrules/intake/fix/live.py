@@ -4,15 +4,15 @@ from collections.abc import Hashable, Iterable
 
 from meffrules.calendar.instants import MADRID, day_of, write_instant
 from meffrules.calendar.sessions import OBSERVATION_INTERVAL
-from meffrules.intake.cells import Symbols
 from meffrules.intake.fix.announcements import Announcement
 from meffrules.intake.fix.log import as_bytes
 from meffrules.intake.fix.reports import Report
 from meffrules.intake.fix.session import Session, by_line
-from meffrules.intake.life.events import OrderEvent
+from meffrules.intake.lifecycle.events import OrderEvent
 from meffrules.intake.options import Options
 from meffrules.intake.results import packed, updates_of
 from meffrules.intake.summary import Summary
+from meffrules.intake.values.cells import Symbols
 from meffrules.market.updates import OrderUpdate, Trade
 from meffrules.market.windows import Exclusion, FastMarket
 

@@ -10,15 +10,15 @@ from attrs import frozen
 from meffrules._base.errors import InputError
 from meffrules._base.text import counted
 from meffrules.calendar.instants import MADRID
-from meffrules.intake.cells import Symbols
-from meffrules.intake.csv_text import decode, is_plain_bytes
 from meffrules.intake.fix.announcements import Announcement
 from meffrules.intake.fix.reports import Report
 from meffrules.intake.fix.session import Session, by_line
 from meffrules.intake.options import Options
 from meffrules.intake.results import Records, Table, packed, records
-from meffrules.intake.sources import guarded
+from meffrules.intake.sources.containers import guarded
+from meffrules.intake.sources.csv_text import decode, is_plain_bytes
 from meffrules.intake.summary import Summary
+from meffrules.intake.values.cells import Symbols
 from meffrules.market.updates import OrderUpdate, Trade
 from meffrules.market.windows import Exclusion, FastMarket
 from meffrules.scoring.batches import Rows

@@ -9,16 +9,16 @@ from meffrules._base.exact import read_count, read_number
 from meffrules.contracts.parser import parse_code
 from meffrules.contracts.prices import to_ticks
 from meffrules.contracts.products import LEG_PRODUCT
-from meffrules.intake import vocabulary as words
-from meffrules.intake.accounts import CAPACITY_CODES, CODES_ALONE, is_own_by_word
-from meffrules.intake.cells import FieldError, UnknownSymbolError, read_code, read_side
 from meffrules.intake.fix.messages import Shape
-from meffrules.intake.life.events import Amounts, OrderEvent, Terms, TradeEvent
-from meffrules.intake.life.trades import AMENDMENTS, FILLS, SPREADS_OWN_FILL
+from meffrules.intake.layouts import vocabulary as words
+from meffrules.intake.layouts.vocabulary import Event, Life, combined
+from meffrules.intake.lifecycle.events import Amounts, OrderEvent, Terms, TradeEvent
+from meffrules.intake.lifecycle.trades import AMENDMENTS, FILLS, SPREADS_OWN_FILL
 from meffrules.intake.options import Options
 from meffrules.intake.summary import Notes
-from meffrules.intake.times import TimeReader
-from meffrules.intake.vocabulary import Event, Life, combined
+from meffrules.intake.values.accounts import CAPACITY_CODES, CODES_ALONE, is_own_by_word
+from meffrules.intake.values.cells import FieldError, UnknownSymbolError, read_code, read_side
+from meffrules.intake.values.times import TimeReader
 from meffrules.programs.reasons import Reason
 
 TAGS = {

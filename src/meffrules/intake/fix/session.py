@@ -7,17 +7,17 @@ from typing import Any
 
 from meffrules._base.errors import show
 from meffrules._base.text import counted, some
-from meffrules.intake.cells import FieldError
 from meffrules.intake.fix.announcements import STATUSES, Announcement, Announcements
 from meffrules.intake.fix.messages import Message, broken
 from meffrules.intake.fix.reports import TAGS, Report, ReportReader
 from meffrules.intake.fix.sequences import Sequences
 from meffrules.intake.fix.splitter import Splitter
-from meffrules.intake.life.events import Habits, OrderEvent, TradeEvent
-from meffrules.intake.life.orders import OrderLife
-from meffrules.intake.life.trades import TradeHabits, TradeLife
+from meffrules.intake.lifecycle.events import Habits, OrderEvent, TradeEvent
+from meffrules.intake.lifecycle.orders import OrderLife
+from meffrules.intake.lifecycle.trades import TradeHabits, TradeLife
 from meffrules.intake.options import Options
 from meffrules.intake.summary import Notes
+from meffrules.intake.values.cells import FieldError
 from meffrules.market.updates import Trade
 from meffrules.programs.reasons import Reason
 

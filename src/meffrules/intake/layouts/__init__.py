@@ -1,0 +1,1 @@
+"""What does each column and word mean? All guessing is here, and every header's spelling."""

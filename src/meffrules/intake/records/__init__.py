@@ -1,0 +1,1 @@
+"""Which events do these rows give, under this layout?"""

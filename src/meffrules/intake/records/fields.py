@@ -1,0 +1,393 @@
+"""A block's columns read as values, with the row, the column and the cell in every error."""
+
+import re
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from itertools import repeat
+from struct import pack, unpack
+from typing import Any
+
+from attrs import define, field
+
+from meffrules._base.errors import InputError, RecordError, show
+from meffrules.calendar.instants import to_time
+from meffrules.contracts.parser import parse_code
+from meffrules.contracts.prices import to_ticks
+from meffrules.contracts.products import Product
+from meffrules.intake.layouts.guess import Layout
+from meffrules.intake.layouts.headers import matcher
+from meffrules.intake.layouts.kinds import DATE
+from meffrules.intake.layouts.vocabulary import Event, combined
+from meffrules.intake.options import Options
+from meffrules.intake.sources.columns import Block, Column, remembered
+from meffrules.intake.summary import Notes
+from meffrules.intake.values.accounts import CODES_ALONE, capacity_reader, is_own_by_word
+from meffrules.intake.values.cells import MAX_FIELD_LENGTH, MISSING, FieldError, is_blank, read_id
+from meffrules.intake.values.numbers import NumberReader
+from meffrules.intake.values.stamps import FIX_SPELLING
+from meffrules.intake.values.times import QUARTER_HOUR, TimeReader
+
+_IN_UTC = "transact time, sending time, 60, 52, *utc*, *gmt*"
+_UNTIDY_ID = re.compile(r"[\s.,+]")
+_FLOAT32_IS_EXACT_TO = 2**24
+_MOST_PRICES_REMEMBERED = 50_000
+
+
+@define
+class Context:
+    """What all the blocks of a table share."""
+
+    options: Options
+    layout: Layout
+    notes: Notes
+    numbers: NumberReader
+    times: TimeReader
+    code_of: Callable[[Any], str | InputError | None]
+    is_meffs_file: bool = False
+    has_own_rows: bool = False
+    ids_are_numbers: dict[str, bool] = field(factory=dict)
+    ticks: dict[tuple[str, Product], dict[str, Any]] = field(factory=dict)
+
+
+class Fields:
+    """A blank is read as None. A fault that may not matter is its `FieldError`, in the list."""
+
+    def __init__(self, context: Context, block: Block) -> None:
+        self.context, self.block, self.length = context, block, block.length
+        self.layout, self.notes, self.options = context.layout, context.notes, context.options
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.layout.places
+
+    def column(self, name: str) -> Column:
+        return self.block.columns[self.layout.places[name]]
+
+    def error(self, row: int, name: str, problem: str) -> RecordError:
+        (number,) = self.block.numbers.take([row]).cells()
+        if name not in self:
+            return RecordError(number, None, next(self.block.take([row]).rows()), problem)
+        (cell,) = self.column(name).take([row]).cells()
+        return RecordError(number, self.layout.header(name), cell, problem)
+
+    @contextmanager
+    def blaming(self) -> Iterator[None]:
+        try:
+            yield
+        except FieldError as error:
+            name = error.field
+            stand_ins = (*self.layout.kind.stand_ins.get(name, ()), name)
+            name = name if name in self else next((f for f in stand_ins if f in self), name)
+            raise self.error(error.row, name, error.problem) from None
+
+    def reader(self, name: str, read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        """`read`, made to know blanks and the caller's words, and to return its faults."""
+
+        def read_cell(cell: object) -> Any:
+            if is_blank(cell):
+                return None
+            if isinstance(cell, str) and len(cell) > MAX_FIELD_LENGTH:
+                problem = f"it is past the limit of {MAX_FIELD_LENGTH} characters; correct the cell"
+                return FieldError(name, problem)
+            try:
+                return read(self.layout.translate(name, cell))
+            except InputError as error:
+                return FieldError(name, str(error))
+
+        return read_cell
+
+    def lenient(self, name: str, read: Callable[[Any], Any]) -> list[Any]:
+        if name not in self:
+            return [None] * self.length
+        return self.column(name).mapped(self.reader(name, read))
+
+    def values(
+        self, name: str, read: Callable[[Any], Any], matters: Sequence[object] | None = None
+    ) -> list[Any]:
+        """A fault is refused, or else is a blank in a row where `matters` is false."""
+        return self._read(name, self.reader(name, read), matters)
+
+    def required(self, name: str, values: list[Any], matters: Sequence[object] | None) -> list[Any]:
+        if None in values:
+            for row, value in enumerate(values):
+                if value is None and (matters is None or matters[row]):
+                    raise self.error(row, name, MISSING)
+        return values
+
+    def codes(self, matters: Sequence[object] | None = None) -> list[Any]:
+        def read(cell: object) -> object:
+            code = self.context.code_of(cell if isinstance(cell, Hashable) else str(cell))
+            return FieldError("contract", str(code)) if isinstance(code, InputError) else code
+
+        codes = self._read("contract", read)
+        return self.required("contract", codes, matters)
+
+    def instants(self, matters: Sequence[object] | None = None) -> list[Any]:
+        column, times = self.column("time"), self.context.times
+        days = self.column("date") if "date" in self else None
+        instants: list[Any] = []
+        if (array := column.instants(times, days)) is not None:
+            instants = array if isinstance(array, list) else array.tolist()
+        rest = (
+            iter(column.cells() if array is None else ()),
+            iter(days.cells() if days else repeat(None)),
+        )
+        while len(instants) < self.length:
+            try:
+                instants.extend(map(times.instant, *rest))
+            except (InputError, TypeError) as error:
+                self._require_idle(len(instants), error, matters)
+                instants.append(None)
+        timed = [i for i in instants if i is not None] if None in instants else instants
+        if timed:
+            pairs = zip(days.cells(), instants, strict=True) if days else ()
+            quarters = {
+                (day, at // QUARTER_HOUR) for day, at in pairs if at and isinstance(day, Hashable)
+            }
+            self.check_times(
+                timed[0], quarters, all(i % QUARTER_HOUR == 0 for i in timed) and timed
+            )
+        return instants
+
+    def check_times(
+        self, first: int, days: Iterable[tuple[object, int]], round_instants: Any
+    ) -> None:
+        """Faults that no single cell shows. `round_instants` is all, if all are quarter hours."""
+        times, header, key = self.context.times, self.layout.header("time"), self.layout.key("time")
+        if round_instants and matcher(",".join(DATE))(key):
+            moments = (to_time(instant).astimezone(times.own_zone) for instant in round_instants)
+            if not any(moment.hour or moment.minute for moment in moments):
+                problem = (
+                    "the column holds dates alone; name the clock's with columns={'time': header}"
+                )
+                raise self.error(0, "time", problem)
+        if found := times.contradiction(days):
+            self.notes.warn(
+                "date",
+                f"column {show(self.layout.header('date'))} says {found[0]} where {show(header)} "
+                f"says {found[1]}, which was believed; correct one, or pass "
+                f"columns={{'date': None}}",
+            )
+        is_local = times.has_localized and to_time(first).astimezone(times.zone or UTC).utcoffset()
+        kind = self.layout.kind  # Naming a column that needed no naming confirms its zone.
+        if is_local and not ("time" in kind.named and matcher(",".join(kind.headers["time"]))(key)):
+            (cell,) = self.column("time").take([0]).cells()
+            if matcher(_IN_UTC)(key) or FIX_SPELLING.match(str(cell).strip()):
+                self.notes.warn(
+                    "utc",
+                    f"column {show(header)} looks like FIX's or another UTC time, but was read in "
+                    f"{times.zone}; pass tz='UTC', or confirm it with "
+                    f"columns={{'time': {show(header)}}}",
+                )
+
+    def moments(self, name: str) -> list[datetime]:
+        days = self.column("date").cells() if "date" in self else repeat(None)
+        moments: list[datetime] = []
+        for row, (cell, day) in enumerate(zip(self.column(name).cells(), days, strict=False)):
+            try:
+                moments.append(self.context.times.moment(cell, day))
+            except InputError as error:
+                raise self._time_error(row, name, error) from None
+        return moments
+
+    def ticks(self, name: str, codes: Sequence[str | None]) -> list[Any]:
+        """Prices on their contracts' ticks. Faults stand in the list."""
+        column = self.column(name)
+        products = {code: parse_code(code).product for code in set(codes) if code}
+        if len(kinds := set(products.values())) == 1:
+            return column.mapped(self.tick_reader(name, *kinds))
+        readers = {product: self.tick_reader(name, product) for product in products.values()}
+        return remembered(
+            lambda product, cell: product and readers[product](cell),
+            list(map(products.get, codes)),  # type: ignore[arg-type]
+            column.cells(),
+        )
+
+    def tick_reader(self, name: str, product: Product) -> Callable[[Any], Any]:
+        read = self.reader(name, lambda cell: to_ticks(self.context.numbers.price(cell), product))
+        known = self.context.ticks.setdefault((name, product), {})
+        if len(known) > _MOST_PRICES_REMEMBERED:
+            known.clear()
+
+        def read_once(cell: object) -> Any:
+            if type(cell) is not str:
+                return read(cell)
+            return known[cell] if cell in known else known.setdefault(cell, read(cell))
+
+        return read_once
+
+    def counts(self, name: str, matters: Sequence[object] | None = None) -> list[Any]:
+        self.check_floats(name)
+        return self.values(name, self.context.numbers.count, matters)
+
+    def check_floats(self, name: str) -> None:
+        """pandas loads 1.000 as 1.0 unless it is told of the decimal commas."""
+        if name not in self or not self.context.numbers.has_decimal_commas:
+            return
+        cells = self.column(name).distinct()
+        floats = [c for c in cells if "float" in type(c).__name__ and not is_blank(c)]
+        problem = (
+            "floats beside decimal commas suggest that 1.000 was loaded as 1; "
+            "pass the file's content, or load it with thousands='.' and decimal=','"
+        )
+        if floats and len(floats) == len(cells):
+            raise self.error(0, name, problem)
+        if any(0 < number < 1000 for number in floats):  # a blank makes floats of any column
+            header = show(self.layout.header(name))
+            self.notes.warn("floats", f"column {header} was read as it is, but {problem}")
+
+    def ids(self, name: str, like: str | None = None, *, strict: bool = True) -> list[Any]:
+        """Ids of one type throughout the table: that of its first ones in the field `like`."""
+        if name not in self:
+            return [None] * self.length
+        column = self.column(name)
+        ids = _tidy_ids(column) if column.is_text else None
+        if ids is None:
+            self.check_float_ids(name)
+            ids = self.values(name, read_id, None if strict else ())
+        kinds = set(map(type, ids)) & {int, str}
+        are_numbers = self.context.ids_are_numbers
+        if kinds and kinds != {
+            int if are_numbers.setdefault(like or name, str not in kinds) else str
+        }:
+            ids = remembered(_as_number if are_numbers[like or name] else _as_text, ids)
+        return ids
+
+    def check_float_ids(self, name: str) -> None:
+        column = self.column(name)
+        if column.is_float32:
+            raise self.error(0, name, "the column is float32, which merges ids; load it as text")
+        large = [c for c in column.distinct() if type(c) is float and c >= _FLOAT32_IS_EXACT_TO]
+        if large and all(c < 2**53 and unpack("f", pack("f", c)) == (c,) for c in large):
+            self.notes.warn(
+                "float ids",
+                f"column {show(self.layout.header(name))} was read as it is, but its ids look as "
+                "if they had been float32, which merges them; load ids as text",
+            )
+
+    def word_reader(self, name: str) -> Callable[[Any], Any]:
+        """An unknown word is refused in a column that the caller named. Elsewhere it is a blank."""
+        meaning, header = self.layout.meaning(name), show(self.layout.header(name))
+
+        def read(cell: object) -> Any:
+            if is_blank(cell) or (found := meaning(cell)) is None:
+                return None if is_blank(cell) else unknown(cell)
+            return found
+
+        def unknown(cell: object) -> FieldError | None:
+            remedy = f"say what it means with words={{{name!r}: {{{show(cell)}: meaning}}}}"
+            if name in self.layout.kind.named:
+                return FieldError(name, f"it is no known {name.replace('_', ' ')}; {remedy}")
+            self.notes.warn(
+                name,
+                f"column {header} holds the unknown word {show(cell)}, so its rows were read as if "
+                f"that cell were empty; {remedy}",
+            )
+            return None
+
+        return read
+
+    def words(self, name: str) -> list[Any]:
+        return self._read(name, self.word_reader(name)) if name in self else [None] * self.length
+
+    def events(self) -> list[Event]:
+        """What each row's words come to."""
+        names = ("event", "status", "transaction", "message_type")
+        if not any(name in self for name in names):
+            return [Event.UNSAID] * self.length
+        if [name for name in names if name in self] in (["event"], ["status"]):
+            return [event or Event.UNSAID for event in self.words(names["event" not in self])]
+        return remembered(combined, *map(self.words, names))
+
+    def owner_reader(self) -> tuple[str, Callable[[Any], Any]] | None:
+        """The field that says whose a row is, and how to read it."""
+        own_accounts = self.options.own_accounts
+        if own_accounts:
+            if "account" not in self:
+                raise InputError(
+                    f"no column holds any of own_accounts ({', '.join(own_accounts.codes)}); "
+                    "name it with columns={'account': header}, or leave own_accounts out"
+                )
+            return "account", self.reader("account", self._is_own_account)
+        if "own_account" in self:
+            read = capacity_reader(self.layout.key("own_account"))
+            return "own_account", self.reader("own_account", read)
+        if "account" not in self:
+            return None
+
+        def by_word(cell: object) -> bool:
+            own = is_own_by_word(cell)
+            if own is None:
+                header = show(self.layout.header("account"))
+                self.notes.warn("account", f"in column {header}, {CODES_ALONE}")
+            return own is not False
+
+        return "account", self.reader("account", by_word)
+
+    def _is_own_account(self, cell: object) -> bool:
+        is_own = read_id(cell) in (self.options.own_accounts or ())
+        self.context.has_own_rows |= is_own
+        return is_own
+
+    @property
+    def owner_field(self) -> str | None:
+        """The field that must say whose each row is. Without one, a row is the member's own."""
+        if self.options.own_accounts:
+            return "account"
+        return "own_account" if "own_account" in self else None
+
+    def owners(self) -> list[bool | None]:
+        found = self.owner_reader()
+        if found is None:
+            return [True] * self.length
+        return self._read(*found)
+
+    def _read(
+        self, name: str, read: Callable[[Any], Any], matters: Sequence[object] | None = None
+    ) -> list[Any]:
+        kinds = set()
+
+        def noting(cell: object) -> Any:
+            kinds.add(type(value := read(cell)))
+            return value
+
+        values = self.column(name).mapped(noting) if name in self else [None] * self.length
+        if FieldError in kinds:
+            for row, value in enumerate(values):
+                if type(value) is FieldError:
+                    if matters is None or (matters and matters[row]):
+                        raise self.error(row, value.field, value.problem)
+                    values[row] = None
+        return values
+
+    def _require_idle(self, row: int, error: Exception, matters: Sequence[object] | None) -> None:
+        if matters is None or matters[row]:
+            raise self._time_error(row, "time", error) from None
+
+    def _time_error(self, row: int, name: str, error: Exception) -> RecordError:
+        if is_blank(self.column(name).take([row]).cells()[0]):
+            return self.error(row, name, MISSING)
+        if isinstance(error, TypeError):
+            return self.error(row, "date", "it is no date; write one like 2024-07-01")
+        if isinstance(error, FieldError):
+            return self.error(row, error.field, error.problem)
+        return self.error(row, name, str(error))
+
+
+def _tidy_ids(column: Column) -> list[Any] | None:
+    """A column of text as it is, if no id in it needs a closer look."""
+    cells = column.cells()
+    whole, lengths = "".join(cells), set(map(len, cells))
+    if max(lengths) > MAX_FIELD_LENGTH or (not whole.isalnum() and _UNTIDY_ID.search(whole)):
+        return None
+    short = [cell for cell in column.distinct() if len(cell) < 5] if min(lengths) < 5 else []
+    blanks = set(filter(is_blank, short))
+    return [None if cell in blanks else cell for cell in cells] if blanks else list(cells)
+
+
+def _as_number(name: object) -> object:
+    return int(name) if isinstance(name, str) and re.fullmatch("0|-?[1-9][0-9]*", name) else name
+
+
+def _as_text(name: object) -> object:
+    return str(name) if type(name) is int else name

@@ -1,0 +1,170 @@
+"""Tables of what MEFF publishes: trade prices, windows, credits and contracts."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from datetime import datetime
+from decimal import Decimal
+from itertools import compress
+from typing import Any
+
+from meffrules._base.checks import T
+from meffrules._base.errors import CodeError, InputError, show
+from meffrules.calendar.instants import in_zone
+from meffrules.contracts.model import Contract
+from meffrules.contracts.parser import parse_code
+from meffrules.contracts.prices import registered_price
+from meffrules.contracts.products import Product
+from meffrules.intake.layouts.headers import matcher
+from meffrules.intake.layouts.senses import HARMLESS
+from meffrules.intake.layouts.vocabulary import Event, word_key
+from meffrules.intake.records.fields import Fields
+from meffrules.intake.values.cells import is_blank, read_kind, read_underlying
+from meffrules.intake.values.shares import NAME_OF_TICKER, mentions_share, names_market
+from meffrules.market.reported import ReportedCredits
+from meffrules.market.windows import Exclusion, FastMarket
+from meffrules.programs.reasons import Reason
+from meffrules.programs.stock_lp import STOCK_LP_2024
+
+_MARKET_TRADES = ("M", "S")  # a trade in the book, and a spread's leg
+_VOID = (Event.BUSTED, Event.REJECTED)
+_OF_A_SCOPE = (
+    "*issuer*, *emisor*, *isin*, *name*, nombre, *security*, *product*, *scope*, ámbito, alcance, "
+    "*compan*, empresa, sociedad, título, *asset*, *instrument*, *symbol*, *ticker*, ric, *affect*"
+)
+
+
+def prices(fields: Fields) -> Iterator[tuple[datetime, Contract, Decimal]]:
+    kinds = fields.words("trade_type")
+    is_meffs = fields.context.is_meffs_file or "M" in kinds or set(kinds) <= {*"HRSWX", None}
+    others = {
+        row: f"trade of type {kind}"
+        for row, kind in enumerate(kinds)
+        if is_meffs and kind and kind not in _MARKET_TRADES
+    }
+    others |= {
+        row: "cancelled trade"
+        for row, e in enumerate(fields.events())
+        if e in (*_VOID, Event.ENDED)
+    }
+    kept = Fields(fields.context, fields.block.without(list(others)))
+    if kept.length:
+        codes, instants = kept.codes(), kept.instants()
+        numbers = kept.required("price", kept.values("price", kept.context.numbers.price), None)
+        for row, (code, instant, number) in enumerate(zip(codes, instants, numbers, strict=True)):
+            contract = parse_code(code)
+            price = _made(kept, row, "price", registered_price, number, contract.product)
+            yield in_zone(instant, kept.context.times.own_zone), contract, price
+    for subject in others.values():
+        fields.notes.leave_out(
+            Reason.OTHER_ROW, subject, "only market trades can start a Fast Market"
+        )
+
+
+def fast_markets(fields: Fields) -> Iterator[FastMarket]:
+    names = fields.required("underlying", fields.values("underlying", read_underlying), None)
+    rows = zip(names, fields.moments("start"), fields.moments("end"), strict=True)
+    return _standing(
+        fields, [_made(fields, row, "end", FastMarket, *given) for row, given in enumerate(rows)]
+    )
+
+
+def exclusions(fields: Fields) -> Iterator[Exclusion]:
+    def scope(read: Callable[[object], T]) -> Callable[[object], T | None]:
+        return lambda cell: None if names_market(cell) else read(cell)
+
+    def contract(cell: object) -> str:
+        code = fields.context.code_of(cell)
+        if isinstance(code, InputError):
+            raise code
+        return str(code)
+
+    rows = zip(
+        fields.required("kind", fields.values("kind", read_kind), None),
+        fields.moments("start"),
+        fields.moments("end"),
+        fields.values("underlying", scope(read_underlying)),
+        fields.values("contract", scope(contract)),
+        strict=True,
+    )
+    windows = []
+    for row, given in enumerate(rows):
+        _made(fields, row, "end", Exclusion, *given[:3])
+        windows.append(_made(fields, row, "contract", Exclusion, *given))
+        if given[3:] == (None, None):
+            _require_whole_market(fields, row)
+    return _standing(fields, windows)
+
+
+def _require_whole_market(fields: Fields, row: int) -> None:
+    """Excusing every underlying by mistake could turn a lost month into a fulfilled one."""
+    layout = fields.layout
+    (cells,) = fields.block.take([row]).rows()
+    if layout.kind.named.get("underlying", "") is None or any(map(names_market, cells)):
+        return
+    remedy = (
+        "name the column of underlyings with columns={'underlying': header}, "
+        "or pass columns={'underlying': None} if each row covers the whole market"
+    )
+    free = [*layout.doubted(), layout.places["kind"]]
+    for index in (index for index in free if not is_blank(cells[index])):
+        cell, key, header = cells[index], layout.keys[index], show(layout.headers[index])
+        if mentions_share(cell) or (matcher(_OF_A_SCOPE)(key) and not matcher(HARMLESS)(key)):
+            problem = f"{show(cell)} under {header} suggests less than the whole market; {remedy}"
+            raise fields.error(row, "scope", problem)
+        is_name = isinstance(cell, str) and any(map(str.isalpha, cell)) and index != free[-1]
+        if is_name and not matcher(HARMLESS)(key) and "underlying" not in fields:
+            fields.notes.warn(
+                "scope",
+                f"column {header} was left out, so its rows excuse the whole market; {remedy}",
+            )
+
+
+def _standing(fields: Fields, windows: list[T]) -> Iterator[T]:
+    """A window that has merely closed or expired still stands."""
+    stand = [True] * fields.length
+    if "status" in fields:
+        for row, (event, cell) in enumerate(
+            zip(fields.events(), fields.column("status").cells(), strict=True)
+        ):
+            is_withdrawn = event is Event.ENDED and word_key(cell).startswith(
+                ("cancel", "anul", "del", "with", "retir")
+            )
+            stand[row] = not (is_withdrawn or event in (*_VOID, Event.PENDING))
+    if not all(stand):
+        fields.notes.leave_out(Reason.OTHER_ROW, "window", "it is not in force", stand.count(False))
+    return compress(windows, stand)
+
+
+def credits(fields: Fields) -> Iterator[ReportedCredits]:
+    rows = zip(
+        fields.required("date", fields.values("date", fields.context.times.dates.day), None),
+        fields.required("credits", fields.counts("credits"), None),
+        fields.values("underlying", read_underlying),
+        strict=True,
+    )
+    for row, given in enumerate(rows):
+        yield _made(fields, row, "date", ReportedCredits, *given)
+
+
+def roots(fields: Fields) -> Iterator[tuple[str, str]]:
+    """Each stock future's row in the stock program, and its root. Its cash code is the ticker."""
+    known = {row.root: row.name for row in STOCK_LP_2024.rows}
+    for cells in zip(
+        fields.column("code").cells(), fields.column("cash_code").cells(), strict=True
+    ):
+        code, ticker = (str(cell).strip(' "').upper() for cell in cells)
+        with suppress(CodeError):  # cash underlyings, and products whose codes are unknown
+            if (
+                code.startswith("F")
+                and (future := parse_code(code)).product is Product.DELIVERY_STOCK_FUTURE
+            ):
+                name = NAME_OF_TICKER.get(ticker) or known.get(future.underlying)
+                if name:
+                    yield name, future.underlying
+
+
+def _made(fields: Fields, row: int, name: str, make: Callable[..., T], *given: Any) -> T:
+    try:
+        return make(*given)
+    except InputError as error:
+        raise fields.error(row, name, str(error)) from None

@@ -1,0 +1,132 @@
+"""A table of quotes, block by block."""
+
+from array import array
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import compress
+from typing import Any, NamedTuple
+
+from meffrules.intake.layouts.vocabulary import EFFECTS, Event
+from meffrules.intake.lifecycle.quotes import QuoteLife
+from meffrules.intake.records.fields import Fields
+from meffrules.intake.values.accounts import is_own_by_word
+from meffrules.intake.values.cells import MISSING, FieldError, is_blank
+from meffrules.market.books import TickBook
+from meffrules.programs.reasons import Reason
+from meffrules.scoring.batches import Rows
+
+NOUN = "quote"
+STATED = "stated a quote"
+
+
+class Quotes(NamedTuple):
+    """A block's own quotes, and what became of its other rows."""
+
+    fields: Fields
+    codes: list[str]
+    instants: list[int]
+    books: Iterable[TickBook]
+    left_out: Counter[tuple[Reason, str, str]]
+    idle: Counter[str]
+
+
+def prepare(fields: Fields) -> Quotes:
+    left_out: Counter[tuple[Reason, str, str]] = Counter()
+    idle: Counter[str] = Counter()
+    events = fields.events()
+    if sorts_rows(fields):
+        kept = list(_are_own_quotes(fields, events, left_out, idle))
+        events = list(compress(events, kept))
+        fields = Fields(fields.context, fields.block.take(list(compress(range(len(kept)), kept))))
+    if not fields.length:
+        return Quotes(fields, [], [], [], left_out, idle)
+    codes, instants = fields.codes(), fields.instants()
+    stand = [event <= Event.REDUCED for event in events] if any(events) else None
+    books = _Books(*_side(fields, "bid", codes, stand), *_side(fields, "ask", codes, stand))
+    return Quotes(fields, codes, instants, books, left_out, idle)
+
+
+def play(blocks: Iterator[Quotes]) -> Iterator[Rows]:
+    life = QuoteLife()
+    for fields, codes, instants, books, left_out, idle in blocks:
+        for item, count in left_out.items():
+            fields.notes.leave_out(*item, count)
+        fields.notes.effects.update({STATED: len(codes), **idle})
+        with fields.blaming():
+            life.require_order(codes, instants)
+        if names := source_fields(fields):
+            sources = zip(*(_sources(fields, name) for name in names), strict=True)
+            books = list(map(life.added_up, codes, instants, sources, books))
+        if codes:
+            yield Rows(False, (tuple(codes), array("q", instants), books), len(codes))
+
+
+def sorts_rows(fields: Fields) -> bool:
+    """Whether some rows may not be the member's quotes."""
+    return any(name in fields for name in ("row_type", "event", "status")) or bool(
+        fields.owner_reader()
+    )
+
+
+def source_fields(fields: Fields) -> list[str]:
+    """The fields that tell apart quotes which add up. Accounts do once they are known to be own."""
+    adds_up = "account" in fields and (
+        bool(fields.owner_field) or any(map(is_own_by_word, fields.column("account").texts()))
+    )
+    return ["account"] * adds_up + ["level"] * ("level" in fields)
+
+
+def _sources(fields: Fields, name: str) -> list[Any]:
+    """Case does not tell two accounts apart."""
+    return [i.casefold() if isinstance(i, str) else i for i in fields.ids(name, strict=False)]
+
+
+def _are_own_quotes(
+    fields: Fields, events: list[Event], left_out: Counter[Any], idle: Counter[str]
+) -> Iterator[bool]:
+    codes = fields.codes([False] * fields.length)
+    prices = (fields.column(side).cells() for side in ("bid", "ask"))
+    rows = zip(codes, events, fields.words("row_type"), fields.owners(), *prices, strict=True)
+    for row, (code, event, is_quote, own, bid, ask) in enumerate(rows):
+        if is_quote is False and (is_blank(bid) or is_blank(ask)):
+            left_out[Reason.OTHER_ROW, "trade row", "it is no quote"] += 1
+        elif Event.PENDING <= event <= Event.TRADE_ONLY:
+            idle[EFFECTS[event]] += 1
+        elif own is None and fields.owner_field:
+            raise fields.error(row, fields.owner_field, MISSING)
+        elif own is False:
+            left_out[Reason.CLIENT_ACCOUNT, code or "no contract", "only own quotes count"] += 1
+        else:
+            yield True
+            continue
+        yield False
+
+
+def _side(
+    fields: Fields, side: str, codes: list[str], stand: list[bool] | None
+) -> tuple[list[Any], list[int]]:
+    """Ticks and sizes. A side is absent with no price, or with size 0 whatever its price says."""
+    sizes, prices = fields.counts(f"{side}_size", stand), fields.ticks(side, codes)
+    if stand:
+        sizes = [size if stands else 0 for size, stands in zip(sizes, stand, strict=True)]
+    if None in sizes or set(map(type, prices)) != {int}:
+        for row, (ticks, size) in enumerate(zip(prices, sizes, strict=True)):
+            if ticks is not None and size is None:
+                problem = f"the {side} has no size; write 0 if it is absent"
+                raise fields.error(row, f"{side}_size", problem)
+            if type(ticks) is FieldError and size:
+                raise fields.error(row, side, ticks.problem)
+            if type(ticks) is not int:
+                prices[row] = sizes[row] = 0
+    return prices, sizes
+
+
+class _Books:
+    """Books that are made as they are used, so that a table holds no object for each row."""
+
+    def __init__(self, *columns: Iterable[int]) -> None:
+        self._columns = [array("q", column) for column in columns]
+
+    def __iter__(self) -> Iterator[TickBook]:
+        for bid, buying, ask, selling in zip(*self._columns, strict=True):
+            yield ((bid, buying),) if buying else (), ((ask, selling),) if selling else ()

@@ -1,0 +1,1 @@
+"""What are this container's headers and cells?"""

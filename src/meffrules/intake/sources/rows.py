@@ -1,0 +1,152 @@
+"""Rows of cells with a header somewhere near their top."""
+
+import csv
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+from meffrules._base.checks import T
+from meffrules._base.errors import InputError, RecordError
+from meffrules.intake.layouts.headers import Kind
+from meffrules.intake.sources.columns import BLOCK_ROWS, Block, Column
+from meffrules.intake.values.cells import is_blank, says_total
+
+MAX_ROWS_ABOVE_HEADER = 100
+STREAMED_PAST = 50_000
+_MOST_CELLS_SEARCHED = 60_000
+_ROWS_AT_ONCE = 200  # few enough to be gone before the garbage collector looks
+
+
+class Source(NamedTuple):
+    """A table, opened. `whole` is all of it in arrays, where the source has it so."""
+
+    headers: Sequence[object]
+    blocks: Iterator[Block]
+    whole: Block | None = None
+
+
+def find_header(
+    tries: Iterable[tuple[T, Sequence[object]]], kind: Kind
+) -> tuple[T, Sequence[object], bool]:
+    """The first row that names every field, and whether that row is data.
+
+    It is data in a file of MEFF's that has no header, which then gets MEFF's names.
+    """
+    closest, searched = None, 0
+    for place, cells in tries:
+        if kind.positional and kind.positional.fits(cells):
+            names = kind.positional.headers
+            return place, [*names, *(f"field {n + 1}" for n in range(len(names), len(cells)))], True
+        if not all(map(is_blank, cells)):
+            missing = len(kind.missing(cells))
+            if not missing:
+                return place, cells, False
+            if closest is None or (missing, -len(cells)) < closest[0]:
+                closest = (missing, -len(cells)), cells
+        searched += len(cells)
+        if searched > _MOST_CELLS_SEARCHED:
+            break
+    if closest:
+        kind.require(closest[1])
+    raise InputError("the table is empty, without even a header; check the export")
+
+
+def from_rows(rows: Iterator[Any], kind: Kind, first_number: int = 1) -> Source:
+    """Rows that are already split, as `csv.reader` or a sheet gives them."""
+    top = list(islice(rows, MAX_ROWS_ABOVE_HEADER + 1))
+    for number, row in enumerate(top, first_number):
+        _require_cells(number, row)
+    index, header, is_data = find_header(enumerate(top), kind)
+    start = index + (not is_data)
+    return Source(header, in_blocks(chain(top[start:], rows), header, kind, first_number + start))
+
+
+def in_blocks(
+    rows: Iterator[Any], header: Sequence[object], kind: Kind, number: int, *, reader: Any = None
+) -> Iterator[Block]:
+    """Rows from the one called `number`. Given their CSV `reader`, they are numbered by line."""
+    widths, read = _Widths(header, kind), 0
+    numbers: list[int] = []
+    columns: list[list[Any]] = [[] for _ in header]
+    while True:
+        # A lone row at the limit tells whether the table is to be streamed.
+        starts, some = _some(rows, 1 if read == STREAMED_PAST else _ROWS_AT_ONCE, number, reader)
+        number, read = starts[-1], read + len(some)
+        kept, evened = widths.evened(starts[:-1], some)
+        numbers += kept
+        for column, cells in zip(columns, zip(*evened, strict=True), strict=False):
+            column += cells
+        if numbers and (not some or read == STREAMED_PAST + 1 or len(numbers) >= BLOCK_ROWS):
+            yield Block(Column(numbers), [Column(cells, is_text=bool(reader)) for cells in columns])
+            numbers, columns = [], [[] for _ in header]
+        if not some:
+            return
+
+
+def _some(
+    rows: Iterator[Any], most: int, number: int, reader: Any
+) -> tuple[Sequence[int], list[Any]]:
+    """The numbers of the next rows and of the one after them, and those rows."""
+    some: list[Any] = []
+    line = reader.line_num if reader else 0
+    try:
+        some.extend(islice(rows, most))
+    except csv.Error as error:
+        problem = f"it is not CSV ({error}); check its quotes and its length"
+        raise RecordError(_lines(number, some)[-1], None, "...", problem) from None
+    spans_lines = reader and reader.line_num - line != len(some)
+    return _lines(number, some) if spans_lines else range(number, number + len(some) + 1), some
+
+
+def _lines(first: int, rows: list[list[str]]) -> Sequence[int]:
+    """The line that each row starts on, and then the line after the last."""
+    starts = [first]
+    for row in rows:
+        text = ",".join(map(str, row))
+        starts.append(starts[-1] + 1 + text.count("\n") + text.count("\r") - text.count("\r\n"))
+    return starts
+
+
+def _require_cells(number: int, row: object) -> None:
+    if isinstance(row, str | bytes) or not isinstance(row, Sequence):
+        raise RecordError(number, None, row, "it is no row; pass each as a list or tuple of cells")
+
+
+class _Widths:
+    """Refuses a row whose cells may have shifted or been cut off."""
+
+    def __init__(self, header: Sequence[object], kind: Kind) -> None:
+        self._width, self._positional = len(header), kind.positional
+        found = kind.candidates(header)
+        self._least = max(found[field][0] for field in kind.required if field in found) + 1
+
+    def evened(
+        self, numbers: Sequence[int], rows: list[Any]
+    ) -> tuple[Sequence[int], list[Sequence[object]]]:
+        width = self._width
+        if set(map(type, rows)) <= {list, tuple} and set(map(len, rows)) == {width}:
+            self._least = width
+            return numbers, rows
+        kept: dict[int, Sequence[object]] = {}
+        for number, cells in zip(numbers, rows, strict=True):
+            _require_cells(number, cells)
+            if len(cells) != width:
+                if all(map(is_blank, cells)):
+                    continue
+                self._require_fit(number, cells)
+            self._least = max(self._least, min(len(cells), width))
+            kept[number] = [*cells[:width], *[""] * (width - len(cells))]
+        return list(kept), list(kept.values())
+
+    def _require_fit(self, number: int, cells: Sequence[object]) -> None:
+        if len(cells) >= self._least and all(map(is_blank, cells[self._width :])):
+            return
+        has_grown = self._positional and self._positional.fits(cells)
+        if not has_grown and not (len(cells) < self._width and any(map(says_total, cells))):
+            raise RecordError(
+                number,
+                None,
+                cells,
+                f"it has {len(cells)} fields and the header {self._width}; complete or remove the "
+                "row, and quote any value that holds the separator",
+            )

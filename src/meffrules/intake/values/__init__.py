@@ -1,0 +1,1 @@
+"""What number, time, id or account is in this cell?"""
