@@ -17,8 +17,8 @@ import pytest
 from meffrules import orders_from, quotes_from, trades_from
 from meffrules.intake.pipeline import BULK_CSV_FROM
 from meffrules.scoring.batches import Run
-from tests.intake.desks import MADRID, QUOTE, resting
 from tests.support import BBVA, at, credits, refused, warned
+from tests.support.desks import MADRID, QUOTE, resting
 
 TEXT = resting("size,status", "25,new", "9.53,25,cancelled")
 FRAME = pd.read_csv(io.StringIO(TEXT))

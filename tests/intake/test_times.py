@@ -7,8 +7,8 @@ import pytest
 import pytz
 
 from meffrules import QuoteUpdate, quotes_from
-from tests.intake.desks import MADRID, QUOTE, quoted_at
 from tests.support import BBVA, TIGHT, at, credits, refused, warned
+from tests.support.desks import MADRID, QUOTE, quoted_at
 
 
 def table(*times, **more):

@@ -20,8 +20,8 @@ from meffrules import (
 from meffrules import testing as mt
 from meffrules.intake import pipeline
 from meffrules.intake.bulk import order_runs
-from tests.intake.dialects import DIALECTS, exported
 from tests.support import DAY
+from tests.support.dialects import DIALECTS, exported
 
 PROGRAMS = st.sampled_from([STOCK_LP_2024, DIVIDEND_MM])
 CASES = PROGRAMS.flatmap(lambda p: st.tuples(st.just(p), mt.order_histories(p, DAY)))

@@ -3,9 +3,9 @@
 import pytest
 
 from meffrules import orders_from, read_fix, trades_from
-from tests.fix.test_fix import ASK, BID, CANCEL, LOG, encoded, live, report
-from tests.intake.test_alarms import MADRID, ORDER, as_frame, hourly
 from tests.support import BBVA, credits, refused, warned
+from tests.support.desks import MADRID, ORDER, as_frame, hourly
+from tests.support.fix import ASK, BID, CANCEL, LOG, encoded, live, report
 
 ALL_DAY = 12_360
 

@@ -14,8 +14,8 @@ from meffrules import (
     score_session,
     trades_from,
 )
-from tests.intake.desks import MADRID, QUOTE, resting, traded
 from tests.support import BBVA, DAY, at, credits, refused, warned
+from tests.support.desks import MADRID, QUOTE, resting, traded
 
 
 @pytest.mark.parametrize(

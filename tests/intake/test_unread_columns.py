@@ -1,9 +1,6 @@
 """A column that is left out, and contradicts its rows, draws a warning in every container."""
 
-import io
-
 import openpyxl
-import pandas as pd
 import pytest
 
 from meffrules import (
@@ -15,23 +12,13 @@ from meffrules import (
     trades_from,
 )
 from tests.support import BBVA, credits, refused, warned
+from tests.support.desks import MADRID, ORDER, as_frame, hourly
 
-ORDER, QUOTE = "order_id,side,price,size", "bid,bid_size,ask,ask_size"
-TIGHT, MADRID = "9.50,25,9.53,25", {"tz": "Europe/Madrid"}
-
-
-def hourly(header, *rows):
-    """One row an hour in BBVA, from 09:00."""
-    lines = (f"2024-07-01 {9 + n:02}:00,{BBVA},{row}" for n, row in enumerate(rows))
-    return "\n".join([f"time,contract,{header}", *lines])
+QUOTE, TIGHT = "bid,bid_size,ask,ask_size", "9.50,25,9.53,25"
 
 
 def two_orders(header, first, second):
     return hourly(f"{ORDER},{header}", f"1,buy,9.50,25,{first}", f"2,sell,9.53,25,{second}")
-
-
-def as_frame(text):
-    return pd.read_csv(io.StringIO(text))
 
 
 WINDOW = "2024-07-01 10:00,2024-07-01 11:00"

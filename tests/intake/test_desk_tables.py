@@ -5,7 +5,8 @@ On 2024-07-01, FBBVU4P at 25 @ 9.50 / 25 @ 9.53 earns 1,440 credits an hour, and
 
 import pytest
 
-from tests.intake.desks import (
+from tests.support import refused, warned
+from tests.support.desks import (
     FILLS,
     FIX,
     MADRID,
@@ -22,7 +23,6 @@ from tests.intake.desks import (
     resting,
     traded,
 )
-from tests.support import refused, warned
 
 MIXED = resting("size", "25") + "2024-07-01 08:00Z,FESX SEP24,3,buy,4900,1\n"
 

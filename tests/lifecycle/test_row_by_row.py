@@ -8,8 +8,8 @@ from datetime import timedelta
 import pytest
 
 from meffrules import orders_from, quotes_from, trades_from
-from tests.intake.test_alarms import MADRID
 from tests.support import BBVA, at, credits, refused, warned
+from tests.support.desks import MADRID
 
 OWN = {"own_accounts": ["P", "Q"]}
 BY_ACCOUNT = OWN | {"columns": {"account": "account"}}

@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from meffrules import trades_from
-from tests.intake.desks import FILLS, traded
 from tests.support import refused, warned
+from tests.support.desks import FILLS, traded
 
 
 def lots(*table, **options):
