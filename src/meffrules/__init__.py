@@ -97,8 +97,12 @@ _LAZY = {
     "desk.planner": ("Plan", "TierPlan", "plan_month"),
     "intake.fix.live": ("FixReader",),
     "intake.fix.log": ("FixLog", "read_fix"),
+    "intake.layouts.layout": ("Layout",),
+    "market.charges": ("Charge",),
     "intake.tables": (
+        "charges_from",
         "credits_from",
+        "draft_layout",
         "exclusions_from",
         "fast_markets_from",
         "orders_from",
@@ -147,8 +151,11 @@ if _typing.TYPE_CHECKING:
     from meffrules.desk.status import ObligationStatus, Status
     from meffrules.intake.fix.live import FixReader
     from meffrules.intake.fix.log import FixLog, read_fix
+    from meffrules.intake.layouts.layout import Layout
     from meffrules.intake.tables import (
+        charges_from,
         credits_from,
+        draft_layout,
         exclusions_from,
         fast_markets_from,
         orders_from,
@@ -157,6 +164,7 @@ if _typing.TYPE_CHECKING:
         roots_from,
         trades_from,
     )
+    from meffrules.market.charges import Charge
     from meffrules.market.reported import ReportedCredits
     from meffrules.programs.catalogue import PROGRAMS, find_program, program_in_force
     from meffrules.programs.comparison import ProgramChange, compare_programs
@@ -191,6 +199,7 @@ __all__ = [
     "BandRule",
     "Book",
     "Calendar",
+    "Charge",
     "CodeError",
     "Companion",
     "Contract",
@@ -213,6 +222,7 @@ __all__ = [
     "Future",
     "GroupPresence",
     "InputError",
+    "Layout",
     "Leg",
     "ListingFault",
     "ListingProblem",
@@ -273,6 +283,7 @@ __all__ = [
     "Verdict",
     "adjusted_contract",
     "bono_final_price",
+    "charges_from",
     "check_listing",
     "check_price",
     "closing_final_price",
@@ -284,6 +295,7 @@ __all__ = [
     "detect_fast_markets",
     "dividend_final_price",
     "dividend_period",
+    "draft_layout",
     "evaluate_month",
     "exclusions_from",
     "expiry_date",

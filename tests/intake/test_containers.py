@@ -159,16 +159,27 @@ def test_a_late_row_settles_what_the_first_leave_open(container):
     assert (first.time, first.quote.bid_size) == (at("10:00"), 1000)
 
 
+LATE = [
+    ("01.07.2024 10:00;FSANDZ4;1;1;2;1", "07.15.2024 10:00;FSANDZ4;1;1;2;1"),
+    ("2024-07-01 10:00;FSANDZ4;1.250;1;2;1", "2024-07-01 10:00;FSANDZ4;1,5;1;2;1"),
+]
+
+
+@pytest.mark.parametrize(("first", "last"), LATE)
 @pytest.mark.parametrize(
-    ("first", "last"),
-    [
-        ("01.07.2024 10:00;FSANDZ4;1;1;2;1", "07.15.2024 10:00;FSANDZ4;1;1;2;1"),
-        ("2024-07-01 10:00;FSANDZ4;1.250;1;2;1", "2024-07-01 10:00;FSANDZ4;1,5;1;2;1"),
-    ],
+    "container", [list, "\n".join, lambda lines: io.StringIO("\n".join(lines))]
 )
-def test_a_late_row_that_contradicts_an_assumption_is_refused(first, last):
-    with refused("ambiguous"):
-        quotes_from([QUOTE.replace(",", ";"), *[first] * 10_000, last], **MADRID)
+def test_a_late_row_changes_the_guess_as_it_would_in_a_short_table(first, last, container):
+    header = QUOTE.replace(",", ";")
+    long = quotes_from(container([header, *[first] * 10_000, last]), **MADRID)
+    short = quotes_from([header, first, last], **MADRID)
+    assert (long[0], long.layout) == (short[0], short.layout)
+
+
+@pytest.mark.parametrize(("first", "last"), LATE)
+def test_a_stream_cannot_go_back_to_change_its_guess(first, last):
+    with refused("ambiguous", "pass a layout"):
+        list(quotes_from(iter([QUOTE.replace(",", ";"), *[first] * 50_001, last]), **MADRID))
 
 
 @pytest.mark.parametrize(

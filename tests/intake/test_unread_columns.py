@@ -103,11 +103,13 @@ def test_letters_of_no_known_set_are_not_guessed(header, cells):
         orders_from(two_orders(header, *cells), **MADRID)
 
 
-def test_a_late_code_cannot_change_what_earlier_ones_meant():
-    row = {"time": "2024-07-01 07:00Z", "contract": BBVA, "order_id": 1, "side": "buy"}
-    row |= {"price": 9.5, "size": 1}
-    with refused("two sets of codes", "'A'"):
-        orders_from([row | {"status": "A"}] * 12_000 + [row | {"status": "0"}])
+@pytest.mark.parametrize("rows", [1, 51_000])
+def test_a_text_file_is_guessed_at_from_the_same_rows_as_its_bytes(rows):
+    # Alone, A would be a feed's "add". The last row shows it to be FIX's "pending new".
+    lines = [f"2024-07-01 07:00Z,{BBVA},{cells}" for cells in ("1,buy,9.5,1,A", "2,buy,9.5,7,0")]
+    text = "\n".join([f"time,contract,{ORDER},status", *lines[:1] * rows, lines[1]])
+    for table in (io.StringIO(text), text.encode()):
+        assert [order.size for order in orders_from(table)] == [7]
 
 
 def test_fix_tags_as_headers_say_whose_an_order_is():

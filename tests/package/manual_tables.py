@@ -1,8 +1,8 @@
 """The manual's tables, written from the code. Run this module to print them afresh."""
 
 from meffrules import DIVIDEND_LP_2020, DIVIDEND_MM, DIVIDEND_PLUS_MM, STOCK_LP_2024
-from meffrules.intake.layouts import kinds, senses, vocabulary
-from meffrules.intake.values import accounts, cells
+from meffrules.intake.layouts import kinds, spellings, tags, vocabulary
+from meffrules.intake.values import accounts, words
 
 
 def table(header, rows):
@@ -48,22 +48,14 @@ def dividends():
 
 
 def headers():
-    tables = {
-        "quotes": kinds.QUOTES,
-        "orders": kinds.ORDERS,
-        "trades": kinds.TRADES,
-        "prices": kinds.PRICES,
-        "Fast Markets": kinds.FAST_MARKETS,
-        "exclusions": kinds.EXCLUSIONS,
-        "credits": kinds.CREDITS,
-    }
     found = {}
-    for name, kind in tables.items():
-        for field, known in kind.headers.items():
-            found.setdefault((field, ", ".join(known)), []).append(name)
-        for field in kind.by_values:
-            if (sense := senses.SENSES.get(field)) and sense.headers:
-                found.setdefault((field, sense.headers), []).append(name)
+    for name, kind in kinds.KINDS.items():
+        of_words = {
+            f: spellings.WORD_HEADERS[f] for f in kind.by_values if f in spellings.WORD_HEADERS
+        }
+        for field, known in {**kind.headers, **of_words}.items():
+            spelt = dict.fromkeys(", ".join(known).split(", "))
+            found.setdefault((field, ", ".join(spelt)), []).append(name.replace("_", " "))
     rows = [
         (f"`{field}`", ", ".join(names), known.replace("*", "…"))
         for (field, known), names in found.items()
@@ -74,8 +66,8 @@ def headers():
 def events():
     columns = (
         vocabulary.EVENTS,
-        vocabulary.EXEC_TYPES,
-        vocabulary.ORDER_STATUSES,
+        tags.EXEC_TYPES,
+        tags.ORDER_STATUSES,
         vocabulary.FEED_LETTERS,
     )
     rows = [
@@ -92,14 +84,8 @@ def other_words():
         ("time_in_force", vocabulary.TIMES_IN_FORCE, lives.__getitem__),
         ("order_type", vocabulary.ORDER_TYPES, lives.__getitem__),
         ("own_account", accounts.ACCOUNT_WORDS, ("a client's", "own").__getitem__),
-        (
-            "own_account",
-            accounts.CAPACITY_CODES,
-            lambda own: f"{'an own' if own else 'a client'} capacity",
-        ),
-        ("own_account", vocabulary.FLAGS, ("no", "yes").__getitem__),
         ("row_type", vocabulary.ROW_TYPES, ("a trade among quotes", "a quote").__getitem__),
-        ("kind", cells.EXCLUSION_KINDS, str),
+        ("kind", vocabulary.EXCLUSION_KINDS, str),
     ]
     rows = [
         (f"`{field}`", say(meaning), words)
@@ -109,7 +95,30 @@ def other_words():
     return table(("Field", "Meaning", "Words"), rows)
 
 
-PAGES = {"programs.md": (stocks, tiers, dividends), "words.md": (headers, events, other_words)}
+def codes():
+    lives = ("rests", "outlives the day", "never rests", "rests once triggered")
+    owners = ("a client's", "own").__getitem__
+    sets = [
+        ("side", "fix", tags.SIDES, str),
+        ("time_in_force", "fix", tags.TIMES_IN_FORCE, lives.__getitem__),
+        ("order_type", "fix", tags.ORDER_TYPES, lives.__getitem__),
+        ("own_account", "capacity", tags.OWNER_CODES["528"], owners),
+        ("own_account", "rule 80a", tags.OWNER_CODES["47"], owners),
+        ("own_account", "account type", tags.OWNER_CODES["581"], owners),
+        ("own_account", "own flag", words.FLAGS, owners),
+        ("own_account", "client flag", words.FLAGS, lambda flag: owners(not flag)),
+    ]
+    rows = [
+        (f"`{field}`", f"`{name}`", "; ".join(f"{say(m)}: {c}" for m, c in known.listed.items()))
+        for field, name, known, say in sets
+    ]
+    return table(("Field", "Name", "Codes"), rows)
+
+
+PAGES = {
+    "programs.md": (stocks, tiers, dividends),
+    "words.md": (headers, events, other_words, codes),
+}
 
 if __name__ == "__main__":
     print(*(write() for tables in PAGES.values() for write in tables), sep="\n\n")

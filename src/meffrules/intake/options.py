@@ -1,68 +1,78 @@
-"""The options that the table functions share."""
+"""The options of the table functions, and a call's options once they are checked."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import tzinfo
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NamedTuple, TypedDict
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
-from meffrules._base.checks import each, pairs, read_flag
+from meffrules._base.checks import expect, pairs, read_flag
 from meffrules._base.errors import InputError, show
-from meffrules.intake.layouts.headers import header_key
-from meffrules.intake.layouts.vocabulary import word_key
+from meffrules.intake.layouts.binding import require_known_fields
+from meffrules.intake.layouts.declared import Declared
+from meffrules.intake.layouts.guess import Guess
+from meffrules.intake.layouts.kind import Kind
+from meffrules.intake.layouts.layout import Layout, Sizes, amended
+from meffrules.intake.layouts.search import HeaderSearch
+from meffrules.intake.layouts.survey import Survey
 from meffrules.intake.values.accounts import OwnAccounts
 from meffrules.intake.values.cells import Symbols
 from meffrules.intake.values.times import EpochUnit
 
 
 class TableOptions(TypedDict, total=False):
-    """What every table function takes."""
+    """What every table function takes. All but `layout` and `symbols` are as in a `Layout`."""
 
-    columns: Mapping[str, str | None] | None
-    """`{field: header}`. None says that the table has no such field."""
-    ignore: Iterable[object] | None
-    """The headers of columns that are known not to matter. They draw no warning."""
-    words: Mapping[str, Mapping[Any, str]] | None
-    """`{field: {the table's word: a word that the library knows}}`."""
-    tz: str | tzinfo | None
-    """The zone of times that name none."""
-    decimal: Literal[".", ","] | None
-    """The decimal mark, where the numbers do not show it."""
-    day_first: bool | None
-    """Whether 01/07/2024 is 1 July."""
-    epoch: EpochUnit | None
-    """The unit of times that are counted from 1970."""
+    layout: Layout | None
     symbols: Symbols | None
-    """The table's symbols to MEFF's codes, as a mapping or a function."""
+    columns: Mapping[str, Any] | None
+    ignore: Iterable[object] | None
+    words: Mapping[str, Mapping[Any, Any]] | None
+    codes: Mapping[str, str] | None
+    skip_rows: Mapping[Any, Iterable[object]] | None
+    tz: str | tzinfo | None
+    decimal: Literal[".", ","] | None
+    day_first: bool | None
+    epoch: EpochUnit | None
+    clock: EpochUnit | None
+
+
+class ChargeOptions(TableOptions, total=False):
+    skip_unknown: bool
+    negative_charges: bool | None
 
 
 class TimedOptions(TableOptions, total=False):
-    """What quotes, orders, trades and prices take besides."""
-
     skip_unknown: bool
-    """Count the rows that name no MEFF contract, instead of refusing them."""
     sort: bool
-    """Sort by time. Rows with equal times keep their order."""
     newest_first: bool | None
-    """Whether the table is to be read from its last row to its first."""
 
 
 class MemberOptions(TimedOptions, total=False):
-    """What the member's quotes, orders and trades take besides."""
-
     own_accounts: Iterable[object] | None
-    """The member's own account codes. Every other account is a client's."""
 
 
-def _read_words(words: object) -> dict[str, dict[str, object]]:
-    return {
-        name: {word_key(word): meaning for word, meaning in pairs(given, "words", "{word: word}")}
-        for name, given in pairs(words or {}, "words", "{field: {word: word}}")
-    }
+class OrderOptions(MemberOptions, total=False):
+    sizes: Sizes | None
+    signed_sizes: bool | None
+    ids_per_account: bool | None
+    blanks_from_pending: bool | None
 
 
-def _read_ignored(headers: object) -> frozenset[str]:
-    return frozenset(map(header_key, each(() if headers is None else headers, "ignore")))
+class TradeOptions(MemberOptions, total=False):
+    sizes: Sizes | None
+    signed_sizes: bool | None
+    lists_trades: bool | None
+    negative_charges: bool | None
+
+
+_OPTIONS_OF: dict[str, Any] = {
+    "quotes": MemberOptions,
+    "orders": OrderOptions,
+    "trades": TradeOptions,
+    "charges": ChargeOptions,
+    "prices": TimedOptions,
+}
 
 
 def _read_symbols(symbols: Symbols | None) -> Symbols | None:
@@ -79,33 +89,60 @@ def _read_accounts(codes: Iterable[object] | OwnAccounts | None) -> OwnAccounts 
 
 @frozen(kw_only=True)
 class Options:
-    """The options of one call, checked."""
+    """The options that describe the firm and not its file. FIX logs take these too."""
 
-    columns: Mapping[str, str | None] | None = None
-    ignore: frozenset[str] = field(default=None, converter=_read_ignored)
-    words: dict[str, dict[str, object]] = field(default=None, converter=_read_words)
-    tz: str | tzinfo | None = None
-    decimal: str | None = None
-    day_first: bool | None = None
-    epoch: EpochUnit | None = None
     symbols: Symbols | None = field(default=None, converter=_read_symbols)
-    skip_unknown: bool = False
-    sort: bool = False
-    newest_first: bool | None = None
     own_accounts: OwnAccounts | None = field(default=None, converter=_read_accounts)
-    sizes: str | None = None
+    skip_unknown: bool = False
 
     def __attrs_post_init__(self) -> None:
         read_flag(self.skip_unknown, "skip_unknown")
-        read_flag(self.sort, "sort")
-        if self.newest_first is not None:
-            read_flag(self.newest_first, "newest_first")
-        if self.sizes not in (None, "remaining", "change"):
-            raise InputError(f"sizes {show(self.sizes)} is unknown; pass 'remaining' or 'change'")
 
 
-def checked(function: str, given: Mapping[str, Any], taken: Any, **more: Any) -> Options:
-    """`taken` is the `TypedDict` of the options that the function takes."""
-    if unknown := given.keys() - taken.__optional_keys__:
+class Request(NamedTuple):
+    """One call of a table function."""
+
+    kind: Kind
+    layout: Layout
+    """The declared layout, or else the caller's options, which a guess completes."""
+    is_declared: bool
+    options: Options
+
+    @property
+    def wanted(self) -> HeaderSearch:
+        return HeaderSearch(self.kind, self.layout, "declared" if self.is_declared else "guess")
+
+    def survey(self, headers: Sequence[object]) -> Survey:
+        own_accounts = self.options.own_accounts
+        if self.is_declared:
+            return Declared(self.kind, headers, self.layout, has_own_accounts=bool(own_accounts))
+        guess = Guess(self.kind, headers, self.layout, own_accounts)
+        guess.check_headers()
+        return guess
+
+
+def request_for(kind: Kind, given: Mapping[str, Any], function: str | None = None) -> Request:
+    if unknown := given.keys() - _OPTIONS_OF.get(kind.name, TableOptions).__optional_keys__:
+        function = function or f"{kind.name}_from"
         raise TypeError(f"{function}() got an unexpected keyword argument {min(unknown)!r}")
-    return Options(**given, **more)
+    rest = dict(given)
+    declared = rest.pop("layout", None)
+    options = Options(
+        symbols=rest.pop("symbols", None), own_accounts=rest.pop("own_accounts", None)
+    )
+    layout = Layout(_by_field(rest.pop("columns", None), kind), **rest)
+    if layout.newest_first and kind.name in ("trades", "prices"):
+        layout = evolve(layout, sort=True)  # these keep the table's order unless they are sorted
+    if declared is not None:
+        layout = amended(expect(declared, Layout, "layout"), layout)
+    require_known_fields(layout, kind.fields)
+    return Request(kind, layout, declared is not None, options)
+
+
+def _by_field(columns: Mapping[str, Any] | None, kind: Kind) -> dict[str, Any]:
+    """`columns` is {field: header}. A pair the other way round is taken when that is plain."""
+    fields, found = kind.fields, {}
+    for first, second in pairs(columns or {}, "columns", "{field: header}"):
+        is_reversed = first not in fields and second in fields
+        found[second if is_reversed else first] = first if is_reversed else second
+    return found

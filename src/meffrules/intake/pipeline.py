@@ -1,17 +1,30 @@
-"""The one way from a table to its values, with a short cut through arrays where they serve."""
+"""The one way from a table to its values.
+
+A guess is made from all of a table's rows, on every path. To save a pass, reading starts under the
+guess from the first block, and starts again if a later block changes that guess.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
+from contextlib import suppress
+from itertools import chain, islice
 from typing import Any
 
+from attrs import evolve
+
 from meffrules._base.checks import T
-from meffrules.intake.layouts.headers import Kind
-from meffrules.intake.options import Options
+from meffrules._base.errors import InputError
+from meffrules.calendar.instants import MADRID
+from meffrules.intake.layouts.draft import drafted
+from meffrules.intake.layouts.guess import Guess
+from meffrules.intake.layouts.layout import Layout
+from meffrules.intake.layouts.search import HeaderSearch
+from meffrules.intake.layouts.survey import Survey
+from meffrules.intake.options import Request
 from meffrules.intake.records.fields import Fields
-from meffrules.intake.records.ordering import all_at_once, in_time_order
+from meffrules.intake.records.ordering import in_time_order, reversed_if
 from meffrules.intake.records.reader import Reader
 from meffrules.intake.results import Records, Stream, Table, Updates, records
-from meffrules.intake.sources.columns import Block
+from meffrules.intake.sources.columns import Block, joined
 from meffrules.intake.sources.containers import content_of, has_frames_extra, open_table
 from meffrules.intake.sources.rows import STREAMED_PAST, Source
 from meffrules.scoring.batches import Rows
@@ -20,73 +33,191 @@ BULK_CSV_FROM = 500_000
 """In bytes. A smaller file is read before numpy and pyarrow could be imported."""
 
 
+class _GuessChangedError(Exception):
+    """A later block showed that the first were read under the wrong layout."""
+
+
 def read_whole(
-    table: object, kind: Kind, options: Options, read: Callable[[Fields], Iterable[T]]
+    table: object,
+    request: Request,
+    read: Callable[[Fields], Iterable[T]],
+    instant_of: Callable[[T], int] | None = None,
 ) -> Records[T]:
-    """The values of a table that is read as one block."""
-    kind = kind.with_columns(options.columns)
-    source = open_table(table, kind)
-    reader = Reader(kind, source.headers, options)
-    blocks = reader.read(all_at_once(source.blocks, options), lambda fields: list(read(fields)))
-    values = list(chain.from_iterable(blocks))
+    """The values of a table that is read as one block. `instant_of` serves to sort them."""
+    source = open_table(content_of(table), request.wanted)
+    blocks = _as_one(source.blocks)
+    survey = _for_meffs_file(request, blocks).survey(source.headers)
+    reader, parts = _read(
+        survey,
+        request,
+        blocks.__iter__,
+        lambda r, some: list(r.prepared(some, lambda f: list(read(f)))),
+    )
+    values, layout = list(chain.from_iterable(parts)), survey.final_layout()
     if not reader.notes.effects.keys() - {"left out"}:
         reader.notes.effects["were read as they are"] = len(values)
-    reader.finish()
-    return records(values, reader.summary())
+    if layout.sort and instant_of:
+        values = sorted(values[::-1] if layout.newest_first else values, key=instant_of)
+    reader.notes.give_warnings()
+    return records(values, reader.summary(), layout)
 
 
-def read_updates(table: object, kind: Kind, options: Options, steps: Any) -> Updates[Any]:
+def read_updates(table: object, request: Request, steps: Any) -> Updates[Any]:
     """Quote or order updates. `steps` is the module that prepares and plays their blocks."""
-    kind, noun = kind.with_columns(options.columns), steps.NOUN
-    content = content_of(table)
-    source = open_table(content, kind)
-    if (quick := _in_bulk(content, source, kind, options, noun)) is not None:
+    content, layout = content_of(table), request.layout
+    source = open_table(content, request.wanted)
+    if (quick := _in_bulk(content, source, request)) is not None:
         return quick
-    reader, blocks = Reader(kind, source.headers, options), _Counted(source.blocks)
-    if options.sort or options.newest_first:
-        prepared = reader.read(
-            all_at_once(iter(blocks), options),
-            lambda fields: steps.prepare(in_time_order(fields) if options.sort else fields),
-        )
+    survey = request.survey(source.headers)
+
+    def play(reader: Reader, blocks: Iterator[Block]) -> Iterator[Rows]:
+        prepare = (lambda f: steps.prepare(in_time_order(f))) if layout.sort else steps.prepare
+        rows: Iterator[Rows] = steps.play(reader.prepared(blocks, prepare))
+        return rows
+
+    blocks = source.again
+    if layout.sort or layout.newest_first:
+        blocks = [reversed_if(layout.newest_first, b) for b in _as_one(source.blocks)].__iter__
+    elif isinstance(content, Iterator) or blocks is None:
+        first = _first_blocks(source.blocks)
+        may_stream = isinstance(content, Iterator) or hasattr(content, "fetchone")
+        if may_stream and sum(block.length for block in first) > STREAMED_PAST:
+            return _stream(survey, request, source, first, play)
+        blocks = [*first, *source.blocks].__iter__
+    reader, parts = _read(survey, request, blocks, lambda *given: list(play(*given)))
+    reader.notes.give_warnings()
+    zone, noun = reader.context.times.own_zone, request.kind.name.removesuffix("s")
+    return Table(parts, reader.summary(), zone, noun, layout=survey.final_layout())
+
+
+def draft(table: object, request: Request) -> Layout:
+    """The best guess, which no fault in a cell stops."""
+    source = open_table(content_of(table), HeaderSearch(request.kind, request.layout, "draft"))
+    blocks = [reversed_if(request.layout.newest_first, b) for b in _as_one(source.blocks)]
+    given, options = _for_meffs_file(request, blocks).layout, request.options
+    guess = Guess(request.kind, source.headers, given, options.own_accounts)
+    guess.take_all(lambda: Reader(guess, options).screened(blocks))
+    return drafted(guess, options.symbols)
+
+
+def _read(
+    survey: Survey,
+    request: Request,
+    blocks: Callable[[], Iterator[Block]],
+    read: Callable[[Reader, Iterator[Block]], T],
+) -> tuple[Reader, T]:
+    """What `read` makes of a table that can be gone through again, and the reader that it used."""
+    first_layouts: list[Layout] = []
+
+    def surveyed(some: Iterator[Block]) -> Iterator[Block]:
+        for block in some:
+            survey.take(block)
+            first_layouts[:] = first_layouts or [survey.table.layout]
+            if first_layouts != [survey.table.layout]:
+                raise _GuessChangedError
+            yield block
+
+    def attempt(watch: Callable[[Iterator[Block]], Iterator[Block]]) -> tuple[Reader, T]:
+        reader = Reader(survey, request.options)
+        found = read(reader, watch(reader.screened(blocks())))
+        reader.finish()
+        return reader, found
+
+    try:
+        return attempt(surveyed)
+    except (InputError, _GuessChangedError) as stop:
+        _survey_all(survey, request, blocks)
+        if isinstance(stop, InputError) and first_layouts in ([], [survey.table.layout]):
+            raise survey.explained(stop) from stop.__cause__
+    try:
+        return attempt(iter)
+    except InputError as error:
+        raise survey.explained(error) from error.__cause__
+
+
+def _stream(
+    survey: Survey,
+    request: Request,
+    source: Source,
+    first: list[Block],
+    play: Callable[[Reader, Iterator[Block]], Iterator[Rows]],
+) -> Stream[Any]:
+    """A long file is guessed at in a pass of its own. An iterator is, from the rows so far."""
+    reader = Reader(survey, request.options)
+    if source.again and not request.is_declared:
+        _survey_all(survey, request, source.again)
+        blocks = reader.screened(source.again())
     else:
-        prepared = reader.read(iter(blocks), steps.prepare)
-    may_stream = isinstance(content, Iterator) or hasattr(content, "fetchone")
-    may_stream = may_stream and not (options.sort or options.newest_first or source.whole)
-    parts, rest = [], steps.play(prepared)
-    for rows in rest:
-        parts.append(rows)
-        if may_stream and blocks.rows > STREAMED_PAST:
-            reader.notes.give_warnings()
-            return Stream(
-                _warning(chain(parts, rest), reader), reader.summary, reader.times.own_zone
-            )
-    reader.finish()
-    return Table(parts, reader.summary(), reader.times.own_zone, noun)
+        blocks = _as_they_settle(
+            survey, list(reader.screened(first)), reader.screened(source.blocks)
+        )
+
+    def parts() -> Iterator[Rows]:
+        try:
+            for rows in play(reader, blocks):
+                reader.warn_so_far()
+                reader.notes.give_warnings()
+                yield rows
+            reader.finish()
+        except InputError as error:
+            if request.is_declared:  # the one error is to name every unknown word
+                _survey_all(survey, request, lambda: source.blocks)
+            raise survey.explained(error) from error.__cause__
+        reader.notes.give_warnings()
+
+    rest = parts()
+    begun = list(islice(rest, len(first)))  # so that a fault in the first rows shows at once
+    zone = reader.context.times.own_zone
+    return Stream(chain(begun, rest), reader.summary, zone, survey.final_layout)
 
 
-def _in_bulk(
-    content: object, source: Source, kind: Kind, options: Options, noun: str
-) -> Updates[Any] | None:
+def _as_they_settle(survey: Survey, held: list[Block], rest: Iterator[Block]) -> Iterator[Block]:
+    """An iterator's blocks. Those that later rows could make plain wait for those rows."""
+    held, used = held or list(islice(rest, 1)), None
+    while held:
+        for block in held:
+            survey.take(block)
+        while survey.needs_more_rows() and (following := next(rest, None)):
+            survey.take(following)
+            held.append(following)
+        if used is not None:
+            survey.require_consistent(used)
+        used = survey.table.layout
+        yield from held
+        held = list(islice(rest, 1))
+
+
+def _survey_all(survey: Survey, request: Request, blocks: Callable[[], Iterator[Block]]) -> None:
+    with suppress(InputError):  # a broken row ends the survey, and reading reports it
+        survey.take_all(lambda: Reader(survey, request.options).screened(blocks()))
+
+
+def _first_blocks(blocks: Iterator[Block]) -> list[Block]:
+    """Enough of them to tell whether the table is to be streamed."""
+    first, rows = [], 0
+    for block in blocks:
+        first.append(block)
+        if (rows := rows + block.length) > STREAMED_PAST:
+            break
+    return first
+
+
+def _as_one(blocks: Iterable[Block]) -> list[Block]:
+    return [joined(given)] if (given := list(blocks)) else []
+
+
+def _for_meffs_file(request: Request, blocks: list[Block]) -> Request:
+    """MEFF's files are on Madrid's clock, and list products that have no known code."""
+    file, layout = request.kind.meff_file, request.layout
+    if request.is_declared or not (file and blocks and file.fits(next(blocks[0].take([0]).rows()))):
+        return request
+    return request._replace(layout=evolve(layout, tz=layout.tz or MADRID, skip_unknown=True))
+
+
+def _in_bulk(content: object, source: Source, request: Request) -> Updates[Any] | None:
     is_long_text = isinstance(content, bytes | str) and len(content) >= BULK_CSV_FROM
     if source.whole is None and not (is_long_text and has_frames_extra()):
         return None
     from meffrules.intake.bulk.tables import read_in_bulk
 
-    return read_in_bulk(source.whole or content, source.headers, kind, options, noun)
-
-
-class _Counted:
-    def __init__(self, blocks: Iterator[Block]) -> None:
-        self._blocks, self.rows = blocks, 0
-
-    def __iter__(self) -> Iterator[Block]:
-        for block in self._blocks:
-            self.rows += block.length
-            yield block
-
-
-def _warning(parts: Iterator[Rows], reader: Reader) -> Iterator[Rows]:
-    for rows in parts:
-        reader.notes.give_warnings()
-        yield rows
-    reader.finish()
+    return read_in_bulk(source.whole or content, source.headers, request)

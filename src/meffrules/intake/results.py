@@ -7,9 +7,11 @@ from itertools import chain
 from typing import Any, Generic, TypeVar, overload
 
 from meffrules._base.errors import InputError
+from meffrules._base.text import counted
 from meffrules.calendar.instants import in_zone
 from meffrules.contracts.parser import parse_code
 from meffrules.contracts.prices import from_ticks
+from meffrules.intake.layouts.layout import Layout
 from meffrules.intake.summary import Summary
 from meffrules.market.books import Quote, book_in_prices
 from meffrules.market.updates import OrderUpdate, QuoteUpdate
@@ -17,6 +19,8 @@ from meffrules.scoring.batches import Batch, LeftOut, Part, Rows, Run
 from meffrules.scoring.tallies import Unscored
 
 V = TypeVar("V", covariant=True)
+_NO_LAYOUT = Layout({})
+_MOST_PRINTED = 5
 
 
 class Records(tuple[V, ...]):
@@ -24,6 +28,16 @@ class Records(tuple[V, ...]):
 
     summary: Summary
     """How the table was read."""
+    layout: Layout
+    """The layout by which it was read. A FIX log's is empty."""
+
+    def __repr__(self) -> str:
+        return super().__repr__() if len(self) <= _MOST_PRINTED else f"<{len(self):,} records>"
+
+    def __str__(self) -> str:
+        more = [f"and {len(self) - _MOST_PRINTED:,} more"] * (len(self) > _MOST_PRINTED)
+        lines = [counted(len(self), "record"), *map(str, self[:_MOST_PRINTED]), *more]
+        return "\n  ".join(lines)
 
     @property
     def unscored(self) -> tuple[Unscored, ...]:
@@ -31,9 +45,9 @@ class Records(tuple[V, ...]):
         return self.summary.unscored
 
 
-def records(values: Iterable[V], summary: Summary) -> Records[V]:
+def records(values: Iterable[V], summary: Summary, layout: Layout = _NO_LAYOUT) -> Records[V]:
     made = Records(values)
-    made.summary = summary
+    made.summary, made.layout = summary, layout
     return made
 
 
@@ -70,6 +84,11 @@ class Updates(Batch, Generic[V]):
         raise NotImplementedError
 
     @property
+    def layout(self) -> Layout:
+        """The layout by which it was read. A FIX log's is empty."""
+        raise NotImplementedError
+
+    @property
     def unscored(self) -> tuple[Unscored, ...]:
         """The rows that were left out."""
         return self.summary.unscored
@@ -91,14 +110,19 @@ class Table(Updates[V], Sequence[V]):
         zone: tzinfo,
         noun: str,
         in_order: Callable[[Any], Iterable[Rows]] = iter,
+        layout: Layout = _NO_LAYOUT,
     ) -> None:
         self._parts, self._summary, self._zone = parts, summary, zone
-        self._noun, self._in_order = noun, in_order
+        self._noun, self._in_order, self._layout = noun, in_order, layout
         self._values: tuple[V, ...] | None = None
 
     @property
     def summary(self) -> Summary:
         return self._summary
+
+    @property
+    def layout(self) -> Layout:
+        return self._layout
 
     def parts(self) -> Iterator[Part]:
         yield from self._parts
@@ -142,13 +166,22 @@ class Stream(Updates[V]):
     """Updates that are read as they are used. A second pass would be empty, so it is refused."""
 
     def __init__(
-        self, rows: Iterator[Rows], summarise: Callable[[], Summary], zone: tzinfo
+        self,
+        rows: Iterator[Rows],
+        summarise: Callable[[], Summary],
+        zone: tzinfo,
+        layout: Callable[[], Layout],
     ) -> None:
         self._rows, self._summarise, self._zone = [rows], summarise, zone
+        self._layout = layout
 
     @property
     def summary(self) -> Summary:
         return self._summarise()
+
+    @property
+    def layout(self) -> Layout:
+        return self._layout()
 
     def parts(self) -> Iterator[Part]:
         first = None

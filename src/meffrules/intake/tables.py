@@ -3,22 +3,48 @@
 from datetime import datetime
 from decimal import Decimal
 from operator import attrgetter
-from typing import Literal, Unpack
+from typing import Any, Unpack
 
-from meffrules._base.errors import InputError
+from meffrules._base.errors import InputError, show
 from meffrules.calendar.instants import to_instant
 from meffrules.contracts.model import Contract
+from meffrules.intake import pipeline
 from meffrules.intake.layouts import kinds
-from meffrules.intake.options import MemberOptions, Options, TableOptions, TimedOptions, checked
+from meffrules.intake.layouts.layout import Layout
+from meffrules.intake.options import (
+    ChargeOptions,
+    MemberOptions,
+    OrderOptions,
+    TableOptions,
+    TimedOptions,
+    TradeOptions,
+    request_for,
+)
 from meffrules.intake.pipeline import read_updates, read_whole
-from meffrules.intake.records import market as market_tables
-from meffrules.intake.records import orders as order_tables
-from meffrules.intake.records import quotes as quote_tables
-from meffrules.intake.records import trades as trade_tables
-from meffrules.intake.results import Records, Updates, records
+from meffrules.intake.records import charges, market, orders, quotes, trades
+from meffrules.intake.results import Records, Updates
+from meffrules.market.charges import Charge
 from meffrules.market.reported import ReportedCredits
 from meffrules.market.updates import OrderUpdate, QuoteUpdate, Trade
 from meffrules.market.windows import Exclusion, FastMarket
+
+
+def draft_layout(table: object, kind: str, **options: Any) -> Layout:
+    r"""The best guess at a table's layout, with all that is still open in its `.questions`.
+
+    `kind` is "quotes", "orders", "trades", "charges", "prices", "fast_markets", "exclusions" or
+    "credits", and the options are those of that kind's function. Print the draft, answer its
+    questions in the code, and pass it as `layout`. It holds the whole table in memory.
+
+    >>> text = "time,contract,Hands,Desk\n2024-07-01 08:00Z,FBBVU4P,5,north"
+    >>> print(*draft_layout(text, "trades").questions[:1])
+    which column holds the quantity? It could be 'Hands' ('5')
+    """
+    if not isinstance(kind, str) or kind not in kinds.KINDS:
+        raise InputError(f"kind {show(kind)} is unknown; pass one of {', '.join(kinds.KINDS)}")
+    if "layout" in options:
+        raise TypeError("draft_layout() got an unexpected keyword argument 'layout'")
+    return pipeline.draft(table, request_for(kinds.KINDS[kind], options, "draft_layout"))
 
 
 def quotes_from(table: object, **options: Unpack[MemberOptions]) -> Updates[QuoteUpdate]:
@@ -26,16 +52,15 @@ def quotes_from(table: object, **options: Unpack[MemberOptions]) -> Updates[Quot
 
     Each row is one account's whole quote from its time on. A side is absent when its price is blank
     or its size is 0. Every column and row is read, warned of with a `MeffWarning`, or refused;
-    print the result's `.summary` to see which. An iterator of over 50,000 rows is scored only once.
+    the result's `.summary` says which, and its `.layout` how. An iterator of over 50,000 rows is
+    scored only once.
 
     The options, which the other table functions share:
 
-    - `columns={field: header}` names a column, and `{field: None}` says that there is none;
-    - `ignore=[header, ...]` says that columns which drew a warning do not matter;
-    - `words={field: {word: meaning}}` translates the table's own words;
-    - `tz`, `decimal`, `day_first` and `epoch` settle naive times, 1.000, 01/07 and bare numbers;
-    - `sort` sorts by time, and `newest_first` reads the table from its last row;
-    - `symbols` maps the table's symbols to MEFF's codes, and `skip_unknown` counts the rest;
+    - `layout` declares all that the table means, so that nothing is guessed;
+    - any of a `Layout`'s own arguments, such as `tz`, `columns` or `words`, settles that part.
+      `columns={field: None}` says that the table has no such field;
+    - `symbols` maps the table's symbols to MEFF's codes, as a mapping or a function;
     - `own_accounts` lists the member's own account codes.
 
     >>> text = "time,contract,bid,bid_size,ask,ask_size\n2024-07-01 09:00,FBBVU4P,9.50,25,9.53,25"
@@ -43,24 +68,22 @@ def quotes_from(table: object, **options: Unpack[MemberOptions]) -> Updates[Quot
     >>> score_session(STOCK_LP_2024, date(2024, 7, 1), quotes).credits
     12360
     """
-    given = checked("quotes_from", options, MemberOptions)
-    return read_updates(table, kinds.QUOTES, given, quote_tables)
+    return read_updates(table, request_for(kinds.QUOTES, options), quotes)
 
 
-def orders_from(
-    table: object,
-    *,
-    sizes: Literal["remaining", "change"] | None = None,
-    **options: Unpack[MemberOptions],
-) -> Updates[OrderUpdate]:
+def orders_from(table: object, **options: Unpack[OrderOptions]) -> Updates[OrderUpdate]:
     """Order updates from order events: time, contract, order_id, side, price and size.
 
-    An event or status column ends orders, whatever their size says, and pending or rejected rows
-    change nothing. What remains of an order is its remaining column; else its size less a running
-    total of fills; else its size. So `size` is what remains, and 0 removes the order, unless
-    `sizes="change"` says that a fill or partial cancel gives the amount taken away.
+    An event or status column ends orders, whatever their size says, and pending rows change
+    nothing. What remains of an order is its remaining column; else its size less a running total
+    of fills; else its size, which `sizes` explains:
 
-    Naming the `account` in `columns` makes it part of each id. Options are as in `quotes_from`.
+    - "remaining": it is what is left, and 0 removes the order;
+    - "change": a fill or a partial cancel gives the amount taken away, and other rows what is left;
+    - "total": as "change", but a replacement gives the whole quantity, earlier fills included.
+
+    Without a layout, naming the `account` in `columns` makes it part of each id. Other options are
+    as in `quotes_from`.
 
     >>> orders = orders_from('''time,contract,order_id,side,price,size,status
     ... 2024-07-01 07:00Z,FBBVU4P,1,buy,9.50,25,new
@@ -69,11 +92,10 @@ def orders_from(
     >>> score_session(STOCK_LP_2024, date(2024, 7, 1), orders).credits
     1440
     """
-    given = checked("orders_from", options, MemberOptions, sizes=sizes)
-    return read_updates(table, kinds.ORDERS, given, order_tables)
+    return read_updates(table, request_for(kinds.ORDERS, options), orders)
 
 
-def trades_from(table: object, **options: Unpack[MemberOptions]) -> Records[Trade]:
+def trades_from(table: object, **options: Unpack[TradeOptions]) -> Records[Trade]:
     """The trades that stand, from time, contract and quantity, or from a table of order events.
 
     Acknowledgements make no trade, a repeated id counts once, and busts and corrections are
@@ -86,13 +108,24 @@ def trades_from(table: object, **options: Unpack[MemberOptions]) -> Records[Trad
     >>> [trade.quantity for trade in trades]
     [60]
     """
-    given = checked("trades_from", options, MemberOptions)
-    trades = read_whole(
-        table, kinds.TRADES, given, lambda fields: trade_tables.play(*trade_tables.prepare(fields))
+    return read_whole(
+        table, request_for(kinds.TRADES, options), trades.trades, attrgetter("instant")
     )
-    return (
-        records(sorted(trades, key=attrgetter("instant")), trades.summary) if given.sort else trades
-    )
+
+
+def charges_from(table: object, **options: Unpack[ChargeOptions]) -> Records[Charge]:
+    """A statement's charges, from date, contract, quantity, amount and, if it is given, trade_id.
+
+    `columns={"amount": [header, header]}` adds up a trading and a clearing fee. Charges may all be
+    written as negative numbers; a line of the other sign is then a refund. Options are as in
+    `quotes_from`.
+
+    >>> (charge,) = charges_from('''date,contract,lots,trading fee,clearing fee
+    ... 2024-07-01,FBBVU4P,10,-1.00,-0.50''')
+    >>> charge.amount
+    Decimal('1.50')
+    """
+    return read_whole(table, request_for(kinds.CHARGES, options), charges.charges)
 
 
 def prices_from(
@@ -108,13 +141,8 @@ def prices_from(
     >>> print(time, contract, price)
     2024-07-01 09:00:22+02:00 FMIXN4 10992.1
     """
-    given = checked("prices_from", options, TimedOptions)
-    prices = read_whole(table, kinds.PRICES, given, market_tables.prices)
-    return (
-        records(sorted(prices, key=lambda p: to_instant(p[0])), prices.summary)
-        if given.sort
-        else prices
-    )
+    request = request_for(kinds.PRICES, options)
+    return read_whole(table, request, market.prices, lambda price: to_instant(price[0]))
 
 
 def fast_markets_from(table: object, **options: Unpack[TableOptions]) -> Records[FastMarket]:
@@ -124,8 +152,7 @@ def fast_markets_from(table: object, **options: Unpack[TableOptions]) -> Records
     >>> fast_markets_from(text, tz="Europe/Madrid")[0].underlying
     'BBVA'
     """
-    given = checked("fast_markets_from", options, TableOptions)
-    return read_whole(table, kinds.FAST_MARKETS, given, market_tables.fast_markets)
+    return read_whole(table, request_for(kinds.FAST_MARKETS, options), market.fast_markets)
 
 
 def exclusions_from(table: object, **options: Unpack[TableOptions]) -> Records[Exclusion]:
@@ -138,8 +165,7 @@ def exclusions_from(table: object, **options: Unpack[TableOptions]) -> Records[E
     >>> exclusions_from(text, tz="Europe/Madrid")[0].underlying
     'BBVA'
     """
-    given = checked("exclusions_from", options, TableOptions)
-    return read_whole(table, kinds.EXCLUSIONS, given, market_tables.exclusions)
+    return read_whole(table, request_for(kinds.EXCLUSIONS, options), market.exclusions)
 
 
 def credits_from(table: object, **options: Unpack[TableOptions]) -> Records[ReportedCredits]:
@@ -148,8 +174,7 @@ def credits_from(table: object, **options: Unpack[TableOptions]) -> Records[Repo
     >>> credits_from("Día;Subyacente;Créditos\n15/07/2024;BBVA;12.360", decimal=",")[0].credits
     12360
     """
-    given = checked("credits_from", options, TableOptions)
-    return read_whole(table, kinds.CREDITS, given, market_tables.credits)
+    return read_whole(table, request_for(kinds.CREDITS, options), market.credits)
 
 
 def roots_from(ccontracts: object) -> dict[str, str]:
@@ -162,7 +187,7 @@ def roots_from(ccontracts: object) -> dict[str, str]:
     {'Cellnex': 'XYZ'}
     """
     roots: dict[str, str] = {}
-    for name, root in read_whole(ccontracts, kinds.CONTRACTS, Options(), market_tables.roots):
+    for name, root in read_whole(ccontracts, request_for(kinds.CONTRACTS, {}), market.roots):
         if roots.setdefault(name, root) != root:
             raise InputError(
                 f"the file gives {name} two roots, {roots[name]} and {root}; "

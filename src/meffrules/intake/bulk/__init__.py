@@ -1,5 +1,5 @@
-"""Reading and measuring on arrays. It needs the `frames` extra.
+"""The plain path's answers, on arrays. It needs the `frames` extra.
 
-This path only ever speeds up the plain one. Where a table needs more than it does, or holds a
-fault, it raises `DeclinedError`, and the plain path has the last word.
+It takes only the layouts and the steps in an order's life that `listed` names. For any other table,
+and for one with a fault, it raises `DeclinedError`, and the plain path reads the table.
 """

@@ -5,8 +5,9 @@ import codecs
 import pyarrow as pa
 from pyarrow import csv
 
-from meffrules.intake.layouts.headers import Kind
-from meffrules.intake.sources.arrow_columns import ArrayColumn, DeclinedError, decline_if
+from meffrules.intake.bulk.listed import DeclinedError, require
+from meffrules.intake.layouts.search import HeaderSearch
+from meffrules.intake.sources.arrow_columns import ArrayColumn
 from meffrules.intake.sources.columns import Block
 from meffrules.intake.sources.csv_text import decode, is_plain_bytes, lines_of, read_heading
 
@@ -18,14 +19,14 @@ _REPETITIVE = (
 )
 
 
-def block_of_csv(content: bytes | str, kind: Kind) -> Block:
+def block_of_csv(content: bytes | str, wanted: HeaderSearch) -> Block:
     data = _in_utf8(content)
     top = data[: data.rfind(b"\n", 0, _TOP) + 1] if len(data) > _TOP else data
-    header, separator, above, _ = read_heading(lines_of(top.decode()), kind)
+    header, separator, above, _ = read_heading(lines_of(top.decode()), wanted)
     start = sum(map(len, top.splitlines(keepends=True)[:above]))
     has_quotes = data.find(b'"', start) >= 0
-    decline_if(has_quotes and not _has_tidy_quotes(data, start, separator.encode()))
-    found = kind.candidates(header)
+    require(not has_quotes or _has_tidy_quotes(data, start, separator.encode()))
+    found = wanted.fields(header)
     varied = {found[field][0] for field in found.keys() - _REPETITIVE}
     names = list(map(str, range(len(header))))
     coded = pa.dictionary(pa.int32(), pa.string())

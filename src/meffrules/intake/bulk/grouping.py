@@ -6,16 +6,16 @@ from itertools import pairwise
 import numpy as np
 
 from meffrules.calendar.instants import day_of, day_span
-from meffrules.intake.options import Options
-from meffrules.intake.sources.arrow_columns import Array, decline_if
+from meffrules.intake.bulk.listed import require
+from meffrules.intake.sources.arrow_columns import Array
 
 
 def groups(
-    places: Array, codes: list[str], instants: Array, kept: Array | None, options: Options
+    places: Array, codes: list[str], instants: Array, kept: Array | None, *, sort: bool
 ) -> Iterator[tuple[str, Array, Array]]:
     """Each run's code, rows and instants, in time order. `kept` marks the rows that count."""
     rows = None if kept is None else np.flatnonzero(kept)
-    if options.sort:
+    if sort:
         rows = np.arange(len(places)) if rows is None else rows
         rows = rows[np.argsort(instants[rows], kind="stable")]
     chosen = places if rows is None else places[rows]
@@ -26,12 +26,12 @@ def groups(
     for code, (start, end) in zip(codes, pairwise([0, *ends.tolist()]), strict=True):
         own = rows[start:end]
         times = instants[own]
-        decline_if(times[1:] < times[:-1])
-        if options.sort:
+        require(times[1:] >= times[:-1])
+        if sort:
             has_ties = has_ties or bool((times[1:] == times[:-1]).any())
             rises = rises or bool((np.diff(instants[np.sort(own)]) > 0).any())
         while len(own):
             cut = times.searchsorted(day_span(day_of(int(times[0]))).stop)
             yield code, own[:cut], times[:cut]
             own, times = own[cut:], times[cut:]
-    decline_if(has_ties and not rises)  # it may run newest first
+    require(rises or not has_ties)  # or it may run newest first, which draws a warning

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from meffrules._base.errors import InputError
+from meffrules.intake.bulk.listed import require
 from meffrules.intake.records.fields import Fields
-from meffrules.intake.sources.arrow_columns import Array, ArrayColumn, decline_if, encoded, is_text
+from meffrules.intake.sources.arrow_columns import Array, ArrayColumn, encoded, is_text
 from meffrules.intake.values.cells import MAX_FIELD_LENGTH, is_blank, read_id
 
 NO_ID = -1
@@ -31,10 +31,10 @@ class Ids(NamedTuple):
 def ids_of(fields: Fields, *names: str) -> Ids:
     """The ids of columns that name the same orders."""
     columns = [c for c in map(fields.column, names) if isinstance(c, ArrayColumn)]
-    decline_if(len(columns) < len(names))
+    require(len(columns) == len(names))
     if not is_text(columns[0].type):
         return Ids([_numbers(column) for column in columns], None)
-    decline_if(not all(is_text(column.type) for column in columns))
+    require(all(is_text(column.type) for column in columns))
     chunks = [chunk for column in columns for chunk in column.array.cast(pa.large_string()).chunks]
     codes, texts = encoded(pa.chunked_array(chunks, pa.large_string()))
     if blanks := [*_blank_places(texts), *[len(texts)] * any(chunk.null_count for chunk in chunks)]:
@@ -43,16 +43,16 @@ def ids_of(fields: Fields, *names: str) -> Ids:
 
 
 def _numbers(column: ArrayColumn) -> Array:
-    decline_if(column.is_float32)
+    require(not column.is_float32)
     if pa.types.is_integer(column.type):
-        decline_if(column.type == pa.uint64() and column.array.to_numpy().max() >= 2**63)
+        require(column.type != pa.uint64() or column.array.to_numpy().max() < 2**63)
         keys: Array = column.array.cast(pa.int64()).fill_null(NO_ID).to_numpy()
-        decline_if(np.count_nonzero(keys < 0) != column.array.null_count)
+        require(np.count_nonzero(keys < 0) == column.array.null_count)
         return keys
-    decline_if(not pa.types.is_floating(column.type))
+    require(pa.types.is_floating(column.type))
     numbers = column.array.to_numpy()
     given = numbers[~np.isnan(numbers)]
-    decline_if((given < 0) | (given >= _FLOATS_ARE_SAFE_BELOW) | (given != np.floor(given)))
+    require((given >= 0) & (given < _FLOATS_ARE_SAFE_BELOW) & (given == np.floor(given)))
     return np.array(np.nan_to_num(numbers, nan=NO_ID), np.int64)
 
 
@@ -63,7 +63,7 @@ def _blank_places(texts: pa.Array) -> list[int]:
     _, offsets, data = texts.buffers()
     ends = np.frombuffer(offsets, np.int64, len(texts) + 1)
     lengths = np.diff(ends)
-    decline_if(lengths.max() > MAX_FIELD_LENGTH)
+    require(lengths.max() <= MAX_FIELD_LENGTH)
     letters = np.frombuffer(data, np.uint8, int(ends[-1])) if ends[-1] else np.zeros(1, np.uint8)
     odd = lengths <= _LONGEST_BLANK
     odd[
@@ -74,8 +74,5 @@ def _blank_places(texts: pa.Array) -> list[int]:
         if is_blank(text):
             blanks.append(place)
         elif not text.isalnum():
-            try:
-                decline_if(read_id(text) != text)
-            except InputError:
-                decline_if(True)
+            require(read_id(text) == text)
     return blanks

@@ -1,20 +1,18 @@
-"""A table of order events as arrays, if each row says all that there is to say of its order."""
+"""A table of order events as arrays. Each row must say all that there is to say of its order."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from meffrules.intake.bulk import values
+from meffrules.intake.bulk import listed, values
 from meffrules.intake.bulk.ids import NO_ID, Ids, ids_of
+from meffrules.intake.bulk.listed import require
 from meffrules.intake.bulk.values import BLANK
-from meffrules.intake.layouts.kinds import WHAT_HAPPENED
-from meffrules.intake.layouts.vocabulary import Event, Life, combined
-from meffrules.intake.lifecycle.events import Habits
-from meffrules.intake.lifecycle.remainders import warn_of_fill_sizes
+from meffrules.intake.lifecycle.events import Event, TimeInForce, combined
 from meffrules.intake.records.fields import Fields
-from meffrules.intake.records.orders import TERMS, for_orders, has_amounts, links_ids
-from meffrules.intake.sources.arrow_columns import Array, coded, decline_if
-from meffrules.intake.values.cells import read_side
+from meffrules.intake.records.orders import on_order
+from meffrules.intake.sources.arrow_columns import Array, coded
+from meffrules.intake.values.cells import is_blank
 from meffrules.market.books import Side
 
 
@@ -23,145 +21,116 @@ class Events(NamedTuple):
 
     events: Array
     keys: Array
-    previous: Array | None
     sides: Array
     ticks: Array
     remaining: Array
-    shown: Array
+    previous: Array | None
     own: Array | None
     accounts: Array | None
-    filled: Array | None
     never_rests: Array | None
-    overnight: Array | None
+    size: Array | None
+    """Only beside a running total."""
+    filled: Array | None
+    last_size: Array | None
 
     def take(self, rows: Array) -> "Events":
-        taken = [None if c is None or c is self.shown else c.take(rows) for c in self]
-        events = Events(*taken)  # type: ignore[arg-type]
-        shown = self.shown.take(rows)
-        return events._replace(
-            shown=shown, remaining=shown if self.remaining is self.shown else events.remaining
-        )
+        return Events._make(None if column is None else column.take(rows) for column in self)
 
 
-def events_of(
-    fields: Fields, habits: Habits, places: Array, codes: list[str]
-) -> tuple[Events, Ids]:
-    decline_if(habits.sizes == "change" or habits.ids_per_account)
+def events_of(fields: Fields, places: Array, codes: list[str]) -> tuple[Events, Ids]:
     events = _kinds(fields)
-    decline_if(events == Event.CLEARED)
     acts, rests = events < Event.PENDING, events <= Event.REDUCED
     ids, previous = _identities(fields, events, acts)
-    remaining, filled = _remaining(fields, habits, events, rests)
-    shown, never_rests, overnight = _shown(fields, remaining, acts)
-    read_side_of = fields.reader("side", lambda cell: read_side(cell) is Side.SELL)
-    sides = values.small(
-        fields, "side", lambda cell: side if type(side := read_side_of(cell)) is bool else None
-    )
-    ticks = values.ticks(fields, "price", places, codes)
-    decline_if((shown > 0) & ((ticks <= BLANK) | (sides < 0)))
-    accounts = None
-    if "account" in fields:
-        decline_if(values.has_blanks(fields, "account"))
-        accounts = coded(fields.column("account"))[0]
-    given = ids.keys[0], previous, sides, ticks, remaining, shown, values.owners(fields), accounts
-    return Events(events, *given, filled, never_rests, overnight), ids
-
-
-def _kinds(fields: Fields) -> Array:
-    """Each distinct combination of words is decided once, as on the plain path."""
-    combination, meanings = None, [dict.fromkeys(WHAT_HAPPENED)]
-    for name in (name for name in WHAT_HAPPENED if name in fields):
-        codes, cells = coded(fields.column(name))
-        words = list(map(fields.word_reader(name), cells))
-        decline_if(
-            any(isinstance(word, Exception) for word in words) or len(meanings) * len(words) > 10**4
-        )
-        meanings = [{**earlier, name: word} for earlier in meanings for word in words]
-        combination = (
-            codes if combination is None else combination.astype(np.int32) * len(words) + codes
-        )
-    if combination is None:
-        return np.zeros(fields.length, np.int8)
-    amounts = has_amounts(fields)
-    table = [
-        for_orders(combined(*map(words.get, WHAT_HAPPENED[:4])), words["leg"], has_amounts=amounts)
-        for words in meanings
-    ]
-    return np.array(table, np.int8).take(combination)
-
-
-def _identities(fields: Fields, events: Array, acts: Array) -> tuple[Ids, Array | None]:
-    """The orders' ids, and those that rows replace."""
-    name = "exchange_id" if "exchange_id" in fields else "order_id"
-    is_chained = links_ids(fields) and "client_id" not in fields and name == "order_id"
-    ids = ids_of(fields, name, *["previous_id"] * is_chained)
-    keys = ids.keys[0]
-    decline_if(acts & (keys == NO_ID))
-    if "exec_id" in fields:
-        executions = np.sort(ids_of(fields, "exec_id").keys[0])
-        decline_if((executions[1:] == executions[:-1]) & (executions[1:] != NO_ID))
-    if not is_chained:
-        if links_ids(fields) and "client_id" in fields:
-            _require_one_identity(fields, keys, acts)
-        return ids, None
-    previous = np.where(ids.keys[1] == keys, NO_ID, ids.keys[1])
-    requested = keys[(events == Event.PENDING) & (previous != NO_ID)]
-    if len(requested):  # the outcome of a request may not name the id that it ends
-        first_rows = np.unique(keys[acts], return_index=True)[1]
-        decline_if(np.isin(keys[acts][first_rows][previous[acts][first_rows] == NO_ID], requested))
-    return ids, previous
-
-
-def _require_one_identity(fields: Fields, keys: Array, acts: Array) -> None:
-    """Clients' ids can be ignored if no chain of them passes from one order to another."""
-    linked = np.concatenate(
-        [column[acts] for column in ids_of(fields, "client_id", "previous_id").keys]
-    )
-    owners = np.tile(keys[acts], 2)
-    decline_if(linked[: len(linked) // 2] == NO_ID)
-    order = np.argsort(linked)
-    linked, owners = linked[order], owners[order]
-    decline_if((linked[1:] == linked[:-1]) & (linked[1:] != NO_ID) & (owners[1:] != owners[:-1]))
-
-
-def _remaining(
-    fields: Fields, habits: Habits, events: Array, rests: Array
-) -> tuple[Array, Array | None]:
-    """What remains after each row, and the running total of fills if that was needed."""
-    given = {
+    amounts = {
         name: values.counts(fields, name)
         for name in ("remaining", "size", "filled", "last_size")
         if name in fields
     }
-    for column in given.values():
-        decline_if(rests & (column < BLANK))
-    remaining, filled = given.get("remaining"), None
-    if remaining is None:
-        remaining = given["size"]
-        if (filled := given.get("filled")) is not None:
-            decline_if(rests & ((filled < 0) | (filled > remaining)))
-            remaining = remaining - filled
-        elif not habits.sizes and (rests & (events >= Event.FILL) & (remaining != 0)).any():
-            decline_if("last_size" in given)
-            warn_of_fill_sizes(habits, fields.notes)
-    remaining = remaining * rests
-    decline_if(remaining.min() < 0)
-    return remaining, filled
+    require(all((column >= BLANK).all() for column in amounts.values()))
+    remaining = _remaining(fields, amounts, events) * rests
+    read_side = fields.table.word_reader("side")
+    sides = values.small(fields, "side", lambda c: {Side.BUY: 0, Side.SELL: 1}.get(read_side(c)))
+    ticks = values.ticks(fields, "price", places, codes)
+    require(remaining.min() >= 0 and (remaining == 0) | ((ticks > BLANK) & (sides >= 0)))
+    accounts = None
+    if "account" in fields:
+        accounts, cells = coded(fields.column("account"))
+        require(not any(map(is_blank, cells)))
+    return Events(
+        events,
+        ids.keys[0],
+        sides,
+        ticks,
+        remaining,
+        previous,
+        values.owners(fields),
+        accounts,
+        _never_rests(fields, acts),
+        amounts.get("size") if "filled" in fields else None,
+        amounts.get("filled"),
+        amounts.get("last_size"),
+    ), ids
 
 
-def _shown(
-    fields: Fields, remaining: Array, acts: Array
-) -> tuple[Array, Array | None, Array | None]:
-    shown, never_rests, overnight = remaining, None, None
-    if "displayed" in fields:
-        displayed = values.counts(fields, "displayed")
-        decline_if((remaining > 0) & (displayed <= 0) & (displayed != BLANK))
-        shown = np.where(displayed > 0, np.minimum(remaining, displayed), remaining)
-    for name in (name for name in TERMS if name in fields):
-        lives = values.small(fields, name, fields.word_reader(name))
-        if lives.max() > Life.DAY:
-            decline_if(acts & ((lives < 0) | (lives == Life.ONCE_TRIGGERED)))
-            never = lives == Life.NEVER
+def _kinds(fields: Fields) -> Array:
+    """Each distinct pair of an event and a status is decided once, as on the plain path."""
+    if "event" not in fields and "status" not in fields:
+        return np.zeros(fields.length, np.int8)
+    (events, event_words), (statuses, status_words) = (
+        values.meanings(fields, name) for name in ("event", "status")
+    )
+    require(len(event_words) * len(status_words) <= 10_000)
+    table = [
+        on_order(fields, combined(event, status), None, None)
+        for event in event_words
+        for status in status_words
+    ]
+    pairs = events * np.int32(len(status_words)) + statuses if "event" in fields else statuses
+    kinds: Array = np.array(table, np.int8).take(pairs)
+    require(values.are_among(kinds, (*listed.WHILE_LIVE, *listed.CHANGING_NOTHING)))
+    return kinds
+
+
+def _identities(fields: Fields, events: Array, acts: Array) -> tuple[Ids, Array | None]:
+    """The orders' ids, and those that rows replace."""
+    ids = ids_of(fields, "order_id", *["previous_id"] * ("previous_id" in fields))
+    keys = ids.keys[0]
+    require((keys != NO_ID) | ~acts)
+    if (rejected := events == Event.REJECTED).any():  # each of an order that never rested
+        require(~np.isin(keys[rejected], keys[acts]))
+    if "exec_id" in fields:  # no repeats
+        executions = np.sort(ids_of(fields, "exec_id").keys[0])
+        require((executions[1:] != executions[:-1]) | (executions[1:] == NO_ID))
+    if "previous_id" not in fields:
+        return ids, None
+    require((ids.keys[1] == NO_ID) | ((events == Event.REPLACED) & (ids.keys[1] != keys)))
+    return ids, ids.keys[1]
+
+
+def _remaining(fields: Fields, amounts: dict[str, Array], events: Array) -> Array:
+    """What each row says is left. A filled order's amounts must say that nothing is."""
+    if "filled" in amounts:
+        require((amounts["filled"] >= 0) | (events >= Event.PENDING))
+    if "remaining" in amounts:
+        remaining = amounts["remaining"]
+    elif "filled" in amounts:
+        require((amounts["size"] >= 0) | (events >= Event.PENDING))
+        remaining = amounts["size"] - amounts["filled"]
+    elif not fields.table.layout.sizes:
+        require(events != Event.FILL)  # nothing says what a fill's size is
+        return amounts["size"]
+    else:
+        remaining = amounts["size"]
+    require((events != Event.FILLED) | (remaining == 0))
+    return remaining
+
+
+def _never_rests(fields: Fields, acts: Array) -> Array | None:
+    never_rests = None
+    for name in (name for name in ("time_in_force", "order_type") if name in fields):
+        terms = values.small(fields, name, fields.table.word_reader(name))
+        if terms.max() > TimeInForce.DAY:
+            require(values.are_among(terms[acts], listed.TERMS))
+            never = terms == TimeInForce.NEVER
             never_rests = never if never_rests is None else never_rests | never
-            overnight = lives == Life.OVERNIGHT if name == "time_in_force" else overnight
-    return (shown if never_rests is None else shown * ~never_rests), never_rests, overnight
+    return never_rests

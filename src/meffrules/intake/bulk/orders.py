@@ -1,126 +1,89 @@
-"""The order lifecycle on arrays, for events that need nothing of their order's past.
+"""The order lifecycle on arrays, for histories in which every step is a listed one.
 
-It does what `life.orders` does, and property tests hold the two to the same results.
+Such a history needs nothing of an order's past, and gives the lifecycle nothing to warn of.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from meffrules.calendar.instants import SECOND
-from meffrules.intake.bulk import values
+from meffrules.calendar.sessions import OBSERVATION_INTERVAL
+from meffrules.intake.bulk import listed, values
 from meffrules.intake.bulk.grouping import groups
 from meffrules.intake.bulk.ids import NO_ID
+from meffrules.intake.bulk.listed import require
 from meffrules.intake.bulk.order_events import Events, events_of
 from meffrules.intake.bulk.order_runs import FOREVER, OrderRun, States
-from meffrules.intake.layouts.vocabulary import Event
-from meffrules.intake.lifecycle.events import Habits
+from meffrules.intake.lifecycle.events import Event
 from meffrules.intake.lifecycle.orders import CLIENTS, NOT_RESTING, note_effects
 from meffrules.intake.records.fields import Fields
-from meffrules.intake.records.orders import habits_of, may_be_final_states
-from meffrules.intake.sources.arrow_columns import Array, decline_if
+from meffrules.intake.sources.arrow_columns import Array
+
+_FIRST, _LIVE, _ENDED = range(3)
+_IS_LISTED = np.zeros((3, len(Event)), bool)
+_IS_LISTED[:, Event.UNSAID] = True
+for _state, _events in enumerate((listed.FIRST_EVENTS, listed.WHILE_LIVE, listed.ONCE_ENDED)):
+    _IS_LISTED[_state, list(_events)] = True
 
 
 def order_runs(fields: Fields) -> Sequence[OrderRun]:
-    habits = habits_of(fields)
     places, codes = values.contracts(fields)
     instants = values.instants(fields)
-    events, ids = events_of(fields, habits, places, codes)
+    events, ids = events_of(fields, places, codes)
     acts = events.events < Event.PENDING
-    runs, followers, orphans = [], 0, 0
-    if "exchange_id" in fields and "order_id" in fields:  # a replacement may renumber an order
-        habits = habits._replace(may_lack_chains=True)
-    rejected = np.flatnonzero(events.events == Event.REJECTED)
+    runs = []
+    kept = None if acts.all() else acts
     for code, rows, times in groups(
-        places, codes, instants, None if acts.all() else acts, fields.options
+        places, codes, instants, kept, sort=bool(fields.table.layout.sort)
     ):
-        states, followed, orphaned = _played(events.take(rows), rows, times, habits)
-        if len(rejected):
-            _require_no_rejected(states, events.keys[rejected], instants[rejected])
-        followers, orphans = followers + followed, orphans + orphaned
+        states = _played(events.take(rows), rows, times)
+        require(not _may_cross(states))
         if len(states.places):
             runs.append(OrderRun(code, states, ids))
-    decline_if(may_be_final_states(fields, followers, orphans))
     note_effects(_effects(events, acts), fields.notes)
     return runs
 
 
-def _require_no_rejected(states: States, keys: Array, instants: Array) -> None:
-    """Declines where the plain lifecycle may warn of a rejected order that was left resting."""
-    left = np.flatnonzero((states.until == FOREVER) & (states.sizes > 0))
-    named = np.flatnonzero(np.isin(keys, states.keys[left]))
-    placed = dict(zip(states.keys[left].tolist(), states.instants[left].tolist(), strict=True))
-    pairs = zip(keys[named].tolist(), instants[named].tolist(), strict=True)
-    decline_if(any(0 < instant - placed[key] <= SECOND for key, instant in pairs))
-
-
 def _effects(events: Events, acts: Array) -> list[int]:
     effects = events.events
-    if events.shown is not events.remaining:
-        effects = np.where((events.remaining > 0) & (events.shown == 0), NOT_RESTING, effects)
+    if events.never_rests is not None:
+        effects = np.where((events.remaining > 0) & events.never_rests, NOT_RESTING, effects)
     if events.own is not None:
         effects = np.where(acts & ~events.own, CLIENTS, effects)
     return [int(np.count_nonzero(effects == effect)) for effect in range(int(effects.max()) + 1)]
 
 
-def _played(
-    events: Events, rows: Array, instants: Array, habits: Habits
-) -> tuple[States, int, int]:
-    """A day's states in one contract, and its counts of followers and orphans."""
+def _played(events: Events, rows: Array, instants: Array) -> States:
+    """A day's states in one contract."""
     events, source, is_link = _with_links(events)
     if source is not None:
         rows, instants = rows[source], instants[source]
     earlier, later = _neighbours(events.keys)
+    _require_listed_steps(events, earlier, later, is_link)
     own = np.ones(len(rows), bool) if events.own is None else events.own
-    rests = (events.shown > 0) & own
-    is_known, was_resting = np.zeros((2, len(rows)), bool)
-    is_known[later], was_resting[later] = True, rests[earlier]
-    until = np.full(len(rows), FOREVER)
-    until[earlier] = instants[later]
-    _require_no_past(events, earlier, later, is_known, habits)
-    if events.overnight is not None:
-        decline_if(events.overnight & rests & (until == FOREVER))
-    follows_link = np.zeros(len(rows), bool)
-    if is_link is not None:
-        follows_link[1:] = is_link[:-1]
-        is_known[1:] |= is_link[:-1] & is_known[:-1]
-    decline_if(
-        habits.may_lack_chains
-        and ((events.events == Event.REPLACED) & ~is_known & (events.shown > 0)).any()
+    shown = (
+        events.remaining if events.never_rests is None else events.remaining * ~events.never_rests
     )
-    is_plain_removal = (events.events == Event.UNSAID) & ~follows_link
-    is_news = ~is_known if events.never_rests is None else ~is_known & ~events.never_rests
-    is_news = (is_news | is_plain_removal) & (events.remaining == 0)
-    kept = (events.shown > 0) | is_news | was_resting | ~own
-    is_orphan = is_news & (events.events > Event.REDUCED) & ~follows_link
-    is_follower = is_known | follows_link
-    if is_link is not None:
-        kept = np.where(is_link, was_resting | (~is_known & own), kept)
-        is_orphan, is_follower = is_orphan & ~is_link, is_follower & ~is_link
+    was_resting, until = np.zeros(len(rows), bool), np.full(len(rows), FOREVER)
+    was_resting[later], until[earlier] = ((shown > 0) & own)[earlier], instants[later]
+    is_bare_removal = (events.events == Event.UNSAID) & (events.remaining == 0)
+    kept = (
+        (shown > 0) | was_resting | is_bare_removal | (~own if is_link is None else ~own & ~is_link)
+    )
     states = States(
-        rows,
-        instants,
-        events.keys,
-        events.sides,
-        events.ticks,
-        events.shown,
-        own,
-        until,
-        was_resting,
+        rows, instants, events.keys, events.sides, events.ticks, shown, own, until, was_resting
     )
-    counts = int(np.count_nonzero(is_follower)), int(np.count_nonzero(is_orphan))
-    return (states if kept.all() else states.take(kept)), *counts
+    return states if kept.all() else states.take(kept)
 
 
 def _with_links(events: Events) -> tuple[Events, Array | None, Array | None]:
-    """A row that replaces another id becomes two: that id's end, a link, and then itself."""
+    """A row that replaces another id becomes two: a link, which ends that id, and then itself."""
     if events.previous is None or not (replaces := events.previous != NO_ID).any():
         return events, None, None
     source = np.repeat(np.arange(len(replaces)), replaces + 1)
     is_link = np.append(source[1:] == source[:-1], False)
     doubled = events.take(source)
-    doubled.keys[is_link] = events.previous[replaces]
-    doubled.shown[is_link] = doubled.remaining[is_link] = 0
+    doubled.keys[is_link], doubled.remaining[is_link] = events.previous[replaces], 0
     doubled.sides[is_link], doubled.events[is_link] = -1, Event.ENDED
     return doubled, source, is_link
 
@@ -139,30 +102,66 @@ def _neighbours(keys: Array) -> tuple[Array, Array]:
     return order[same], order[same + 1]
 
 
-def _require_no_past(
-    events: Events, earlier: Array, later: Array, is_known: Array, habits: Habits
+def _require_listed_steps(
+    events: Events, earlier: Array, later: Array, is_link: Array | None
 ) -> None:
-    """Declines where the plain lifecycle would draw on an order's earlier state."""
-    for column in (events.own, events.accounts):
-        if column is not None:
-            decline_if((column[earlier] != column[later]) & (events.remaining[earlier] > 0))
-    is_fill = (events.events == Event.FILL) | (events.events == Event.REDUCED)
-    if len(fills := np.flatnonzero(is_fill[later])):
-        before, after = earlier[fills], later[fills]
-        decline_if(events.remaining[before] == 0)
-        moves = (events.ticks[before] != events.ticks[after]) & (events.shown[before] > 0)
-        decline_if(habits.has_events and moves.any())
-        if habits.unsure_total and events.filled is not None:
-            decline_if(events.filled[before] == events.filled[after])
-    is_unplaced = (is_fill | (events.events == Event.FILLED)) & ~is_known
-    if is_unplaced.any():
-        decline_if(is_unplaced[earlier] & (events.events[later] == Event.NEW))
-    if events.shown is not events.remaining:
-        peak, shown = events.shown[earlier], events.shown[later]
-        is_iceberg = (peak > 0) & (peak < events.remaining[earlier])
-        decline_if(is_iceberg & (shown > peak) & (shown == events.remaining[later]))
+    kinds, remaining = events.events, events.remaining
+    state = np.full(len(kinds), _FIRST, np.int8)
+    is_live = remaining[earlier] > 0
+    state[later] = np.where(is_live, _LIVE, _ENDED)
+    if is_link is not None:  # a replacement takes a new id, and carries on the order that it ends
+        follows_link = np.flatnonzero(is_link) + 1
+        require(state[follows_link] == _FIRST)
+        state[follows_link] = _LIVE
+    require(_IS_LISTED[state, kinds])
+    require((remaining > 0) | (kinds == Event.UNSAID) | (kinds >= Event.FILL))
+    before, after = (earlier, later) if is_live.all() else (earlier[is_live], later[is_live])
+    for column in (events.own, events.accounts, events.never_rests):
+        require(column is None or column[before] == column[after])
+    is_fill = (kinds[after] == Event.FILL) | (kinds[after] == Event.FILLED)
     if events.filled is not None:
-        growth = events.filled[later] - events.filled[earlier]
-        resized = events.remaining[earlier] - growth != events.remaining[later]
-        is_live = (events.remaining[earlier] > 0) & (events.events[later] <= Event.REDUCED)
-        decline_if(is_live & ((growth < 0) | ((growth > 0) & resized)))
+        require(events.filled[state != _LIVE] == 0)
+        growth = events.filled[after] - events.filled[before]
+        require(growth == (remaining[before] - remaining[after]) * is_fill)
+    before, after = before[is_fill], after[is_fill]
+    taken = remaining[before] - remaining[after]
+    require((taken > 0) & ((remaining[after] == 0) | (events.ticks[before] == events.ticks[after])))
+    require(events.last_size is None or events.last_size[after] == taken)
+    require(events.size is None or events.size[before] == events.size[after])
+
+
+def _may_cross(states: States) -> bool:
+    """Whether an own bid rests at or above an own ask at any multiple of 5 seconds."""
+    rests = (states.sizes > 0) & states.own
+    bids, asks = rests & (states.sides == 0), rests & (states.sides == 1)
+    if not (bids.any() and asks.any()) or states.ticks[bids].max() < states.ticks[asks].min():
+        return False
+    first = int(states.instants[0]) // OBSERVATION_INTERVAL * OBSERVATION_INTERVAL
+    last = int(states.instants[-1]) + OBSERVATION_INTERVAL
+    starts, stops = (
+        -((first - np.minimum(times, last)) // OBSERVATION_INTERVAL)
+        for times in (states.instants, states.until)
+    )
+    count, is_seen = int(stops.max()), stops > starts
+    bid, negated_ask = (
+        _highest(starts[rows], stops[rows], sign * states.ticks[rows], count)
+        for rows, sign in ((bids & is_seen, 1), (asks & is_seen, -1))
+    )
+    return bool((bid + negated_ask >= 0).any())
+
+
+def _highest(starts: Array, stops: Array, numbers: Array, count: int) -> Array:
+    """At each of `count` moments, the highest of the numbers whose spans cover it.
+
+    Two overlapping stretches, each a power of two long, cover a span. Then each is halved in turn.
+    """
+    powers = np.log2(stops - starts).astype(np.int64)
+    highest = np.full((count.bit_length(), count), -(2**61))
+    for places in (starts, stops - (1 << powers)):
+        np.maximum.at(highest.reshape(-1), powers * count + places, numbers)
+    for power in range(len(highest) - 1, 0, -1):
+        longer, shorter, half = highest[power], highest[power - 1], 1 << (power - 1)
+        np.maximum(shorter, longer, out=shorter)
+        np.maximum(shorter[half:], longer[:-half], out=shorter[half:])
+    found: Array = highest[0]
+    return found

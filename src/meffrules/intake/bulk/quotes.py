@@ -9,10 +9,11 @@ from meffrules.contracts.parser import parse_code
 from meffrules.intake.bulk import values
 from meffrules.intake.bulk.depth import TopOfBook, cases_of
 from meffrules.intake.bulk.grouping import groups
+from meffrules.intake.bulk.listed import require
 from meffrules.intake.bulk.values import BLANK, FAULT
 from meffrules.intake.records.fields import Fields
-from meffrules.intake.records.quotes import STATED, source_fields
-from meffrules.intake.sources.arrow_columns import Array, decline_if
+from meffrules.intake.records.quotes import STATED
+from meffrules.intake.sources.arrow_columns import Array
 from meffrules.market.books import Ladder
 from meffrules.scoring.batches import Measured, Rows, Run
 from meffrules.scoring.cases import CaseJudge
@@ -54,15 +55,14 @@ class QuoteRun(Run):
 
 
 def quote_runs(fields: Fields) -> Sequence[QuoteRun]:
-    decline_if(any(name in fields for name in ("row_type", "event", "status")))
-    decline_if(values.owners(fields) is not None)
-    decline_if(any(len(fields.column(name).distinct()) > 1 for name in source_fields(fields)))
+    require(values.owners(fields) is None)
+    require("account" not in fields or len(fields.column("account").distinct()) == 1)
     places, codes = values.contracts(fields)
     instants = values.instants(fields)
     bids, asks = (_side(fields, side, places, codes) for side in ("bid", "ask"))
     fields.notes.effects[STATED] += fields.length
     found: Iterator[tuple[str, Array, Array]] = groups(
-        places, codes, instants, None, fields.options
+        places, codes, instants, None, sort=bool(fields.table.layout.sort)
     )
     return [QuoteRun(*group, bids, asks) for group in found]
 
@@ -70,7 +70,7 @@ def quote_runs(fields: Fields) -> Sequence[QuoteRun]:
 def _side(fields: Fields, side: str, places: Array, codes: list[str]) -> _Side:
     sizes, ticks = values.counts(fields, f"{side}_size"), values.ticks(fields, side, places, codes)
     if sizes.min() < 0 or ticks.min() <= BLANK:
-        decline_if((sizes == FAULT) | ((sizes == BLANK) & (ticks != BLANK)))
-        decline_if((ticks == FAULT) & (sizes > 0))
+        require((sizes >= 0) | ((sizes == BLANK) & (ticks == BLANK)))
+        require((ticks != FAULT) | (sizes == 0))
         sizes[ticks <= BLANK] = 0
     return _Side(ticks, sizes)

@@ -11,38 +11,40 @@ import pyarrow as pa
 from meffrules._base.errors import InputError
 from meffrules.calendar.instants import MADRID
 from meffrules.intake.bulk.csv_arrays import block_of_csv
+from meffrules.intake.bulk.listed import DeclinedError, listed_as, may_be_listed, require
 from meffrules.intake.bulk.order_runs import OrderRun
 from meffrules.intake.bulk.orders import order_runs
 from meffrules.intake.bulk.quotes import QuoteRun, quote_runs
-from meffrules.intake.layouts.headers import Kind
-from meffrules.intake.options import Options
-from meffrules.intake.records.fields import Fields
+from meffrules.intake.options import Request
 from meffrules.intake.records.reader import Reader
 from meffrules.intake.results import Table, packed
-from meffrules.intake.sources.arrow_columns import DeclinedError, decline_if
 from meffrules.intake.sources.columns import BLOCK_ROWS, Block
 from meffrules.scoring.batches import Rows
 
 
-def read_in_bulk(
-    table: Any, headers: Sequence[object], kind: Kind, options: Options, noun: str
-) -> Table[Any] | None:
+def read_in_bulk(table: Any, headers: Sequence[object], request: Request) -> Table[Any] | None:
     """The updates of a block or of CSV, or None if the plain path must read them."""
-    reader = Reader(kind, headers, options)
+    survey, layout = request.survey(headers), request.layout
+    reader, noun = Reader(survey, request.options), request.kind.name.removesuffix("s")
+    read: Any = order_runs if noun == "order" else quote_runs
     try:
-        block = table if isinstance(table, Block) else block_of_csv(table, kind)
-        decline_if(not block.length)
-        if options.newest_first:
-            block = block.take(np.arange(block.length)[::-1])  # type: ignore[arg-type]
-        fields = Fields(reader.context, reader.admit(block))
-        decline_if(not fields.length)
-        runs = order_runs(fields) if noun == "order" else quote_runs(fields)
+        require(may_be_listed(survey.table))
+        whole = table if isinstance(table, Block) else block_of_csv(table, request.wanted)
+        if layout.newest_first:
+            whole = whole.take(np.arange(whole.length)[::-1])  # type: ignore[arg-type]
+        blocks = list(reader.screened([whole] if whole.length else []))
+        require(blocks)
+        survey.take(blocks[0])
+        require(listed_as(survey.table))
+        runs = read(reader.fields(blocks[0]))
+        reader.finish()
     except (DeclinedError, InputError, pa.ArrowException):
         return None
-    reader.finish()
+    reader.notes.give_warnings()
     is_quote_frame = noun == "quote" and isinstance(table, Block)
-    zone = MADRID if is_quote_frame else reader.times.own_zone
-    return Table(runs, reader.summary(), zone, noun, partial(_in_order, by_time=options.sort))
+    zone = MADRID if is_quote_frame else reader.context.times.own_zone
+    in_order = partial(_in_order, by_time=bool(layout.sort))
+    return Table(runs, reader.summary(), zone, noun, in_order, survey.final_layout())
 
 
 def _in_order(runs: Sequence[QuoteRun] | Sequence[OrderRun], *, by_time: bool) -> Iterator[Rows]:

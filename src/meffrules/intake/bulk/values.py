@@ -9,9 +9,10 @@ from meffrules._base.errors import InputError
 from meffrules._base.exact import MAX_NUMBER
 from meffrules.contracts.parser import parse_code
 from meffrules.contracts.prices import STEPS
+from meffrules.intake.bulk.listed import require
 from meffrules.intake.records.fields import Fields
-from meffrules.intake.sources.arrow_columns import Array, ArrayColumn, coded, decline_if
-from meffrules.intake.values.cells import FieldError, is_blank
+from meffrules.intake.sources.arrow_columns import Array, ArrayColumn, coded
+from meffrules.intake.values.cells import FieldError
 from meffrules.intake.values.times import QUARTER_HOUR
 
 # Below every price and size.
@@ -32,16 +33,31 @@ def small(fields: Fields, name: str, read: Callable[[Any], Any], blank: int = -1
     """The same in a byte, with no faults."""
     codes, cells = coded(fields.column(name))
     values = [read(cell) for cell in cells]
-    decline_if(any(isinstance(value, InputError) for value in values))
+    require(not any(isinstance(value, InputError) for value in values))
     table = np.array([blank if value is None else value for value in values], np.int8)
     return table.take(codes)
+
+
+def meanings(fields: Fields, name: str) -> tuple[Any, list[Any]]:
+    """Each row's place in a list of what a column's words mean, and that list."""
+    if name not in fields:
+        return 0, [None]
+    codes, cells = coded(fields.column(name))
+    found = list(map(fields.table.word_reader(name), cells))
+    require(not any(isinstance(meaning, InputError) for meaning in found))
+    return codes, found
+
+
+def are_among(small: Array, allowed: tuple[int, ...]) -> bool:
+    """Whether every byte of an array is one of those allowed."""
+    return not small.tobytes().translate(None, bytes(allowed))
 
 
 def contracts(fields: Fields) -> tuple[Array, list[str]]:
     """Each row's place in a list of codes. Two spellings of a code share one place."""
     codes, cells = coded(fields.column("contract"))
     found = [isinstance(cell, Hashable) and fields.context.code_of(cell) for cell in cells]
-    decline_if(not all(isinstance(code, str) for code in found))
+    require(all(isinstance(code, str) for code in found))
     places: dict[Any, int] = {}
     moved = [places.setdefault(code, len(places)) for code in found]
     narrow = np.min_scalar_type(len(cells))  # narrow integers sort by radix
@@ -54,13 +70,10 @@ def instants(fields: Fields) -> Array:
     found: Array | None = fields.column("time").instants(fields.context.times, days)
     if not isinstance(found, np.ndarray):
         return np.array(fields.instants(), np.int64)
-    pairs = []
     if days:
         codes, cells = coded(days)
         both = np.unique(found // QUARTER_HOUR * len(cells) + codes).tolist()
-        pairs = [(cells[pair % len(cells)], pair // len(cells)) for pair in both]
-    is_round = not (found[:100] % QUARTER_HOUR).any() and not (found % QUARTER_HOUR).any()
-    fields.check_times(int(found[0]), pairs, np.unique(found).tolist() if is_round else [])
+        fields.check_dates((cells[pair % len(cells)], pair // len(cells)) for pair in both)
     return found
 
 
@@ -141,9 +154,5 @@ def owners(fields: Fields) -> Array | None:
     if found is None:
         return None
     own = small(fields, *found)
-    decline_if(own < 0)
+    require(own >= 0)
     return None if own.all() else own.astype(bool)
-
-
-def has_blanks(fields: Fields, name: str) -> bool:
-    return any(map(is_blank, fields.column(name).distinct()))

@@ -8,7 +8,7 @@ from meffrules.intake.fix.announcements import Announcement
 from meffrules.intake.fix.log import as_bytes
 from meffrules.intake.fix.reports import Report
 from meffrules.intake.fix.session import Session, by_line
-from meffrules.intake.lifecycle.events import OrderEvent
+from meffrules.intake.lifecycle.events import Ids, OrderEvent
 from meffrules.intake.options import Options
 from meffrules.intake.results import packed, updates_of
 from meffrules.intake.summary import Summary
@@ -118,6 +118,6 @@ class FixReader:
         """What later reports may call the event's order: its own name first. A day's are kept."""
         if (day := day_of(event.instant).toordinal()) > self._day:
             self._day, self._latest = day, {}
-        exchange_id, client_id, previous, _ = event.names or (None,) * 4
+        exchange_id, client_id, previous, _ = event.ids or Ids()
         name = exchange_id or event.order_id
         return [(event.code, n) for n in ([name] if name else [client_id, previous]) if n]

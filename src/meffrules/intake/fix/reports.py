@@ -10,40 +10,28 @@ from meffrules.contracts.parser import parse_code
 from meffrules.contracts.prices import to_ticks
 from meffrules.contracts.products import LEG_PRODUCT
 from meffrules.intake.fix.messages import Shape
-from meffrules.intake.layouts import vocabulary as words
-from meffrules.intake.layouts.vocabulary import Event, Life, combined
-from meffrules.intake.lifecycle.events import Amounts, OrderEvent, Terms, TradeEvent
+from meffrules.intake.layouts import tags as words
+from meffrules.intake.lifecycle.events import (
+    Amounts,
+    Event,
+    Ids,
+    OrderEvent,
+    Terms,
+    TimeInForce,
+    TradeEvent,
+    combined,
+)
 from meffrules.intake.lifecycle.trades import AMENDMENTS, FILLS, SPREADS_OWN_FILL
 from meffrules.intake.options import Options
 from meffrules.intake.summary import Notes
-from meffrules.intake.values.accounts import CAPACITY_CODES, CODES_ALONE, is_own_by_word
-from meffrules.intake.values.cells import FieldError, UnknownSymbolError, read_code, read_side
+from meffrules.intake.values.accounts import CODES_ALONE, is_own_by_word
+from meffrules.intake.values.cells import FieldError, UnknownSymbolError, read_code
 from meffrules.intake.values.times import TimeReader
+from meffrules.intake.values.words import Vocabulary
 from meffrules.programs.reasons import Reason
 
-TAGS = {
-    "time": ("60", "122", "52"),
-    "contract": ("55",),
-    "event": ("150",),
-    "status": ("39",),
-    "transaction": ("20",),
-    "order_id": ("37", "11"),
-    "side": ("54",),
-    "price": ("44",),
-    "size": ("38",),
-    "remaining": ("151",),
-    "filled": ("14",),
-    "quantity": ("32",),
-    "displayed": ("1138", "111"),
-    "time_in_force": ("59",),
-    "order_type": ("40",),
-    "account": ("1",),
-    "own_account": ("528", "204", "47"),
-}
-"""The tags of each field. The first that a message has counts. 122 is the first sending time."""
 _REMEMBERED = 16_384
-_NO_ID = frozenset(("", "NONE", "0"))  # for an order that the exchange has not numbered
-_ACCOUNT_TYPES: dict[str | None, bool] = {"1": False, "2": True, "3": True, "6": True, "7": True}
+_NO_ID = frozenset(("", *words.NO_ID))
 _MAKES_TRADES = frozenset((*FILLS, *AMENDMENTS))
 _REDUCED, _REJECTED = Event.REDUCED, Event.REJECTED
 
@@ -65,7 +53,7 @@ def _field(name: str, read: Callable[..., Any]) -> Callable[..., Any]:
     return read_text
 
 
-def _coded(name: str, known: words.Vocabulary[Any]) -> Callable[..., Any]:
+def _coded(name: str, known: Vocabulary[Any]) -> Callable[..., Any]:
     def read(code: str) -> Any:
         if (meaning := known.get(code)) is None:
             raise InputError("its meaning is unknown; correct or remove the message")
@@ -84,7 +72,9 @@ _IN_FORCE = _coded("time_in_force", words.TIMES_IN_FORCE)
 _TYPE = _coded("order_type", words.ORDER_TYPES)
 _SIZE, _REMAINING, _FILLED = _count("size"), _count("remaining"), _count("filled")
 _LAST, _DISPLAYED = _count("quantity"), _count("displayed")
-_CAPACITY, _FIRM = _coded("own_account", CAPACITY_CODES), _coded("own_account", words.FLAGS)
+_CAPACITY, _FIRM, _RULE_80A = (
+    _coded("own_account", words.OWNER_CODES[t]) for t in ("528", "204", "47")
+)
 
 
 def _event(exec_type: str | None, status: str | None, transaction: str | None) -> Event:
@@ -95,15 +85,14 @@ def _event(exec_type: str | None, status: str | None, transaction: str | None) -
 
 def _terms(in_force: str | None, order_type: str | None, is_new: bool) -> Terms | None:
     """None for a new order that simply rests, which saves work on all its events."""
-    terms = _IN_FORCE(in_force), _TYPE(order_type)
+    terms = Terms(_IN_FORCE(in_force), _TYPE(order_type))
     return None if is_new and not any(terms) else terms
 
 
 def _side(text: str | None) -> Any:
-    try:
-        return read_side("2" if text == "6" else text) if text else None  # 6 is a short sale too
-    except InputError as error:
-        return FieldError("side", str(error))
+    if not text:
+        return None
+    return words.SIDES.get(text) or FieldError("side", "it is no side; correct the message")
 
 
 @lru_cache(maxsize=_REMEMBERED)
@@ -118,7 +107,7 @@ def _ticks(text: str | None, code: str) -> Any:
 def _amounts(
     size: Any, remaining: Any, filled: Any, last: Any, shown: Any, floor: Any
 ) -> tuple[Any, Amounts]:
-    return _SIZE(size), (
+    return _SIZE(size), Amounts(
         _REMAINING(remaining),
         _FILLED(filled),
         _LAST(last),
@@ -170,7 +159,7 @@ class ReportReader:
         size = amounts = ticks = trade = None
         if order_id in _NO_ID:
             order_id = None
-        names = (
+        names = Ids(
             None if exchange_id in _NO_ID else exchange_id,
             client_id or None,
             previous or None,
@@ -179,7 +168,7 @@ class ReportReader:
         if on_order <= _REDUCED:
             (size, amounts), ticks = _amounts(*shape.amounts(parts)), _ticks(price, code)
             if ticks is None and event is Event.NEW and not has_type:
-                terms = None, self._at_market()
+                terms = Terms(None, self._at_market())
         elif on_order is _REJECTED:
             ticks = _ticks(price, code)
         if own is False and code[0] == "S":
@@ -208,7 +197,7 @@ class ReportReader:
         if get("442") == "3" or parse_code(order.code).product in LEG_PRODUCT:
             self._notes.note_unscored(Reason.OTHER_ROW, order.code, SPREADS_OWN_FILL)
             return None
-        exchange_id, client_id, previous, exec_id = order.names or (None,) * 4
+        exchange_id, client_id, previous, exec_id = order.ids or Ids()
         is_clients_leg = (
             get("442") == "2" and (order.order_id or client_id) in self._clients_spreads
         )
@@ -236,18 +225,18 @@ class ReportReader:
         self.reported.add(code)
         event, own = _event(exec_type, status, transaction), self._owner(account, *capacity)
         terms = _terms(in_force, order_type, event is Event.NEW) if event < Event.PENDING else None
-        on_order = Event.TRADE_ONLY if leg == "2" else event
-        if is_working == "N" and event is Event.NEW:  # taken, but not yet in the book
-            on_order = Event.PENDING
+        on_order = words.order_event(
+            event, words.LEG_ROLES.get(leg), words.CODES["working"].get(is_working)
+        )
         return code, event, on_order, _side(side), terms, own, account or None, bool(order_type)
 
-    def _at_market(self) -> Life:
+    def _at_market(self) -> TimeInForce:
         self._notes.warn(
             "price",
             "a new order has neither Price (44) nor OrdType (40), so it was read as a market "
             "order, which never rests; have the log keep those tags",
         )
-        return Life.NEVER
+        return TimeInForce.NEVER
 
     def _owner(self, account: str | None, *tags: str | None) -> bool | None:
         capacity, firm, rule_80a, account_type = tags
@@ -255,8 +244,11 @@ class ReportReader:
             self.has_own_reports |= bool(account) and account in own_accounts
             return account in own_accounts if account else None
         if capacity or firm or rule_80a:
-            return bool(_FIRM(firm) if firm and not capacity else _CAPACITY(capacity or rule_80a))
-        own = _ACCOUNT_TYPES.get(account_type, is_own_by_word(account))
+            return bool(
+                _CAPACITY(capacity) if capacity else _FIRM(firm) if firm else _RULE_80A(rule_80a)
+            )
+        own = words.OWNER_CODES["581"].get(account_type)
+        own = is_own_by_word(account) if own is None else own
         if account and own is None:
             self._notes.warn("account", f"in tag 1 (Account), {CODES_ALONE}")
         return own

@@ -9,12 +9,13 @@ from meffrules._base.errors import show
 from meffrules._base.text import counted, some
 from meffrules.intake.fix.announcements import STATUSES, Announcement, Announcements
 from meffrules.intake.fix.messages import Message, broken
-from meffrules.intake.fix.reports import TAGS, Report, ReportReader
+from meffrules.intake.fix.reports import Report, ReportReader
 from meffrules.intake.fix.sequences import Sequences
 from meffrules.intake.fix.splitter import Splitter
-from meffrules.intake.lifecycle.events import Habits, OrderEvent, TradeEvent
-from meffrules.intake.lifecycle.orders import OrderLife
-from meffrules.intake.lifecycle.trades import TradeHabits, TradeLife
+from meffrules.intake.layouts.tags import TAGS
+from meffrules.intake.lifecycle.events import OrderEvent, OrderRules, TradeEvent
+from meffrules.intake.lifecycle.orders import OrderLifecycle
+from meffrules.intake.lifecycle.trades import TradeLifecycle, TradeRules
 from meffrules.intake.options import Options
 from meffrules.intake.summary import Notes
 from meffrules.intake.values.cells import FieldError
@@ -55,16 +56,14 @@ class Session:
     def __init__(self, options: Options) -> None:
         self.notes, self.splitter, self.announcements = Notes(), Splitter(), Announcements()
         owner = "account" if options.own_accounts else None
-        habits = Habits(
-            "OrderQty (38)",
-            None,
+        rules = OrderRules(
+            "total",
             owner,
             has_own_accounts=bool(owner),
             has_unique_ids=True,
-            size_is_ordered=True,
         )
-        self.orders = OrderLife(habits, self.notes)
-        self._trades = TradeLife(TradeHabits(owner_field=owner), self.notes)
+        self.orders = OrderLifecycle(rules, self.notes)
+        self._trades = TradeLifecycle(TradeRules(owner_field=owner), self.notes)
         self._reports, self._sequences = ReportReader(options, self.notes), Sequences()
         self._own_accounts = options.own_accounts
         self._quoted: set[str] = set()

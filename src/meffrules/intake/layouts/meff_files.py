@@ -2,43 +2,50 @@
 
 import re
 from collections.abc import Sequence
-
-from meffrules.intake.layouts.headers import Positional
+from typing import NamedTuple
 
 _DAY = r"[0-9]{8}(\.[0-9])?"  # pandas may have made a float of it
 _GROUP = "[A-Z0-9]{2}"
 
 
-def _layout(*fields: tuple[str, str]) -> Positional:
+class MeffFile(NamedTuple):
     """Each field's name, and a pattern that its cells match."""
 
-    def fits(cells: Sequence[object]) -> bool:
+    patterns: dict[str, str]
+
+    def fits(self, cells: Sequence[object]) -> bool:
+        """Whether a row is this file's. It may have one fault, or it would pass for a title."""
         texts = (str(cell).strip(' "\ufeff') for cell in cells)
-        pairs = zip(fields, texts, strict=False)
-        faults = sum(not re.fullmatch(pattern, text) for (_, pattern), text in pairs)
-        return len(cells) >= len(fields) and faults <= 1  # or a damaged row would pass for a title
+        pairs = zip(self.patterns.values(), texts, strict=False)
+        faults = sum(not re.fullmatch(pattern, text) for pattern, text in pairs)
+        return len(cells) >= len(self.patterns) and faults <= 1
 
-    return Positional(tuple(name for name, _ in fields), fits)
+    def headers(self, width: int) -> list[str]:
+        return [*self.patterns, *(f"field {n + 1}" for n in range(len(self.patterns), width))]
 
 
-TGENTRADES = _layout(
-    ("SessionDate", _DAY),
-    ("ContractGroup", _GROUP),
-    ("TradeExecID", ".+"),
-    ("ContractCode", ".+"),
-    ("ExecTime", "[0-9]{1,2}:[0-9]{2}:.+"),
-    ("TradePrice", ".+"),
-    ("Quantity", ".+"),
-    ("TradeType", "[A-Z0-9]"),
+TGENTRADES = MeffFile(
+    {
+        "SessionDate": _DAY,
+        "ContractGroup": _GROUP,
+        "TradeExecID": ".+",
+        "ContractCode": ".+",
+        "ExecTime": "[0-9]{1,2}:[0-9]{2}:.+",
+        "TradePrice": ".+",
+        "Quantity": ".+",
+        "TradeType": "[A-Z0-9]",
+    }
 )
-CCONTRACTS = _layout(
-    ("SessionDate", _DAY),
-    ("ContractGroup", _GROUP),
-    ("ContractCode", ".+"),
-    ("Subgroup", ".+"),
-    ("Type", "[0-9]{3,4}"),
-    ("Strike", ".*"),
-    ("MaturityDate", _DAY),
-    ("TradingEndDate", ".*"),
-    ("CashCode", ".*"),
+CCONTRACTS = MeffFile(
+    {
+        "SessionDate": _DAY,
+        "ContractGroup": _GROUP,
+        "ContractCode": ".+",
+        "Subgroup": ".+",
+        "Type": "[0-9]{3,4}",
+        "Strike": ".*",
+        "MaturityDate": _DAY,
+        "TradingEndDate": ".*",
+        "CashCode": ".*",
+    }
 )

@@ -1,93 +1,18 @@
-"""The words and codes that say what happened to an order, and what kind of order it is."""
+"""The words that the library knows, for each field that holds a word."""
 
-import re
-from collections.abc import Mapping
-from enum import IntEnum
-from typing import Generic, TypeVar
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, TypeAlias
 
 from meffrules._base.text import fold
+from meffrules.intake.layouts import tags
+from meffrules.intake.lifecycle.events import Event, TimeInForce
+from meffrules.intake.values.accounts import is_own_by_word
+from meffrules.intake.values.words import FLAGS, Vocabulary, word_key
 from meffrules.market.books import Side
+from meffrules.market.windows import ExclusionKind
 
-Meaning = TypeVar("Meaning")
-_AFFIXES = re.compile(r"^(?:ord(?:er|en)?(?:status)?|exectype|status|quote)|(?:order|ack)$")
-_NUMBER = re.compile(r"([+-]?[0-9]+)(?:[.,]0*)?")
-
-
-class Event(IntEnum):
-    """What a row or a report says of its order. Up to `REDUCED`, the order rests."""
-
-    UNSAID = 0
-    NEW = 1
-    RESTATED = 2
-    REPLACED = 3
-    TRIGGERED = 4
-    FILL = 5
-    REDUCED = 6
-    FILLED = 7
-    ENDED = 8
-    CLEARED = 9
-    # From here to `TRADE_ONLY`, the order is unchanged.
-    PENDING = 10
-    REJECTED = 11
-    BUSTED = 12
-    CORRECTED = 13
-    TRADE_ONLY = 14
-    EXECUTED = 15  # a fill where amounts tell what is left, and otherwise the last one
-
-
-class Life(IntEnum):
-    """How an order's type or its time in force lets it rest."""
-
-    DAY = 0
-    OVERNIGHT = 1
-    NEVER = 2
-    ONCE_TRIGGERED = 3
-
-
-EFFECTS = {
-    Event.UNSAID: "stated an order",
-    Event.NEW: "placed an order",
-    Event.RESTATED: "restated an order",
-    Event.REPLACED: "replaced an order",
-    Event.TRIGGERED: "triggered a stop",
-    Event.FILL: "filled an order",
-    Event.REDUCED: "cancelled part of an order",
-    Event.FILLED: "filled an order",
-    Event.ENDED: "ended an order",
-    Event.CLEARED: "cleared a book",
-    Event.PENDING: "changed nothing: pending, or a request",
-    Event.REJECTED: "changed nothing: rejected",
-    Event.BUSTED: "changed no order: a trade was cancelled",
-    Event.CORRECTED: "changed no order: a trade was corrected",
-    Event.TRADE_ONLY: "changed no order: a hidden fill, or a spread's leg",
-}
-
-
-def word_key(cell: object) -> str:
-    """A word as it is matched. A whole number keeps its sign, and loses a float's `.0`."""
-    text = str(cell).strip()
-    if number := _NUMBER.fullmatch(text):
-        return number[1].removeprefix("+")
-    return fold(text) if any(map(str.isalpha, text)) else text
-
-
-class Vocabulary(Generic[Meaning]):
-    """Meanings by word. `listed` has each meaning's words, with commas between them."""
-
-    def __init__(self, listed: Mapping[Meaning, str]) -> None:
-        self.listed = listed
-        self._meanings = {
-            word_key(word): meaning
-            for meaning, words in listed.items()
-            for word in words.split(",")
-        }
-
-    def get(self, cell: object) -> Meaning | None:
-        key = word_key(cell)
-        if key not in self._meanings and len(bare := _AFFIXES.sub("", key)) > 2:
-            key = bare  # as in ORDER_CANCELLED
-        return self._meanings.get(key)
-
+Meaning: TypeAlias = Callable[[object], Any]
+"""What a cell means, or None if it is unknown."""
 
 EVENTS = Vocabulary(
     {
@@ -137,33 +62,6 @@ VAGUE_WORDS = frozenset(
     "update snapshot trade partial clear correct reversal confirmed booked settled abierta activa "
     "activo alta baja nueva nuevo suspendida".split()
 )
-EXEC_TYPES = Vocabulary(
-    {
-        Event.NEW: "0",
-        Event.FILL: "F, 1",
-        Event.FILLED: "2",
-        Event.ENDED: "3, 4, 9, C",
-        Event.REPLACED: "5",
-        Event.RESTATED: "7, B, D, I",
-        Event.TRIGGERED: "L",
-        Event.PENDING: "6, A, E, J, K",
-        Event.REJECTED: "8",
-        Event.CORRECTED: "G",
-        Event.BUSTED: "H",
-    }
-)
-ORDER_STATUSES = Vocabulary(
-    {
-        Event.NEW: "0",
-        Event.FILL: "1",
-        Event.FILLED: "2",
-        Event.ENDED: "3, 4, 9, B, C",
-        Event.REPLACED: "5",
-        Event.RESTATED: "7",
-        Event.PENDING: "6, A, D, E",
-        Event.REJECTED: "8",
-    }
-)
 FEED_LETTERS = Vocabulary(
     {
         Event.NEW: "A",
@@ -174,40 +72,21 @@ FEED_LETTERS = Vocabulary(
         Event.TRADE_ONLY: "T",
     }
 )
-# FIX's ExecTransType (20), MsgType (35) and MultiLegReportingType (442).
-TRANSACTIONS = Vocabulary(
-    {
-        Event.UNSAID: "0, new",
-        Event.BUSTED: "1, cancel",
-        Event.CORRECTED: "2, correct",
-        Event.RESTATED: "3, status",
-    }
-)
-MESSAGE_TYPES = Vocabulary(
-    {
-        Event.UNSAID: "8, execution report",
-        Event.REJECTED: "9, 3, j, order cancel reject",
-        Event.PENDING: "0, 1, 2, 4, 5, A, D, F, G, H, Q, R, new order single, "
-        "order cancel request, order cancel replace request",
-    }
-)
-LEG_ROLES = Vocabulary({"outright": "1", "leg": "2", "spread": "3"})
-
 TIMES_IN_FORCE = Vocabulary(
     {
-        Life.DAY: "0, day, gfd, good for day, día, diaria",
-        Life.OVERNIGHT: "1, 6, gtc, gtd, good till cancel, good till cancelled, good till date, "
+        TimeInForce.DAY: "day, gfd, good for day, día, diaria",
+        TimeInForce.OVERNIGHT: "gtc, gtd, good till cancel, good till cancelled, good till date, "
         "good til cancel, hasta cancelación, hasta fecha",
-        Life.NEVER: "2, 3, 4, 7, ioc, fok, fak, opg, immediate or cancel, fill or kill, "
+        TimeInForce.NEVER: "ioc, fok, fak, opg, immediate or cancel, fill or kill, "
         "fill and kill, at the opening, at the close, inmediata, ejecutar o anular, todo o nada",
     }
 )
 ORDER_TYPES = Vocabulary(
     {
-        Life.DAY: "2, K, limit, lmt, quote, iceberg, post only, market to limit, limitada, límite",
-        Life.NEVER: "1, market, mkt, ioc, fok, fak, immediate or cancel, fill or kill, mercado, "
-        "a mercado, de mercado, inmediata",
-        Life.ONCE_TRIGGERED: "3, 4, stop, stp, stop limit, stp lmt, stop loss, stop market, "
+        TimeInForce.DAY: "limit, lmt, quote, iceberg, post only, market to limit, limitada, límite",
+        TimeInForce.NEVER: "market, mkt, ioc, fok, fak, immediate or cancel, fill or kill, "
+        "mercado, a mercado, de mercado, inmediata",
+        TimeInForce.ONCE_TRIGGERED: "stop, stp, stop limit, stp lmt, stop loss, stop market, "
         "stop limitada",
     }
 )
@@ -217,9 +96,6 @@ SIDES = Vocabulary(
         Side.SELL: "sell, s, a, ask, offer, sold, sld, sell short, venta, v, 2, 5, -1",
     }
 )
-FLAGS = Vocabulary(
-    {True: "true, t, yes, y, verdadero, sí, s, 1", False: "false, f, no, n, falso, 0"}
-)
 # What a row among quotes is: True for a quote.
 ROW_TYPES = Vocabulary(
     {
@@ -227,28 +103,87 @@ ROW_TYPES = Vocabulary(
         False: "trade, t, print, fill, execution, last, operación, ejecución",
     }
 )
+EXCLUSION_KINDS = Vocabulary(
+    {
+        ExclusionKind.AUCTION: "auction, opening auction, volatility auction, intraday auction, "
+        "subasta",
+        ExclusionKind.HALT: "halt, trading halt, interrupción, interrupción de negociación, "
+        "suspensión",
+        ExclusionKind.EXCEPTIONAL: "exceptional, exceptional circumstances, excepcional, "
+        "circunstancias excepcionales",
+        ExclusionKind.MEMBER_TECHNICAL: "member technical, problemas técnicos",
+    }
+)
 
 
-def combined(
-    event: Event | None,
-    status: Event | None,
-    transaction: Event | None = None,
-    message: Event | None = None,
-) -> Event:
-    """What a row's several words come to. An event beats a status, unless that ends the order."""
-    if message or transaction in (Event.BUSTED, Event.CORRECTED):
-        return message or transaction or Event.UNSAID
-    if not event:
-        return status or Event.UNSAID
-    is_fill = event in (Event.FILL, Event.FILLED, Event.EXECUTED)
-    if is_fill and transaction is Event.RESTATED:  # FIX 4.2's status report repeats the last fill
-        event, is_fill = Event.ENDED if event is Event.FILLED else Event.RESTATED, False
-    if Event.PENDING <= event <= Event.TRADE_ONLY:
-        return event
-    if status in (Event.REJECTED, Event.BUSTED, Event.CORRECTED):
-        return status
-    if status is Event.PENDING and event is Event.RESTATED:
-        return status
-    if status in (Event.FILLED, Event.ENDED):
-        return Event.FILLED if is_fill else Event.ENDED
-    return Event.FILL if event is Event.EXECUTED and status is Event.FILL else event
+def either(first: Meaning, second: Meaning) -> Meaning:
+    return lambda cell: second(cell) if (found := first(cell)) is None else found
+
+
+def _exclusion_kind(cell: object) -> ExclusionKind | None:
+    """Every kind of "subasta" is an auction."""
+    return EXCLUSION_KINDS.get("subasta" if fold(str(cell)).startswith("subasta") else cell)
+
+
+def _client_flag(cell: object) -> bool | None:
+    return None if (flag := FLAGS.get(cell)) is None else not flag
+
+
+def _trade_type(cell: object) -> str | None:
+    return key.upper() if len(key := word_key(cell)) == 1 else None
+
+
+class WordField(NamedTuple):
+    """A field whose cells are words."""
+
+    words: Meaning
+    examples: str
+    """Some meanings, for a message that asks what a word means."""
+    codes: Mapping[str, Meaning] = {}
+    """Sets of letters or digits, which mean something only where a layout names the set."""
+
+
+_EVENT_EXAMPLES = "new, replaced, fill, filled, cancelled, pending or rejected"
+WORD_FIELDS = {
+    "event": WordField(
+        EVENTS.get,
+        _EVENT_EXAMPLES,
+        {"fix": either(tags.EXEC_TYPES.get, tags.ORDER_STATUSES.get), "feed": FEED_LETTERS.get},
+    ),
+    "status": WordField(
+        EVENTS.get,
+        _EVENT_EXAMPLES,
+        {"fix": either(tags.ORDER_STATUSES.get, tags.EXEC_TYPES.get), "feed": FEED_LETTERS.get},
+    ),
+    "side": WordField(SIDES.get, "buy or sell", {"fix": tags.SIDES.get}),
+    "time_in_force": WordField(
+        TIMES_IN_FORCE.get, "day, gtc or ioc", {"fix": tags.TIMES_IN_FORCE.get}
+    ),
+    "order_type": WordField(
+        ORDER_TYPES.get, "limit, market or stop", {"fix": tags.ORDER_TYPES.get}
+    ),
+    "own_account": WordField(
+        is_own_by_word,
+        "own or client",
+        {
+            "own flag": FLAGS.get,
+            "client flag": _client_flag,
+            "capacity": tags.OWNER_CODES["528"].get,
+            "rule 80a": tags.OWNER_CODES["47"].get,
+            "account type": tags.OWNER_CODES["581"].get,
+        },
+    ),
+    "message_type": WordField(tags.MESSAGE_TYPES.get, "execution report or order cancel request"),
+    "transaction": WordField(tags.TRANSACTIONS.get, "new, cancel, correct or status"),
+    "leg": WordField(tags.LEG_ROLES.get, "1 (an outright), 2 (a leg) or 3 (a spread)"),
+    "working": WordField(FLAGS.get, "yes or no"),
+    "row_type": WordField(ROW_TYPES.get, "quote or trade"),
+    "trade_type": WordField(_trade_type, "MEFF's M, S, H, R, W or X"),
+    "kind": WordField(_exclusion_kind, ", ".join(ExclusionKind)),
+}
+
+
+def meaning_of(field: str, codes: str | None) -> Meaning:
+    """How to read a field's cells. `codes` names the set of codes that its column uses."""
+    known = WORD_FIELDS[field]
+    return either(known.codes[codes], known.words) if codes else known.words

@@ -2,19 +2,113 @@
 
 from collections.abc import Hashable
 from decimal import Decimal
-from typing import Any, NamedTuple, TypeAlias
+from enum import IntEnum
+from typing import Any, NamedTuple
 
 from attrs import define
 
 from meffrules.calendar.instants import write_instant
-from meffrules.intake.layouts.vocabulary import Event, Life
 
-Names: TypeAlias = tuple[Any, Any, Any, Any]
-"""The exchange's id, the client's, the id that is replaced, and the execution's."""
-Amounts: TypeAlias = tuple[int | None, int | None, int | None, int | None]
-"""What remains, what has been filled in all, what this fill took, and what is displayed."""
-Terms: TypeAlias = tuple[Life | None, Life | None]
-"""The time in force, and the order's type."""
+
+class Event(IntEnum):
+    """What a row or a report says of its order. Up to `REDUCED`, the order rests."""
+
+    UNSAID = 0
+    NEW = 1
+    RESTATED = 2
+    REPLACED = 3
+    TRIGGERED = 4
+    FILL = 5
+    REDUCED = 6
+    FILLED = 7
+    ENDED = 8
+    CLEARED = 9
+    # From here to `TRADE_ONLY`, the order is unchanged.
+    PENDING = 10
+    REJECTED = 11
+    BUSTED = 12
+    CORRECTED = 13
+    TRADE_ONLY = 14
+    EXECUTED = 15  # FILL if the table gives amounts, and FILLED if it gives none
+
+
+class TimeInForce(IntEnum):
+    """How an order's type or its time in force lets it rest."""
+
+    DAY = 0
+    OVERNIGHT = 1
+    NEVER = 2
+    ONCE_TRIGGERED = 3
+
+
+EFFECTS = {
+    Event.UNSAID: "stated an order",
+    Event.NEW: "placed an order",
+    Event.RESTATED: "restated an order",
+    Event.REPLACED: "replaced an order",
+    Event.TRIGGERED: "triggered a stop",
+    Event.FILL: "filled an order",
+    Event.REDUCED: "cancelled part of an order",
+    Event.FILLED: "filled an order",
+    Event.ENDED: "ended an order",
+    Event.CLEARED: "cleared a book",
+    Event.PENDING: "changed nothing: pending, or a request",
+    Event.REJECTED: "changed nothing: rejected",
+    Event.BUSTED: "changed no order: a trade was cancelled",
+    Event.CORRECTED: "changed no order: a trade was corrected",
+    Event.TRADE_ONLY: "changed no order: a hidden fill, or a spread's leg",
+}
+
+
+def combined(
+    event: Event | None,
+    status: Event | None,
+    transaction: Event | None = None,
+    message: Event | None = None,
+) -> Event:
+    """What a row's several words come to. An event beats a status, unless that ends the order."""
+    if message or transaction in (Event.BUSTED, Event.CORRECTED):
+        return message or transaction or Event.UNSAID
+    if not event:
+        return status or Event.UNSAID
+    is_fill = event in (Event.FILL, Event.FILLED, Event.EXECUTED)
+    if is_fill and transaction is Event.RESTATED:  # FIX 4.2's status report repeats the last fill
+        event, is_fill = Event.ENDED if event is Event.FILLED else Event.RESTATED, False
+    if Event.PENDING <= event <= Event.TRADE_ONLY:
+        return event
+    if status in (Event.REJECTED, Event.BUSTED, Event.CORRECTED):
+        return status
+    if status is Event.PENDING and event is Event.RESTATED:
+        return status
+    if status in (Event.FILLED, Event.ENDED):
+        return Event.FILLED if is_fill else Event.ENDED
+    return Event.FILL if event is Event.EXECUTED and status is Event.FILL else event
+
+
+class Ids(NamedTuple):
+    """An event's ids besides `order_id`."""
+
+    exchange_id: Any = None
+    client_id: Any = None
+    previous_id: Any = None
+    """The id that this event's replaces."""
+    exec_id: Any = None
+
+
+class Amounts(NamedTuple):
+    """An event's amounts besides `size`."""
+
+    remaining: int | None = None
+    filled: int | None = None
+    """The running total of the order's fills."""
+    last_size: int | None = None
+    """What this fill took."""
+    displayed: int | None = None
+
+
+class Terms(NamedTuple):
+    time_in_force: TimeInForce | None = None
+    order_type: TimeInForce | None = None
 
 
 @define(eq=False, weakref_slot=False)
@@ -34,7 +128,7 @@ class OrderEvent:
     size: int | None
     own: bool | None
     account: Hashable
-    names: Names | None
+    ids: Ids | None
     amounts: Amounts | None
     terms: Terms | None
     remaining: int = 0
@@ -43,12 +137,11 @@ class OrderEvent:
     is_triggered: bool = False
 
 
-class Habits(NamedTuple):
+class OrderRules(NamedTuple):
     """What a source's order events mean, beyond their cells."""
 
-    size_name: str
-    """What warnings call the place where sizes are."""
     sizes: str | None = None
+    """As in a `Layout`."""
     owner_field: str | None = None
     """The field that must say whose a new order is. Without one, it is the member's."""
     ids_per_account: bool = False
@@ -58,8 +151,6 @@ class Habits(NamedTuple):
     may_lack_chains: bool = False
     has_unique_ids: bool = False
     """Whether an id is never used for a second order on the same day."""
-    size_is_ordered: bool = False
-    """Whether the size is known to be the quantity ordered, whatever has been filled."""
     unsure_total: str | None = None
     """The header of a column that was taken for a running total, and may be each fill's amount."""
 
@@ -82,6 +173,7 @@ class TradeEvent(NamedTuple):
     side: Hashable = None
     account: Hashable = None
     charged: Decimal | None = None
+    match_id: Hashable = None
 
 
 def out_of_order(code: str, latest: int) -> str:

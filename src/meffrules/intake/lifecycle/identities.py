@@ -4,8 +4,7 @@ from collections.abc import Hashable
 from typing import Any
 
 from meffrules._base.errors import show
-from meffrules.intake.layouts.vocabulary import Event
-from meffrules.intake.lifecycle.events import Habits, Names, OrderEvent
+from meffrules.intake.lifecycle.events import Event, Ids, OrderEvent, OrderRules
 from meffrules.intake.summary import Notes
 from meffrules.intake.values.cells import MISSING, FieldError
 from meffrules.market.books import Side
@@ -14,10 +13,12 @@ _NEW, _REPLACED, _BUY = Event.NEW, Event.REPLACED, Side.BUY
 NO_EXECUTION = (None, 0, "0")  # FIX gives status reports the id 0
 
 
-def execution_of(event: OrderEvent, names: Names) -> Hashable:
+def execution_of(event: OrderEvent, ids: Ids) -> Hashable:
     """What a repeat of an event shares with it. Both sides of a trade may have one id."""
     return (
-        None if names[3] in NO_EXECUTION else (names[3], event.order_id, names[0], int(event.event))
+        None
+        if ids.exec_id in NO_EXECUTION
+        else (ids.exec_id, event.order_id, ids.exchange_id, int(event.event))
     )
 
 
@@ -47,15 +48,15 @@ class Identities:
         self._pending: dict[Hashable, Hashable] = {}
         self._holders: dict[Hashable, Hashable] = {}
 
-    def await_outcome(self, event: OrderEvent, names: Names) -> None:
+    def await_outcome(self, event: OrderEvent, ids: Ids) -> None:
         """The report that settles a request may carry its new id alone."""
-        exchange_id, client_id, previous, _ = names
+        exchange_id, client_id, previous, _ = ids
         if previous is not None and exchange_id is None and None in (client_id, event.order_id):
             self._pending[client_id if event.order_id is None else event.order_id] = previous
 
-    def resolve(self, event: OrderEvent, names: Names) -> Hashable:
+    def resolve(self, event: OrderEvent, ids: Ids) -> Hashable:
         """Give the event its order's identity, and return any other identity that it ends."""
-        exchange_id, client_id, previous, _ = names
+        exchange_id, client_id, previous, _ = ids
         identity, earlier = event.order_id, None
         if exchange_id is not None:
             if identity is not None:
@@ -91,19 +92,19 @@ class Identities:
         return last if is_renumbered and self.orders.get(last) else None
 
     def claim(
-        self, event: OrderEvent, previous: Hashable, habits: Habits, notes: Notes
+        self, event: OrderEvent, previous: Hashable, rules: OrderRules, notes: Notes
     ) -> Hashable:
         """Settle whose order it is, and whether its id is another account's. As `resolve`."""
         before = self.orders.get(event.order_id)
         is_usual = event.own and not self.has_clients and previous is None
         if (
             is_usual
-            and not habits.ids_per_account
+            and not rules.ids_per_account
             and (not before or before.account == event.account)
         ):
             return None
-        if habits.ids_per_account:
-            previous = self._within_account(event, previous, habits)
+        if rules.ids_per_account:
+            previous = self._within_account(event, previous, rules)
         elif (
             aside := (event.account or "client", event.order_id)
         ) in self.orders and not event.own:
@@ -112,11 +113,11 @@ class Identities:
         if event.own is None:
             if (
                 not before
-                and habits.owner_field
+                and rules.owner_field
                 and event.event <= Event.REDUCED
                 and event.size != 0
             ):
-                raise FieldError(habits.owner_field, MISSING)
+                raise FieldError(rules.owner_field, MISSING)
             event.own = before.own if before else True
         if before and event.account is None and event.own == before.own:
             event.account = before.account
@@ -124,11 +125,11 @@ class Identities:
             event.own != before.own or before.account not in (None, event.account)
         )
         if before and is_elsewhere and before.order_id == event.order_id:
-            self._change_hands(event, before, habits, notes)
+            self._change_hands(event, before, rules, notes)
         self.has_clients = self.has_clients or not event.own
         return previous
 
-    def _within_account(self, event: OrderEvent, previous: Hashable, habits: Habits) -> Hashable:
+    def _within_account(self, event: OrderEvent, previous: Hashable, rules: OrderRules) -> Hashable:
         if event.account is None:
             raise FieldError("account", MISSING)
         name, event.order_id = event.order_id, (event.account, event.order_id)
@@ -139,11 +140,11 @@ class Identities:
             return None
         held = self.orders.get(self._holders.get(name))
         is_same = held and (held.side, held.ticks) == (event.side, event.ticks)
-        moves = is_same and habits.has_own_accounts and not self.orders.get(event.order_id)
+        moves = is_same and rules.has_own_accounts and not self.orders.get(event.order_id)
         return held.order_id if held and moves else None
 
     def _change_hands(
-        self, event: OrderEvent, before: OrderEvent, habits: Habits, notes: Notes
+        self, event: OrderEvent, before: OrderEvent, rules: OrderRules, notes: Notes
     ) -> None:
         """A live id turns up in another account: the order has moved, or the id is reused."""
         same_side = event.side in (None, before.side)
@@ -161,7 +162,7 @@ class Identities:
             return
         found = f"live in account {show(before.account)} and turns up in {show(event.account)}"
         remedy = "if accounts reuse ids, pass columns={'account': header}"
-        if not (same_side and same_price and habits.has_own_accounts):
+        if not (same_side and same_price and rules.has_own_accounts):
             raise FieldError(
                 "order_id", f"the id is {found}; {remedy}, and if not, drop that column"
             )

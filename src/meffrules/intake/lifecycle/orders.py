@@ -7,8 +7,16 @@ from meffrules._base.errors import show
 from meffrules._base.text import counted
 from meffrules.calendar.instants import SECOND, day_of, day_span
 from meffrules.calendar.sessions import OBSERVATION_INTERVAL
-from meffrules.intake.layouts.vocabulary import EFFECTS, Event, Life
-from meffrules.intake.lifecycle.events import Habits, OrderEvent, out_of_order
+from meffrules.intake.lifecycle.events import (
+    EFFECTS,
+    Event,
+    Ids,
+    OrderEvent,
+    OrderRules,
+    Terms,
+    TimeInForce,
+    out_of_order,
+)
 from meffrules.intake.lifecycle.identities import Identities, execution_of
 from meffrules.intake.lifecycle.remainders import Remainders
 from meffrules.intake.summary import Notes
@@ -52,11 +60,11 @@ class _Day(Identities):
         """New orders that a rejection named at once."""
 
 
-class OrderLife:
+class OrderLifecycle:
     """Plays events, in time order within each contract. A refused one changes no order."""
 
-    def __init__(self, habits: Habits, notes: Notes) -> None:
-        self.habits, self._notes = habits, notes
+    def __init__(self, rules: OrderRules, notes: Notes) -> None:
+        self.rules, self._notes = rules, notes
         self.followers = self.orphans = 0
         """How many events followed another of their order, and how many ended an unknown one."""
         self._remainders = Remainders(notes)
@@ -92,13 +100,13 @@ class OrderLife:
 
     def is_repeat(self, event: OrderEvent) -> bool:
         day = self._days.get(event.code)
-        return bool(day and event.names and execution_of(event, event.names) in day.executions)
+        return bool(day and event.ids and execution_of(event, event.ids) in day.executions)
 
     def _take(self, event: OrderEvent) -> int:
-        kind, names, day = event.event, event.names, self._days.get(event.code)
+        kind, ids, day = event.event, event.ids, self._days.get(event.code)
         execution = previous = None
-        if names is not None:
-            execution = execution_of(event, names)
+        if ids is not None:
+            execution = execution_of(event, ids)
             if day and execution in day.executions and event.instant < day.end:
                 return REPEAT
         if kind >= _PENDING:
@@ -107,12 +115,12 @@ class OrderLife:
             day = self._open(day, event)
         if kind is _CLEARED:
             return self._clear(day, event)
-        if names is not None:
-            previous = day.resolve(event, names)
+        if ids is not None:
+            previous = day.resolve(event, ids)
         if event.order_id is None:
             raise FieldError("order_id", MISSING if kind <= _REDUCED and kind else _NAMES_NO_ORDER)
         if event.account is not None or not event.own or day.has_clients:
-            previous = day.claim(event, previous, self.habits, self._notes)
+            previous = day.claim(event, previous, self.rules, self._notes)
         before = day.orders.get(event.order_id)
         may_be_late = day.unplaced or (not before and kind >= _FILL)
         if may_be_late and self._is_overtaken(day, event, before, previous):
@@ -133,23 +141,24 @@ class OrderLife:
             filled = day.unplaced.pop(event.order_id, None)
             is_late = filled is not None and event.instant - filled < OBSERVATION_INTERVAL
             return is_late and kind is _NEW
-        if before is None and (kind in _FILLS or self.habits.has_unique_ids):
+        if before is None and (kind in _FILLS or self.rules.has_unique_ids):
             day.unplaced[event.order_id] = event.instant
         return before is False and kind <= _REDUCED and not self._remainders.has_busts
 
     def _rest(self, event: OrderEvent, before: OrderEvent | None) -> None:
         """Work out what remains of the order, and how much of that the market sees."""
         size = event.size
-        if event.amounts is None and size is not None and event.event < _FILL:
+        has_no_fills = event.event < _FILL and not (before and before.filled)
+        if has_no_fills and event.amounts is None and size is not None:
             shown = event.remaining = size
         else:
-            shown = event.remaining = self._remainders.after(event, before, self.habits)
-            if event.amounts and (displayed := event.amounts[3]) is not None:
+            shown = event.remaining = self._remainders.after(event, before, self.rules)
+            if event.amounts and (displayed := event.amounts.displayed) is not None:
                 shown = self._displayed(shown, displayed)
             elif before and 0 < before.shown < before.remaining and event.event > _NEW:
                 shown = min(shown, before.shown)  # an iceberg's later reports may omit its peak
         if before is not None:
-            _inherit(event, before, self.habits)
+            _inherit(event, before, self.rules)
         if shown and (event.terms is None or self._may_rest(event)):
             if type(event.ticks) is int and type(event.side) is Side:
                 event.shown = shown
@@ -168,7 +177,7 @@ class OrderLife:
         if shown := event.shown:
             day.orders[order_id] = event
             self._states += (code, instant, order_id, event.side, event.ticks, shown, own)
-            if event.event is _REPLACED and not is_known and self.habits.may_lack_chains:
+            if event.event is _REPLACED and not is_known and self.rules.may_lack_chains:
                 self._warn_of_chains()
             return event.event if own else CLIENTS
         day.orders[order_id] = event if event.remaining else False
@@ -184,7 +193,7 @@ class OrderLife:
             return False
         if event.event is _UNSAID and previous is None:
             return True
-        if is_known or Life.NEVER in (event.terms or ()):
+        if is_known or TimeInForce.NEVER in (event.terms or ()):
             return False
         self.orphans += event.event > _REDUCED and previous is None
         return True
@@ -200,10 +209,10 @@ class OrderLife:
     def _pass_over(self, day: _Day | None, event: OrderEvent) -> int:
         if event.event in (Event.BUSTED, Event.CORRECTED):
             self._remainders.has_busts = True
-        elif day and event.names and event.event is _PENDING:
-            day.await_outcome(event, event.names)
+        elif day and event.ids and event.event is _PENDING:
+            day.await_outcome(event, event.ids)
         elif day and event.event is Event.REJECTED:
-            exchange_id, client_id, previous, _ = event.names or (None,) * 4
+            exchange_id, client_id, previous, _ = event.ids or Ids()
             order: Any = day.orders.get(exchange_id or event.order_id or client_id)
             is_new = order and order.event is _NEW and previous is None
             if (
@@ -242,12 +251,12 @@ class OrderLife:
 
     def _may_rest(self, event: OrderEvent) -> bool:
         terms = event.terms or ()
-        self._has_overnight = self._has_overnight or Life.OVERNIGHT in terms
-        if Life.ONCE_TRIGGERED in terms:
+        self._has_overnight = self._has_overnight or TimeInForce.OVERNIGHT in terms
+        if TimeInForce.ONCE_TRIGGERED in terms:
             event.is_triggered = event.is_triggered or event.event in (Event.TRIGGERED, _FILL)
             if not event.is_triggered or event.ticks is None:  # with no price, it is at market
                 return False
-        return Life.NEVER not in terms
+        return TimeInForce.NEVER not in terms
 
     def _warn_of_chains(self) -> None:
         self._notes.warn(
@@ -271,7 +280,7 @@ class OrderLife:
     def _warn_of_overnight(self, days: Iterable[_Day]) -> None:
         if self._has_overnight:
             live = (order for day in days for order in day.orders.values() if _is_resting(order))
-            if left := [order for order in live if Life.OVERNIGHT in (order.terms or ())]:
+            if left := [order for order in live if TimeInForce.OVERNIGHT in (order.terms or ())]:
                 self._notes.warn(
                     "overnight",
                     f"{counted(len(left), 'good-till-cancel order')} stayed live at the end of "
@@ -286,20 +295,20 @@ def _is_resting(order: object) -> bool:
     return isinstance(order, OrderEvent) and bool(order.shown and order.own)
 
 
-def _inherit(event: OrderEvent, before: OrderEvent, habits: Habits) -> None:
+def _inherit(event: OrderEvent, before: OrderEvent, rules: OrderRules) -> None:
     """An event need not repeat what it leaves as it was. A fill's price may be the trade's."""
     kind = event.event
     if kind is not _UNSAID:
         if event.side is None:
             event.side = before.side
-        is_fill = kind >= _FILL and (habits.has_events or habits.sizes == "change")
+        is_fill = kind >= _FILL and (rules.has_events or rules.sizes in ("change", "total"))
         if event.ticks is None or (is_fill and before.shown and before.order_id == event.order_id):
             event.ticks = before.ticks
     if before.terms is not None:
-        given = event.terms or (None, None)
-        event.terms = (
-            before.terms[0] if given[0] is None else given[0],
-            before.terms[1] if given[1] is None else given[1],
+        given, earlier = event.terms or Terms(), before.terms
+        event.terms = Terms(
+            earlier.time_in_force if given.time_in_force is None else given.time_in_force,
+            earlier.order_type if given.order_type is None else given.order_type,
         )
         event.is_triggered = before.is_triggered
 

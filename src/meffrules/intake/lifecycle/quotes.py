@@ -9,7 +9,7 @@ from meffrules.intake.values.cells import FieldError
 from meffrules.market.books import EMPTY_BOOK, Ladder, TickBook
 
 
-class QuoteLife:
+class QuoteLifecycle:
     """Takes quotes in time order within each contract."""
 
     def __init__(self) -> None:

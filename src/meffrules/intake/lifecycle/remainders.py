@@ -1,21 +1,16 @@
 """How much of an order remains after an event."""
 
 from meffrules._base.errors import show
-from meffrules.intake.layouts.vocabulary import Event
-from meffrules.intake.lifecycle.events import Habits, OrderEvent
+from meffrules.intake.lifecycle.events import Amounts, Event, OrderEvent, OrderRules
 from meffrules.intake.summary import Notes
 from meffrules.intake.values.cells import MISSING, FieldError
 
-_NO_AMOUNTS = None, None, None, None
+SAY_SIZES = (
+    "pass sizes='remaining' if it is what is left. If it is the amount taken away, pass "
+    "sizes='change', or sizes='total' where a replacement's size includes earlier fills"
+)
+_NO_AMOUNTS = Amounts()
 _NEW, _FILL, _REPLACED = Event.NEW, Event.FILL, Event.REPLACED
-
-
-def warn_of_fill_sizes(habits: Habits, notes: Notes) -> None:
-    notes.warn(
-        "sizes",
-        f"on a fill or a partial cancel, {habits.size_name} was read as what remains; pass "
-        "sizes='remaining' if it is, or sizes='change' if it is the amount taken away",
-    )
 
 
 def warn_of_total(header: str, field: str, notes: Notes) -> None:
@@ -32,68 +27,66 @@ class Remainders:
 
     def __init__(self, notes: Notes) -> None:
         self._notes = notes
-        self._size_is_remaining = False
         self.has_busts = False
 
-    def after(self, event: OrderEvent, before: OrderEvent | None, habits: Habits) -> int:
-        """It also notes on the event how much of its size has been filled."""
-        remaining, filled, last, _ = event.amounts or _NO_AMOUNTS
-        kind, size = event.event, event.size
+    def after(self, event: OrderEvent, before: OrderEvent | None, rules: OrderRules) -> int:
+        """What remains. It also notes on the event how much of the order has been filled."""
+        remaining, filled, last_size, _ = event.amounts or _NO_AMOUNTS
+        kind, size, sizes = event.event, event.size, rules.sizes
         if remaining is not None:
+            event.filled = (before.filled if before else 0) if filled is None else filled
             return remaining
         if kind is _NEW and filled is None:
             before = None
         event.filled = before.filled if before else 0
-        if kind >= _FILL and habits.sizes == "change":
-            return _less_change(last if kind is _FILL and last else size, before)
+        taken = last_size if kind is _FILL else None
+        if kind >= _FILL and sizes == "change":
+            return _less_change(taken or size, before)
         if filled is not None:
-            return self._less_filled(event, before, filled, habits)
-        if kind is _FILL and last and before and not habits.sizes:
-            event.filled += last * (size == before.size)  # the size is the quantity ordered
-            return _less_change(last, before)
+            return self._less_filled(event, before, filled, rules)
+        if kind >= _FILL and (sizes == "total" or (taken and (not sizes or size is None))):
+            remaining = _less_change(taken or size, before)
+            if before and kind is _FILL:
+                event.filled += before.remaining - remaining
+            return remaining
         if size is None:
             if before and Event.UNSAID < kind < _FILL:
-                event.size = before.size
                 return before.remaining
             raise FieldError("size", MISSING)
-        if kind >= _FILL and size and not habits.sizes:
-            warn_of_fill_sizes(habits, self._notes)
-        return size if self._size_is_remaining else max(size - event.filled, 0)
+        if kind >= _FILL and size and not sizes:
+            self._notes.warn(
+                "sizes",
+                f"the size on a fill or a partial cancel was read as what remains; {SAY_SIZES}",
+            )
+        return size if sizes == "remaining" else max(size - event.filled, 0)
 
     def _less_filled(
-        self, event: OrderEvent, before: OrderEvent | None, filled: int, habits: Habits
+        self, event: OrderEvent, before: OrderEvent | None, filled: int, rules: OrderRules
     ) -> int:
+        """What remains, where the event gives a running total of fills."""
         kind, size, growth = event.event, event.size, filled - event.filled
         event.filled = filled
-        if before and before.order_id == event.order_id and kind is not _NEW:
+        follows = before and before.order_id == event.order_id and kind is not _NEW
+        if before and follows:
             if growth < 0 and not self.has_busts:
                 raise FieldError(
                     "filled",
                     f"it falls from {before.filled}, so it is no running total; if it is each "
                     "fill's amount, name it with columns={'last_size': header}",
                 )
-            if (
-                not growth
-                and kind is _FILL
-                and habits.unsure_total
-                and event.instant > before.instant
-            ):
-                warn_of_total(habits.unsure_total, "last_size", self._notes)
-            if growth > 0 and size != before.size and kind is not _REPLACED:
-                # Here the size is not the quantity ordered, as a fill leaves that alone.
-                left = max(before.remaining - growth, 0)
-                if size == left and (left != growth or habits.sizes == "remaining"):
-                    self._size_is_remaining = True
-                if kind is _FILL or size == left:
-                    event.size = size if self._size_is_remaining else before.size
-                    return left
-        if size is None:
-            size = event.size = before.size if before else None
-        if size is None:
+            is_later_fill = kind is _FILL and event.instant > before.instant
+            if is_later_fill and not growth and rules.unsure_total:
+                warn_of_total(rules.unsure_total, "last_size", self._notes)
+        if size is not None and rules.sizes == "remaining":
+            return size
+        left = max(before.remaining - growth, 0) if before else 0
+        if follows and growth > 0 and kind is not _REPLACED and (kind is _FILL or size == left):
+            size = None  # a fill never changes the quantity ordered, whatever its own size says
+        if size is not None:
+            return max(size - filled, 0)
+        if before is None:
             raise FieldError("size", MISSING)
-        if filled > size and kind is not _REPLACED and not habits.size_is_ordered:
-            self._size_is_remaining = True
-        return size if self._size_is_remaining else max(size - filled, 0)
+        return left
 
 
 def _less_change(change: int | None, before: OrderEvent | None) -> int:

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from meffrules._base.errors import InputError, show
 from meffrules.calendar.instants import SECOND, in_zone
-from meffrules.intake.layouts.vocabulary import Event
-from meffrules.intake.lifecycle.events import TradeEvent
+from meffrules.intake.lifecycle.events import Event, TradeEvent
 from meffrules.intake.lifecycle.identities import NO_EXECUTION
 from meffrules.intake.lifecycle.remainders import warn_of_total
 from meffrules.intake.summary import Notes
@@ -20,7 +19,7 @@ _DAY = 86_400 * SECOND  # a session never spans midnight, in Madrid or in UTC
 SPREADS_OWN_FILL = "a spread's own fill is no trade, as its legs are"
 
 
-class TradeHabits(NamedTuple):
+class TradeRules(NamedTuple):
     """What a source's rows mean, beyond their cells."""
 
     lists_trades: bool = False
@@ -30,17 +29,16 @@ class TradeHabits(NamedTuple):
     has_fill_sizes: bool = True
     """Whether the quantity is known to be each fill's, and not the order's."""
     tells_partial_fills: bool = False
-    needs_order_ids: bool = False
     owner_field: str | None = None
     unsure_total: str | None = None
-    """As in an order's `Habits`."""
+    """As in an order's `OrderRules`."""
 
 
-class TradeLife:
+class TradeLifecycle:
     """Takes events in time order. A refused one changes no trade."""
 
-    def __init__(self, habits: TradeHabits, notes: Notes) -> None:
-        self._habits, self._notes = habits, notes
+    def __init__(self, rules: TradeRules, notes: Notes) -> None:
+        self._rules, self._notes = rules, notes
         self._standing: dict[int, TradeEvent] = {}
         self._made = 0
         self._by_id: dict[tuple[str, Hashable], list[int]] = {}
@@ -52,13 +50,13 @@ class TradeLife:
 
     def take(self, event: TradeEvent) -> str:
         """Returns what the event did."""
-        kind, habits = event.event, self._habits
+        kind, rules = event.event, self._rules
         if event.trade_id in NO_EXECUTION[1:]:
             event = event._replace(trade_id=None)
         names_trade = bool(self._named(event))
-        if habits.lists_trades and kind in (Event.REPLACED, Event.CORRECTED):
+        if rules.lists_trades and kind in (Event.REPLACED, Event.CORRECTED):
             kind = Event.CORRECTED if names_trade or event.ref_id is not None else Event.UNSAID
-        elif kind is Event.ENDED and habits.may_end_trades and (names_trade or habits.lists_trades):
+        elif kind is Event.ENDED and rules.may_end_trades and (names_trade or rules.lists_trades):
             kind = Event.BUSTED
         if kind in AMENDMENTS:
             return self._amend(event._replace(event=kind))
@@ -80,18 +78,25 @@ class TradeLife:
         for _, event in sorted(self._standing.items(), key=lambda item: (item[1].row, item[0])):
             given = in_zone(event.instant, zone), event.code, event.quantity or 0, bool(event.own)
             try:
-                trades.append(Trade(*given, trade_id=event.trade_id, charged=event.charged))
+                trades.append(
+                    Trade(
+                        *given,
+                        trade_id=event.trade_id,
+                        charged=event.charged,
+                        match_id=event.match_id,
+                    )
+                )
             except InputError as error:
                 raise FieldError("contract", str(error), event.row) from None
         return trades
 
     def _lots(self, event: TradeEvent, kind: Event) -> int:
-        habits, quantity = self._habits, event.quantity
-        if event.filled is not None and not (habits.has_fill_sizes and quantity is not None):
+        rules, quantity = self._rules, event.quantity
+        if event.filled is not None and not (rules.has_fill_sizes and quantity is not None):
             return self._growth(event, event.filled)
         is_trade = kind in FILLS or kind is Event.UNSAID
         before = self._orders.get(self._order(event)) or self._orders.get(self._previous(event))
-        if not is_trade and not (habits.lists_trades and kind is not Event.REJECTED):
+        if not is_trade and not (rules.lists_trades and kind is not Event.REJECTED):
             if (
                 kind is Event.ENDED
                 and quantity
@@ -106,14 +111,16 @@ class TradeLife:
                     "empty the cell",
                 )
             return 0
-        if before and not habits.has_fill_sizes and kind is Event.UNSAID:
+        if before and not rules.has_fill_sizes and kind is Event.UNSAID:
             self._doubt_remainder(event, before)
-        if before and not habits.has_fill_sizes and not habits.lists_trades and kind in FILLS:
+        if before and not rules.has_fill_sizes and not rules.lists_trades and kind in FILLS:
             if before.remaining is not None and event.remaining is not None:
                 return max(before.remaining - event.remaining, 0)
             self._doubt_quantity(event, before)
         if quantity is None or (
-            not quantity and kind is Event.UNSAID and not habits.has_fill_sizes
+            not quantity
+            and kind is Event.UNSAID
+            and (rules.lists_trades or not rules.has_fill_sizes)
         ):
             raise FieldError("quantity", "a trade needs 1 or more; fill the cell or remove the row")
         return quantity
@@ -131,7 +138,7 @@ class TradeLife:
             return
         if before.event in (Event.NEW, Event.REPLACED):
             self._wholly_filled.add(order)
-        is_partial = self._habits.tells_partial_fills and fill.event is Event.FILL
+        is_partial = self._rules.tells_partial_fills and fill.event is Event.FILL
         if order in self._wholly_filled and (is_partial or before.event in FILLS):
             raise FieldError(
                 "quantity",
@@ -154,12 +161,6 @@ class TradeLife:
         if event.quantity and filled > event.quantity and event.event in (*FILLS, Event.UNSAID):
             return event.quantity
         if event.order_id is None:
-            if self._habits.needs_order_ids and filled not in (0, event.quantity):
-                raise FieldError(
-                    "filled",
-                    "a running total needs the order's id; name it with "
-                    "columns={'order_id': header}, or each fill's amount with {'quantity': header}",
-                )
             return filled
         if event.event in (Event.PENDING, Event.REJECTED):
             return 0
@@ -173,10 +174,10 @@ class TradeLife:
                 f"it falls from {earlier}, so it is no running total; if it is each fill's amount, "
                 "name it with columns={'quantity': header}",
             )
-        if filled == earlier and event.event is Event.FILL and self._habits.unsure_total:
+        if filled == earlier and event.event is Event.FILL and self._rules.unsure_total:
             before = self._orders.get(self._order(event))
             if before and event.instant > before.instant:
-                warn_of_total(self._habits.unsure_total, "quantity", self._notes)
+                warn_of_total(self._rules.unsure_total, "quantity", self._notes)
         return filled - earlier
 
     def _remember(self, event: TradeEvent) -> None:
@@ -188,8 +189,8 @@ class TradeLife:
     def _owner(self, event: TradeEvent, *, strict: bool = True) -> bool | None:
         before = self._orders.get(self._order(event)) or self._orders.get(self._previous(event))
         own = before.own if event.own is None and before else event.own
-        if own is None and strict and self._habits.owner_field:
-            raise FieldError(self._habits.owner_field, MISSING)
+        if own is None and strict and self._rules.owner_field:
+            raise FieldError(self._rules.owner_field, MISSING)
         return True if own is None and strict else own
 
     def _stand(self, event: TradeEvent, place: int = 0) -> None:
@@ -207,7 +208,7 @@ class TradeLife:
 
     def _is_repeat(self, event: TradeEvent) -> bool:
         lots = self._seen.get(self._execution(event)) if event.trade_id is not None else None
-        is_total = event.filled is not None and not self._habits.has_fill_sizes
+        is_total = event.filled is not None and not self._rules.has_fill_sizes
         if lots is None or event.quantity in (lots, None) or is_total:
             return lots is not None
         self._notes.warn(
@@ -249,7 +250,7 @@ class TradeLife:
 
     def _doubt_unmatched(self, event: TradeEvent) -> None:
         """A row that says only that it is void is left out. One that names a trade lacks it."""
-        is_fix = not self._habits.may_end_trades
+        is_fix = not self._rules.may_end_trades
         if event.ref_id is not None or event.event is Event.CORRECTED or is_fix:
             self._notes.warn(
                 "unmatched",

@@ -3,51 +3,27 @@
 import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import UTC, datetime
+from datetime import datetime
 from itertools import repeat
 from struct import pack, unpack
 from typing import Any
 
-from attrs import define, field
-
 from meffrules._base.errors import InputError, RecordError, show
-from meffrules.calendar.instants import to_time
 from meffrules.contracts.parser import parse_code
 from meffrules.contracts.prices import to_ticks
 from meffrules.contracts.products import Product
-from meffrules.intake.layouts.guess import Layout
-from meffrules.intake.layouts.headers import matcher
-from meffrules.intake.layouts.kinds import DATE
-from meffrules.intake.layouts.vocabulary import Event, combined
-from meffrules.intake.options import Options
+from meffrules.intake.layouts.binding import events_of
+from meffrules.intake.layouts.forms import PRICE_FIELDS
+from meffrules.intake.lifecycle.events import Event
+from meffrules.intake.records.context import Context
 from meffrules.intake.sources.columns import Block, Column, remembered
-from meffrules.intake.summary import Notes
-from meffrules.intake.values.accounts import CODES_ALONE, capacity_reader, is_own_by_word
+from meffrules.intake.values.accounts import CODES_ALONE, is_own_by_word
 from meffrules.intake.values.cells import MAX_FIELD_LENGTH, MISSING, FieldError, is_blank, read_id
-from meffrules.intake.values.numbers import NumberReader
-from meffrules.intake.values.stamps import FIX_SPELLING
-from meffrules.intake.values.times import QUARTER_HOUR, TimeReader
+from meffrules.intake.values.times import QUARTER_HOUR
 
-_IN_UTC = "transact time, sending time, 60, 52, *utc*, *gmt*"
 _UNTIDY_ID = re.compile(r"[\s.,+]")
 _FLOAT32_IS_EXACT_TO = 2**24
 _MOST_PRICES_REMEMBERED = 50_000
-
-
-@define
-class Context:
-    """What all the blocks of a table share."""
-
-    options: Options
-    layout: Layout
-    notes: Notes
-    numbers: NumberReader
-    times: TimeReader
-    code_of: Callable[[Any], str | InputError | None]
-    is_meffs_file: bool = False
-    has_own_rows: bool = False
-    ids_are_numbers: dict[str, bool] = field(factory=dict)
-    ticks: dict[tuple[str, Product], dict[str, Any]] = field(factory=dict)
 
 
 class Fields:
@@ -55,20 +31,20 @@ class Fields:
 
     def __init__(self, context: Context, block: Block) -> None:
         self.context, self.block, self.length = context, block, block.length
-        self.layout, self.notes, self.options = context.layout, context.notes, context.options
+        self.table, self.notes, self.options = context.table, context.notes, context.options
 
     def __contains__(self, name: str) -> bool:
-        return name in self.layout.places
+        return name in self.table.places
 
     def column(self, name: str) -> Column:
-        return self.block.columns[self.layout.places[name]]
+        return self.block.columns[self.table.places[name]]
 
     def error(self, row: int, name: str, problem: str) -> RecordError:
         (number,) = self.block.numbers.take([row]).cells()
         if name not in self:
             return RecordError(number, None, next(self.block.take([row]).rows()), problem)
         (cell,) = self.column(name).take([row]).cells()
-        return RecordError(number, self.layout.header(name), cell, problem)
+        return RecordError(number, self.table.header(name), cell, problem)
 
     @contextmanager
     def blaming(self) -> Iterator[None]:
@@ -76,7 +52,7 @@ class Fields:
             yield
         except FieldError as error:
             name = error.field
-            stand_ins = (*self.layout.kind.stand_ins.get(name, ()), name)
+            stand_ins = (*self.context.kind.stand_ins.get(name, ()), name)
             name = name if name in self else next((f for f in stand_ins if f in self), name)
             raise self.error(error.row, name, error.problem) from None
 
@@ -84,22 +60,17 @@ class Fields:
         """`read`, made to know blanks and the caller's words, and to return its faults."""
 
         def read_cell(cell: object) -> Any:
-            if is_blank(cell):
+            if is_blank(cell := self.table.translate(name, cell)):
                 return None
             if isinstance(cell, str) and len(cell) > MAX_FIELD_LENGTH:
                 problem = f"it is past the limit of {MAX_FIELD_LENGTH} characters; correct the cell"
                 return FieldError(name, problem)
             try:
-                return read(self.layout.translate(name, cell))
+                return read(cell)
             except InputError as error:
                 return FieldError(name, str(error))
 
         return read_cell
-
-    def lenient(self, name: str, read: Callable[[Any], Any]) -> list[Any]:
-        if name not in self:
-            return [None] * self.length
-        return self.column(name).mapped(self.reader(name, read))
 
     def values(
         self, name: str, read: Callable[[Any], Any], matters: Sequence[object] | None = None
@@ -138,47 +109,22 @@ class Fields:
             except (InputError, TypeError) as error:
                 self._require_idle(len(instants), error, matters)
                 instants.append(None)
-        timed = [i for i in instants if i is not None] if None in instants else instants
-        if timed:
-            pairs = zip(days.cells(), instants, strict=True) if days else ()
-            quarters = {
-                (day, at // QUARTER_HOUR) for day, at in pairs if at and isinstance(day, Hashable)
-            }
-            self.check_times(
-                timed[0], quarters, all(i % QUARTER_HOUR == 0 for i in timed) and timed
+        if days:
+            pairs = zip(days.cells(), instants, strict=True)
+            self.check_dates(
+                {(d, at // QUARTER_HOUR) for d, at in pairs if at and isinstance(d, Hashable)}
             )
         return instants
 
-    def check_times(
-        self, first: int, days: Iterable[tuple[object, int]], round_instants: Any
-    ) -> None:
-        """Faults that no single cell shows. `round_instants` is all, if all are quarter hours."""
-        times, header, key = self.context.times, self.layout.header("time"), self.layout.key("time")
-        if round_instants and matcher(",".join(DATE))(key):
-            moments = (to_time(instant).astimezone(times.own_zone) for instant in round_instants)
-            if not any(moment.hour or moment.minute for moment in moments):
-                problem = (
-                    "the column holds dates alone; name the clock's with columns={'time': header}"
-                )
-                raise self.error(0, "time", problem)
-        if found := times.contradiction(days):
+    def check_dates(self, days: Iterable[tuple[object, int]]) -> None:
+        """Warn of a date that is not its time's day. Each comes with that time's quarter hour."""
+        if found := self.context.times.contradiction(days):
             self.notes.warn(
                 "date",
-                f"column {show(self.layout.header('date'))} says {found[0]} where {show(header)} "
-                f"says {found[1]}, which was believed; correct one, or pass "
-                f"columns={{'date': None}}",
+                f"column {show(self.table.header('date'))} says {found[0]} where "
+                f"{show(self.table.header('time'))} says {found[1]}, which was believed; correct "
+                "one, or pass columns={'date': None}",
             )
-        is_local = times.has_localized and to_time(first).astimezone(times.zone or UTC).utcoffset()
-        kind = self.layout.kind  # Naming a column that needed no naming confirms its zone.
-        if is_local and not ("time" in kind.named and matcher(",".join(kind.headers["time"]))(key)):
-            (cell,) = self.column("time").take([0]).cells()
-            if matcher(_IN_UTC)(key) or FIX_SPELLING.match(str(cell).strip()):
-                self.notes.warn(
-                    "utc",
-                    f"column {show(header)} looks like FIX's or another UTC time, but was read in "
-                    f"{times.zone}; pass tz='UTC', or confirm it with "
-                    f"columns={{'time': {show(header)}}}",
-                )
 
     def moments(self, name: str) -> list[datetime]:
         days = self.column("date").cells() if "date" in self else repeat(None)
@@ -218,11 +164,14 @@ class Fields:
 
     def counts(self, name: str, matters: Sequence[object] | None = None) -> list[Any]:
         self.check_floats(name)
-        return self.values(name, self.context.numbers.count, matters)
+        numbers = self.context.numbers
+        if self.table.layout.signed_sizes:
+            return self.values(name, lambda cell: abs(numbers.signed_count(cell)), matters)
+        return self.values(name, numbers.count, matters)
 
     def check_floats(self, name: str) -> None:
         """pandas loads 1.000 as 1.0 unless it is told of the decimal commas."""
-        if name not in self or not self.context.numbers.has_decimal_commas:
+        if name not in self or not self._has_decimal_commas():
             return
         cells = self.column(name).distinct()
         floats = [c for c in cells if "float" in type(c).__name__ and not is_blank(c)]
@@ -233,15 +182,21 @@ class Fields:
         if floats and len(floats) == len(cells):
             raise self.error(0, name, problem)
         if any(0 < number < 1000 for number in floats):  # a blank makes floats of any column
-            header = show(self.layout.header(name))
+            header = show(self.table.header(name))
             self.notes.warn("floats", f"column {header} was read as it is, but {problem}")
 
+    def _has_decimal_commas(self) -> bool:
+        prices = (self.column(name) for name in PRICE_FIELDS if name in self)
+        return self.table.layout.decimal == "," and any(
+            "," in text for column in prices for text in column.texts()
+        )
+
     def ids(self, name: str, like: str | None = None, *, strict: bool = True) -> list[Any]:
-        """Ids of one type throughout the table: that of its first ones in the field `like`."""
+        """Ids, all as numbers or all as text, like the first ids of this field or of `like`."""
         if name not in self:
             return [None] * self.length
         column = self.column(name)
-        ids = _tidy_ids(column) if column.is_text else None
+        ids = _tidy_ids(column) if column.is_text and name not in self.table.layout.words else None
         if ids is None:
             self.check_float_ids(name)
             ids = self.values(name, read_id, None if strict else ())
@@ -261,43 +216,21 @@ class Fields:
         if large and all(c < 2**53 and unpack("f", pack("f", c)) == (c,) for c in large):
             self.notes.warn(
                 "float ids",
-                f"column {show(self.layout.header(name))} was read as it is, but its ids look as "
+                f"column {show(self.table.header(name))} was read as it is, but its ids look as "
                 "if they had been float32, which merges them; load ids as text",
             )
 
-    def word_reader(self, name: str) -> Callable[[Any], Any]:
-        """An unknown word is refused in a column that the caller named. Elsewhere it is a blank."""
-        meaning, header = self.layout.meaning(name), show(self.layout.header(name))
-
-        def read(cell: object) -> Any:
-            if is_blank(cell) or (found := meaning(cell)) is None:
-                return None if is_blank(cell) else unknown(cell)
-            return found
-
-        def unknown(cell: object) -> FieldError | None:
-            remedy = f"say what it means with words={{{name!r}: {{{show(cell)}: meaning}}}}"
-            if name in self.layout.kind.named:
-                return FieldError(name, f"it is no known {name.replace('_', ' ')}; {remedy}")
-            self.notes.warn(
-                name,
-                f"column {header} holds the unknown word {show(cell)}, so its rows were read as if "
-                f"that cell were empty; {remedy}",
-            )
-            return None
-
-        return read
-
     def words(self, name: str) -> list[Any]:
-        return self._read(name, self.word_reader(name)) if name in self else [None] * self.length
+        """What each row's word means. An unknown one is refused."""
+        return self._read(name, self.table.word_reader(name))
+
+    def words_or_faults(self, name: str) -> list[Any]:
+        if name not in self:
+            return [None] * self.length
+        return self.column(name).mapped(self.table.word_reader(name))
 
     def events(self) -> list[Event]:
-        """What each row's words come to."""
-        names = ("event", "status", "transaction", "message_type")
-        if not any(name in self for name in names):
-            return [Event.UNSAID] * self.length
-        if [name for name in names if name in self] in (["event"], ["status"]):
-            return [event or Event.UNSAID for event in self.words(names["event" not in self])]
-        return remembered(combined, *map(self.words, names))
+        return events_of(self.table, self.words)
 
     def owner_reader(self) -> tuple[str, Callable[[Any], Any]] | None:
         """The field that says whose a row is, and how to read it."""
@@ -310,15 +243,14 @@ class Fields:
                 )
             return "account", self.reader("account", self._is_own_account)
         if "own_account" in self:
-            read = capacity_reader(self.layout.key("own_account"))
-            return "own_account", self.reader("own_account", read)
+            return "own_account", self.table.word_reader("own_account")
         if "account" not in self:
             return None
 
         def by_word(cell: object) -> bool:
             own = is_own_by_word(cell)
             if own is None:
-                header = show(self.layout.header("account"))
+                header = show(self.table.header("account"))
                 self.notes.warn("account", f"in column {header}, {CODES_ALONE}")
             return own is not False
 

@@ -8,18 +8,17 @@ from itertools import compress
 from typing import Any
 
 from meffrules._base.checks import T
-from meffrules._base.errors import CodeError, InputError, show
+from meffrules._base.errors import CodeError, InputError
 from meffrules.calendar.instants import in_zone
 from meffrules.contracts.model import Contract
 from meffrules.contracts.parser import parse_code
 from meffrules.contracts.prices import registered_price
 from meffrules.contracts.products import Product
-from meffrules.intake.layouts.headers import matcher
-from meffrules.intake.layouts.senses import HARMLESS
-from meffrules.intake.layouts.vocabulary import Event, word_key
+from meffrules.intake.lifecycle.events import Event
 from meffrules.intake.records.fields import Fields
-from meffrules.intake.values.cells import is_blank, read_kind, read_underlying
-from meffrules.intake.values.shares import NAME_OF_TICKER, mentions_share, names_market
+from meffrules.intake.values.cells import read_underlying
+from meffrules.intake.values.shares import NAME_OF_TICKER, names_market
+from meffrules.intake.values.words import word_key
 from meffrules.market.reported import ReportedCredits
 from meffrules.market.windows import Exclusion, FastMarket
 from meffrules.programs.reasons import Reason
@@ -27,19 +26,14 @@ from meffrules.programs.stock_lp import STOCK_LP_2024
 
 _MARKET_TRADES = ("M", "S")  # a trade in the book, and a spread's leg
 _VOID = (Event.BUSTED, Event.REJECTED)
-_OF_A_SCOPE = (
-    "*issuer*, *emisor*, *isin*, *name*, nombre, *security*, *product*, *scope*, ámbito, alcance, "
-    "*compan*, empresa, sociedad, título, *asset*, *instrument*, *symbol*, *ticker*, ric, *affect*"
-)
 
 
 def prices(fields: Fields) -> Iterator[tuple[datetime, Contract, Decimal]]:
     kinds = fields.words("trade_type")
-    is_meffs = fields.context.is_meffs_file or "M" in kinds or set(kinds) <= {*"HRSWX", None}
     others = {
         row: f"trade of type {kind}"
         for row, kind in enumerate(kinds)
-        if is_meffs and kind and kind not in _MARKET_TRADES
+        if kind and kind not in _MARKET_TRADES
     }
     others |= {
         row: "cancelled trade"
@@ -79,7 +73,7 @@ def exclusions(fields: Fields) -> Iterator[Exclusion]:
         return str(code)
 
     rows = zip(
-        fields.required("kind", fields.values("kind", read_kind), None),
+        fields.required("kind", fields.words("kind"), None),
         fields.moments("start"),
         fields.moments("end"),
         fields.values("underlying", scope(read_underlying)),
@@ -90,33 +84,7 @@ def exclusions(fields: Fields) -> Iterator[Exclusion]:
     for row, given in enumerate(rows):
         _made(fields, row, "end", Exclusion, *given[:3])
         windows.append(_made(fields, row, "contract", Exclusion, *given))
-        if given[3:] == (None, None):
-            _require_whole_market(fields, row)
     return _standing(fields, windows)
-
-
-def _require_whole_market(fields: Fields, row: int) -> None:
-    """Excusing every underlying by mistake could turn a lost month into a fulfilled one."""
-    layout = fields.layout
-    (cells,) = fields.block.take([row]).rows()
-    if layout.kind.named.get("underlying", "") is None or any(map(names_market, cells)):
-        return
-    remedy = (
-        "name the column of underlyings with columns={'underlying': header}, "
-        "or pass columns={'underlying': None} if each row covers the whole market"
-    )
-    free = [*layout.doubted(), layout.places["kind"]]
-    for index in (index for index in free if not is_blank(cells[index])):
-        cell, key, header = cells[index], layout.keys[index], show(layout.headers[index])
-        if mentions_share(cell) or (matcher(_OF_A_SCOPE)(key) and not matcher(HARMLESS)(key)):
-            problem = f"{show(cell)} under {header} suggests less than the whole market; {remedy}"
-            raise fields.error(row, "scope", problem)
-        is_name = isinstance(cell, str) and any(map(str.isalpha, cell)) and index != free[-1]
-        if is_name and not matcher(HARMLESS)(key) and "underlying" not in fields:
-            fields.notes.warn(
-                "scope",
-                f"column {header} was left out, so its rows excuse the whole market; {remedy}",
-            )
 
 
 def _standing(fields: Fields, windows: list[T]) -> Iterator[T]:
@@ -126,9 +94,9 @@ def _standing(fields: Fields, windows: list[T]) -> Iterator[T]:
         for row, (event, cell) in enumerate(
             zip(fields.events(), fields.column("status").cells(), strict=True)
         ):
-            is_withdrawn = event is Event.ENDED and word_key(cell).startswith(
-                ("cancel", "anul", "del", "with", "retir")
-            )
+            is_withdrawn = event is Event.ENDED and word_key(
+                fields.table.translate("status", cell)
+            ).startswith(("cancel", "anul", "del", "with", "retir"))
             stand[row] = not (is_withdrawn or event in (*_VOID, Event.PENDING))
     if not all(stand):
         fields.notes.leave_out(Reason.OTHER_ROW, "window", "it is not in force", stand.count(False))

@@ -1,24 +1,18 @@
 """Putting a whole table's rows in time order."""
 
-from collections.abc import Iterator
-
 from meffrules._base.errors import show
-from meffrules.intake.options import Options
 from meffrules.intake.records.fields import Fields
-from meffrules.intake.sources.columns import Block, joined
+from meffrules.intake.sources.columns import Block
 
 
-def all_at_once(blocks: Iterator[Block], options: Options) -> Iterator[Block]:
-    """The table as one block, turned round if it runs newest first."""
-    if given := list(blocks):
-        block = joined(given)
-        yield block.take(range(block.length - 1, -1, -1)) if options.newest_first else block
+def reversed_if(is_newest_first: bool | None, block: Block) -> Block:
+    return block.take(range(block.length - 1, -1, -1)) if is_newest_first else block
 
 
 def in_time_order(fields: Fields) -> Fields:
     """A stable sort. A time that cannot be read is refused later, if it matters."""
     instants = [instant or 0 for instant in fields.instants(matters=[False] * fields.length)]
-    if fields.options.newest_first is None:
+    if fields.table.layout.newest_first is None:
         _doubt_ties(fields, instants)
     rows = sorted(range(fields.length), key=instants.__getitem__)
     return Fields(fields.context, fields.block.take(rows))
@@ -40,7 +34,7 @@ def _doubt_ties(fields: Fields, instants: list[int]) -> None:
     if falls and len(stamps) < fields.length:
         fields.notes.warn(
             "ties",
-            f"column {show(fields.layout.header('time'))} runs newest first, and rows with equal "
+            f"column {show(fields.table.header('time'))} runs newest first, and rows with equal "
             "times were kept in the table's order; pass newest_first=True if they run backwards "
             "too, or newest_first=False if not",
         )

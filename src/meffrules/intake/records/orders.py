@@ -1,167 +1,173 @@
 """A table of order events, block by block."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from functools import partial
 from itertools import count, repeat
 from typing import Any
 
 from meffrules._base.errors import InputError, show
-from meffrules.intake.layouts.headers import matcher
-from meffrules.intake.layouts.kinds import CUMULATIVE, ORDERED, REMAINING
-from meffrules.intake.layouts.senses import has_fix_header
-from meffrules.intake.layouts.vocabulary import Event
-from meffrules.intake.lifecycle.events import Habits, OrderEvent
-from meffrules.intake.lifecycle.orders import OrderLife
+from meffrules.intake.layouts.tags import order_event
+from meffrules.intake.lifecycle.events import Amounts, Event, Ids, OrderEvent, OrderRules, Terms
+from meffrules.intake.lifecycle.orders import OrderLifecycle
 from meffrules.intake.records.fields import Fields
+from meffrules.intake.records.signs import sizes_and_sides
 from meffrules.intake.results import packed
 from meffrules.intake.sources.columns import remembered
-from meffrules.intake.values.cells import read_side
 from meffrules.scoring.batches import Rows
 
-NOUN = "order"
-AMOUNTS = ("remaining", "filled", "last_size", "displayed")
-TERMS = ("time_in_force", "order_type")
-_NAMES = ("exchange_id", "client_id", "previous_id", "exec_id")
 
-
-def habits_of(fields: Fields) -> Habits:
-    options, layout = fields.options, fields.layout
-    if options.sizes == "change" and not ("event" in fields or "status" in fields):
+def rules_of(fields: Fields) -> OrderRules:
+    table, layout = fields.table, fields.table.layout
+    if layout.sizes == "change" and not ("event" in fields or "status" in fields):
         raise InputError(
             "sizes='change' needs to know which rows are fills and cancels; "
             "name their column with columns={'event': header}"
         )
-    return Habits(
-        f"column {show(layout.header('size' if 'size' in fields else 'remaining'))}",
-        options.sizes
-        or ("remaining" if matcher(",".join(REMAINING))(layout.key("size")) else None),
+    return OrderRules(
+        layout.sizes,
         fields.owner_field,
-        ids_per_account=layout.kind.named.get("account") is not None,
-        has_own_accounts=bool(options.own_accounts),
+        ids_per_account=bool(layout.ids_per_account),
+        has_own_accounts=bool(fields.options.own_accounts),
         has_events="event" in fields,
-        may_lack_chains=layout.is_open("previous_id"),
-        size_is_ordered=bool(matcher(ORDERED)(layout.key("size"))) and not options.sizes,
+        may_lack_chains="previous_id" not in fields and not table.is_certain("previous_id"),
         unsure_total=unsure_total(fields),
     )
 
 
 def unsure_total(fields: Fields) -> str | None:
-    """Where fills are events, a column like `filled` may hold either a total or each one's lots."""
-    layout = fields.layout
-    is_sure = "filled" in layout.kind.named or matcher(CUMULATIVE)(layout.key("filled"))
-    return (
-        layout.header("filled")
-        if "filled" in fields and "event" in fields and not is_sure
-        else None
-    )
+    """The header of a column like `filled`, which may hold a running total or each fill's lots."""
+    is_unsure = "filled" in fields and "event" in fields and not fields.table.is_certain("filled")
+    return fields.table.header("filled") if is_unsure else None
 
 
-def for_orders(event: Event, leg: str | None, *, has_amounts: bool) -> Event:
-    """What an event does to an order. A leg's fill is a trade, but the order is the spread's."""
-    if leg == "leg":
-        return Event.TRADE_ONLY
+def on_order(fields: Fields, event: Event, leg: str | None, is_working: bool | None) -> Event:
+    """What a row does to its order."""
     if event is Event.EXECUTED:
-        return Event.FILL if has_amounts else Event.FILLED
-    return event
-
-
-def has_amounts(fields: Fields) -> bool:
-    return bool(fields.options.sizes) or any(name in fields for name in AMOUNTS[:3])
-
-
-def links_ids(fields: Fields) -> bool:
-    """OrigClOrdID names a ClOrdID, so it is no use beside an OrderID alone."""
-    if "previous_id" not in fields:
-        return False
-    key = fields.layout.key
-    of_clients = key("previous_id") in ("origclordid", "41")
-    is_exchanges = str(fields.layout.headers[fields.layout.places.get("order_id", 0)]) in (
-        "OrderID",
-        "37",
-    )
-    return "client_id" in fields or not (of_clients and is_exchanges)
+        has_amounts = any(name in fields for name in ("remaining", "filled", "last_size"))
+        event = Event.FILL if has_amounts or fields.table.layout.sizes else Event.FILLED
+    return order_event(event, leg, is_working)
 
 
 def prepare(fields: Fields) -> tuple[Fields, list[Iterable[Any]]]:
     """The columns of a block's `OrderEvent`s."""
-    events, amounts = fields.events(), has_amounts(fields)
-    if "leg" in fields or Event.EXECUTED in events:
-        events = remembered(
-            lambda event, leg: for_orders(event, leg, has_amounts=amounts),
-            events,
-            fields.words("leg"),
-        )
-    worst = max(events)
-    acts = None if worst < Event.PENDING else [event < Event.PENDING for event in events]
-    rests = None if worst <= Event.REDUCED else [event <= Event.REDUCED for event in events]
+    events, layout = fields.events(), fields.table.layout
+    if "leg" in fields or "working" in fields or Event.EXECUTED in events:
+        roles = fields.words("leg"), fields.words("working")
+        events = remembered(partial(on_order, fields), events, *roles)
+    # A fault matters only in a row that changes its order, or that leaves it resting.
+    acts = _marked(events, lambda event: event < Event.PENDING, layout.blanks_from_pending)
+    rests = _marked(events, lambda event: event <= Event.REDUCED, layout.blanks_from_pending)
     codes = fields.codes(acts)
 
-    def together(names: Iterable[str], read: Any) -> Iterable[Any]:
-        is_there = any(name in fields for name in names)
-        return zip(*map(read, names), strict=True) if is_there else repeat(None)
+    def together(group: Any, read: Callable[[str], Iterable[Any]]) -> Iterable[Any]:
+        """One of the named tuples `group` for each row, or None if the table has no such field."""
+        if not any(name in fields for name in group._fields):
+            return repeat(None)
+        return map(tuple.__new__, repeat(group), zip(*map(read, group._fields), strict=True))
 
-    def names(name: str) -> list[Any]:
-        if name == "previous_id" and not links_ids(fields):
-            return [None] * fields.length
+    def ids(name: str) -> list[Any]:
         like = "client_id" if "client_id" in fields else "order_id"
         return fields.ids(name, like if name == "previous_id" else None, strict=name != "exec_id")
 
+    sizes, sides = _sizes_and_sides(fields, events, rests)
     return fields, [
         count(),
         codes,
         [instant or 0 for instant in fields.instants(acts)] if acts else fields.instants(),
         events,
         fields.ids("order_id"),
-        fields.lenient("side", read_side),
+        sides,
         fields.ticks("price", codes),
-        fields.counts("size", rests),
+        sizes,
         fields.owners(),
         fields.ids("account"),
-        together(_NAMES, names),
-        together(AMOUNTS, lambda name: fields.counts(name, rests)),
-        together(TERMS, fields.words),
+        together(Ids, ids),
+        together(Amounts, lambda name: fields.counts(name, rests)),
+        together(Terms, fields.words),
     ]
 
 
+def _marked(
+    events: list[Event], test: Callable[[Event], bool], with_pending: bool | None
+) -> list[bool] | None:
+    """Whether each event passes a test, or None if all do."""
+    marks = {
+        event: test(event) or bool(with_pending and event is Event.PENDING) for event in set(events)
+    }
+    return None if all(marks.values()) else list(map(marks.__getitem__, events))
+
+
+def _sizes_and_sides(
+    fields: Fields, events: list[Event], rests: list[bool] | None
+) -> tuple[list[Any], list[Any]]:
+    if not fields.table.layout.signed_sizes:
+        return fields.counts("size", rests), fields.words_or_faults("side")
+    # A fill's size may have either sign. Its order already has a side.
+    states_order = [event < Event.FILL or event is Event.PENDING for event in events]
+    name = "size" if "size" in fields else "remaining"
+    return fields.counts("size", rests), sizes_and_sides(fields, name, rests, states_order)[1]
+
+
 def play(blocks: Iterator[tuple[Fields, list[Iterable[Any]]]]) -> Iterator[Rows]:
-    life, fields, rows = None, None, 0
+    lifecycle, fields, rows = None, None, 0
+    pending: dict[Hashable, OrderEvent] = {}
     for fields, columns in blocks:
-        life = life or OrderLife(habits_of(fields), fields.notes)
-        life.habits, rows = habits_of(fields), rows + fields.length
+        lifecycle = lifecycle or OrderLifecycle(rules_of(fields), fields.notes)
+        lifecycle.rules, rows = rules_of(fields), rows + fields.length
+        events: Iterable[OrderEvent] = map(OrderEvent, *columns)
+        if fields.table.layout.blanks_from_pending:
+            events = _completed(events, pending)
         with fields.blaming():
-            states = life.play(map(OrderEvent, *columns))
+            states = lifecycle.play(events)
         yield from packed(states, of_orders=True)
-    if life and fields:
-        life.finish()
-        doubt_final_states(fields, rows, life.followers, life.orphans)
+    if lifecycle and fields:
+        lifecycle.finish()
+        _doubt_final_states(fields, rows, lifecycle.followers, lifecycle.orphans)
 
 
-def may_be_final_states(fields: Fields, followers: int, orphans: int) -> bool:
-    is_alone = ("status" in fields) != ("event" in fields)
-    is_told = "event" in fields.layout.kind.named or has_fix_header(
-        "event", fields.layout.key("event")
-    )
-    return is_alone and not is_told and orphans > 10 * followers
+def _completed(
+    events: Iterable[OrderEvent], pending: dict[Hashable, OrderEvent]
+) -> Iterator[OrderEvent]:
+    """The events, with each acknowledgement's blanks filled from its order's pending row."""
+    for event in events:
+        ids = event.ids or Ids()
+        names = (ids.client_id, event.order_id, ids.exchange_id)
+        keys = [(event.code, place, name) for place, name in enumerate(names) if name is not None]
+        if event.event is Event.PENDING:
+            pending.update(dict.fromkeys(keys, event))
+        elif event.event not in (Event.FILL, Event.TRADE_ONLY):  # a fill settles no request
+            requests = [pending.pop(key) for key in keys if key in pending]
+            if requests and event.event < Event.FILL:
+                _fill_blanks(event, requests[0])
+        yield event
 
 
-def doubt_final_states(fields: Fields, rows: int, followers: int, orphans: int) -> None:
+def _fill_blanks(event: OrderEvent, request: OrderEvent) -> None:
+    for name in ("side", "ticks", "size", "own", "account"):
+        if getattr(event, name) is None:
+            setattr(event, name, getattr(request, name))
+    for name in ("amounts", "terms"):
+        if group := getattr(event, name):
+            pairs = zip(group, getattr(request, name), strict=True)
+            setattr(event, name, group._make(asked if own is None else own for own, asked in pairs))
+
+
+def _doubt_final_states(fields: Fields, rows: int, followers: int, orphans: int) -> None:
     """A table with one row an order does not say when each began to rest."""
-    if not may_be_final_states(fields, followers, orphans):
-        return
     name = "status" if "status" in fields else "event"
+    has_one_column = ("status" in fields) != ("event" in fields)
+    is_vouched_for = name == "event" and fields.table.is_certain("event")
+    if not has_one_column or is_vouched_for or orphans <= 10 * followers:
+        return
     found = (
-        f"column {show(fields.layout.header(name))} ends orders that have no earlier row, as "
+        f"column {show(fields.table.header(name))} ends orders that have no earlier row, as "
         "in a table with one row an order, in its final state. That cannot be scored, since it "
         "does not say when each order rested; export every event of each order"
     )
-    sizes = fields.lenient("size", fields.context.numbers.count)
-    are_removals = all(
-        not size for size, e in zip(sizes, fields.events(), strict=True) if e > Event.REDUCED
-    )
-    if name == "event" and 2 * orphans < rows:
-        return
-    if name == "status" and 2 * orphans >= rows and not ("size" in fields and are_removals):
+    sizes = zip(fields.counts("size", ()), fields.events(), strict=True)
+    are_removals = "size" in fields and not any(size for size, e in sizes if e > Event.REDUCED)
+    if 2 * orphans >= rows and name == "status" and not are_removals:
         raise InputError(found)
-    fields.notes.warn(
-        "final states",
-        f"{found}. These rows were read as events; if they are, pass columns={{'event': header}}",
-    )
+    if 2 * orphans >= rows or name == "status":
+        remedy = f"if they are, pass columns={{'event': {show(fields.table.header(name))}}}"
+        fields.notes.warn("final states", f"{found}. These rows were read as events; {remedy}")

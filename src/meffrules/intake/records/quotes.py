@@ -6,16 +6,16 @@ from collections.abc import Iterable, Iterator
 from itertools import compress
 from typing import Any, NamedTuple
 
-from meffrules.intake.layouts.vocabulary import EFFECTS, Event
-from meffrules.intake.lifecycle.quotes import QuoteLife
+from meffrules.intake.lifecycle.events import EFFECTS, Event
+from meffrules.intake.lifecycle.quotes import QuoteLifecycle
 from meffrules.intake.records.fields import Fields
+from meffrules.intake.sources.columns import remembered
 from meffrules.intake.values.accounts import is_own_by_word
 from meffrules.intake.values.cells import MISSING, FieldError, is_blank
 from meffrules.market.books import TickBook
 from meffrules.programs.reasons import Reason
 from meffrules.scoring.batches import Rows
 
-NOUN = "quote"
 STATED = "stated a quote"
 
 
@@ -34,7 +34,7 @@ def prepare(fields: Fields) -> Quotes:
     left_out: Counter[tuple[Reason, str, str]] = Counter()
     idle: Counter[str] = Counter()
     events = fields.events()
-    if sorts_rows(fields):
+    if _may_have_other_rows(fields):
         kept = list(_are_own_quotes(fields, events, left_out, idle))
         events = list(compress(events, kept))
         fields = Fields(fields.context, fields.block.take(list(compress(range(len(kept)), kept))))
@@ -47,38 +47,37 @@ def prepare(fields: Fields) -> Quotes:
 
 
 def play(blocks: Iterator[Quotes]) -> Iterator[Rows]:
-    life = QuoteLife()
+    life = QuoteLifecycle()
     for fields, codes, instants, books, left_out, idle in blocks:
         for item, count in left_out.items():
             fields.notes.leave_out(*item, count)
         fields.notes.effects.update({STATED: len(codes), **idle})
         with fields.blaming():
             life.require_order(codes, instants)
-        if names := source_fields(fields):
-            sources = zip(*(_sources(fields, name) for name in names), strict=True)
+        if codes and ("account" in fields or "level" in fields):
+            sources = zip(_accounts(fields), fields.ids("level", strict=False), strict=True)
             books = list(map(life.added_up, codes, instants, sources, books))
         if codes:
             yield Rows(False, (tuple(codes), array("q", instants), books), len(codes))
 
 
-def sorts_rows(fields: Fields) -> bool:
+def _may_have_other_rows(fields: Fields) -> bool:
     """Whether some rows may not be the member's quotes."""
     return any(name in fields for name in ("row_type", "event", "status")) or bool(
         fields.owner_reader()
     )
 
 
-def source_fields(fields: Fields) -> list[str]:
-    """The fields that tell apart quotes which add up. Accounts do once they are known to be own."""
-    adds_up = "account" in fields and (
-        bool(fields.owner_field) or any(map(is_own_by_word, fields.column("account").texts()))
+def _accounts(fields: Fields) -> list[Any]:
+    """Quotes add up over accounts that are known to be own. Case does not tell two apart."""
+    return remembered(
+        lambda name: (
+            (name.casefold() if isinstance(name, str) else name)
+            if fields.owner_field or is_own_by_word(name)
+            else None
+        ),
+        fields.ids("account", strict=False),
     )
-    return ["account"] * adds_up + ["level"] * ("level" in fields)
-
-
-def _sources(fields: Fields, name: str) -> list[Any]:
-    """Case does not tell two accounts apart."""
-    return [i.casefold() if isinstance(i, str) else i for i in fields.ids(name, strict=False)]
 
 
 def _are_own_quotes(

@@ -21,15 +21,6 @@ _EPOCH = datetime(1970, 1, 1)
 _SHORT = 1_024
 
 
-class DeclinedError(Exception):
-    """The table needs the plain path."""
-
-
-def decline_if(condition: Any) -> None:
-    if condition.any() if isinstance(condition, np.ndarray) else condition:
-        raise DeclinedError
-
-
 def is_text(kind: pa.DataType) -> bool:
     return kind in (pa.string(), pa.large_string(), pa.string_view())
 
@@ -37,7 +28,14 @@ def is_text(kind: pa.DataType) -> bool:
 def is_plain(kind: pa.DataType) -> bool:
     types = pa.types
     kind = kind.value_type if types.is_dictionary(kind) else kind
-    tests = (types.is_integer, types.is_decimal, types.is_temporal, types.is_boolean, is_text)
+    tests = (
+        types.is_integer,
+        types.is_decimal128,
+        types.is_decimal256,
+        types.is_temporal,
+        types.is_boolean,
+        is_text,
+    )
     return kind in (pa.float32(), pa.float64()) or any(test(kind) for test in tests)
 
 
@@ -115,6 +113,11 @@ class ArrayColumn(Column):
         return bool(
             pc.all(pc.match_substring_regex(self.array.slice(0, _SHORT), "^[0-9]{4}")).as_py()
         )
+
+    def has_negatives(self) -> bool:
+        if pa.types.is_integer(self.type) or pa.types.is_floating(self.type):
+            return bool((pc.min(self.array).as_py() or 0) < 0)
+        return super().has_negatives()
 
     def mapped(self, read: Callable[[Any], Any]) -> list[Any]:
         codes, cells = self.coded()

@@ -6,10 +6,9 @@ from itertools import chain, compress, count, islice
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from meffrules.intake.values.cells import is_blank
+from meffrules.intake.values.cells import is_blank, is_negative
 
 BLOCK_ROWS = 10_000
-FEW = 64  # A column with more distinct cells than this holds no vocabulary.
 
 
 class Column:
@@ -46,13 +45,16 @@ class Column:
         cells = self.cells() if self.is_text else self.texts()
         return list(set(map(itemgetter(slice(13)), cells)))
 
-    def few(self) -> list[Any] | None:
-        """The distinct cells that are not blank, unless there are many."""
-        for column in (self.take(range(min(len(self), 4 * FEW))), self):
-            filled = list(islice((c for c in column.distinct() if not is_blank(c)), FEW + 1))
-            if len(filled) > FEW or not all(isinstance(cell, Hashable) for cell in filled):
-                return None
-        return filled
+    def sample(self, most: int) -> list[Any]:
+        """Up to `most` distinct cells that are not blank."""
+        for column in (self.take(range(min(len(self), 4 * most))), self):
+            cells = (c for c in column.distinct() if isinstance(c, Hashable) and not is_blank(c))
+            if len(found := list(islice(cells, most))) == most:
+                break
+        return found
+
+    def has_negatives(self) -> bool:
+        return any(map(is_negative, self.distinct()))
 
     def mapped(self, read: Callable[[Any], Any]) -> list[Any]:
         """What `read` makes of each cell. It is called once for each distinct one."""
@@ -106,6 +108,10 @@ class Block(NamedTuple):
 
     def take(self, rows: Sequence[int]) -> "Block":
         return Block(self.numbers.take(rows), [column.take(rows) for column in self.columns])
+
+    def slices(self) -> Iterator["Block"]:
+        for start in range(0, self.length, BLOCK_ROWS):
+            yield self.take(range(start, min(start + BLOCK_ROWS, self.length)))
 
     def without(self, rows: Sequence[int]) -> "Block":
         return self.take(self.numbers.others(rows)) if len(rows) else self

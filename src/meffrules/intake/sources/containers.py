@@ -3,18 +3,17 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from itertools import chain
 from typing import Any
 
 from meffrules._base.checks import each
 from meffrules._base.errors import InputError, MeffError, show
-from meffrules.intake.layouts.headers import Kind
 from meffrules.intake.sources.columns import BLOCK_ROWS, Block, Column
 from meffrules.intake.sources.csv_text import from_lines, lines_of
 from meffrules.intake.sources.mappings import aligned, from_mappings
-from meffrules.intake.sources.rows import Source, from_rows, in_blocks
+from meffrules.intake.sources.rows import Source, Wanted, from_rows, in_blocks
 
 _FRAME_LIBRARIES = {"pandas", "polars", "pyarrow"}
 _WIDEST_UNDER_A_TITLE = 1_000
@@ -46,41 +45,64 @@ def content_of(table: Any) -> Any:
     return bytes(content) if isinstance(content, bytearray | memoryview) else content
 
 
-def open_table(table: Any, kind: Kind) -> Source:
+def open_table(content: Any, wanted: Wanted) -> Source:
+    """`content` comes from `content_of`."""
     with guarded():
-        source = _open(content_of(table), kind)
+        start = _position(content)
+        source = _open(content, wanted)
 
     def blocks() -> Iterator[Block]:
         with guarded():
             yield from source.blocks
 
-    return source._replace(blocks=blocks())
+    is_first = True
+
+    def again() -> Iterator[Block]:
+        nonlocal is_first
+        if is_first and start is None:  # it is open already, and nothing has been read
+            is_first = False
+            return blocks()
+        if start is not None:
+            with guarded():
+                content.seek(start)
+        return open_table(content, wanted).blocks
+
+    can_repeat = start is not None or isinstance(content, Sequence | Mapping)
+    return source._replace(blocks=blocks(), again=source.again or (again if can_repeat else None))
+
+
+def _position(content: object) -> int | None:
+    """Where a text file stands, if it can go back there."""
+    with suppress(OSError):  # a file does not tell once it has been iterated
+        if isinstance(content, io.TextIOBase) and content.seekable():
+            return content.tell()
+    return None
 
 
 def has_frames_extra() -> bool:
     return bool(find_spec("numpy") and find_spec("pyarrow"))
 
 
-def _open(table: Any, kind: Kind) -> Source:
+def _open(table: Any, wanted: Wanted) -> Source:
     if isinstance(table, bytes | str):
-        return from_lines(lines_of(table), kind)
+        return from_lines(lines_of(table), wanted)
     if isinstance(table, io.TextIOBase):
-        return from_lines(table, kind)
+        return from_lines(table, wanted)
     is_arrow = hasattr(type(table), "__arrow_c_stream__") and has_frames_extra()
     if is_arrow or (_is_from_frame_library(table) and not isinstance(table, Iterator)):
         header, columns = _frames(table).columns_of(table)
-        return _from_columns(header, columns, kind)
+        return _from_columns(header, columns, wanted)
     if isinstance(table, Mapping):
-        return _from_mapping(table, kind)
+        return _from_mapping(table, wanted)
     if isinstance(table, csv.DictReader):  # its own reader still shows short rows and repeats
         header = [] if table.fieldnames is None else [table.fieldnames]
-        return from_rows(chain(header, table.reader), kind)
+        return from_rows(chain(header, table.reader), wanted)
     if hasattr(table, "fetchone") and hasattr(table, "description"):
-        return _from_cursor(table, kind)
-    return _from_iterable(table, kind)
+        return _from_cursor(table, wanted)
+    return _from_iterable(table, wanted)
 
 
-def _from_iterable(table: Any, kind: Kind) -> Source:
+def _from_iterable(table: Any, wanted: Wanted) -> Source:
     if not isinstance(table, Iterable):
         raise InputError(
             f"{show(table)} is no table; pass a dataframe, a mapping of columns, "
@@ -90,21 +112,21 @@ def _from_iterable(table: Any, kind: Kind) -> Source:
     for first in rest:
         rows = chain([first], rest)
         if isinstance(first, bytes):
-            return _open(b"\n".join(line.rstrip(b"\r\n") for line in rows), kind)
+            return _open(b"\n".join(line.rstrip(b"\r\n") for line in rows), wanted)
         if isinstance(first, str):
-            return from_lines(rows, kind)
+            return from_lines(rows, wanted)
         if type(first) in (list, tuple):
-            return from_rows(rows, kind)
-        return from_mappings(rows, kind, is_stream=isinstance(table, Iterator))
+            return from_rows(rows, wanted)
+        return from_mappings(rows, wanted, is_stream=isinstance(table, Iterator))
     return Source((), iter(()))
 
 
-def _from_cursor(cursor: Any, kind: Kind) -> Source:
+def _from_cursor(cursor: Any, wanted: Wanted) -> Source:
     """PEP 249 promises `fetchmany`, but not iteration."""
     if not cursor.description:
         raise InputError("the cursor has no result; execute a SELECT on it first")
     header = [column[0] for column in cursor.description]
-    kind.require(header)
+    wanted.require(header)
 
     def rows() -> Iterator[Any]:
         if hasattr(cursor, "sql_query"):  # a DuckDB relation, which only this reads afresh
@@ -117,7 +139,7 @@ def _from_cursor(cursor: Any, kind: Kind) -> Source:
                 yield row
 
     cells = (tuple(row.values() if isinstance(row, Mapping) else row) for row in rows())
-    return Source(header, in_blocks(cells, header, kind, 1))
+    return Source(header, in_blocks(cells, header, wanted, 1))
 
 
 def _is_from_frame_library(value: object) -> bool:
@@ -136,23 +158,21 @@ def _frames(table: object) -> Any:
     return frames
 
 
-def _from_columns(header: Sequence[object], lazy: Iterable[Column], kind: Kind) -> Source:
+def _from_columns(header: Sequence[object], lazy: Iterable[Column], wanted: Wanted) -> Source:
     if len(header) > _WIDEST_UNDER_A_TITLE or not header:
-        kind.require(header)
+        wanted.require(header)
     columns = list(lazy)
     whole = Block(columns[0].numbering(), columns)
-    if kind.missing(header):  # a sheet whose title was taken for its header
-        return from_rows(chain([tuple(header)], whole.rows()), kind, 0)
-    starts = range(0, whole.length, BLOCK_ROWS)
-    blocks = (whole.take(range(start, min(start + BLOCK_ROWS, whole.length))) for start in starts)
-    return Source(header, blocks, whole)
+    if wanted.lacking(header):  # a sheet whose title was taken for its header
+        return from_rows(chain([tuple(header)], whole.rows()), wanted, 0)
+    return Source(header, whole.slices(), whole, whole.slices)
 
 
-def _from_mapping(table: Mapping[Any, Any], kind: Kind) -> Source:
+def _from_mapping(table: Mapping[Any, Any], wanted: Wanted) -> Source:
     keys = list(table)
     if len(keys) > _WIDEST_UNDER_A_TITLE:
-        kind.require(keys)
-    read = {keys[index] for places in kind.candidates(keys).values() for index in places}
+        wanted.require(keys)
+    read = {keys[index] for index in wanted.places(keys)}
     given = {key: cells for key, cells in table.items() if key in read or _is_collection(cells)}
     columns = aligned(given, _column)
     length = max((len(columns[key]) for key in read or columns), default=0)
@@ -161,7 +181,7 @@ def _from_mapping(table: Mapping[Any, Any], kind: Kind) -> Source:
         raise InputError(f"the columns differ in length ({lengths}); give each a cell in every row")
     # One value stands for a whole column, as it does in a dataframe.
     every = (columns[key] if key in columns else Column([table[key]] * length) for key in keys)
-    return _from_columns(keys, every, kind)._replace(whole=None)
+    return _from_columns(keys, every, wanted)._replace(whole=None)
 
 
 def _is_collection(cells: object) -> bool:

@@ -9,8 +9,13 @@ from itertools import chain, islice
 from typing import AnyStr, NamedTuple
 
 from meffrules._base.errors import InputError, RecordError, show
-from meffrules.intake.layouts.headers import Kind
-from meffrules.intake.sources.rows import MAX_ROWS_ABOVE_HEADER, Source, find_header, in_blocks
+from meffrules.intake.sources.rows import (
+    MAX_ROWS_ABOVE_HEADER,
+    Source,
+    Wanted,
+    find_header,
+    in_blocks,
+)
 
 MAX_LINE_LENGTH = 100_000
 _PIECE = 1 << 18
@@ -92,7 +97,7 @@ class Heading(NamedTuple):
     lines: Iterator[str]
 
 
-def read_heading(lines: Iterable[str], kind: Kind) -> Heading:
+def read_heading(lines: Iterable[str], wanted: Wanted) -> Heading:
     remaining = iter(lines)
     top = []
     for number, line in enumerate(islice(remaining, MAX_ROWS_ABOVE_HEADER + 1), 1):
@@ -115,12 +120,12 @@ def read_heading(lines: Iterable[str], kind: Kind) -> Heading:
                     continue
                 yield (index, index + reader.line_num, separator), cells
 
-    (first, after, separator), header, is_data = find_header(tries(), kind)
+    (first, after, separator), header, is_data = find_header(tries(), wanted)
     above = first if is_data else after
     return Heading(header, separator, above, chain(top[above:], remaining))
 
 
-def from_lines(lines: Iterable[str], kind: Kind) -> Source:
-    header, separator, above, data = read_heading(lines, kind)
+def from_lines(lines: Iterable[str], wanted: Wanted) -> Source:
+    header, separator, above, data = read_heading(lines, wanted)
     reader = csv.reader(data, delimiter=separator, skipinitialspace=True, strict=True)
-    return Source(header, in_blocks(reader, header, kind, above + 1, reader=reader))
+    return Source(header, in_blocks(reader, header, wanted, above + 1, reader=reader))

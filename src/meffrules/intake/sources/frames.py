@@ -6,7 +6,7 @@ from typing import Any
 import pyarrow as pa
 
 from meffrules._base.errors import InputError
-from meffrules.intake.sources.arrow_columns import ArrayColumn, is_plain
+from meffrules.intake.sources.arrow_columns import ArrayColumn, is_plain, is_text
 from meffrules.intake.sources.columns import Column
 
 
@@ -50,7 +50,25 @@ def column_of(series: Any) -> Column:
         if array is None:
             return Column(list(series))
     array = array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array])
+    array = _computable(array)
     return ArrayColumn(array) if is_plain(array.type) else Column(array.to_pylist())
+
+
+def _computable(array: pa.ChunkedArray) -> pa.ChunkedArray:
+    """The same cells, in a form that all of Arrow's functions take."""
+    kind = array.type
+    if pa.types.is_dictionary(kind):
+        # Arrow cannot merge dictionaries that hold a null, nor outgrow a narrow index.
+        has_nulls = any(chunk.dictionary.null_count for chunk in array.chunks)
+        if has_nulls or not is_text(kind.value_type):
+            values = pa.large_string() if is_text(kind.value_type) else kind.value_type
+            chunks = [chunk.dictionary.cast(values).take(chunk.indices) for chunk in array.chunks]
+            return _computable(pa.chunked_array(chunks, values))
+        if array.num_chunks > 1:
+            return array.cast(pa.dictionary(pa.int32(), pa.large_string()))
+    if pa.types.is_decimal(kind) and kind.bit_width < 128:
+        return array.cast(pa.decimal128(kind.precision, kind.scale))
+    return array
 
 
 def _polars_newest() -> Any:

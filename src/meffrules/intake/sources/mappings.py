@@ -5,10 +5,8 @@ from itertools import chain, islice
 from typing import Any
 
 from meffrules._base.errors import InputError, RecordError, show
-from meffrules.intake.layouts.headers import Kind
-from meffrules.intake.layouts.vocabulary import EVENTS
 from meffrules.intake.sources.columns import Column
-from meffrules.intake.sources.rows import STREAMED_PAST, Source, in_blocks
+from meffrules.intake.sources.rows import STREAMED_PAST, Source, Wanted, in_blocks
 from meffrules.intake.values.cells import is_blank
 
 
@@ -29,31 +27,24 @@ def aligned(given: dict[Any, Any], column_of: Callable[[Any, object], Column]) -
     return columns
 
 
-def from_mappings(given: Iterator[object], kind: Kind, *, is_stream: bool) -> Source:
+def from_mappings(given: Iterator[object], wanted: Wanted, *, is_stream: bool) -> Source:
     """The header is every key of every row, or of a stream's first rows."""
     mappings = (_as_mapping(number, row) for number, row in enumerate(given, 1))
     top = list(islice(mappings, STREAMED_PAST + 1 if is_stream else None))
     keys = [key for key in dict.fromkeys(chain.from_iterable(top)) if key is not None]
-    kind.require(keys)
-    found, known = kind.candidates(keys), set(keys)
-    # An order's later events may omit what has not changed. Elsewhere, a lost key would be a blank.
-    needed = () if "order_id" in kind.required else found.keys() & {*kind.required, "underlying"}
-    needed_keys = {keys[found[field][0]] for field in needed}
+    wanted.require(keys)
+    known, needed_keys = set(keys), {keys[index] for index in wanted.needed(keys, as_keys=True)}
 
     def rows() -> Iterator[list[object]]:
         for number, cells in enumerate(chain(top, mappings), 1):
             if cells.keys() != known and not all(map(is_blank, cells.values())):
-                new = (key for key in cells.keys() - known if _matters(key, cells[key], kind))
+                new = (key for key in cells.keys() - known if wanted.matters(key, cells[key]))
                 for key in (*needed_keys.difference(cells), *new):
                     problem = f"only some rows have {show(key)}; give it in all, even as None"
                     raise RecordError(number, None, cells, problem)
             yield list(map(cells.get, keys))
 
-    return Source(keys, in_blocks(rows(), keys, kind, 1))
-
-
-def _matters(key: object, cell: object, kind: Kind) -> bool:
-    return not is_blank(cell) and bool(kind.candidates([key]) or EVENTS.get(cell))
+    return Source(keys, in_blocks(rows(), keys, wanted, 1))
 
 
 def _as_mapping(number: int, row: Any) -> Mapping[Any, Any]:

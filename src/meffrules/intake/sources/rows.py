@@ -1,13 +1,12 @@
 """Rows of cells with a header somewhere near their top."""
 
 import csv
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from meffrules._base.checks import T
 from meffrules._base.errors import InputError, RecordError
-from meffrules.intake.layouts.headers import Kind
 from meffrules.intake.sources.columns import BLOCK_ROWS, Block, Column
 from meffrules.intake.values.cells import is_blank, says_total
 
@@ -17,55 +16,87 @@ _MOST_CELLS_SEARCHED = 60_000
 _ROWS_AT_ONCE = 200  # few enough to be gone before the garbage collector looks
 
 
+class Wanted(Protocol):
+    """What a source needs to know of the columns that are wanted, in order to find their header."""
+
+    def names_for(self, cells: Sequence[object]) -> list[str] | None:
+        """The headers for a row of data, if it is of a known file that has none."""
+
+    def lacking(self, header: Sequence[object]) -> int:
+        """How many wanted columns a row does not name."""
+
+    def require(self, header: Sequence[object]) -> None:
+        """Refuse a header from which nothing useful can be read."""
+
+    def places(self, header: Sequence[object]) -> list[int]:
+        """The columns that will be read, as far as the header tells."""
+
+    def needed(self, header: Sequence[object], *, as_keys: bool = False) -> list[int]:
+        """The columns that every row must reach, or, `as_keys`, that every mapping must have."""
+
+    def matters(self, key: object, cell: object) -> bool:
+        """Whether a key that the first rows lacked could change what its row means."""
+
+
 class Source(NamedTuple):
-    """A table, opened. `whole` is all of it in arrays, where the source has it so."""
+    """A table, opened."""
 
     headers: Sequence[object]
     blocks: Iterator[Block]
     whole: Block | None = None
+    """All of it in arrays, where the container has it so."""
+    again: Callable[[], Iterator[Block]] | None = None
+    """Use it in place of `blocks` to go through them several times. None if that cannot be done."""
 
 
 def find_header(
-    tries: Iterable[tuple[T, Sequence[object]]], kind: Kind
+    tries: Iterable[tuple[T, Sequence[object]]], wanted: Wanted
 ) -> tuple[T, Sequence[object], bool]:
-    """The first row that names every field, and whether that row is data.
+    """The first row that names every wanted column, or else the row most like a header.
 
-    It is data in a file of MEFF's that has no header, which then gets MEFF's names.
+    The flag is True where that row is data, in a file that has no header.
     """
     closest, searched = None, 0
     for place, cells in tries:
-        if kind.positional and kind.positional.fits(cells):
-            names = kind.positional.headers
-            return place, [*names, *(f"field {n + 1}" for n in range(len(names), len(cells)))], True
-        if not all(map(is_blank, cells)):
-            missing = len(kind.missing(cells))
-            if not missing:
+        if names := wanted.names_for(cells):
+            return place, names, True
+        if filled := [str(cell).strip() for cell in cells if not is_blank(cell)]:
+            if not (lacking := wanted.lacking(cells)):
                 return place, cells, False
-            if closest is None or (missing, -len(cells)) < closest[0]:
-                closest = (missing, -len(cells)), cells
+            # Data has cells that start with a digit. So has a header of FIX's tags, but no others.
+            is_data = any(c[:1].isdigit() for c in filled) and not all(map(str.isdigit, filled))
+            distance = is_data, lacking - len(filled)
+            if closest is None or distance < closest[0]:
+                closest = distance, place, cells
         searched += len(cells)
         if searched > _MOST_CELLS_SEARCHED:
             break
-    if closest:
-        kind.require(closest[1])
-    raise InputError("the table is empty, without even a header; check the export")
+    if closest is None:
+        raise InputError("the table is empty, without even a header; check the export")
+    wanted.require(closest[2])
+    return closest[1], closest[2], False
 
 
-def from_rows(rows: Iterator[Any], kind: Kind, first_number: int = 1) -> Source:
+def from_rows(rows: Iterator[Any], wanted: Wanted, first_number: int = 1) -> Source:
     """Rows that are already split, as `csv.reader` or a sheet gives them."""
     top = list(islice(rows, MAX_ROWS_ABOVE_HEADER + 1))
     for number, row in enumerate(top, first_number):
         _require_cells(number, row)
-    index, header, is_data = find_header(enumerate(top), kind)
+    index, header, is_data = find_header(enumerate(top), wanted)
     start = index + (not is_data)
-    return Source(header, in_blocks(chain(top[start:], rows), header, kind, first_number + start))
+    return Source(header, in_blocks(chain(top[start:], rows), header, wanted, first_number + start))
 
 
 def in_blocks(
-    rows: Iterator[Any], header: Sequence[object], kind: Kind, number: int, *, reader: Any = None
+    rows: Iterator[Any],
+    header: Sequence[object],
+    wanted: Wanted,
+    number: int,
+    *,
+    reader: Any = None,
 ) -> Iterator[Block]:
     """Rows from the one called `number`. Given their CSV `reader`, they are numbered by line."""
-    widths, read = _Widths(header, kind), 0
+    widths, read = _Widths(header, wanted), 0
     numbers: list[int] = []
     columns: list[list[Any]] = [[] for _ in header]
     while True:
@@ -115,10 +146,9 @@ def _require_cells(number: int, row: object) -> None:
 class _Widths:
     """Refuses a row whose cells may have shifted or been cut off."""
 
-    def __init__(self, header: Sequence[object], kind: Kind) -> None:
-        self._width, self._positional = len(header), kind.positional
-        found = kind.candidates(header)
-        self._least = max(found[field][0] for field in kind.required if field in found) + 1
+    def __init__(self, header: Sequence[object], wanted: Wanted) -> None:
+        self._width, self._wanted = len(header), wanted
+        self._least = max(wanted.needed(header), default=0) + 1
 
     def evened(
         self, numbers: Sequence[int], rows: list[Any]
@@ -141,7 +171,7 @@ class _Widths:
     def _require_fit(self, number: int, cells: Sequence[object]) -> None:
         if len(cells) >= self._least and all(map(is_blank, cells[self._width :])):
             return
-        has_grown = self._positional and self._positional.fits(cells)
+        has_grown = self._wanted.names_for(cells)  # MEFF appends fields to its files
         if not has_grown and not (len(cells) < self._width and any(map(says_total, cells))):
             raise RecordError(
                 number,

@@ -1,12 +1,12 @@
 """Whose a row is: by its account's code, by a capacity, or by a flag."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from meffrules._base.checks import each
-from meffrules._base.errors import InputError, show
+from meffrules._base.errors import InputError
 from meffrules._base.text import fold
-from meffrules.intake.layouts.vocabulary import FLAGS, Vocabulary, word_key
+from meffrules.intake.values.words import Vocabulary, word_key
 
 ACCOUNT_WORDS = Vocabulary(
     {
@@ -16,7 +16,6 @@ ACCOUNT_WORDS = Vocabulary(
         "MTCH, cliente, terceros, ajena",
     }
 )
-CAPACITY_CODES = Vocabulary({True: "P, G", False: "A, I, R, W"})
 CODES_ALONE = (
     "account codes do not say whose they are, so every row counts as the member's own; "
     "pass `own_accounts`"
@@ -24,8 +23,6 @@ CODES_ALONE = (
 _CLIENT = re.compile("client|customer|tercero|ajena|agency")
 _BEFORE_A_NEGATION = re.compile("^(?:cuenta|is|es)")
 _NEGATIONS = ("non", "not", "nota", "notan", "no", "noes", "node", "sin")
-_CAPACITY_HEADER = re.compile("capaci|rule80a|^528$|^47$")
-_KIND_HEADER = re.compile("type|tipo|tercero|ajena")
 
 
 def is_own_by_word(cell: object) -> bool | None:
@@ -41,39 +38,6 @@ def is_own_by_word(cell: object) -> bool | None:
         if opposite is not None:
             return not opposite
     return False if _CLIENT.search(key) else None
-
-
-def codes_under(key: str) -> Callable[[object], bool | None]:
-    """What a letter, digit or flag means under a header. A bare 1 or T often means a client."""
-    if key in ("customerorfirm", "204"):
-        return FLAGS.get
-    if _CAPACITY_HEADER.search(key):
-        return CAPACITY_CODES.get
-    if _KIND_HEADER.search(key):
-        return lambda _: None
-    true_is_own = is_own_by_word(key) is not False
-
-    def read(cell: object) -> bool | None:
-        flag = FLAGS.get(cell)
-        return None if flag is None else flag == true_is_own
-
-    return read
-
-
-def capacity_reader(key: str) -> Callable[[object], bool]:
-    by_code = codes_under(key)
-
-    def read(cell: object) -> bool:
-        own = by_code(cell)
-        own = is_own_by_word(cell) if own is None else own
-        if own is None:
-            raise InputError(
-                "it names no kind of account; write own or client, pass `own_accounts`, "
-                f"or say what it means with words={{'own_account': {{{show(cell)}: 'own'}}}}"
-            )
-        return own
-
-    return read
 
 
 class OwnAccounts:

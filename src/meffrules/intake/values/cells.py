@@ -1,4 +1,4 @@
-"""Reading the cells that hold names: blanks, contracts, sides, kinds and ids."""
+"""Reading the cells that hold names: blanks, contracts, underlyings and ids."""
 
 import re
 import unicodedata
@@ -13,9 +13,6 @@ from meffrules._base.checks import read_name
 from meffrules._base.errors import CodeError, InputError, MeffError, show
 from meffrules._base.text import fold
 from meffrules.contracts.parser import ContractLike, as_contract
-from meffrules.intake.layouts.vocabulary import SIDES, Vocabulary
-from meffrules.market.books import Side
-from meffrules.market.windows import ExclusionKind
 
 Symbols: TypeAlias = Mapping[Any, ContractLike] | Callable[[Any], ContractLike | None]
 
@@ -23,17 +20,6 @@ MAX_FIELD_LENGTH = 200
 MISSING = "it is missing; fill the cell or remove the row"
 _BLANKS = {"", "-", "nan", "nat", "none", "null", "na", "n/a", "<na>", "\\n"}
 _TOTAL = re.compile(r"\W*(?:(?:grand|sub)[ -]?)?(?:total(?:s|es)?|suma?)\b.*|.*\btotal\W*", re.I)
-EXCLUSION_KINDS = Vocabulary(
-    {
-        ExclusionKind.AUCTION: "auction, opening auction, volatility auction, intraday auction, "
-        "subasta",
-        ExclusionKind.HALT: "halt, trading halt, interrupción, interrupción de negociación, "
-        "suspensión",
-        ExclusionKind.EXCEPTIONAL: "exceptional, exceptional circumstances, excepcional, "
-        "circunstancias excepcionales",
-        ExclusionKind.MEMBER_TECHNICAL: "member technical, problemas técnicos",
-    }
-)
 
 
 class FieldError(InputError):
@@ -57,25 +43,12 @@ def is_blank(cell: object) -> bool:
     return cell is None or str(cell).lower() in _BLANKS
 
 
+def is_negative(cell: object) -> bool:
+    return str(cell).lstrip().startswith(("-", "\u2212")) and not is_blank(cell)
+
+
 def says_total(cell: object) -> bool:
     return isinstance(cell, str) and len(cell) < MAX_FIELD_LENGTH and bool(_TOTAL.fullmatch(cell))
-
-
-def read_side(cell: object) -> Side:
-    side = SIDES.get(cell)
-    if side is None:
-        raise InputError("it is no side; write buy or sell, compra or venta, or FIX's 1 or 2")
-    return side
-
-
-def read_kind(cell: object) -> ExclusionKind:
-    kind = EXCLUSION_KINDS.get("subasta" if fold(str(cell)).startswith("subasta") else cell)
-    if kind is None:
-        raise InputError(
-            f"it is no kind of exclusion; write {', '.join(ExclusionKind)}, or translate it with "
-            "`words`"
-        )
-    return kind
 
 
 def read_code(cell: Any, symbols: Symbols | None) -> str:

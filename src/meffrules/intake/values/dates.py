@@ -1,10 +1,9 @@
 """Dates as people write them."""
 
 import re
-from collections.abc import Iterable
 from datetime import date, datetime, time
 
-from meffrules._base.checks import read_day, read_flag
+from meffrules._base.checks import read_day
 from meffrules._base.errors import InputError, show
 from meffrules.contracts.strategies import MONTH_NAMES
 
@@ -16,29 +15,25 @@ _NAMED_MONTH = re.compile(
     r"|([A-Z]{3})[A-Z]*\.? ([0-9]{1,2}),? )"  # Jul 1,
     r"([0-9]{4}|[0-9]{2})"
 )
-_PASS_DAY_FIRST = "pass day_first=True or False"
+
+
+def orders_shown(text: str) -> tuple[bool | None, str] | None:
+    """For a text that starts like 01/07/2024: whether the day is seen to come first, and the mark.
+
+    With a two-digit year it shows neither, since the year could come first as well.
+    """
+    if not (found := _YEAR_LAST.match(text.lstrip())):
+        return None
+    first, second = int(found[1]) > 12, int(found[3]) > 12
+    return (None, "") if len(found[4]) < 4 else (None if first == second else first, found[2])
 
 
 class DateReader:
-    """Reads a table's dates. The order of day and month is given, or shown by a day past 12."""
+    """Reads a table's dates. A date like 01/07/2024 needs `day_first`."""
 
     def __init__(self, day_first: bool | None) -> None:
-        self._day_first = None if day_first is None else read_flag(day_first, "day_first")
-        self._orders_seen: set[bool] = set()
-        self._assumed: set[bool] = set()
+        self._day_first = day_first
         self._dates: dict[str, date] = {}
-        self.undecided = False
-        """Whether a date was refused that later rows might settle."""
-
-    def learn(self, texts: Iterable[str]) -> None:
-        if self._day_first is not None:
-            return
-        for start in texts:
-            found = _YEAR_LAST.match(start.lstrip())
-            if found and (int(found[1]) > 12) != (int(found[3]) > 12):
-                self._orders_seen.add(int(found[1]) > 12)
-        if self._assumed and self._orders_seen - self._assumed:
-            raise InputError(f"the order of day and month is ambiguous; {_PASS_DAY_FIRST}")
 
     def day(self, cell: object) -> date:
         if isinstance(cell, datetime):
@@ -74,17 +69,10 @@ class DateReader:
     def _is_day_first(self, found: re.Match[str]) -> bool:
         if self._day_first is not None:
             return self._day_first
-        if len(found[4]) == 4:  # with two digits, the year could come first as well
-            if int(found[1]) == int(found[3]):
-                return True
-            # Nobody writes the month first with dots.
-            orders = self._orders_seen or ({True} if found[2] == "." else set())
-            if len(orders) == 1:
-                self._assumed |= orders
-                return True in orders
-            self.undecided = not orders
+        if len(found[4]) == 4 and int(found[1]) == int(found[3]):
+            return True
         raise InputError(
-            f"the order of day and month in {found[0]} is ambiguous; {_PASS_DAY_FIRST}"
+            f"the order of day and month in {found[0]} is ambiguous; pass day_first=True or False"
         )
 
 

@@ -12,6 +12,7 @@ from meffrules.calendar.instants import SECOND
 _NAMED_OFFSETS = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 60, "MET": 60, "CEST": 120, "MEST": 120}
 SEASONAL_NAMES = ("CET", "MET", "CEST", "MEST")
 FIX_SPELLING = re.compile(r"[0-9]{8}-[0-9]{2}:")
+_OFFSET = re.compile(r"[+-][0-9]{2}:[0-5][0-9]")
 
 # Each is rewritten into the one spelling that `_STAMP` knows.
 _REWRITES = [
@@ -94,6 +95,14 @@ def read_zone(tz: str | tzinfo | None) -> tzinfo | None:
     if tz is None or isinstance(tz, tzinfo):
         return tz
     try:
-        return UTC if tz == "UTC" else ZoneInfo(tz)
+        return UTC if tz == "UTC" else offset_of(tz) if _OFFSET.fullmatch(tz) else ZoneInfo(tz)
     except (ZoneInfoNotFoundError, ValueError, TypeError, OSError):
         raise InputError(f"tz {show(tz)} is unknown; pass one like 'Europe/Madrid'") from None
+
+
+def write_zone(zone: tzinfo | None) -> str | tzinfo | None:
+    """The text that `read_zone` reads as this zone, or the zone itself if it has none."""
+    if isinstance(zone, timezone):
+        name = "UTC" if zone == UTC else timezone(zone.utcoffset(None)).tzname(None)[3:]
+        return name if name == "UTC" or _OFFSET.fullmatch(name) else zone
+    return (zone.key or zone) if isinstance(zone, ZoneInfo) else zone

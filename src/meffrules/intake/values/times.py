@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from fractions import Fraction
+from math import ceil
 from numbers import Number
 from operator import itemgetter
 from typing import Literal, TypeAlias
 
 from meffrules._base.checks import YEARS, read_day
-from meffrules._base.errors import InputError, show
+from meffrules._base.errors import InputError
 from meffrules.calendar.instants import (
     MADRID,
     SECOND,
@@ -52,13 +53,12 @@ class TimeReader:
         tz: str | tzinfo | None,
         day_first: bool | None = None,
         epoch: EpochUnit | None = None,
+        clock: EpochUnit | None = None,
         warn: Callable[[str], None] = lambda _: None,
     ) -> None:
-        if epoch not in (None, *NANOSECONDS_IN):
-            raise InputError(f"epoch {show(epoch)} is no unit; pass 's', 'ms', 'us' or 'ns'")
         self.epoch, self.dates, self.zone = epoch, DateReader(day_first), read_zone(tz)
         self.zones_seen: list[tzinfo] = []
-        self.has_localized = False
+        self._clock = clock
         self._warn = warn
         self._checked_minute: tuple[date, int, int, tzinfo] | None = None
         self._minutes: dict[tuple[str, str, object], int] = {}
@@ -139,7 +139,7 @@ class TimeReader:
 
     def localized(self, naive: datetime, zone: tzinfo | None = None) -> datetime:
         if zone is None:
-            zone, self.has_localized = self.zone, True
+            zone = self.zone
         if zone is None:
             raise InputError("it is naive; pass tz, like tz='Europe/Madrid', or tz='UTC' for FIX")
         moment = datetime.combine(naive, naive.time(), zone)
@@ -177,6 +177,8 @@ class TimeReader:
         text = str(cell).strip().upper()
         if len(text) > MAX_FIELD_LENGTH:
             raise InputError(f"it is past the limit of {MAX_FIELD_LENGTH} characters; correct it")
+        if self._clock and _BARE_NUMBER.fullmatch(text):
+            text = _clock_of(Fraction(text.replace(",", ".")) * NANOSECONDS_IN[self._clock])
         stamp = split_stamp(text)
         if stamp is None:
             return self._from_number(cell, text)
@@ -213,7 +215,7 @@ class TimeReader:
         if self.epoch is None:
             raise InputError(
                 "a bare number is ambiguous as a time; if it counts from 1970, pass epoch='s', "
-                "'ms', 'us' or 'ns', and otherwise write it as a date and time, or as 09:00:00"
+                "'ms', 'us' or 'ns', and if it counts from midnight, pass that unit as `clock`"
             )
         # A float past 2**53 prints with an exponent, and has lost digits.
         if _BARE_NUMBER.fullmatch(text):
@@ -224,7 +226,17 @@ class TimeReader:
 
 
 def _clock_text(since_midnight: timedelta) -> str:
-    if since_midnight.days:
-        raise InputError("it is not within a day; write the time since midnight")
-    microseconds = since_midnight.seconds * 10**6 + since_midnight.microseconds
-    return write_clock(microseconds * 1000 + getattr(since_midnight, "nanoseconds", 0))
+    microseconds = since_midnight // timedelta(microseconds=1)
+    return _clock_of(microseconds * 1000 + getattr(since_midnight, "nanoseconds", 0))
+
+
+def _clock_of(nanoseconds: Fraction | int) -> str:
+    """Less than a nanosecond, as in a float's last digits, is rounded up.
+
+    An update counts from the first observation at or after it, so that moves none.
+    """
+    if not 0 <= nanoseconds < 86_400 * SECOND:
+        raise InputError(
+            "it is not within a day; write the time since midnight, and check its unit"
+        )
+    return write_clock(ceil(nanoseconds))

@@ -1,0 +1,352 @@
+"""Tests of a column that a guess left out. Each yields a warning if the column may matter."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from meffrules._base.errors import show
+from meffrules._base.text import fold, some
+from meffrules.intake.layouts import spellings
+from meffrules.intake.layouts.binding import Binding
+from meffrules.intake.layouts.codes import owner_codes
+from meffrules.intake.layouts.headers import header_key, is_one_of
+from meffrules.intake.layouts.kind import Kind
+from meffrules.intake.layouts.vocabulary import EVENTS, EXCLUSION_KINDS, SIDES, WORD_FIELDS
+from meffrules.intake.lifecycle.events import Event
+from meffrules.intake.sources.columns import Block
+from meffrules.intake.values.accounts import is_own_by_word
+from meffrules.intake.values.cells import is_blank
+from meffrules.intake.values.words import FLAGS, word_key
+
+_FAILURES = "fail*, error, err, ko, nok, nack, off, denied, refused, invalid, disabled, denegad*"
+_NOTHING = "0, ok, success, no error"
+_NO_TRADES = "order, orden, summary, allocation, give up, transfer, traspaso, exercise, assignment"
+_KINDS_OF_CONTRACT = "fut*, opt*, opci*, call, put, stock, equity, spread, dividend*"
+_MADRID = "Europe/Madrid, Madrid, CET, CEST"
+_ENDINGS = (Event.ENDED, Event.REJECTED, Event.BUSTED)
+_REMOVE = "leave such rows out with skip_rows={header: [word]}"
+
+
+class Unread(NamedTuple):
+    """A column that was left out, and what is known of it."""
+
+    kind: Kind
+    table: Binding
+    place: int
+    few: list[Any]
+    """Its distinct cells, or none if it has too many to be a column of words."""
+    standing: list[Any]
+    """Some of its distinct cells, from rows that were not read as ended or refused."""
+    top: Block
+    """The table's first rows."""
+    has_own_accounts: bool
+
+    @property
+    def header(self) -> str:
+        return show(self.table.names[self.place])
+
+    @property
+    def key(self) -> str:
+        return header_key(self.table.names[self.place])
+
+    @property
+    def is_harmless(self) -> bool:
+        return self.is_called(spellings.HARMLESS)
+
+    @property
+    def could_be_the_status(self) -> bool:
+        return bool(self.few and self.key) and self.lacks("event") and self.lacks("status")
+
+    def is_called(self, *lists: str) -> bool:
+        return is_one_of(self.key, *lists)
+
+    def lacks(self, field: str) -> bool:
+        """Whether the table has no such field, and the caller has not said so."""
+        return field not in self.table and field not in self.table.named
+
+    def cells(self, field: str | None = None) -> Sequence[Any]:
+        """The first rows' cells in this column, or in a field's."""
+        return self.top.columns[self.table.places[field] if field else self.place].cells()
+
+    def warning(self, finding: str, remedy: str) -> str:
+        return (
+            f"column {self.header} was left out, but {finding}. If so, {remedy}; "
+            f"if not, pass ignore=[{self.header}]"
+        )
+
+    def may_hold(self, field: str, what: str) -> str:
+        words = f" with words={{{field!r}: {{word: meaning}}}}" if field in WORD_FIELDS else ""
+        cells = f" ({some(sorted(map(show, self.few)), 4)})" if words and self.few else ""
+        return self.warning(
+            f"it may {what}{cells}", f"pass columns={{{field!r}: {self.header}}}{words}"
+        )
+
+    def where(self, test: Callable[[Any], object], meaning: str, remedy: str) -> Iterator[str]:
+        """A warning, if a row that was read as standing has a cell that passes the test."""
+        for cell in sorted(filter(test, self.standing), key=str)[:1]:
+            yield self.warning(f"its {show(cell)} may {meaning}", remedy)
+
+
+def outcome(column: Unread) -> Iterator[str]:
+    """A flag like `accepted` or `cancelled`, or a word like FAILED."""
+    table, meaning = column.table, "say that its row was refused, or has ended"
+    if "status" in table.named and "status" not in table:
+        return
+    free = next((f for f in ("status", "event") if f in column.kind.fields and column.lacks(f)), "")
+    remedy = f"{_REMOVE}, and give each end a row of its own"
+    if free and 0 < len(column.few) < 5 and not any(":" in str(cell) for cell in column.few):
+        remedy = (
+            f"pass columns={{{free!r}: {column.header}}} with words={{{free!r}: {{word: meaning}}}}"
+        )
+    is_amount = "remaining" in table and column.is_called("*qty, *quantity, *size")
+    if column.is_called(spellings.FAILURE_FLAG) and not (
+        is_amount or column.is_called(spellings.NO_FAILURE)
+    ):
+        yield from column.where(_says_something, meaning, remedy)
+    elif column.is_called(spellings.SUCCESS_FLAG):
+        yield from column.where(lambda c: FLAGS.get(c) is False or _is_failure(c), meaning, remedy)
+    elif column.few and column.key and not column.is_harmless:
+        yield from column.where(_is_failure, meaning, remedy)
+
+
+def unknown_words(column: Unread) -> Iterator[str]:
+    """A header like `status`, over words of which none is known."""
+    for field, headers in spellings.WORD_HEADERS.items():
+        is_open = field in column.kind.fields and column.lacks(field) and field != "trade_type"
+        if is_open and column.few and column.is_called(*headers):
+            yield column.may_hold(field, f"hold the {field.replace('_', ' ')} in unknown words")
+
+
+def status(column: Unread) -> Iterator[str]:
+    """Some words or codes that end orders, under any header."""
+    keys = set(map(word_key, column.few))
+    if (column.could_be_the_status and not column.is_harmless) and (
+        any(EVENTS.get(cell) in (*_ENDINGS, Event.FILLED) for cell in column.few)
+        or {"a", "c"} <= keys <= set("amcrft")  # a feed's letters
+        or {"0", "4"} <= keys <= set("012456789acef")  # FIX's new and cancelled
+        or {"0", "f"} <= keys <= set("0123458f")  # FIX's new and fill
+    ):
+        yield column.may_hold("status", "say what happened")
+
+
+def order_status(column: Unread) -> Iterator[str]:
+    """A header like `action`, or the only column in which two rows of one order differ."""
+    if not column.could_be_the_status or column.is_harmless:
+        return
+    is_explained = len(column.few) < 2 or all(
+        is_one_of(word_key(cell), _KINDS_OF_CONTRACT) or SIDES.get(cell)
+        for cell in column.few
+        if cell != 1
+    )
+    own, numbers = column.cells(), _numbers(column.cells())
+    counts_rows = numbers and len(set(numbers)) == len(numbers) and numbers == sorted(numbers)
+    rows = list(zip(column.cells("price"), _sizes(column), strict=True))
+    alone_differs = not counts_rows and any(
+        before is not None and rows[row] == rows[before] and str(own[row]) != str(own[before])
+        for row, before in _rows_before(column)
+    )
+    if alone_differs or (column.is_called(spellings.SUGGESTIVE) and not is_explained):
+        yield column.may_hold("status", "say what happened")
+
+
+def not_resting(column: Unread) -> Iterator[str]:
+    """An end time, a stop price, or a flag like `hidden`."""
+    if column.is_called(spellings.END_TIME):
+        remedy = "give each end a row of its own"
+        yield from column.where(_says_something, "say when its row ends", remedy)
+    is_stop = column.is_called(spellings.STOP_PRICE) and "order_type" not in column.table
+    if is_stop or column.is_called(spellings.NOT_RESTING):
+        yield from column.where(_says_something, "mark an order that was not shown", _REMOVE)
+
+
+def part_of_the_time(column: Unread) -> Iterator[str]:
+    """Milliseconds in a column of their own, or another zone than the one given."""
+    if column.is_called(spellings.PART_OF_A_SECOND):
+        yield from column.where(
+            _says_something, "be part of the time", "add it to the time's column"
+        )
+    if column.is_called(spellings.ZONE) and (tz := column.table.layout.tz) is not None:
+        same = (str(tz), _MADRID) if is_one_of(fold(str(tz)), _MADRID) else (str(tz),)
+        yield from column.where(
+            lambda cell: not is_one_of(fold(str(cell)), *same),
+            f"be the times' zone, which was taken to be {tz}",
+            "pass it as `tz`",
+        )
+
+
+def rival(column: Unread) -> Iterator[str]:
+    """`our_bid` beside `bid`, `new_price` beside `price`, or `lots` beside `quantity`."""
+    key, table = column.key, column.table
+    bare = {
+        cut(word)
+        for word in spellings.RIVAL_AFFIXES
+        for cut in (key.removeprefix, key.removesuffix)
+    }
+    for field in ("bid", "ask", "bid_size", "ask_size", "price", "size", "quantity"):
+        if field not in table or field in table.named:
+            continue
+        is_rival = any(is_one_of(name, *column.kind.headers[field]) for name in bare - {key})
+        if is_rival or (field in ("size", "quantity") and column.is_called(spellings.LOTS)):
+            pairs = zip(column.cells(), column.cells(field), strict=True)
+            agreements = [word_key(a) == word_key(b) for a, b in pairs if not is_blank(a)]
+            if not (agreements and all(agreements)):
+                yield from column.where(
+                    bool,
+                    f"be the true {field}, in place of column {show(table.header(field))}",
+                    f"gather it in one column, and name that with columns={{{field!r}: header}}",
+                )
+
+
+def owner(column: Unread) -> Iterator[str]:
+    """Words or letters that are said of clients."""
+    if column.has_own_accounts or "own_account" in column.table.named:
+        return
+    codes = WORD_FIELDS["own_account"].codes
+    said = set(map(is_own_by_word, column.few))
+    if column.is_harmless:
+        may_be_a_clients = said == {True, False}
+    else:
+        may_be_a_clients = False in said or set(map(codes["capacity"], column.few)) == {True, False}
+    name = column.is_called(*spellings.OWN_ACCOUNT) and owner_codes(column.key)
+    if may_be_a_clients or (name and False in map(codes[name], column.few)):
+        yield column.may_hold("own_account", "mark clients' rows")
+
+
+def level(column: Unread) -> Iterator[str]:
+    if column.lacks("level") and len(column.few) > 1 and column.is_called(spellings.LEVEL):
+        yield column.may_hold("level", "number the levels of one book, which would add up")
+
+
+def trades_among_quotes(column: Unread) -> Iterator[str]:
+    """A column like `last`, filled only where the row has no bid and no ask."""
+    if column.lacks("row_type") and column.is_called(spellings.TRADE_AMONG_QUOTES):
+        rows = zip(column.cells(), column.cells("bid"), column.cells("ask"), strict=True)
+        if {is_blank(bid) and is_blank(ask) for own, bid, ask in rows if not is_blank(own)} == {
+            True
+        }:
+            yield column.warning(
+                "it may mark trades, whose rows would otherwise withdraw the quote",
+                "name a column of 'quote' and 'trade' with columns={'row_type': header}",
+            )
+
+
+def previous_id(column: Unread) -> Iterator[str]:
+    """Ids of earlier orders: each is named by one other order, and the first row names none."""
+    if not column.lacks("previous_id") or column.is_harmless or "order_id" not in column.table:
+        return
+    own = column.cells()
+    seen: set[str] = set()
+    named_by: dict[str, str] = {}
+    for cell, order_id in zip(own, column.cells("order_id"), strict=True):
+        name, other = (str(c).strip().removesuffix(".0") for c in (order_id, cell))
+        is_link = not is_blank(cell) and other not in (name, "0")
+        if is_link and (other not in seen or named_by.setdefault(other, name) != name):
+            return
+        seen.add(name)
+    if named_by and (is_blank(own[0]) or str(own[0]) == "0"):
+        yield column.may_hold("previous_id", "name the order that a row replaces")
+
+
+def amount(column: Unread) -> Iterator[str]:
+    """Numbers that start at each order's size, as what remains does, or at 0, as fills do."""
+    has_amounts = column.table.places.keys() & {"remaining", "filled"}
+    if has_amounts or column.is_called(spellings.HARMLESS, spellings.NO_AMOUNT, *spellings.SIZE):
+        return
+    numbers = _numbers(column.cells())
+    if (
+        not numbers
+        or not any(numbers)
+        or numbers == (sizes := _numbers(_sizes(column)))
+        or not sizes
+    ):
+        return
+    pairs = list(zip(numbers, sizes, strict=True))
+    firsts = [pairs[row] for row, before in _rows_before(column) if before is None]
+    fits = all(0 <= number <= size for number, size in pairs if size)
+    if fits and not any(number for number, _ in firsts):
+        if column.lacks("filled"):
+            yield column.may_hold("filled", "hold what has been filled")
+    elif column.lacks("remaining") and (
+        (fits and all(number == size for number, size in firsts))
+        or column.is_called(spellings.AMOUNT)
+    ):
+        yield column.may_hold("remaining", "hold what remains of an order")
+
+
+def no_trade(column: Unread) -> Iterator[str]:
+    """Words like ORDER or allocation among trades, or MEFF's codes for amendments and spreads."""
+    codes = "w, x, r" if column.key == "tradetype" else ""
+    has_trades = any(EVENTS.get(cell) is Event.FILL for cell in column.few)
+    if column.few and not column.is_harmless and (has_trades or column.is_called("*type, tipo*")):
+        yield from column.where(
+            lambda cell: is_one_of(word_key(cell), _NO_TRADES, codes),
+            "mark a row that is no trade of its own",
+            _REMOVE,
+        )
+
+
+def no_fast_market(column: Unread) -> Iterator[str]:
+    if column.few and column.key and not column.is_harmless:
+        yield from column.where(EXCLUSION_KINDS.get, "mark a row that is no Fast Market", _REMOVE)
+
+
+def fee(column: Unread) -> Iterator[str]:
+    """Amounts under a header like `clearing fee`."""
+    is_of_trades = column.kind.name == "trades"
+    if (
+        is_of_trades
+        and "charged" not in column.table
+        and ("charged" in column.table.named or column.is_called(*spellings.CHARGED))
+    ):
+        return  # the caller has spoken for it, or another warning has
+    if column.is_called(spellings.FEE_LIKE) and not is_one_of(
+        column.table.key("amount"), spellings.TOTAL_FEE
+    ):
+        remedy = "add it up with columns={'amount': [header, header]}"
+        if is_of_trades:
+            remedy = (
+                "name it with columns={'charged': header}, or if the fee has several columns, read "
+                "the table with charges_from too"
+            )
+        yield from column.where(
+            lambda cell: any(digit in str(cell) for digit in "123456789"),
+            "be part of what was charged",
+            remedy,
+        )
+
+
+def void_charge(column: Unread) -> Iterator[str]:
+    """Words like cancelled or reversal, on a statement."""
+    if column.few and not column.is_harmless:
+        yield from column.where(
+            lambda cell: _is_failure(cell) or is_one_of(word_key(cell), "refund, abono, devoluci*"),
+            "say that its line is void, or is a refund whatever its sign",
+            f"give it a refund's sign, or {_REMOVE}",
+        )
+
+
+def _says_something(cell: object) -> bool:
+    return FLAGS.get(cell) is not False and not is_one_of(word_key(cell), _NOTHING)
+
+
+def _is_failure(cell: object) -> bool:
+    return is_one_of(word_key(cell), _FAILURES) or EVENTS.get(cell) in _ENDINGS
+
+
+def _sizes(column: Unread) -> Sequence[Any]:
+    return column.cells("size" if "size" in column.table else "remaining")
+
+
+def _rows_before(column: Unread) -> Iterator[tuple[int, int | None]]:
+    """Each of the first rows, with the row before it of the same order."""
+    ids = column.cells("order_id" if "order_id" in column.table else "exchange_id")
+    latest: dict[tuple[str, str], int] = {}
+    for row, (code, order_id) in enumerate(zip(column.cells("contract"), ids, strict=True)):
+        yield row, latest.get((str(code), str(order_id)))
+        latest[str(code), str(order_id)] = row
+
+
+def _numbers(cells: Sequence[Any]) -> list[float] | None:
+    with suppress(TypeError, ValueError, OverflowError):
+        return [0 if is_blank(c) else float(str(c).replace(",", ".")) for c in cells]
+    return None

@@ -1,0 +1,122 @@
+"""Leaving out the rows that hold no record, or that the layout says to skip."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from meffrules.intake.layouts.binding import Binding
+from meffrules.intake.layouts.forms import TIME_FIELDS
+from meffrules.intake.layouts.headers import header_key
+from meffrules.intake.records.context import Context
+from meffrules.intake.sources.columns import Block
+from meffrules.intake.values.cells import UnknownSymbolError, is_blank, says_total
+from meffrules.intake.values.words import word_key
+from meffrules.programs.reasons import Reason
+
+_BARE_TOTALS = ("total", "totals", "totales", "subtotal")
+
+
+def screened(context: Context, block: Block) -> Block:
+    """Without skipped rows, blank rows, totals, repeated headers and skipped symbols."""
+    block, table = _without_skipped_words(context, block), context.table
+    if "contract" not in context.kind.required or "contract" not in table:
+        return block.without(_strays(context, block, range(block.length)))
+    if table.layout.skip_unknown:
+        block = _without_foreign_symbols(context, block)
+    is_code = _or_false(lambda cell: isinstance(context.code_of(cell), str))
+    # A row that names a contract is a record, so only the others need a closer look.
+    others = block.columns[table.places["contract"]].rows_where(lambda cell: not is_code(cell))
+    return block.without(_strays(context, block, others))
+
+
+def without_subtotals(context: Context, block: Block, fields: Sequence[str] = TIME_FIELDS) -> Block:
+    """Without the rows that say "total" in one of these fields, though they name a contract."""
+    places = context.table.places
+    labels = [block.columns[places[field]] for field in places.keys() & fields]
+    rows = sorted({row for column in labels for row in column.rows_where(says_total)})
+    _leave_out_totals(context, len(rows))
+    return block.without(rows)
+
+
+def _without_skipped_words(context: Context, block: Block) -> Block:
+    table = context.table
+    for header, words in table.layout.skip_rows.items():
+        if header in table.names:
+            column = block.columns[table.names.index(header)]
+            keys = set(map(_skip_key, words))
+            rows = column.rows_where(lambda cell: _skip_key(cell) in keys)  # noqa: B023
+            context.notes.leave_out(Reason.OTHER_ROW, header, "the layout skips it", len(rows))
+            block = block.without(rows)
+    return block
+
+
+def _skip_key(cell: object) -> str:
+    return "" if is_blank(cell) else word_key(cell)
+
+
+def _without_foreign_symbols(context: Context, block: Block) -> Block:
+    table = context.table
+
+    def is_foreign(cell: object) -> bool:
+        is_label = says_total(cell) or header_key(cell) == table.key("contract")
+        return isinstance(context.code_of(cell), UnknownSymbolError) and not is_label
+
+    column = block.columns[table.places["contract"]]
+    if len(rows := column.rows_where(_or_false(is_foreign))):
+        for symbol, count in Counter(column.take(rows).cells()).items():
+            _leave_out_symbol(context, str(symbol).strip(), count)
+    return block.without(rows)
+
+
+def _strays(context: Context, block: Block, rows: Sequence[int]) -> list[int]:
+    """Those of these rows that hold no record."""
+    table, strays = context.table, []
+    needed = [table.places[f] for f in (*context.kind.required, "date") if f in table]
+    needed = needed or list(range(len(table.names)))
+    keys = [header_key(table.names[index]) for index in needed]
+    names_contracts = "contract" in context.kind.required and "contract" in table
+    for row, cells in zip(rows, block.take(rows).rows(), strict=True):
+        own = [cells[index] for index in needed]
+        is_header = list(map(header_key, own)) == keys  # exports that were joined repeat theirs
+        if all(map(is_blank, own)) or is_header:
+            strays.append(row)
+        elif _is_total(table, cells, own, lacks_contract=names_contracts):
+            _leave_out_totals(context, 1)
+            strays.append(row)
+        elif (
+            names_contracts
+            and table.layout.skip_unknown
+            and is_blank(cells[table.places["contract"]])
+        ):
+            _leave_out_symbol(context, "a blank symbol", 1)
+            strays.append(row)
+    return strays
+
+
+def _is_total(
+    table: Binding, cells: Sequence[object], needed: list[object], *, lacks_contract: bool
+) -> bool:
+    """In a row that could be a record, a comment that starts with "total" is not enough."""
+    if lacks_contract or any(map(is_blank, needed)):
+        return any(map(says_total, cells))
+    # A day's total of credits has a date and a figure, with "Total" where the underlying would be.
+    is_days_total = "credits" in table and any(header_key(cell) in _BARE_TOTALS for cell in cells)
+    return is_days_total or any(map(says_total, needed))
+
+
+def _leave_out_totals(context: Context, count: int) -> None:
+    context.notes.leave_out(Reason.OTHER_ROW, "totals row", "it sums other rows", count)
+
+
+def _leave_out_symbol(context: Context, symbol: str, count: int) -> None:
+    context.notes.leave_out(Reason.UNKNOWN_SYMBOL, symbol, "it names no MEFF contract", count)
+
+
+def _or_false(test: Callable[[Any], bool]) -> Callable[[Any], bool]:
+    def tested(cell: object) -> bool:
+        try:
+            return test(cell)
+        except TypeError:  # a cell that cannot be hashed
+            return False
+
+    return tested
