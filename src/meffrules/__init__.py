@@ -37,8 +37,9 @@ from meffrules.contracts.products import MONTH_CODES, Product, Right, Settlement
 from meffrules.contracts.spreads import TimeSpread
 from meffrules.contracts.terms import Terms, contract_terms, session_hours
 from meffrules.contracts.underlyings import UNDERLYINGS, Underlying, Underlyings
+from meffrules.fees.lines import FeeLine, FeeRule
 from meffrules.fees.pricing import compute_fees
-from meffrules.fees.statement import FeeLine, FeeRule, FeeStatement
+from meffrules.fees.statement import FeeStatement
 from meffrules.fees.tariff import Tariff
 from meffrules.market.books import Book, Quote, Side
 from meffrules.market.updates import OrderUpdate, QuoteUpdate, Trade
@@ -86,7 +87,7 @@ _LAZY = {
     "programs.catalogue": ("PROGRAMS", "find_program", "program_in_force"),
     "programs.comparison": ("ProgramChange", "compare_programs"),
     "desk.member": ("MemberMonth", "score_member"),
-    "desk.moments": ("explain_at",),
+    "desk.moments": ("Moment", "explain_at"),
     "desk.quoting": ("quote_around",),
     "desk.rescoring": ("what_if",),
     "storage.monitors": ("monitor_from_dict", "monitor_to_dict"),
@@ -113,7 +114,10 @@ _LAZY = {
     ),
     "storage.programs": ("program_from_dict", "program_to_dict"),
     "storage.sessions": ("session_from_dict", "session_to_dict"),
-    "desk.losses": ("Losses", "LostStretch", "explain_losses"),
+    "desk.losses": ("Losses", "explain_losses"),
+    "desk.stretches": ("LostStretch",),
+    "intake.results": ("Records", "UpdateTable", "Updates"),
+    "intake.summary": ("Summary",),
     "reports.page": ("Report", "month_report"),
     "desk.readings": ("ReadingEffect", "compare_readings"),
     "desk.reconciliation": ("CreditDifference", "Reconciliation", "reconcile"),
@@ -138,9 +142,9 @@ if _typing.TYPE_CHECKING:
         parse_strategy,
     )
     from meffrules.desk.advice import Advice, Step
-    from meffrules.desk.losses import Losses, LostStretch, explain_losses
+    from meffrules.desk.losses import Losses, explain_losses
     from meffrules.desk.member import MemberMonth, score_member
-    from meffrules.desk.moments import explain_at
+    from meffrules.desk.moments import Moment, explain_at
     from meffrules.desk.monitor import Monitor
     from meffrules.desk.outlook import Outlook, Prospect
     from meffrules.desk.planner import Plan, TierPlan, plan_month
@@ -149,9 +153,12 @@ if _typing.TYPE_CHECKING:
     from meffrules.desk.reconciliation import CreditDifference, Reconciliation, reconcile
     from meffrules.desk.rescoring import what_if
     from meffrules.desk.status import ObligationStatus, Status
+    from meffrules.desk.stretches import LostStretch
     from meffrules.intake.fix.live import FixReader
     from meffrules.intake.fix.log import FixLog, read_fix
     from meffrules.intake.layouts.layout import Layout
+    from meffrules.intake.results import Records, Updates, UpdateTable
+    from meffrules.intake.summary import Summary
     from meffrules.intake.tables import (
         charges_from,
         credits_from,
@@ -231,6 +238,7 @@ __all__ = [
     "MeffError",
     "MeffWarning",
     "MemberMonth",
+    "Moment",
     "Monitor",
     "MonthResult",
     "MonthlyPresence",
@@ -251,6 +259,7 @@ __all__ = [
     "Reason",
     "Reconciliation",
     "RecordError",
+    "Records",
     "Report",
     "ReportedCredits",
     "Right",
@@ -269,6 +278,7 @@ __all__ = [
     "StrategyBook",
     "StrategyKind",
     "Style",
+    "Summary",
     "Tally",
     "Tariff",
     "Terms",
@@ -280,6 +290,8 @@ __all__ = [
     "Underlying",
     "Underlyings",
     "Unscored",
+    "UpdateTable",
+    "Updates",
     "Verdict",
     "adjusted_contract",
     "bono_final_price",

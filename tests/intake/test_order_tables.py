@@ -10,8 +10,7 @@ import pandas as pd
 import pytest
 
 from meffrules import STOCK_LP_2024, OrderUpdate, RecordError, orders_from, score_session
-from tests.conftest import SHARED
-from tests.support import BBVA, DAY, at, credits, refused, warned
+from tests.support import BBVA, DAY, SHARED, at, credits, refused, warned
 from tests.support.desks import FIX, resting
 
 ALL_DAY = 12_360

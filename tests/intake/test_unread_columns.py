@@ -1,5 +1,7 @@
 """A column that is left out, and contradicts its rows, draws a warning in every container."""
 
+import io
+
 import openpyxl
 import pytest
 

@@ -18,8 +18,6 @@ from meffrules.scoring.month_result import MonthResult
 from meffrules.scoring.rolls import roll_sentences
 from meffrules.scoring.session_score import SessionScore, quoted_in
 
-__all__ = ["Losses", "LostStretch", "explain_losses"]
-
 Result: TypeAlias = SessionScore | MonthResult | MemberMonth
 
 

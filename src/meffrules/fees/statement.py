@@ -16,8 +16,6 @@ from meffrules.fees.matches import MatchedBy
 from meffrules.market.charges import Charge
 from meffrules.programs.program import Program
 
-__all__ = ["FeeLine", "FeeRule", "FeeStatement"]
-
 _MOST_LINES_SHOWN = 10
 _WAYS: dict[str, str] = {
     MatchedBy.TRADE_ID: "by trade id",

@@ -23,7 +23,7 @@ from meffrules.intake.options import Request
 from meffrules.intake.records.fields import Fields
 from meffrules.intake.records.ordering import in_time_order, reversed_if
 from meffrules.intake.records.reader import Reader
-from meffrules.intake.results import Records, Stream, Table, Updates, records
+from meffrules.intake.results import Records, Stream, Updates, UpdateTable, records
 from meffrules.intake.sources.columns import Block, joined
 from meffrules.intake.sources.containers import content_of, has_frames_extra, open_table
 from meffrules.intake.sources.rows import STREAMED_PAST, Source
@@ -87,7 +87,7 @@ def read_updates(table: object, request: Request, steps: Any) -> Updates[Any]:
     reader, parts = _read(survey, request, blocks, lambda *given: list(play(*given)))
     reader.notes.give_warnings()
     zone, noun = reader.context.times.own_zone, request.kind.name.removesuffix("s")
-    return Table(parts, reader.summary(), zone, noun, layout=survey.final_layout())
+    return UpdateTable(parts, reader.summary(), zone, noun, layout=survey.final_layout())
 
 
 def draft(table: object, request: Request) -> Layout:

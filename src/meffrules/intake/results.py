@@ -97,11 +97,8 @@ class Updates(Batch, Generic[V]):
         raise NotImplementedError
 
 
-class Table(Updates[V], Sequence[V]):
-    """Updates held as columns, which behave as a tuple of them and can be scored again and again.
-
-    `in_order` gives them in the table's own order, where `parts` are grouped by contract.
-    """
+class UpdateTable(Updates[V], Sequence[V]):
+    """Updates that behave as a tuple, and can be scored again and again."""
 
     def __init__(
         self,
@@ -112,6 +109,7 @@ class Table(Updates[V], Sequence[V]):
         in_order: Callable[[Any], Iterable[Rows]] = iter,
         layout: Layout = _NO_LAYOUT,
     ) -> None:
+        # Where `parts` are grouped by contract, `in_order` gives them in the table's own order.
         self._parts, self._summary, self._zone = parts, summary, zone
         self._noun, self._in_order, self._layout = noun, in_order, layout
         self._values: tuple[V, ...] | None = None
@@ -125,6 +123,7 @@ class Table(Updates[V], Sequence[V]):
         return self._layout
 
     def parts(self) -> Iterator[Part]:
+        """Internal: what the scorer takes."""
         yield from self._parts
         if self.unscored:
             yield LeftOut(self.unscored, min(map(_first_instant, self._parts), default=None))
@@ -147,7 +146,7 @@ class Table(Updates[V], Sequence[V]):
         return self._values[index]
 
     def __eq__(self, other: object) -> bool:
-        return self[:] == other[:] if isinstance(other, tuple | Table) else NotImplemented
+        return self[:] == other[:] if isinstance(other, tuple | UpdateTable) else NotImplemented
 
     def __hash__(self) -> int:
         return hash(self[:])

@@ -1,13 +1,11 @@
 """The account of how a table or a log was read."""
 
-import sys
-import warnings
 from collections import Counter
 from collections.abc import Mapping
 
 from attrs import frozen
 
-from meffrules._base.errors import MeffWarning, show
+from meffrules._base.errors import show, warn
 from meffrules._base.text import counted
 from meffrules.programs.reasons import Reason
 from meffrules.scoring.tallies import Unscored, merged
@@ -70,11 +68,8 @@ class Notes:
     def give_warnings(self) -> None:
         """Issue those not yet issued, from the caller's own line."""
         while self._given < len(self._warnings):
-            frame, level = sys._getframe(), 1  # noqa: SLF001
-            while frame.f_back and frame.f_globals.get("__name__", "").startswith("meffrules."):
-                frame, level = frame.f_back, level + 1
             self._given += 1
-            warnings.warn(list(self._warnings.values())[self._given - 1], MeffWarning, level)
+            warn(list(self._warnings.values())[self._given - 1])
 
     def summary(self, columns: Mapping[str, str], unused: tuple[str, ...] = ()) -> Summary:
         effects = sorted((+self.effects).items(), key=lambda item: (-item[1], item[0]))

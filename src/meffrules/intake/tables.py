@@ -169,7 +169,7 @@ def exclusions_from(table: object, **options: Unpack[TableOptions]) -> Records[E
 
 
 def credits_from(table: object, **options: Unpack[TableOptions]) -> Records[ReportedCredits]:
-    r"""MEFF's figures for `reconcile`, from date, credits and, if it is given, underlying.
+    r"""MEFF's figures for `reconcile`, from date, credits and, if given, underlying and program.
 
     >>> credits_from("Día;Subyacente;Créditos\n15/07/2024;BBVA;12.360", decimal=",")[0].credits
     12360

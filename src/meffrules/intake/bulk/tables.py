@@ -17,12 +17,14 @@ from meffrules.intake.bulk.orders import order_runs
 from meffrules.intake.bulk.quotes import QuoteRun, quote_runs
 from meffrules.intake.options import Request
 from meffrules.intake.records.reader import Reader
-from meffrules.intake.results import Table, packed
+from meffrules.intake.results import UpdateTable, packed
 from meffrules.intake.sources.columns import BLOCK_ROWS, Block
 from meffrules.scoring.batches import Rows
 
 
-def read_in_bulk(table: Any, headers: Sequence[object], request: Request) -> Table[Any] | None:
+def read_in_bulk(
+    table: Any, headers: Sequence[object], request: Request
+) -> UpdateTable[Any] | None:
     """The updates of a block or of CSV, or None if the plain path must read them."""
     survey, layout = request.survey(headers), request.layout
     reader, noun = Reader(survey, request.options), request.kind.name.removesuffix("s")
@@ -44,7 +46,7 @@ def read_in_bulk(table: Any, headers: Sequence[object], request: Request) -> Tab
     is_quote_frame = noun == "quote" and isinstance(table, Block)
     zone = MADRID if is_quote_frame else reader.context.times.own_zone
     in_order = partial(_in_order, by_time=bool(layout.sort))
-    return Table(runs, reader.summary(), zone, noun, in_order, survey.final_layout())
+    return UpdateTable(runs, reader.summary(), zone, noun, in_order, survey.final_layout())
 
 
 def _in_order(runs: Sequence[QuoteRun] | Sequence[OrderRun], *, by_time: bool) -> Iterator[Rows]:

@@ -14,7 +14,7 @@ from meffrules.intake.fix.announcements import Announcement
 from meffrules.intake.fix.reports import Report
 from meffrules.intake.fix.session import Session, by_line
 from meffrules.intake.options import Options
-from meffrules.intake.results import Records, Table, packed, records
+from meffrules.intake.results import Records, UpdateTable, packed, records
 from meffrules.intake.sources.containers import guarded
 from meffrules.intake.sources.csv_text import decode, is_plain_bytes
 from meffrules.intake.summary import Summary
@@ -39,7 +39,7 @@ class FixLog:
         summary: What became of each message.
     """
 
-    updates: Table[OrderUpdate]
+    updates: UpdateTable[OrderUpdate]
     trades: Records[Trade]
     fast_markets: tuple[FastMarket, ...]
     exclusions: tuple[Exclusion, ...]
@@ -96,7 +96,7 @@ def read_fix(
     session.notes.give_warnings()
     summary, windows = session.notes.summary({}), session.announcements.windows
     return FixLog(
-        Table(rows, summary, MADRID, "order"),
+        UpdateTable(rows, summary, MADRID, "order"),
         records(trades, summary),
         tuple(window for window in windows if isinstance(window, FastMarket)),
         tuple(window for window in windows if isinstance(window, Exclusion)),

@@ -165,6 +165,7 @@ CREDITS = Kind(
         "date": known.DATE,
         "credits": ("credits", "points, créditos, puntos"),
         "underlying": known.UNDERLYING,
+        "program": ("program, programme, programa, scheme, esquema",),
     },
     required=("date", "credits"),
 )

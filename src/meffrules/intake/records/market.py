@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
+from functools import partial
 from itertools import compress
 from typing import Any
 
@@ -108,10 +109,11 @@ def credits(fields: Fields) -> Iterator[ReportedCredits]:
         fields.required("date", fields.values("date", fields.context.times.dates.day), None),
         fields.required("credits", fields.counts("credits"), None),
         fields.values("underlying", read_underlying),
+        fields.values("program", lambda cell: str(cell).strip()),
         strict=True,
     )
-    for row, given in enumerate(rows):
-        yield _made(fields, row, "date", ReportedCredits, *given)
+    for row, (*given, program) in enumerate(rows):
+        yield _made(fields, row, "date", partial(ReportedCredits, program=program), *given)
 
 
 def roots(fields: Fields) -> Iterator[tuple[str, str]]:
