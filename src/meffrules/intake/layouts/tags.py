@@ -15,6 +15,8 @@ TAGS = {
     "transaction": ("20",),
     "leg": ("442",),
     "working": ("636",),
+    "cancel_reason": ("102",),
+    "reject_reason": ("103",),
     "exchange_id": ("198",),
     "order_id": ("37", "11"),
     "client_id": ("11",),

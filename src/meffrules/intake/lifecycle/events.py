@@ -22,14 +22,21 @@ class Event(IntEnum):
     REDUCED = 6
     FILLED = 7
     ENDED = 8
-    CLEARED = 9
-    # From here to `TRADE_ONLY`, the order is unchanged.
-    PENDING = 10
-    REJECTED = 11
-    BUSTED = 12
-    CORRECTED = 13
-    TRADE_ONLY = 14
-    EXECUTED = 15  # FILL if the table gives amounts, and FILLED if it gives none
+    SUSPENDED = 9  # like ENDED, but a later report may bring the order back
+    CLEARED = 10
+    # From here to `TRADE_ONLY`, a row states no order, so its price and size do not matter.
+    PENDING = 11
+    REJECTED = 12  # it does not say whether a live order under its id stays
+    REQUEST_REJECTED = 13  # a live order stays
+    ORDER_REJECTED = 14  # a live order leaves
+    BUSTED = 15
+    CORRECTED = 16
+    TRADE_ONLY = 17
+    EXECUTED = 18  # FILL if the table gives amounts, and FILLED if it gives none
+
+
+ENDINGS = (Event.ENDED, Event.SUSPENDED)
+REJECTIONS = (Event.REJECTED, Event.REQUEST_REJECTED, Event.ORDER_REJECTED)
 
 
 class TimeInForce(IntEnum):
@@ -50,10 +57,10 @@ EFFECTS = {
     Event.FILL: "filled an order",
     Event.REDUCED: "cancelled part of an order",
     Event.FILLED: "filled an order",
-    Event.ENDED: "ended an order",
+    **dict.fromkeys(ENDINGS, "ended an order"),
     Event.CLEARED: "cleared a book",
     Event.PENDING: "changed nothing: pending, or a request",
-    Event.REJECTED: "changed nothing: rejected",
+    **dict.fromkeys(REJECTIONS, "changed nothing: rejected"),
     Event.BUSTED: "changed no order: a trade was cancelled",
     Event.CORRECTED: "changed no order: a trade was corrected",
     Event.TRADE_ONLY: "changed no order: a hidden fill, or a spread's leg",
@@ -76,11 +83,11 @@ def combined(
         event, is_fill = Event.ENDED if event is Event.FILLED else Event.RESTATED, False
     if Event.PENDING <= event <= Event.TRADE_ONLY:
         return event
-    if status in (Event.REJECTED, Event.BUSTED, Event.CORRECTED):
+    if status in (*REJECTIONS, Event.BUSTED, Event.CORRECTED):
         return status
     if status is Event.PENDING and event is Event.RESTATED:
         return status
-    if status in (Event.FILLED, Event.ENDED):
+    if status in (Event.FILLED, *ENDINGS):
         return Event.FILLED if is_fill else Event.ENDED
     return Event.FILL if event is Event.EXECUTED and status is Event.FILL else event
 
