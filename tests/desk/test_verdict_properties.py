@@ -4,7 +4,7 @@ import random
 from datetime import timedelta
 from itertools import combinations
 
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from meffrules import (
@@ -151,6 +151,10 @@ def smallest_worse_sets(month, readings):
 
 @settings(max_examples=150)
 @given(seeds, st.booleans())
+@example(296, False)  # one month in 80 has readings that are worse only together, as these have
+@example(458, False)
+@example(657, True)
+@example(909, True)
 def test_doubts_are_the_smallest_of_all_sets_of_readings_that_are_worse(seed, is_default):
     month = random_month(seed)
     month = month.under(()) if is_default else month

@@ -9,9 +9,12 @@ from meffrules import (
     STOCK_LP_2024,
     Calendar,
     DefinitionError,
+    OrderUpdate,
+    Reading,
     Tally,
     compare_readings,
     evaluate_month,
+    monitor_from_dict,
     program_from_dict,
     program_to_dict,
     score_session,
@@ -19,6 +22,7 @@ from meffrules import (
     session_to_dict,
 )
 from meffrules import testing as mt
+from meffrules.scoring.variants import session_under
 from tests.support import DAY, TEN, at, each, july, refused
 from tests.support.stored import DROP, edited, stored, through_json
 
@@ -138,3 +142,24 @@ def test_a_session_stored_in_format_2_still_opens():
         6180 + 720,
         6174,
     )
+
+
+def test_a_session_stored_in_format_3_still_opens():
+    """The desk quoted December until 10:00. An adjusted series earned two credits from 17:00.
+
+    An auction from 11:00 to 11:10 overlaps exceptional time from 11:05 to 11:15.
+    """
+    session = session_from_dict(stored("session-3.json"))
+    assert session.tally("BBVA") == Tally(6000, 5280, 5280 + 420, 180)
+    assert [(r.quoted.code, r.first, r.stop) for r in session.missed_rolls] == [("FBBVZ4P", 0, 720)]
+    strictest = ["auctions-and-halts-count", "exceptional-time-counts", "standard-series-only"]
+    other = session_under(session, list(map(Reading, strictest)))
+    assert other.tally("BBVA") == Tally(6180, 5460, 5460, 0)
+
+
+def test_a_monitor_stored_in_format_2_still_opens():
+    """It has orders in December, which is not obliged: a bid from 09:00 and an ask from 10:00."""
+    monitor = monitor_from_dict(stored("monitor-2.json"))
+    for name in "ab":
+        monitor.update(OrderUpdate(at("11:00"), "FBBVZ4P", name, None, None, 0))
+    assert [(roll.first, roll.stop) for roll in monitor.close().missed_rolls] == [(0, 1440)]

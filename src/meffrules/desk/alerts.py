@@ -3,14 +3,13 @@
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from meffrules._base.text import some, watched_time
 from meffrules.desk.outlook import Forecast
 from meffrules.programs.verdict_rules import DailyPresence
 from meffrules.scoring.assessment import Assessment
-from meffrules.scoring.tallies import Tally
 from meffrules.scoring.verdicts import Verdict
 
 _MOST_NAMED = 4
@@ -74,24 +73,21 @@ class Alerts:
         return [verdict for verdict in verdicts if verdict.subject in self._can_pass]
 
     def _moments_short(self) -> int:
-        """How many more moments, each met in every contract, would have made up the shortfalls."""
+        """How many more moments, each met in every contract, would have made up every shortfall."""
         program, best = self._program, self._standing.best()
         rows = Counter(row.underlying for _, row in program.judged_rows())
-        short = {verdict.subject for verdict in self._best.shortfalls}
 
-        def is_enough(moments: int) -> bool:
-            tallies = {
-                key: tally
-                + Tally(
-                    met=min(moments * rows[key] * program.expiry_count, tally.possible - tally.met)
-                )
-                for key, tally in best.items()
-            }
-            return short.isdisjoint(v.subject for v in self._forecast.assess(tallies).failures)
+        def made_up(verdict: Verdict, moments: int) -> int:
+            return sum(
+                min(moments * rows[key] * program.expiry_count, best[key].possible - best[key].met)
+                for key in verdict.underlyings
+            )
 
-        every = range(max(tally.possible for tally in best.values()) + 1)
-        found = bisect_left(every, True, key=is_enough)
-        return found if found in every[1:] else 1  # too much was excused for any quoting to pass
+        short = (
+            bisect_left(range(v.tally.possible), -v.margin, key=partial(made_up, v))
+            for v in self._best.shortfalls
+        )
+        return max([1, *short])  # a month can also be lost with no margin to make up
 
     def _to_blame(self, verdicts: Iterable[Verdict]) -> tuple[str, ...]:
         """Their underlyings. For a pool that fails on those which met nothing, just those."""

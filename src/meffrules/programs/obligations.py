@@ -205,8 +205,8 @@ def obligations(
 ) -> tuple[Obligation, ...]:
     """What a program asks on a day: contracts, spreads and sizes, normal and in Fast Market.
 
-    An obligation has no `contract` while its row has no root, as sixteen of the stock program have
-    not until `with_roots` binds them.
+    Some rows of the stock program have no known root. Their obligations have no `contract` until
+    you bind one with `with_roots`.
 
     >>> print(obligations(DIVIDEND_LP_2020, date(2024, 7, 1))[0])
     FSANDZ4: 10 lots a side within 0.03; in Fast Market, 5 lots a side within 0.06

@@ -18,7 +18,7 @@ from meffrules.programs.benefits import FeeTiers, Tier
 from meffrules.programs.program import Program, Reading
 from meffrules.programs.rows import Row
 from meffrules.programs.verdict_rules import DailyPresence, GroupPresence, MonthlyPresence
-from meffrules.scoring.tallies import Tally, by_underlying
+from meffrules.scoring.tallies import Tally, added_up
 from meffrules.scoring.verdicts import Verdict
 
 Tallies: TypeAlias = Mapping[str, Tally]
@@ -287,9 +287,9 @@ def assess_month(program: Program, days: Mapping[date, Tallies]) -> Assessment:
     return assess(program, summed(program, days.values()))
 
 
-def summed(program: Program, periods: Iterable[Tallies]) -> dict[str, Tally]:
-    nothing = {row.underlying: Tally() for row in program.underlyings}
-    return nothing | by_underlying(item for tallies in periods for item in tallies.items())
+def summed(program: Program, periods: Collection[Tallies]) -> dict[str, Tally]:
+    keys = (row.underlying for row in program.underlyings)
+    return {key: added_up(tallies[key] for tallies in periods) for key in keys}
 
 
 def _one_each(program: Program, tallies: Tallies, day: date | None = None) -> list[Verdict]:
@@ -304,5 +304,5 @@ def _together(
     program: Program, tallies: Tallies, subject: str, rows: Sequence[Row], **details: Any
 ) -> Verdict:
     underlyings = tuple(row.underlying for row in rows)
-    tally = sum((tallies[underlying] for underlying in underlyings), Tally())
+    tally = added_up(tallies[underlying] for underlying in underlyings)
     return Verdict(subject, underlyings, tally, program.verdict.threshold, **details)

@@ -120,8 +120,9 @@ def _together(readings: Readings) -> str:
     return f"{', '.join(first)} and {last} together" if first else last
 
 
-def _any_of(sets: Iterable[Readings]) -> str:
-    return " or ".join(map(_together, sets))
+def _any_of(sets: Collection[Readings]) -> str:
+    has_pairs = any(len(readings) > 1 for readings in sets)
+    return (", or " if has_pairs else " or ").join(map(_together, sets))
 
 
 def _worse_sentences(how: str, sets: Collection[Readings]) -> list[str]:

@@ -38,9 +38,9 @@ class Standing(NamedTuple):
         """How many more times MEFF will look at the books."""
         return sum(stretch.length for stretch in self.ahead)
 
-    def remaining(self, skipped: int = 0) -> Counter[str]:
+    def remaining(self, skipped: int = 0) -> dict[str, int]:
         """The observations that can earn for each underlying, after the next `skipped` moments."""
-        remaining: Counter[str] = Counter()
+        remaining = dict.fromkeys(self.worst, 0)
         for length, earnable, excused in self.ahead:
             if skipped < length:
                 for underlying, count in earnable.items():

@@ -50,6 +50,17 @@ class Tally(Value):
         return f"{self.met:,} of {self.possible:,} met ({share}), {counted(self.credits, 'credit')}"
 
 
+def added_up(tallies: Iterable[Tally]) -> Tally:
+    """As `sum`, but it makes no Tally on the way."""
+    possible = met = credits = excused = 0
+    for tally in tallies:
+        possible += tally.possible
+        met += tally.met
+        credits += tally.credits
+        excused += tally.excused
+    return Tally(possible, met, credits, excused)
+
+
 def tally_columns(tally: Tally) -> dict[str, object]:
     """A tally for a dataframe. Its presence is a float there, for display only."""
     presence = tally.presence
