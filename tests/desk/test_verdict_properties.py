@@ -71,6 +71,21 @@ def test_one_more_observation_never_worsens_a_verdict_or_a_fee(seed):
         before = after
 
 
+@settings(max_examples=400)
+@given(seeds)
+def test_a_pool_passes_if_any_choice_of_electives_does(seed):
+    """Halts leave the underlyings very unequal, so the highest presence may add the least."""
+    rng, shown, windows = random.Random(seed), {}, []
+    for obligation in (o for o in asked(SMALL) if o.contract):
+        possible = rng.choice([0, 1, 2, 5, 20, 36, 36])
+        met = round(possible * rng.choice([0, 0.6, 0.7, 0.8, 0.9, 0.95, 1]))
+        shown[obligation.label, ""] = dict.fromkeys(MOMENTS[:met], MAXIMUM)
+        if halted := MOMENTS[possible:]:
+            windows.append(("halt", obligation.underlying, None, halted))
+    month = Month(SMALL, shown, windows).under(["pooled-presence"])
+    assert as_judged(month.score()) == judge(month)
+
+
 def watched(month, moment, only):
     """The status at a moment, from a monitor that was carried on from the month's first day."""
     monitor = Monitor(month.program, DAYS[0], calendar=CALENDAR)
