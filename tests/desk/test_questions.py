@@ -28,8 +28,8 @@ from meffrules import (
 )
 from meffrules import testing as mt
 from meffrules.testing.reference import reference_observations
-from tests.intake.desks import pandas, resting
 from tests.support import BBVA, DAY, JULY, SIX, TEN, TIGHT, at, each, july, july_updates, refused
+from tests.support.desks import pandas, resting
 
 DEEP = Book([("9.50", 5), ("9.40", 20), ("9.30", 1)], [("9.53", 25)])
 
