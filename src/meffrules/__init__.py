@@ -38,6 +38,7 @@ from meffrules.contracts.spreads import TimeSpread
 from meffrules.contracts.terms import Terms, contract_terms, session_hours
 from meffrules.contracts.underlyings import UNDERLYINGS, Underlying, Underlyings
 from meffrules.fees.lines import FeeLine, FeeRule
+from meffrules.fees.matches import MatchedBy
 from meffrules.fees.pricing import compute_fees
 from meffrules.fees.statement import FeeStatement
 from meffrules.fees.tariff import Tariff
@@ -235,6 +236,7 @@ __all__ = [
     "ListingProblem",
     "Losses",
     "LostStretch",
+    "MatchedBy",
     "MeffError",
     "MeffWarning",
     "MemberMonth",

@@ -59,7 +59,10 @@ def order_frame(rows, program=DIVIDEND_MM, *, levels=5, chains=False):
     quoted = [o for o in obligations(program, DAY) if o.contract][:24]
     count, slots = rows if chains else rows // 2, len(quoted) * 2 * levels
     slot = np.concatenate([np.arange(slots), rng.integers(slots, size=count - slots)])
-    microseconds = np.sort(rng.integers(SESSION_SECONDS * 10**6, size=count))
+    # No two are equal, or an order could end before it is placed.
+    microseconds = np.sort(rng.integers(SESSION_SECONDS * 10**6 - count, size=count)) + np.arange(
+        count
+    )
     microseconds[:slots] = 0
     which, is_ask, level = slot // (2 * levels), slot // levels % 2 == 1, slot % levels
     if program is DIVIDEND_MM:

@@ -4,6 +4,8 @@ import csv
 import io
 import sqlite3
 from datetime import date, datetime
+from decimal import Decimal
+from functools import partial
 
 import duckdb
 import numpy as np
@@ -14,7 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pytest
 
-from meffrules import orders_from, quotes_from, trades_from
+from meffrules import MeffError, draft_layout, orders_from, quotes_from, trades_from
 from meffrules.intake.pipeline import BULK_CSV_FROM
 from meffrules.scoring.batches import Run
 from tests.support import BBVA, at, credits, refused, warned
@@ -216,3 +218,66 @@ def test_a_wide_table_with_no_header_is_refused(container):
     row = [str(number % 10) for number in range(45_000)]
     with refused("no column for time"):
         quotes_from(container(row if container is not dict.fromkeys else range(45_000)))
+
+
+def with_column(name, array):
+    table = pa.Table.from_pandas(FRAME)
+    return table.set_column(table.column_names.index(name), name, array)
+
+
+def dictionaries(*chunks, index=None, nulls="mask"):
+    encoded = [pa.array(chunk, pa.string()).dictionary_encode(nulls) for chunk in chunks]
+    return pa.chunked_array(
+        c.cast(pa.dictionary(index or pa.int32(), pa.string())) for c in encoded
+    )
+
+
+PRICES = [Decimal("9.50"), Decimal("9.53"), None]
+ARROW = {
+    "decimal32": ("price", pa.array(PRICES, pa.decimal32(6, 2))),
+    "decimal64": ("price", pa.array(PRICES, pa.decimal64(12, 4))),
+    "decimal256": ("price", pa.array(PRICES, pa.decimal256(50, 4))),
+    "decimal64 sizes": ("size", pa.array([Decimal(25)] * 3, pa.decimal64(5, 0))),
+    "coded decimals": ("price", pa.array(PRICES, pa.decimal128(6, 2)).dictionary_encode()),
+    "coded numbers": ("size", pa.chunked_array([[25], [25, None]]).dictionary_encode("encode")),
+    "null indices": ("status", dictionaries(["new", None], ["cancelled"])),
+    "null values": ("status", dictionaries(["new", None], ["cancelled"], nulls="encode")),
+    "narrow indices": ("status", dictionaries([None], [], ["new", "cancelled"], index=pa.int8())),
+    "a null side": ("side", dictionaries(["buy"], ["sell", None], nulls="encode")),
+}
+
+
+@pytest.mark.parametrize("name", ARROW)
+def test_arrows_rarer_types(name):
+    assert credits(orders_from(with_column(*ARROW[name]))) == 1440
+
+
+ODD = [
+    pa.array([None] * 3),
+    pa.array([b"\xff", b"a", None]),
+    pa.array([{"a": 1}] * 3),
+    pa.array([[1], [], None]),
+    pa.array([(1, 2, 3)] * 3, pa.month_day_nano_interval()),
+    pa.array([2**62, 0, None], pa.duration("s")),
+    pa.array([2**31 - 1, 0, None], pa.date32()),
+    pa.array([2**62, 0, None], pa.timestamp("s", "Mars/Olympus")),
+    pa.array([2**64 - 1, 0, None], pa.uint64()),
+    pa.array(np.float16([1, 2, 3])),
+    pa.array([b"\xff", b"a", b"b"]).view(pa.string()),
+    pa.array([True, False, None]).dictionary_encode(),
+    pa.array([b"0123456789abcdef"] * 3, pa.uuid()),
+]
+
+
+@pytest.mark.parametrize("array", ODD, ids=lambda array: str(array.type))
+@pytest.mark.filterwarnings("ignore::meffrules.MeffWarning")
+def test_no_arrow_error_gets_out(array):
+    outcomes = set()
+    tables = [with_column(name, array) for name in FRAME]
+    for table in [*tables, pa.Table.from_pandas(FRAME).append_column("x", array)]:
+        for read in (orders_from, trades_from, partial(draft_layout, kind="orders")):
+            try:
+                read(table)
+            except MeffError:
+                outcomes.add("refused")
+    assert outcomes == {"refused"}

@@ -19,9 +19,12 @@ from meffrules import (
 )
 from meffrules import testing as mt
 from meffrules.intake import pipeline
-from meffrules.intake.bulk import order_runs
+from meffrules.intake.bulk import listed, order_runs
+from meffrules.scoring.batches import Rows
 from tests.support import DAY
+from tests.support.desks import as_frame, resting
 from tests.support.dialects import DIALECTS, exported
+from tests.support.listed import listed_exports
 
 PROGRAMS = st.sampled_from([STOCK_LP_2024, DIVIDEND_MM])
 CASES = PROGRAMS.flatmap(lambda p: st.tuples(st.just(p), mt.order_histories(p, DAY)))
@@ -60,7 +63,13 @@ def outcome(read, table, program, options):
     session = score_session(program, DAY, updates)
     if not updates.unscored:  # a list does not carry what was left out
         assert session == score_session(program, DAY, list(updates))
-    return session, list(updates), updates.summary, [str(warning.message) for warning in caught]
+    return (
+        session,
+        list(updates),
+        updates.summary,
+        updates.layout,
+        [str(warning.message) for warning in caught],
+    )
 
 
 def both_paths(read, frame, program, options):
@@ -98,23 +107,62 @@ def damaged(draw, rows):
 
 
 @given(CASES, st.sampled_from(list(DIALECTS)), st.data())
-def test_the_paths_agree_on_orders(case, dialect, data):
+def test_the_paths_agree_on_any_history(case, dialect, data):
     program, history = case
     rows, options, for_orders = exported(history, dialect)
-    rows = list({tuple(row.items()): row for row in rows}.values())  # repeats need the plain path
     frame = pd.DataFrame(damaged(data.draw, rows))
-    optional = [name for name in frame if name.lower() in OPTIONAL]
-    frame = frame.drop(columns=data.draw(st.lists(st.sampled_from(optional), unique=True)))
-    if data.draw(st.booleans()):
-        options.pop("own_accounts")
+    both_paths(orders_from, frame, program, options | for_orders)
+
+
+ORDER_LAYOUTS = [name for name in listed.LAYOUTS if name != "quotes"]
+
+
+def is_in_bulk(updates):
+    return all(not isinstance(part, Rows) for part in updates.parts())
+
+
+@pytest.mark.parametrize("name", ORDER_LAYOUTS)
+@settings(max_examples=30)
+@given(data=st.data())
+def test_each_listed_layout_is_read_in_bulk_and_gives_the_truth(name, data):
+    rows, options, updates = data.draw(listed_exports(name))
+    assert set(rows[0]) == {
+        *listed.LAYOUTS[name].needs.split(),
+        *listed.LAYOUTS[name].may_have.split(),
+    }
+    frame = pd.DataFrame(rows).astype({f: "string" for f in rows[0] if f == "previous_id"})
+    orders = orders_from(frame, **options)
+    assert is_in_bulk(orders)
+    session, *_ = both_paths(orders_from, frame, STOCK_LP_2024, options)
+    assert session.tallies == mt.reference_tallies(mt.Scenario(STOCK_LP_2024, DAY, updates))
+
+
+@pytest.mark.parametrize("name", ORDER_LAYOUTS)
+@given(data=st.data())
+def test_the_paths_agree_on_a_listed_layout_that_is_damaged(name, data):
+    rows, options, _ = data.draw(listed_exports(name))
+    optional = st.sampled_from(listed.LAYOUTS[name].may_have.split())
+    frame = pd.DataFrame(damaged(data.draw, rows))
+    frame = frame.drop(columns=data.draw(st.lists(optional, unique=True)))
+    options = {name: value for name, value in options.items() if data.draw(st.booleans())}
     more = {"sort": data.draw(st.booleans()), "skip_unknown": data.draw(st.booleans())}
-    both_paths(orders_from, frame, program, options | for_orders | more)
+    both_paths(orders_from, frame, STOCK_LP_2024, options | more)
 
 
-OPTIONAL = (
-    "exec_id execid tif timeinforce account cuenta what event exectype estado origclordid "
-    "last_qty filled validez"
-).split()
+@pytest.mark.parametrize(
+    ("table", "options"),
+    [
+        (resting("size,display_qty", "25,25"), {}),
+        (resting("size,exchange_order_id", "25,"), {}),
+        (resting("size,event", "25,new"), {"sizes": "change"}),
+        (resting("size,event", "25,new"), {"blanks_from_pending": True}),
+        (resting("size,event", "25,new", "9.53,25,triggered"), {}),
+        (resting("size", "25"), {"words": {"size": {25: 30}}}),
+    ],
+)
+def test_what_is_not_listed_takes_the_plain_path(table, options):
+    assert is_in_bulk(orders_from(as_frame(resting("size", "25"))))
+    assert not is_in_bulk(orders_from(as_frame(table), **options))
 
 
 @given(PROGRAMS.flatmap(lambda p: mt.scenarios(p, DAY, orders=False)), st.data())
@@ -135,5 +183,9 @@ def test_the_paths_agree_on_quotes(scenario, data):
         }
         stamp = {"time": update.time.isoformat(), "contract": update.contract.code}
         rows.append(stamp | prices | {"bid_size": bid_size, "ask_size": ask_size})
+    more = {"date": "2024-07-01", "account": "A", "own_account": "own"}
+    assert set(more) == set(listed.LAYOUTS["quotes"].may_have.split())
+    more = {name: cell for name, cell in more.items() if data.draw(st.booleans())}
+    rows = [row | more for row in rows]
     options = {"sort": data.draw(st.booleans()), "skip_unknown": data.draw(st.booleans())}
     both_paths(quotes_from, pd.DataFrame(damaged(data.draw, rows)), scenario.program, options)

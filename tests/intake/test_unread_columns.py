@@ -3,6 +3,7 @@
 import io
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from meffrules import (
@@ -11,10 +12,12 @@ from meffrules import (
     orders_from,
     prices_from,
     quotes_from,
+    read_fix,
     trades_from,
 )
 from tests.support import BBVA, credits, refused, warned
 from tests.support.desks import MADRID, ORDER, as_frame, hourly
+from tests.support.fix import report
 
 QUOTE, TIGHT = "bid,bid_size,ask,ask_size", "9.50,25,9.53,25"
 
@@ -112,6 +115,33 @@ def test_a_text_file_is_guessed_at_from_the_same_rows_as_its_bytes(rows):
     text = "\n".join([f"time,contract,{ORDER},status", *lines[:1] * rows, lines[1]])
     for table in (io.StringIO(text), text.encode()):
         assert [order.size for order in orders_from(table)] == [7]
+
+
+@pytest.mark.parametrize(
+    ("bid", "ask", "earned"),
+    [
+        ("198=0", "198=0", 12_360),
+        ("581=3", "581=1", 0),
+        ("581=3", "581=7", 12_360),
+        ("54=1", "54=6", 12_360),
+        ("528=P", "528=A", 0),
+        ("204=1", "204=0", 0),
+        ("636=Y", "636=N", 0),
+        ("442=1", "442=2", 0),
+        ("59=0", "59=3", 0),
+    ],
+)
+@pytest.mark.parametrize("container", [list, pd.DataFrame])
+def test_a_table_of_tags_means_what_the_log_does(bid, ask, earned, container):
+    log = report("07:00:00", f"37=1 54=1 44=9.50 {bid}") + report("07:00:00", ask)
+    pairs = [
+        [f.split("=") for f in m.split("\x01")[:-1]]
+        for m in log.decode().split("8=FIX.4.4\x01")[1:]
+    ]
+    rows = [{tag: cell for tag, cell in row if tag not in ("9", "10")} for row in pairs]
+    assert (
+        credits(orders_from(container(rows), tz="UTC")) == credits(read_fix(log).updates) == earned
+    )
 
 
 def test_fix_tags_as_headers_say_whose_an_order_is():

@@ -17,7 +17,7 @@ from meffrules.intake.layouts.search import HeaderSearch
 from meffrules.intake.layouts.survey import Survey
 from meffrules.intake.values.accounts import OwnAccounts
 from meffrules.intake.values.cells import Symbols
-from meffrules.intake.values.times import EpochUnit
+from meffrules.intake.values.times import ClockUnit, EpochUnit
 
 
 class TableOptions(TypedDict, total=False):
@@ -34,7 +34,7 @@ class TableOptions(TypedDict, total=False):
     decimal: Literal[".", ","] | None
     day_first: bool | None
     epoch: EpochUnit | None
-    clock: EpochUnit | None
+    clock: ClockUnit | None
 
 
 class ChargeOptions(TableOptions, total=False):
@@ -44,6 +44,7 @@ class ChargeOptions(TableOptions, total=False):
 
 class TimedOptions(TableOptions, total=False):
     skip_unknown: bool
+    price_decimals: int | None
     sort: bool
     newest_first: bool | None
 

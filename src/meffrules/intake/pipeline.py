@@ -14,7 +14,7 @@ from attrs import evolve
 from meffrules._base.checks import T
 from meffrules._base.errors import InputError
 from meffrules.calendar.instants import MADRID
-from meffrules.intake.layouts.draft import drafted
+from meffrules.intake.layouts.draft import Draft
 from meffrules.intake.layouts.guess import Guess
 from meffrules.intake.layouts.layout import Layout
 from meffrules.intake.layouts.search import HeaderSearch
@@ -97,7 +97,7 @@ def draft(table: object, request: Request) -> Layout:
     given, options = _for_meffs_file(request, blocks).layout, request.options
     guess = Guess(request.kind, source.headers, given, options.own_accounts)
     guess.take_all(lambda: Reader(guess, options).screened(blocks))
-    return drafted(guess, options.symbols)
+    return Draft(guess, options.symbols).layout()
 
 
 def _read(

@@ -1,13 +1,14 @@
 """Guessing the settings of a layout that only some kinds of table have."""
 
 from collections.abc import Callable, Hashable
-from contextlib import suppress
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 from meffrules._base.errors import InputError, RecordError, show
 from meffrules.intake.layouts import spellings
 from meffrules.intake.layouts.binding import Binding
+from meffrules.intake.layouts.candidates import tried
 from meffrules.intake.layouts.headers import header_key, is_one_of
 from meffrules.intake.layouts.layout import Layout
 from meffrules.intake.layouts.vocabulary import EVENTS
@@ -255,7 +256,7 @@ class NegativeCharges(Clue):
     """Whether charges are written as negative numbers. Most lines are charges, and not refunds."""
 
     def take(self, table: Binding, block: Block) -> None:
-        price = _lenient(NumberReader(table.layout.decimal).price)
+        price = partial(tried, NumberReader(table.layout.decimal).price)
         columns = [
             block.columns[table.places[f]] for f in table.parts("amount") + table.parts("charged")
         ]
@@ -327,24 +328,13 @@ def event_words(table: Binding, block: Block) -> set[str]:
     }
 
 
-def _lenient(read: Callable[..., Any]) -> Callable[..., Any]:
-    """A guess passes over a cell that cannot be read. Reading refuses it later."""
-
-    def read_or_none(*cells: object) -> Any:
-        with suppress(InputError, TypeError):
-            return read(*cells)
-        return None
-
-    return read_or_none
-
-
 def _cells(table: Binding, block: Block, field: str) -> Any:
     return block.columns[table.places[field]].cells() if field in table else [None] * block.length
 
 
 def _count_reader(table: Binding) -> Callable[[object], int | None]:
     numbers = NumberReader(table.layout.decimal)
-    return _lenient(lambda cell: abs(numbers.signed_count(cell)))
+    return partial(tried, lambda cell: abs(numbers.signed_count(cell)))
 
 
 def _counts(table: Binding, block: Block, field: str) -> list[int | None]:
@@ -365,12 +355,12 @@ def _first_row(table: Binding, block: Block) -> tuple[int, object, object]:
 
 def _instant_reader(table: Binding, tz: Any) -> Callable[..., int | None]:
     layout = table.layout
-    return _lenient(TimeReader(tz, layout.day_first, layout.epoch, layout.clock).instant)
+    return partial(tried, TimeReader(tz, layout.day_first, layout.epoch, layout.clock).instant)
 
 
 def _is_midnight(table: Binding, cell: object) -> bool:
     times = TimeReader(table.layout.tz, table.layout.day_first, table.layout.epoch)
-    moment = _lenient(times.moment)(cell)
+    moment = tried(times.moment, cell)
     return bool(moment) and not (moment.hour or moment.minute or moment.second)
 
 

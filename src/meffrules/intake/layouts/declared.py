@@ -36,11 +36,8 @@ class Declared(Survey):
 def header_faults(kind: Kind, layout: Layout, names: Sequence[str]) -> list[str]:
     read = headers_read(layout)
     declared = dict.fromkeys((*read.values(), *layout.ignore, *layout.skip_rows))
-    owed = [field for field, header in layout.columns.items() if header is ...]
     lists = {
-        "the layout names no column for {} (add each to `columns`)": list(
-            dict.fromkeys([*kind.missing(read, layout), *owed])
-        ),
+        "the layout names no column for {} (add each to `columns`)": kind.missing(read, layout),
         "the table lacks {} (restore each, or change it in the layout)": [
             show(header) for header in declared if header not in names
         ],

@@ -1,6 +1,6 @@
 """Guessing a table's decimal mark, and its order of day and month, from all of its cells."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 from typing import Any
 
 from meffrules.intake.sources.columns import Block
@@ -27,8 +27,8 @@ class Forms:
         self._orders: set[bool] = set()
         self._has_dotted_dates = self._has_unclear_dates = False
 
-    def take(self, places: Mapping[str, int], block: Block) -> None:
-        for name, place in places.items():
+    def take(self, places: Iterable[tuple[str, int]], block: Block) -> None:
+        for name, place in places:
             field, column = name.partition(" ")[0], block.columns[place]
             if field in TIME_FIELDS:
                 self._take_dates(column.starts())

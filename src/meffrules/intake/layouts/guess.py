@@ -56,7 +56,7 @@ class Guess(Survey):
         if self._sample(block, self._unplaced(), FEW + 1) or has_grown:
             self._columns = self._guess_columns()
             self._sample(block, (self._columns.places[f] for f in self._word_fields(self._columns)))
-        self.forms.take(self._columns.places, block)
+        self.forms.take(self._columns.places.items(), block)
         table = self._with(self._columns, self.forms.settings, keep_given=True)
         for clue in self._clues:
             clue.take(table, block)

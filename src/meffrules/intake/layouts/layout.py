@@ -11,7 +11,7 @@ from meffrules._base.checks import each, pairs, read_flag, set_field
 from meffrules._base.errors import InputError, show
 from meffrules.intake.layouts.headers import header_name
 from meffrules.intake.values.stamps import read_zone, write_zone
-from meffrules.intake.values.times import NANOSECONDS_IN, EpochUnit
+from meffrules.intake.values.times import NANOSECONDS_IN, ClockUnit, EpochUnit
 from meffrules.intake.values.words import word_key
 
 Header: TypeAlias = str | tuple[str, ...] | EllipsisType | None
@@ -21,7 +21,8 @@ V = TypeVar("V")
 _CHOICES = {
     "decimal": (".", ","),
     "epoch": tuple(NANOSECONDS_IN),
-    "clock": tuple(NANOSECONDS_IN),
+    "clock": (*NANOSECONDS_IN, "hhmmss"),
+    "price_decimals": tuple(range(13)),
     "sizes": ("remaining", "change", "total"),
 }
 _FLAGS = (
@@ -112,9 +113,11 @@ class Layout:
         skip_rows: `{header: [word, ...]}`. A row with such a word is counted and left out.
         tz: The zone of times that name none.
         decimal: The decimal mark. Without it, a number like 1.000 is refused.
+        price_decimals: How many decimals a price implies. With 4, 95300 is 9.53.
         day_first: Whether 01/07/2024 is 1 July. Without it, such a date is refused.
         epoch: The unit of times that are counted from 1970.
         clock: The unit of times that are counted from midnight, beside a `date` column.
+            "hhmmss" reads 90500 as 09:05:00.
         newest_first: Whether the table is to be read from its last row to its first.
         sort: Whether to sort by time. Rows with equal times keep their order.
         skip_unknown: Whether to count the rows that name no MEFF contract, and not refuse them.
@@ -141,9 +144,10 @@ class Layout:
     skip_rows: Mapping[str, tuple[Any, ...]] = field(default=None, converter=_skips, kw_only=True)
     tz: str | tzinfo | None = field(default=None, converter=_zone, kw_only=True)
     decimal: Literal[".", ","] | None = field(default=None, kw_only=True)
+    price_decimals: int | None = field(default=None, kw_only=True)
     day_first: bool | None = field(default=None, kw_only=True)
     epoch: EpochUnit | None = field(default=None, kw_only=True)
-    clock: EpochUnit | None = field(default=None, kw_only=True)
+    clock: ClockUnit | None = field(default=None, kw_only=True)
     newest_first: bool | None = field(default=None, kw_only=True)
     sort: bool | None = field(default=None, kw_only=True)
     skip_unknown: bool | None = field(default=None, kw_only=True)

@@ -4,11 +4,13 @@ import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
+from decimal import Decimal
 from itertools import repeat
 from struct import pack, unpack
 from typing import Any
 
 from meffrules._base.errors import InputError, RecordError, show
+from meffrules._base.exact import shifted
 from meffrules.contracts.parser import parse_code
 from meffrules.contracts.prices import to_ticks
 from meffrules.contracts.products import Product
@@ -149,8 +151,14 @@ class Fields:
             column.cells(),
         )
 
+    def price(self, cell: object) -> Decimal | float:
+        number, places = self.context.numbers.price(cell), self.table.layout.price_decimals
+        if places and number != int(number):
+            raise InputError(f"it has decimals of its own; drop price_decimals={places}")
+        return shifted(int(number), places) if places else number
+
     def tick_reader(self, name: str, product: Product) -> Callable[[Any], Any]:
-        read = self.reader(name, lambda cell: to_ticks(self.context.numbers.price(cell), product))
+        read = self.reader(name, lambda cell: to_ticks(self.price(cell), product))
         known = self.context.ticks.setdefault((name, product), {})
         if len(known) > _MOST_PRICES_REMEMBERED:
             known.clear()

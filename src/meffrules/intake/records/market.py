@@ -44,7 +44,7 @@ def prices(fields: Fields) -> Iterator[tuple[datetime, Contract, Decimal]]:
     kept = Fields(fields.context, fields.block.without(list(others)))
     if kept.length:
         codes, instants = kept.codes(), kept.instants()
-        numbers = kept.required("price", kept.values("price", kept.context.numbers.price), None)
+        numbers = kept.required("price", kept.values("price", kept.price), None)
         for row, (code, instant, number) in enumerate(zip(codes, instants, numbers, strict=True)):
             contract = parse_code(code)
             price = _made(kept, row, "price", registered_price, number, contract.product)

@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from meffrules._base.errors import show
 from meffrules.intake.layouts.binding import Binding
 from meffrules.intake.layouts.forms import TIME_FIELDS
 from meffrules.intake.layouts.headers import header_key
 from meffrules.intake.records.context import Context
 from meffrules.intake.sources.columns import Block
-from meffrules.intake.values.cells import UnknownSymbolError, is_blank, says_total
+from meffrules.intake.values.cells import UnknownSymbolError, is_blank, is_note, says_total
 from meffrules.intake.values.words import word_key
 from meffrules.programs.reasons import Reason
 
@@ -17,7 +18,7 @@ _BARE_TOTALS = ("total", "totals", "totales", "subtotal")
 
 
 def screened(context: Context, block: Block) -> Block:
-    """Without skipped rows, blank rows, totals, repeated headers and skipped symbols."""
+    """Without skipped rows, blank rows, notes, totals, repeated headers and skipped symbols."""
     block, table = _without_skipped_words(context, block), context.table
     if "contract" not in context.kind.required or "contract" not in table:
         return block.without(_strays(context, block, range(block.length)))
@@ -78,7 +79,10 @@ def _strays(context: Context, block: Block, rows: Sequence[int]) -> list[int]:
     for row, cells in zip(rows, block.take(rows).rows(), strict=True):
         own = [cells[index] for index in needed]
         is_header = list(map(header_key, own)) == keys  # exports that were joined repeat theirs
-        if all(map(is_blank, own)) or is_header:
+        if is_note(cells) and not says_total(cells[0]):
+            context.notes.leave_out(Reason.OTHER_ROW, show(cells[0]), "it is a note")
+            strays.append(row)
+        elif all(map(is_blank, own)) or is_header:
             strays.append(row)
         elif _is_total(table, cells, own, lacks_contract=names_contracts):
             _leave_out_totals(context, 1)

@@ -45,7 +45,9 @@ def column_of(series: Any) -> Column:
         if str(series.dtype) in ("Object", "Int128", "UInt128"):
             return Column(series.to_list())
         array = series.to_arrow(compat_level=_polars_newest())
-    elif library != "pyarrow":
+    elif library == "pyarrow":
+        array.validate(full=True)  # Arrow's own tables may hold text that is not UTF-8
+    else:
         array = _from_pandas(series)
         if array is None:
             return Column(list(series))

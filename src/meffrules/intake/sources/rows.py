@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 from meffrules._base.checks import T
 from meffrules._base.errors import InputError, RecordError
 from meffrules.intake.sources.columns import BLOCK_ROWS, Block, Column
-from meffrules.intake.values.cells import is_blank, says_total
+from meffrules.intake.values.cells import is_blank, is_note, says_total
 
 MAX_ROWS_ABOVE_HEADER = 100
 STREAMED_PAST = 50_000
@@ -172,7 +172,8 @@ class _Widths:
         if len(cells) >= self._least and all(map(is_blank, cells[self._width :])):
             return
         has_grown = self._wanted.names_for(cells)  # MEFF appends fields to its files
-        if not has_grown and not (len(cells) < self._width and any(map(says_total, cells))):
+        is_footer = len(cells) < self._width and (any(map(says_total, cells)) or is_note(cells))
+        if not has_grown and not is_footer:
             raise RecordError(
                 number,
                 None,

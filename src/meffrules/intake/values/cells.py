@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
@@ -19,6 +19,7 @@ Symbols: TypeAlias = Mapping[Any, ContractLike] | Callable[[Any], ContractLike |
 MAX_FIELD_LENGTH = 200
 MISSING = "it is missing; fill the cell or remove the row"
 _BLANKS = {"", "-", "nan", "nat", "none", "null", "na", "n/a", "<na>", "\\n"}
+_NOTE = re.compile(r"\b[^\W\d_]{2,} [^\W\d_]*[a-z]{2}\b")  # two words in a row, not in capitals
 _TOTAL = re.compile(r"\W*(?:(?:grand|sub)[ -]?)?(?:total(?:s|es)?|suma?)\b.*|.*\btotal\W*", re.I)
 
 
@@ -45,6 +46,12 @@ def is_blank(cell: object) -> bool:
 
 def is_negative(cell: object) -> bool:
     return str(cell).lstrip().startswith(("-", "\u2212")) and not is_blank(cell)
+
+
+def is_note(cells: Sequence[object]) -> bool:
+    """Whether a row is only a few words in its first cell, such as "(83 rows affected)"."""
+    first = cells[0] if cells and all(map(is_blank, cells[1:])) else None
+    return isinstance(first, str) and bool(_NOTE.search(first[:MAX_FIELD_LENGTH]))
 
 
 def says_total(cell: object) -> bool:

@@ -33,6 +33,7 @@ from meffrules.intake.values.stamps import (
 )
 
 EpochUnit: TypeAlias = Literal["s", "ms", "us", "ns"]
+ClockUnit: TypeAlias = EpochUnit | Literal["hhmmss"]
 
 NANOSECONDS_IN = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1}
 VALID_INSTANTS = range(*(to_instant(datetime(y, 1, 2, tzinfo=UTC)) for y in (YEARS[0], YEARS[-1])))
@@ -53,7 +54,7 @@ class TimeReader:
         tz: str | tzinfo | None,
         day_first: bool | None = None,
         epoch: EpochUnit | None = None,
-        clock: EpochUnit | None = None,
+        clock: ClockUnit | None = None,
         warn: Callable[[str], None] = lambda _: None,
     ) -> None:
         self.epoch, self.dates, self.zone = epoch, DateReader(day_first), read_zone(tz)
@@ -178,7 +179,7 @@ class TimeReader:
         if len(text) > MAX_FIELD_LENGTH:
             raise InputError(f"it is past the limit of {MAX_FIELD_LENGTH} characters; correct it")
         if self._clock and _BARE_NUMBER.fullmatch(text):
-            text = _clock_of(Fraction(text.replace(",", ".")) * NANOSECONDS_IN[self._clock])
+            text = _counted_clock(text.replace(",", "."), self._clock)
         stamp = split_stamp(text)
         if stamp is None:
             return self._from_number(cell, text)
@@ -223,6 +224,14 @@ class TimeReader:
             if instant.denominator == 1 and instant.numerator in VALID_INSTANTS:
                 return to_time(instant.numerator)
         raise InputError(f"it is no exact time in {self.epoch} since 1970; check `epoch`")
+
+
+def _counted_clock(number: str, unit: ClockUnit) -> str:
+    if unit != "hhmmss":
+        return _clock_of(Fraction(number) * NANOSECONDS_IN[unit])
+    whole, _, fraction = number.partition(".")
+    digits = whole.zfill(6)
+    return f"{digits[:-4]}:{digits[-4:-2]}:{digits[-2:]}.{fraction or 0}"
 
 
 def _clock_text(since_midnight: timedelta) -> str:

@@ -1,0 +1,91 @@
+"""Statements of charges."""
+
+from datetime import date
+from decimal import Decimal
+
+import pandas as pd
+import pytest
+
+from meffrules import Charge, charges_from, credits_from, trades_from
+from tests.support import BBVA, DAY, refused, warned
+from tests.support.desks import as_frame, traded
+
+
+def statement(header, *rows):
+    return "\n".join([f"date,contract,lots,{header}", *(f"2024-07-01,{BBVA},{r}" for r in rows)])
+
+
+@pytest.mark.parametrize("container", [str, as_frame])
+@pytest.mark.parametrize(
+    ("table", "options", "euros"),
+    [
+        (("fee", "3,0.45", "10,1.5"), {}, "0.45 1.5"),
+        (("fee", "3,-0.45", "10,-1.5", ",0.45"), {}, "0.45 1.5 -0.45"),
+        (("fee", "3,0.45", "10,1.5", "-3,-0.45"), {}, "0.45 1.5 -0.45"),
+        (("amount", "3,(0.45)", "3,0.45-"), {}, "0.45 0.45"),
+        (("fee", "3,-0.45"), {"negative_charges": False}, "-0.45"),
+        (("Trading fee,Clearing fee", "3,-0.1,-0.2", "3,-0.1,"), {}, "0.3 0.1"),
+        (("Trading fee,Clearing fee,Total fee", "3,0.1,0.2,0.3"), {}, "0.3"),
+        (("a,b,c", "3,0.1,0.2,0.4"), {"columns": {"amount": ["a", "b", "c"]}}, "0.7"),
+        (("fee,amount", "3,0.45,2850"), {}, "0.45"),
+        (("fee", f"3,{3 * 0.15!r}"), {}, "0.45"),
+    ],
+)
+def test_amounts(container, table, options, euros):
+    charges = charges_from(container(statement(*table)), **options)
+    assert [charge.amount for charge in charges] == list(map(Decimal, euros.split()))
+    assert charges_from(container(statement(*table)), layout=charges.layout) == charges
+
+
+def test_float32_amounts_lose_their_noise():
+    frame = as_frame(statement("fee", "3,0.45")).astype({"fee": "float32"})
+    assert charges_from(frame)[0].amount == Decimal("0.45")
+
+
+@pytest.mark.parametrize(
+    "day", ["20240701", "2024-07-01 17:00", "2024-07-01T07:00:00Z", DAY, pd.Timestamp(DAY)]
+)
+def test_a_day_needs_no_time_and_no_zone(day):
+    table = {"Trade date": [day], "Symbol": [BBVA], "Qty": [-3], "Fee": ["1"], "TrdMatchID": ["T"]}
+    assert charges_from(table) == (Charge(date(2024, 7, 1), BBVA, 3, 1, "T"),)
+
+
+def test_totals_are_no_charges():
+    charges = charges_from(
+        statement("trade id,fee", "3,T1,0.45", "3,Subtotal,0.45") + "\nTotal,,3,,1"
+    )
+    assert (len(charges), charges.unscored[0].count) == (1, 2)
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        (("fee", "3,"), "missing"),
+        (("fee", "3,waived"), "finite"),
+        (("fee", "3,1", "3,-1"), "negative_charges"),
+        (("fee", "3,1", "3,1", "30,-9"), "negative_charges"),
+    ],
+)
+def test_refusals(table, words):
+    with refused(words):
+        charges_from(statement(*table))
+
+
+@pytest.mark.parametrize(
+    ("read", "table", "header"),
+    [
+        (charges_from, statement("fee,CCP charge", "3,0.30,0.15"), "CCP charge"),
+        (charges_from, statement("fee,state", "3,0.45,ok", "3,0.45,cancelled"), "state"),
+        (trades_from, traded("quantity,exchange fee,clearing fee", "3,0.30,0.15"), "clearing fee"),
+        (trades_from, traded("quantity,Comm/Fee", "3,-0.45"), "Comm/Fee"),
+    ],
+)
+def test_a_column_that_may_change_the_bill_draws_a_warning(read, table, header):
+    with warned(f"'{header}'", "ignore="):
+        doubted = read(table)
+    assert read(table, ignore=[header]) == doubted
+
+
+def test_credits_may_name_their_program():
+    (figure,) = credits_from("date,program,credits\n2024-07-01,I-EX-DF-28/2024,5")
+    assert figure.program == "I-EX-DF-28/2024"

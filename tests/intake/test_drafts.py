@@ -1,0 +1,143 @@
+"""A draft asks all its questions at once, and one edit answers them."""
+
+import pytest
+from attrs import evolve
+
+from meffrules import Layout, draft_layout, orders_from
+from tests.support import BBVA, credits, refused
+from tests.support.desks import MADRID, QUOTE, as_frame, hourly, resting, traded
+
+GERMAN = """Orderhistorie;;;;;;;
+Tag;Zeit;Kontrakt;Auftrag;Seite;Limit;Rest;Vorgang
+01/07/2024;09:00:00;FBBVU4P;A-1;Kauf;9,50;25;Neu
+01/07/2024;09:00:00;FBBVU4P;A-2;Verkauf;9,53;25;Neu
+01/07/2024;10:00:00;FBBVU4P;A-2;Verkauf;9,53;25;Streichung
+(3 Zeilen gelesen)
+"""
+
+
+def asks(draft, *words):
+    return any(all(word in question for word in words) for question in draft.questions)
+
+
+def test_an_unknown_export_takes_one_edit():
+    draft = draft_layout(GERMAN, "orders")
+    assert (draft.columns["contract"], draft.columns["price"], draft.decimal) == (
+        "Kontrakt",
+        ...,
+        ",",
+    )
+    for words in [
+        ("holds the time", "'Zeit' ('09:00:00', '10:00:00')"),
+        ("holds the side", "'Seite' ('Kauf', 'Verkauf')"),
+        ("holds the price", "'Limit'"),
+        ("holds the size", "'Rest'"),
+        ("holds the order_id", "'Auftrag'"),
+        ("'Vorgang' ('Neu', 'Streichung')",),
+        ("day_first",),
+        ("name no zone",),
+        ("holds the date",),
+    ]:
+        assert asks(draft, *words), words
+    with refused("no column for time"):
+        orders_from(GERMAN, layout=draft)
+    answers = {"date": "Tag", "time": "Zeit", "order_id": "Auftrag", "side": "Seite"}
+    answers |= {"price": "Limit", "remaining": "Rest", "event": "Vorgang"}
+    edited = evolve(
+        eval(str(draft), {"Layout": Layout}),
+        columns=draft.columns | answers,
+        words={
+            "side": {"Kauf": "buy", "Verkauf": "sell"},
+            "event": {"Neu": "new", "Streichung": "cancel"},
+        },
+        day_first=True,
+        **MADRID,
+    )
+    assert credits(orders_from(GERMAN, layout=edited)) == 1440
+
+
+@pytest.mark.parametrize("container", [str, as_frame])
+def test_a_plain_table_leaves_nothing_open(container):
+    table = container(resting("leaves,status", "25,new", "9.53,0,cancelled"))
+    draft = draft_layout(table, "orders")
+    assert (draft.questions, draft) == ((), orders_from(table).layout)
+
+
+def test_unknown_words_are_owed_and_not_read_as_blanks():
+    table = resting("leaves,status", "25,new", "9.53,25,zap", "9.53,25,zip")
+    draft = draft_layout(table, "orders")
+    assert draft.words == {"status": {"zap": ..., "zip": ...}}
+    with refused("'zap', 'zip'"):
+        orders_from(table, layout=draft)
+
+
+@pytest.mark.parametrize(
+    ("kind", "table", "words", "answer"),
+    [
+        ("orders", resting("leaves,desk", "25,north"), "'desk' ('north')", {"ignore": ["desk"]}),
+        (
+            "orders",
+            resting("size,qty,Size", "1,2,3"),
+            "'Size'",
+            {"columns": {"size": "size"}, "ignore": ["Size"]},
+        ),
+        ("orders", resting("size,event", "25,new"), "sizes='change'", {"sizes": "change"}),
+        (
+            "orders",
+            resting("leaves,event", "9,new", "9.53,5,filled"),
+            "partial fill",
+            {"words": {"event": {"filled": "fill"}}},
+        ),
+        (
+            "orders",
+            resting("size", "1", "9.53,1").replace("08:", "06:"),
+            "sort=True",
+            {"sort": True},
+        ),
+        ("orders", resting("size,account", "25,00P"), "own_accounts", {"own_accounts": ["00P"]}),
+        (
+            "orders",
+            resting("size", "25").replace(BBVA, "X"),
+            "called 'X'",
+            {"symbols": {"X": BBVA}},
+        ),
+        ("quotes", f"{QUOTE}\n1719817200,{BBVA},9,1,10,1", "epoch", {"epoch": "s"}),
+        (
+            "quotes",
+            hourly("bid,bid_size,ask,ask_size", "9,1.000,10,1"),
+            "decimal",
+            {"decimal": ","},
+        ),
+        ("trades", traded("quantity", "5", "-5"), "signed_sizes", {"signed_sizes": True}),
+        ("trades", traded("quantity,status", "5,new"), "lists_trades", {"lists_trades": True}),
+        (
+            "charges",
+            f"date,contract,lots,fee\n2024-07-01,{BBVA},1,1\n2024-07-01,{BBVA},1,-1",
+            "refunds",
+            {"negative_charges": False},
+        ),
+        (
+            "exclusions",
+            "kind,start,end,Issuer\nhalt,2024-07-01 10:00Z,2024-07-01 11:00Z,Acme",
+            "whole market",
+            {"columns": {"underlying": None}},
+        ),
+    ],
+)
+def test_each_question_goes_once_it_is_answered(kind, table, words, answer):
+    assert asks(draft_layout(table, kind), words)
+    assert not asks(draft_layout(table, kind, **answer), words)
+
+
+def test_quotes_that_may_give_changes_only():
+    table = hourly("bid,bid_size,ask,ask_size", "9.50,25,,", ",,9.53,25")
+    assert asks(draft_layout(table, "quotes"), "blank side")
+
+
+def test_what_no_layout_could_settle_is_refused():
+    with refused("empty"):
+        draft_layout("", "orders")
+    with refused("'fills'", "trades"):
+        draft_layout(GERMAN, "fills")
+    with pytest.raises(TypeError, match=r"draft_layout.*'sizes'"):
+        draft_layout(GERMAN, "quotes", sizes="total")
