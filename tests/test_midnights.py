@@ -11,7 +11,6 @@ from hypothesis import Phase, find, settings
 
 import meffrules as m
 from meffrules import testing as mt
-from meffrules.market.charges import Charge
 from tests.support import BBVA, DAY, JULY, TIGHT, at, refused
 
 MIDNIGHTS = {
@@ -70,7 +69,7 @@ CALLS = {
     "quote_around": lambda as_: m.quote_around(STOCK, BBVA, 9, on=as_(DAY)),
     "ReportedCredits": lambda as_: m.ReportedCredits(as_(DAY), 1),
     "reconcile": lambda as_: m.reconcile(m.score_session(m.DIVIDEND_MM, DAY, []), {as_(DAY): 1}),
-    "Charge": lambda as_: Charge(as_(DAY), BBVA, 1, 1),
+    "Charge": lambda as_: m.Charge(as_(DAY), BBVA, 1, 1),
     "Program": lambda as_: m.program_to_dict(
         evolve(STOCK, effective_from=as_(DAY), effective_until=as_(EVE))
     ),

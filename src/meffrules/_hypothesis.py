@@ -27,7 +27,7 @@ STRATEGIES = {
 }
 # The types that `meffrules.testing.part_strategies` makes.
 PARTS = (
-    "BandRule Companion DailyPresence Discount FastMarketTerms FastMarketTrigger FeeTiers "
+    "BandRule Charge Companion DailyPresence Discount FastMarketTerms FastMarketTrigger FeeTiers "
     "GroupPresence MonthlyPresence ReportedCredits Row SessionHours SpreadRule Tally Tier "
     "Underlying Underlyings"
 ).split()

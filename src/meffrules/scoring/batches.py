@@ -101,7 +101,8 @@ class Batch(ABC):
     def __iter__(self) -> Iterator[Any]: ...
 
     @abstractmethod
-    def parts(self) -> Iterator[Part]: ...
+    def parts(self) -> Iterator[Part]:
+        """Internal: what the scorer takes."""
 
 
 class Sorter:

@@ -1,4 +1,4 @@
-"""Strategies for the small values that programs are made of. They serve `st.from_type`."""
+"""Strategies for `st.from_type`, for the small values that have no public strategy."""
 
 from datetime import timedelta
 from fractions import Fraction
@@ -9,6 +9,7 @@ from meffrules._base.exact import shifted
 from meffrules.calendar.sessions import SessionHours
 from meffrules.calendar.trading_days import MEFF_CALENDAR
 from meffrules.contracts.underlyings import UNDERLYINGS, Underlying, Underlyings
+from meffrules.market.charges import Charge
 from meffrules.market.reported import ReportedCredits
 from meffrules.programs.benefits import Discount, FeeTiers, Tier
 from meffrules.programs.catalogue import PROGRAMS
@@ -16,6 +17,7 @@ from meffrules.programs.quote_rules import BandRule, FastMarketTerms, FastMarket
 from meffrules.programs.rows import Companion, Row
 from meffrules.programs.verdict_rules import DailyPresence, GroupPresence, MonthlyPresence
 from meffrules.scoring.tallies import Tally
+from meffrules.testing.contract_strategies import futures, options
 from meffrules.testing.day_strategies import trading_days
 from meffrules.testing.edges import edgy
 
@@ -47,6 +49,7 @@ def tallies(draw: st.DrawFn) -> Tally:
 
 PARTS: dict[type, st.SearchStrategy[object]] = {
     BandRule: st.builds(BandRule, edgy(1, 50).map(lambda n: Fraction(n, 100)), _HUNDREDTHS),
+    Charge: st.builds(Charge, trading_days(), futures() | options(), edgy(1, 5_000), _HUNDREDTHS),
     Companion: st.sampled_from([program.companion for program in PROGRAMS if program.companion]),
     DailyPresence: st.builds(DailyPresence, _HUNDREDTHS),
     Discount: st.builds(Discount, _HUNDREDTHS),
