@@ -1,18 +1,28 @@
 """How matching grows with a statement: python -m tests.benchmarks.charges [largest size]
 
-Each form of statement is checked at a size and at a tenth of it. Linear growth is 10x. Python's
-garbage collector costs more for each object as the heap grows, so it is also timed without that.
+Each form of statement is checked at a size and at a tenth of it. Even a plain loop slows down as
+its objects fill more memory, so pricing without charges is timed beside it. The count of function
+calls for each charge shows the growth without that effect.
 """
 
-import gc
+import cProfile
+import pstats
 import random
 import sys
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from time import process_time
 
-from meffrules import MADRID, MEFF_CALENDAR, STOCK_LP_2024, Tariff, Trade, compute_fees, score_month
-from meffrules.market.charges import Charge
+from meffrules import (
+    MADRID,
+    MEFF_CALENDAR,
+    STOCK_LP_2024,
+    Charge,
+    Tariff,
+    Trade,
+    compute_fees,
+    score_month,
+)
 
 DAYS = MEFF_CALENDAR.trading_days(date(2024, 7, 1), date(2024, 7, 31))
 CODES = [f"F{root}U4P" for root in "BBV IBE ITX REP SAN TEF CAB IAG AMS FER".split()]
@@ -61,13 +71,20 @@ def seconds(count, days, codes, most_lots, with_ids):
     return times
 
 
+def calls(count, days, codes, most_lots, with_ids):
+    trades = fills(count, days, codes, most_lots)
+    charges = list(statement(trades, with_ids=with_ids))
+    with cProfile.Profile() as profile:
+        compute_fees(MONTH, trades, TARIFF, charges=charges)
+    return pstats.Stats(profile).total_calls
+
+
 if __name__ == "__main__":
     size = int(sys.argv[1]) if sys.argv[1:] else 1_000_000
     for name, form in FORMS.items():
-        for collector, switch in (("on", gc.enable), ("off", gc.disable)):
-            switch()
-            (_, small), (pricing, large) = seconds(size // 10, *form), seconds(size, *form)
-            print(
-                f"{name:<38} collector {collector:<3}{large:6.1f} s /{small:5.2f} s = "
-                f"{large / small:4.1f}x for 10x the charges; {large / pricing:.1f}x pricing alone"
-            )
+        few, many = (calls(size // n, *form) / (size // n) for n in (100, 10))
+        small, large = seconds(size // 10, *form), seconds(size, *form)
+        print(
+            f"{name:<38}{large[1]:5.1f} s. Growth for 10x: {large[1] / small[1]:4.1f}x, and "
+            f"{large[0] / small[0]:4.1f}x for pricing alone. Calls a charge: {few:.0f}, {many:.0f}"
+        )

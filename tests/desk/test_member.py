@@ -15,6 +15,7 @@ from meffrules import (
     DIVIDEND_PLUS_MM,
     PROGRAMS,
     STOCK_LP_2024,
+    Charge,
     Exclusion,
     FastMarket,
     Monitor,
@@ -22,6 +23,7 @@ from meffrules import (
     ReportedCredits,
     Tariff,
     Trade,
+    charges_from,
     compute_fees,
     explain_losses,
     orders_from,
@@ -32,7 +34,6 @@ from meffrules import (
     score_month,
     trades_from,
 )
-from meffrules.market.charges import Charge
 from tests.fix.test_fix import LOG, report, status
 from tests.intake.desks import resting, traded
 from tests.support import (
@@ -79,6 +80,12 @@ def test_charges_are_checked_in_the_same_call():
     member = score_member([STOCK_LP_2024], 2024, 7, records, tariff=TARIFF, charges=iter(charges))
     assert (len(member.fees.lines), member.fees.to_claim) == (1, 6)
     assert str(member).startswith("2024-07: 1 of 1 program passed. There is 6.00 EUR to claim.\n")
+
+
+def test_a_statements_unread_rows_are_the_members_unscored():
+    charges = charges_from("day,contract,quantity,amount\n2024-07-01,FESX,1,2", skip_unknown=True)
+    member = score_member([DIVIDEND_MM], 2024, 7, [], tariff=TARIFF, charges=[charges], through=DAY)
+    assert [(note.reason, note.subject) for note in member.unscored] == [("unknown-symbol", "FESX")]
 
 
 def test_a_workbook_has_each_verdict_and_each_day():

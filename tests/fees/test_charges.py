@@ -10,8 +10,7 @@ from attrs import evolve
 from hypothesis import given
 from hypothesis import strategies as st
 
-from meffrules import DIVIDEND_LP_2020, Tariff, Trade, compute_fees
-from meffrules.market.charges import Charge
+from meffrules import DIVIDEND_LP_2020, Charge, Tariff, Trade, compute_fees
 from tests.support import BBVA, DAY, JULY, SIX, TEN, at, each, july, refused
 
 MONTHS = july(each(TEN)), july(each(SIX), DIVIDEND_LP_2020)

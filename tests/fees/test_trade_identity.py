@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 from attrs import evolve
 
-from meffrules import STOCK_LP_2024, Side, Tariff, Trade, compute_fees, score_month
-from meffrules.market.charges import Charge
+from meffrules import STOCK_LP_2024, Charge, Side, Tariff, Trade, compute_fees, score_month
 from tests.support import BBVA, DAY, JULY, at, refused, warned
 
 MONTH = score_month(STOCK_LP_2024, 2024, 7, [])

@@ -10,6 +10,7 @@ from meffrules import (
     DIVIDEND_MM,
     PROGRAMS,
     STOCK_LP_2024,
+    Charge,
     Exclusion,
     FastMarket,
     Quote,
@@ -23,7 +24,6 @@ from meffrules import (
     score_member,
     score_month,
 )
-from meffrules.market.charges import Charge
 from tests.support import (
     BBVA,
     DAY,
