@@ -46,22 +46,25 @@ def events_of(fields: Fields, places: Array, codes: list[str]) -> tuple[Events, 
         for name in ("remaining", "size", "filled", "last_size")
         if name in fields
     }
-    require(all((column >= BLANK).all() for column in amounts.values()))
+    require(all(column.min() >= BLANK for column in amounts.values()))
     remaining = _remaining(fields, amounts, events) * rests
     read_side = fields.table.word_reader("side")
     sides = values.small(fields, "side", lambda c: {Side.BUY: 0, Side.SELL: 1}.get(read_side(c)))
     ticks = values.ticks(fields, "price", places, codes)
-    require(remaining.min() >= 0 and (remaining == 0) | ((ticks > BLANK) & (sides >= 0)))
+    require(remaining.min() >= 0)
+    if ticks.min() <= BLANK or sides.min() < 0:
+        require((remaining == 0) | ((ticks > BLANK) & (sides >= 0)))
+        ticks = np.where(ticks > BLANK, ticks, 0)
     accounts = None
     if "account" in fields:
         accounts, cells = coded(fields.column("account"))
         require(not any(map(is_blank, cells)))
     return Events(
         events,
-        ids.keys[0],
+        _narrowed(ids.keys[0]) if previous is None else ids.keys[0],
         sides,
-        ticks,
-        remaining,
+        _narrowed(ticks),
+        _narrowed(remaining),
         previous,
         values.owners(fields),
         accounts,
@@ -70,6 +73,12 @@ def events_of(fields: Fields, places: Array, codes: list[str]) -> tuple[Events, 
         amounts.get("filled"),
         amounts.get("last_size"),
     ), ids
+
+
+def _narrowed(numbers: Array) -> Array:
+    """In as few bytes as will do, since gathering each contract's rows is bound by memory."""
+    largest = max(-int(numbers.min()), int(numbers.max()))
+    return numbers.astype(np.min_scalar_type(-largest - 1), copy=False)
 
 
 def _kinds(fields: Fields) -> Array:

@@ -77,11 +77,8 @@ class OrderRun(Run):
         for side, sign in enumerate((-1, 1)):
             seen = np.flatnonzero(is_seen & (sides == side))
             rows = resting[seen]
-            books.append(
-                Ladders(
-                    count, starts[seen], stops[seen], sign * states.ticks[rows], states.sizes[rows]
-                )
-            )
+            ticks, sizes = (c[rows].astype(np.int64) for c in (states.ticks, states.sizes))
+            books.append(Ladders(count, starts[seen], stops[seen], sign * ticks, sizes))
         live = states.take(resting[states.until[resting] >= close])
         orders = zip(
             self._ids.named(live.keys),

@@ -20,10 +20,11 @@ from meffrules.intake.records.fields import Fields
 from meffrules.intake.sources.arrow_columns import Array
 
 _FIRST, _LIVE, _ENDED = range(3)
-_IS_LISTED = np.zeros((3, len(Event)), bool)
-_IS_LISTED[:, Event.UNSAID] = True
-for _state, _events in enumerate((listed.FIRST_EVENTS, listed.WHILE_LIVE, listed.ONCE_ENDED)):
-    _IS_LISTED[_state, list(_events)] = True
+_LISTED_STEPS = tuple(
+    state * len(Event) + event
+    for state, events in enumerate((listed.FIRST_EVENTS, listed.WHILE_LIVE, listed.ONCE_ENDED))
+    for event in (Event.UNSAID, *events)
+)
 
 
 def order_runs(fields: Fields) -> Sequence[OrderRun]:
@@ -108,17 +109,17 @@ def _require_listed_steps(
     kinds, remaining = events.events, events.remaining
     state = np.full(len(kinds), _FIRST, np.int8)
     is_live = remaining[earlier] > 0
-    state[later] = np.where(is_live, _LIVE, _ENDED)
+    state[later] = np.int8(_ENDED) - is_live
     if is_link is not None:  # a replacement takes a new id, and carries on the order that it ends
         follows_link = np.flatnonzero(is_link) + 1
         require(state[follows_link] == _FIRST)
         state[follows_link] = _LIVE
-    require(_IS_LISTED[state, kinds])
+    require(values.are_among(state * np.int8(len(Event)) + kinds, _LISTED_STEPS))
     require((remaining > 0) | (kinds == Event.UNSAID) | (kinds >= Event.FILL))
     before, after = (earlier, later) if is_live.all() else (earlier[is_live], later[is_live])
     for column in (events.own, events.accounts, events.never_rests):
         require(column is None or column[before] == column[after])
-    is_fill = (kinds[after] == Event.FILL) | (kinds[after] == Event.FILLED)
+    is_fill = ((kinds == Event.FILL) | (kinds == Event.FILLED))[after]
     if events.filled is not None:
         require(events.filled[state != _LIVE] == 0)
         growth = events.filled[after] - events.filled[before]
@@ -144,7 +145,7 @@ def _may_cross(states: States) -> bool:
     )
     count, is_seen = int(stops.max()), stops > starts
     bid, negated_ask = (
-        _highest(starts[rows], stops[rows], sign * states.ticks[rows], count)
+        _highest(starts[rows], stops[rows], sign * states.ticks[rows].astype(np.int64), count)
         for rows, sign in ((bids & is_seen, 1), (asks & is_seen, -1))
     )
     return bool((bid + negated_ask >= 0).any())

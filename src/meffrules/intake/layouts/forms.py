@@ -56,6 +56,8 @@ class Forms:
         if len(self._seen) > _MOST_REMEMBERED:
             self._seen.clear()
         for text in set(texts) - self._seen:
+            if text.isdigit():
+                continue
             if mark := ambiguous_mark(text):
                 unclear.add(mark)
                 continue

@@ -43,6 +43,8 @@ class Column:
     def starts(self) -> list[str]:
         """Enough of each text to show the order of day and month."""
         cells = self.cells() if self.is_text else self.texts()
+        if cells and (year := min(cells)[:4]).isdigit() and max(cells).startswith(year):
+            return []  # they all start with that year
         return list(set(map(itemgetter(slice(13)), cells)))
 
     def sample(self, most: int) -> list[Any]:

@@ -11,6 +11,7 @@ _OTHER_MARK = {".": ",", ",": "."}
 _SPACES = str.maketrans("\u00a0\u202f\u2212", "  -")
 _EURO = re.compile(r"^(?:€|EUR) *| *(?:€|EUR)$")
 _ACCOUNTANTS_MINUS = re.compile(r"^\(([0-9].*)\)$|^([0-9].*)-$")  # (0.45) and 0,45-
+_SIMPLE = re.compile(r"[0-9]+(?:\.[0-9]{1,2})?")  # most numbers, which need no closer look
 _AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _WRITTEN_WITH = {
     mark: re.compile(
@@ -50,6 +51,8 @@ class NumberReader:
         return -read_count(-number if isinstance(number, float) else number.copy_abs(), "its size")
 
     def _plain(self, cell: str) -> str:
+        if self._given != "," and _SIMPLE.fullmatch(cell):
+            return cell
         text, marks = _tidy(cell), marks_of(cell)
         if not marks:
             raise InputError("it is not a finite number; correct the cell, or empty it")
