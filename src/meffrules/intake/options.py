@@ -10,7 +10,7 @@ from meffrules._base.checks import expect, pairs, read_flag
 from meffrules._base.errors import InputError, show
 from meffrules.intake.layouts.binding import require_known_fields
 from meffrules.intake.layouts.declared import Declared
-from meffrules.intake.layouts.guess import Guess
+from meffrules.intake.layouts.guessing.guess import Guess
 from meffrules.intake.layouts.kind import Kind
 from meffrules.intake.layouts.layout import Layout, Sizes, amended
 from meffrules.intake.layouts.search import HeaderSearch

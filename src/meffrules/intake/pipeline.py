@@ -14,8 +14,8 @@ from attrs import evolve
 from meffrules._base.checks import T
 from meffrules._base.errors import InputError
 from meffrules.calendar.instants import MADRID
-from meffrules.intake.layouts.draft import Draft
-from meffrules.intake.layouts.guess import Guess
+from meffrules.intake.layouts.guessing.draft import Draft
+from meffrules.intake.layouts.guessing.guess import Guess
 from meffrules.intake.layouts.layout import Layout
 from meffrules.intake.layouts.search import HeaderSearch
 from meffrules.intake.layouts.survey import Survey

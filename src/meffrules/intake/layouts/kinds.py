@@ -1,8 +1,8 @@
 """The kinds of table: their fields, and how the rest of their layouts is guessed and doubted."""
 
-from meffrules.intake.layouts import clues, suspicions
 from meffrules.intake.layouts import spellings as known
 from meffrules.intake.layouts.binding import EVENT_FIELDS
+from meffrules.intake.layouts.guessing import clues, suspicions
 from meffrules.intake.layouts.kind import Kind
 from meffrules.intake.layouts.meff_files import CCONTRACTS, TGENTRADES
 from meffrules.intake.layouts.tags import TAGS

@@ -6,7 +6,7 @@ from typing import Any
 
 from meffrules._base.errors import show
 from meffrules.intake.layouts.binding import Binding
-from meffrules.intake.layouts.forms import TIME_FIELDS
+from meffrules.intake.layouts.guessing.forms import TIME_FIELDS
 from meffrules.intake.layouts.headers import header_key
 from meffrules.intake.records.context import Context
 from meffrules.intake.sources.columns import Block

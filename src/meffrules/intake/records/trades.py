@@ -5,7 +5,7 @@ from decimal import Decimal
 from itertools import count
 from operator import attrgetter
 
-from meffrules.intake.layouts.clues import event_words
+from meffrules.intake.layouts.guessing.clues import event_words
 from meffrules.intake.lifecycle.events import Event, TradeEvent
 from meffrules.intake.lifecycle.trades import (
     AMENDMENTS,

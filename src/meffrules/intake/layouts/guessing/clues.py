@@ -8,7 +8,7 @@ from typing import Any
 from meffrules._base.errors import InputError, RecordError, show
 from meffrules.intake.layouts import spellings
 from meffrules.intake.layouts.binding import Binding
-from meffrules.intake.layouts.candidates import tried
+from meffrules.intake.layouts.guessing.candidates import tried
 from meffrules.intake.layouts.headers import header_key, is_one_of
 from meffrules.intake.layouts.layout import Layout
 from meffrules.intake.layouts.vocabulary import EVENTS

@@ -8,9 +8,15 @@ from attrs import evolve
 
 from meffrules._base.errors import show
 from meffrules._base.text import some
-from meffrules.intake.layouts.candidates import A_DAY, SAMPLED, candidates, is_number, tried
-from meffrules.intake.layouts.forms import Forms
-from meffrules.intake.layouts.guess import Guess
+from meffrules.intake.layouts.guessing.candidates import (
+    A_DAY,
+    SAMPLED,
+    candidates,
+    is_number,
+    tried,
+)
+from meffrules.intake.layouts.guessing.forms import Forms
+from meffrules.intake.layouts.guessing.guess import Guess
 from meffrules.intake.layouts.layout import Layout, with_words
 from meffrules.intake.lifecycle.events import Event
 from meffrules.intake.lifecycle.remainders import SAY_SIZES

@@ -6,7 +6,12 @@ from typing import Any
 
 from meffrules.contracts.parser import is_valid_code
 from meffrules.intake.layouts import spellings
-from meffrules.intake.layouts.codes import has_fix_header, is_code, is_shown_by_cells, meanings
+from meffrules.intake.layouts.guessing.codes import (
+    has_fix_header,
+    is_code,
+    is_shown_by_cells,
+    meanings,
+)
 from meffrules.intake.layouts.headers import header_key, is_one_of
 from meffrules.intake.layouts.kind import Kind
 from meffrules.intake.layouts.layout import Layout

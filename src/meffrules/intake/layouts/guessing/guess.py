@@ -8,14 +8,14 @@ from attrs import evolve
 
 from meffrules._base.errors import InputError, show
 from meffrules.intake.layouts.binding import Binding
-from meffrules.intake.layouts.codes import codes_of, has_fix_header, is_code
-from meffrules.intake.layouts.columns import FEW, ByCells, corrected
-from meffrules.intake.layouts.forms import Forms
+from meffrules.intake.layouts.guessing.codes import codes_of, has_fix_header, is_code
+from meffrules.intake.layouts.guessing.columns import FEW, ByCells, corrected
+from meffrules.intake.layouts.guessing.forms import Forms
+from meffrules.intake.layouts.guessing.suspicions import Unread
 from meffrules.intake.layouts.headers import header_key, header_names
 from meffrules.intake.layouts.kind import Kind
 from meffrules.intake.layouts.layout import Layout, headers_read, with_words
 from meffrules.intake.layouts.survey import Survey
-from meffrules.intake.layouts.suspicions import Unread
 from meffrules.intake.layouts.tags import NO_ID
 from meffrules.intake.layouts.vocabulary import WORD_FIELDS, meaning_of
 from meffrules.intake.lifecycle.events import Event

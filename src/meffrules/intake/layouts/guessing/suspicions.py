@@ -8,7 +8,7 @@ from meffrules._base.errors import show
 from meffrules._base.text import fold, some
 from meffrules.intake.layouts import spellings
 from meffrules.intake.layouts.binding import Binding
-from meffrules.intake.layouts.codes import owner_codes
+from meffrules.intake.layouts.guessing.codes import owner_codes
 from meffrules.intake.layouts.headers import header_key, is_one_of
 from meffrules.intake.layouts.kind import Kind
 from meffrules.intake.layouts.vocabulary import EVENTS, EXCLUSION_KINDS, SIDES, WORD_FIELDS

@@ -1,0 +1,1 @@
+"""Proposing a layout for a table that was given none, and doubting it."""
