@@ -170,3 +170,9 @@ def test_a_worksheet_is_read_by_its_values():
     for line in hourly(QUOTE, TIGHT).split("\n"):
         sheet.append(line.split(","))
     assert credits(quotes_from(sheet, **MADRID)) == 12_360
+
+
+def test_a_status_column_of_free_text_draws_a_warning():
+    rows = [f"2024-07-01 09:00,{BBVA},{n},buy,9.50,1,pulled by desk {n}" for n in range(99)]
+    with warned("column 'status'"):
+        orders_from([f"time,contract,{ORDER},status", rows[0][:-16] + "new", *rows], **MADRID)

@@ -118,7 +118,7 @@ class Request(NamedTuple):
         if self.is_declared:
             return Declared(self.kind, headers, self.layout, has_own_accounts=bool(own_accounts))
         guess = Guess(self.kind, headers, self.layout, own_accounts)
-        guess.check_headers()
+        guess.columns.check()
         return guess
 
 

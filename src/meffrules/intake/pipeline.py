@@ -47,13 +47,12 @@ def read_whole(
     source = open_table(content_of(table), request.wanted)
     blocks = _as_one(source.blocks)
     survey = _for_meffs_file(request, blocks).survey(source.headers)
-    reader, parts = _read(
-        survey,
-        request,
-        blocks.__iter__,
-        lambda r, some: list(r.prepared(some, lambda f: list(read(f)))),
-    )
-    values, layout = list(chain.from_iterable(parts)), survey.final_layout()
+
+    def read_all(reader: Reader, screened: Iterator[Block]) -> list[T]:
+        return list(chain.from_iterable(reader.prepared(screened, lambda f: list(read(f)))))
+
+    reader, values = _read(survey, request, blocks.__iter__, read_all)
+    layout = survey.final_layout()
     if not reader.notes.effects.keys() - {"left out"}:
         reader.notes.effects["were read as they are"] = len(values)
     if layout.sort and instant_of:
@@ -76,11 +75,13 @@ def read_updates(table: object, request: Request, steps: Any) -> Updates[Any]:
         return rows
 
     blocks = source.again
+    may_stream = (
+        isinstance(content, Iterator) or hasattr(content, "fetchone")
+    ) and not source.whole
     if layout.sort or layout.newest_first:
         blocks = [reversed_if(layout.newest_first, b) for b in _as_one(source.blocks)].__iter__
-    elif isinstance(content, Iterator) or blocks is None:
+    elif blocks is None or may_stream:
         first = _first_blocks(source.blocks)
-        may_stream = isinstance(content, Iterator) or hasattr(content, "fetchone")
         if may_stream and sum(block.length for block in first) > STREAMED_PAST:
             return _stream(survey, request, source, first, play)
         blocks = [*first, *source.blocks].__iter__
@@ -107,13 +108,14 @@ def _read(
     read: Callable[[Reader, Iterator[Block]], T],
 ) -> tuple[Reader, T]:
     """What `read` makes of a table that can be gone through again, and the reader that it used."""
-    first_layouts: list[Layout] = []
+    first_layout = None
 
     def surveyed(some: Iterator[Block]) -> Iterator[Block]:
+        nonlocal first_layout
         for block in some:
             survey.take(block)
-            first_layouts[:] = first_layouts or [survey.table.layout]
-            if first_layouts != [survey.table.layout]:
+            first_layout = first_layout or survey.table.layout
+            if first_layout != survey.table.layout:
                 raise _GuessChangedError
             yield block
 
@@ -126,8 +128,9 @@ def _read(
     try:
         return attempt(surveyed)
     except (InputError, _GuessChangedError) as stop:
+        # The rest of the table may settle what was refused, or hold more unknown words.
         _survey_all(survey, request, blocks)
-        if isinstance(stop, InputError) and first_layouts in ([], [survey.table.layout]):
+        if isinstance(stop, InputError) and first_layout in (None, survey.table.layout):
             raise survey.explained(stop) from stop.__cause__
     try:
         return attempt(iter)
@@ -142,7 +145,7 @@ def _stream(
     first: list[Block],
     play: Callable[[Reader, Iterator[Block]], Iterator[Rows]],
 ) -> Stream[Any]:
-    """A long file is guessed at in a pass of its own. An iterator is, from the rows so far."""
+    """A file's layout is guessed in a pass of its own, and an iterator's from its rows so far."""
     reader = Reader(survey, request.options)
     if source.again and not request.is_declared:
         _survey_all(survey, request, source.again)
@@ -155,7 +158,6 @@ def _stream(
     def parts() -> Iterator[Rows]:
         try:
             for rows in play(reader, blocks):
-                reader.warn_so_far()
                 reader.notes.give_warnings()
                 yield rows
             reader.finish()
@@ -167,6 +169,8 @@ def _stream(
 
     rest = parts()
     begun = list(islice(rest, len(first)))  # so that a fault in the first rows shows at once
+    reader.warn_so_far()
+    reader.notes.give_warnings()
     zone = reader.context.times.own_zone
     return Stream(chain(begun, rest), reader.summary, zone, survey.final_layout)
 

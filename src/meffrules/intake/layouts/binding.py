@@ -85,6 +85,15 @@ class Binding:
     def events(self, block: Block) -> list[Event]:
         return events_of(self, lambda field: self.words(field, block))
 
+    def event_words(self, block: Block) -> set[str]:
+        """The distinct words that say what happened, after the layout's translation."""
+        return {
+            word_key(self.translate(field, cell))
+            for field in ("event", "status")
+            if field in self
+            for cell in block.columns[self.places[field]].distinct()
+        }
+
     def where(self, block: Block, field: str, test: Callable[[Any], object]) -> Block:
         """The rows whose cell in a field passes a test."""
         if not block.length:

@@ -8,6 +8,13 @@ from meffrules.intake.layouts.headers import header_key, header_name, is_one_of
 from meffrules.intake.layouts.layout import Layout, headers_read
 from meffrules.intake.layouts.meff_files import MeffFile
 
+PRICE_FIELDS = ("bid", "ask", "price", "charged", "amount")
+COUNT_FIELDS = (
+    *("bid_size", "ask_size", "size", "quantity", "credits"),
+    *("remaining", "filled", "last_size", "displayed"),
+)
+TIME_FIELDS = ("time", "start", "end", "date")
+
 
 class Kind(NamedTuple):
     """One kind of table."""

@@ -2,7 +2,12 @@
 
 from meffrules.intake.layouts import spellings as known
 from meffrules.intake.layouts.binding import EVENT_FIELDS
-from meffrules.intake.layouts.guessing import clues, suspicions
+from meffrules.intake.layouts.guessing import suspicions
+from meffrules.intake.layouts.guessing.scopes import WholeMarket
+from meffrules.intake.layouts.guessing.signs import NegativeCharges, NegativeSales
+from meffrules.intake.layouts.guessing.sizes import OrderSizes
+from meffrules.intake.layouts.guessing.times import TimeColumn
+from meffrules.intake.layouts.guessing.trades import TradeRows
 from meffrules.intake.layouts.kind import Kind
 from meffrules.intake.layouts.meff_files import CCONTRACTS, TGENTRADES
 from meffrules.intake.layouts.tags import TAGS
@@ -43,7 +48,7 @@ QUOTES = Kind(
     },
     required=("time", "contract", "bid", "bid_size", "ask", "ask_size"),
     by_values=("row_type", "event", "status", "level"),
-    clues=(clues.TimeColumn,),
+    clues=(TimeColumn,),
     suspicions=(
         *_OF_ANY_STATUS,
         *_OF_TIMED_ROWS,
@@ -78,7 +83,7 @@ ORDERS = Kind(
     required=("time", "contract", "order_id", "side", "price", "size"),
     stand_ins={"size": ("remaining",), "order_id": ("exchange_id",)},
     by_values=(*EVENT_FIELDS, "leg", "working", "time_in_force", "order_type"),
-    clues=(clues.TimeColumn, clues.NegativeSales, clues.OrderSizes),
+    clues=(TimeColumn, NegativeSales, OrderSizes),
     suspicions=(
         *_OF_ANY_STATUS,
         *_OF_TIMED_ROWS,
@@ -108,7 +113,7 @@ TRADES = Kind(
     required=("time", "contract", "quantity"),
     stand_ins={"quantity": ("filled", "remaining")},
     by_values=(*EVENT_FIELDS, "leg"),
-    clues=(clues.TimeColumn, clues.NegativeSales, clues.TradeRows, clues.NegativeCharges),
+    clues=(TimeColumn, NegativeSales, TradeRows, NegativeCharges),
     suspicions=(
         *_OF_ANY_STATUS,
         *_OF_TIMED_ROWS,
@@ -127,7 +132,7 @@ CHARGES = Kind(
         "trade_id": (*known.TRADE_ID, *known.MATCH_ID),
     },
     required=("date", "contract", "quantity", "amount"),
-    clues=(clues.NegativeCharges,),
+    clues=(NegativeCharges,),
     suspicions=(suspicions.fee, suspicions.void_charge),
 )
 PRICES = Kind(
@@ -135,7 +140,7 @@ PRICES = Kind(
     {**_TIMED, "price": ("last px", *known.PRICE, "trade price")},
     required=("time", "contract", "price"),
     by_values=("trade_type", "event", "status"),
-    clues=(clues.TimeColumn,),
+    clues=(TimeColumn,),
     suspicions=(*_OF_ANY_STATUS, *_OF_TIMED_ROWS),
     meff_file=TGENTRADES,
 )
@@ -156,7 +161,7 @@ EXCLUSIONS = Kind(
     },
     required=("kind", "start", "end"),
     by_values=("status",),
-    clues=(clues.WholeMarket,),
+    clues=(WholeMarket,),
     suspicions=_OF_ANY_STATUS,
 )
 CREDITS = Kind(

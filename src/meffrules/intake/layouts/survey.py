@@ -26,7 +26,7 @@ class Survey:
 
     def take(self, block: Block) -> None:
         """Learn from a block. It never refuses one."""
-        self._sample(block, (self.table.places[f] for f in self._word_fields(self.table)))
+        self._sample(block, self._word_places(self.table).values())
 
     def take_all(self, blocks: Callable[[], Iterable[Block]]) -> None:
         """Learn from the whole table. `blocks` gives it from the start."""
@@ -54,9 +54,9 @@ class Survey:
     def unknown_words(self, table: Binding | None = None) -> dict[str, list[Any]]:
         """By field, the words that neither the layout nor the library knows."""
         table, found = table or self.table, {}
-        for field in self._word_fields(table):
-            read, cells = table.word_reader(field), self._cells.get(table.places[field], {})
-            unknown = {word_key(c): c for c in cells.values() if type(read(c)) is FieldError}
+        for field, place in self._word_places(table).items():
+            read = table.word_reader(field)
+            unknown = {word_key(c): c for c in self.cells(place) if type(read(c)) is FieldError}
             if unknown:
                 found[field] = sorted(unknown.values(), key=str)
         return found
@@ -82,10 +82,16 @@ class Survey:
             for field, cells in unknown.items()
         )
 
-    def _word_fields(self, table: Binding) -> list[str]:
+    def cells(self, place: int) -> list[Any]:
+        """Some of a column's distinct cells."""
+        return list(self._cells.get(place, {}).values())
+
+    def _word_places(self, table: Binding) -> dict[str, int]:
         """`own_accounts` decides whose a row is, so a capacity is then not read."""
         unread = ["own_account"] * self.has_own_accounts
-        return [field for field in table.places if field in WORD_FIELDS and field not in unread]
+        return {
+            f: place for f, place in table.places.items() if f in WORD_FIELDS and f not in unread
+        }
 
     def _sample(self, block: Block, places: Iterable[int], most: int = _MOST_WORDS) -> bool:
         """Keep up to `most` distinct cells of each column. Returns whether any was new."""

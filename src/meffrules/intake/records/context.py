@@ -6,8 +6,7 @@ from typing import Any
 from meffrules._base.errors import InputError, show
 from meffrules.contracts.products import Product
 from meffrules.intake.layouts.binding import Binding
-from meffrules.intake.layouts.guessing.forms import TIME_FIELDS
-from meffrules.intake.layouts.kind import Kind
+from meffrules.intake.layouts.kind import TIME_FIELDS, Kind
 from meffrules.intake.options import Options
 from meffrules.intake.summary import Notes
 from meffrules.intake.values.cells import is_blank, read_code

@@ -15,7 +15,7 @@ from meffrules.contracts.parser import parse_code
 from meffrules.contracts.prices import to_ticks
 from meffrules.contracts.products import Product
 from meffrules.intake.layouts.binding import events_of
-from meffrules.intake.layouts.guessing.forms import PRICE_FIELDS
+from meffrules.intake.layouts.kind import PRICE_FIELDS
 from meffrules.intake.lifecycle.events import Event
 from meffrules.intake.records.context import Context
 from meffrules.intake.sources.columns import Block, Column, remembered

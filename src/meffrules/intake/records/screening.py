@@ -6,8 +6,8 @@ from typing import Any
 
 from meffrules._base.errors import show
 from meffrules.intake.layouts.binding import Binding
-from meffrules.intake.layouts.guessing.forms import TIME_FIELDS
 from meffrules.intake.layouts.headers import header_key
+from meffrules.intake.layouts.kind import TIME_FIELDS
 from meffrules.intake.records.context import Context
 from meffrules.intake.sources.columns import Block
 from meffrules.intake.values.cells import UnknownSymbolError, is_blank, is_note, says_total

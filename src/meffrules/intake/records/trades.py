@@ -5,7 +5,6 @@ from decimal import Decimal
 from itertools import count
 from operator import attrgetter
 
-from meffrules.intake.layouts.guessing.clues import event_words
 from meffrules.intake.lifecycle.events import Event, TradeEvent
 from meffrules.intake.lifecycle.trades import (
     AMENDMENTS,
@@ -49,7 +48,7 @@ def _rules_of(fields: Fields) -> TradeRules:
         may_end_trades="fix" not in (layout.codes.get("event"), layout.codes.get("status")),
         has_fill_sizes="quantity" in fields and layout.sizes != "total",
         tells_partial_fills=any(
-            re.search("par[tc]|^1$", w) for w in event_words(table, fields.block)
+            re.search("par[tc]|^1$", w) for w in table.event_words(fields.block)
         ),
         owner_field=fields.owner_field,
         unsure_total=unsure_total(fields),

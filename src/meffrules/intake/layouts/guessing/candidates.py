@@ -6,7 +6,7 @@ from typing import Any
 
 from meffrules._base.errors import InputError
 from meffrules.contracts.parser import is_valid_code
-from meffrules.intake.layouts.guessing.forms import COUNT_FIELDS, PRICE_FIELDS
+from meffrules.intake.layouts.kind import COUNT_FIELDS, PRICE_FIELDS
 from meffrules.intake.layouts.vocabulary import SIDES
 from meffrules.intake.values.dates import DateReader
 from meffrules.intake.values.numbers import NumberReader, marks_of

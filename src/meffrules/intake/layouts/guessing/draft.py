@@ -43,15 +43,17 @@ class Draft:
         self._guess, self._table, self._symbols = guess, guess.table, symbols
         self._owed = guess.kind.missing(guess.table.places, guess.given)
         unread = {place: self._cells(place) for place in guess.doubted()}
-        self._candidates = {field: candidates(field, unread) for field in self._owed} | guess.rivals
+        self._candidates = {
+            field: candidates(field, unread) for field in self._owed
+        } | guess.columns.rivals
         # The columns that the answers will add need their forms and their zone too.
         self._places = [*guess.table.places.items()]
         self._places += ((field, p) for field, places in self._candidates.items() for p in places)
         if "date" not in guess.table and "date" in guess.kind.fields and "time" in self._owed:
             self._places += (("date", place) for place in candidates("date", unread))
         self._forms = Forms()
-        if guess.top:
-            self._forms.take(self._places, guess.top)
+        if guess.unread.top:
+            self._forms.take(self._places, guess.unread.top)
 
     def layout(self) -> Layout:
         guess, unknown = self._guess, self._guess.all_unknown_words()
@@ -80,7 +82,7 @@ class Draft:
             *self._ask_symbols(layout),
             *self._ask_accounts(),
             *map(str, guess.refusals()),
-            *(text for _, text in guess.other_doubts()),
+            *(text for _, text in guess.doubts_of_clues()),
             *(
                 guess.suspicion(place) or f"column {self._shown(place)} is left out; is that right?"
                 for place in guess.doubted()
@@ -91,7 +93,9 @@ class Draft:
 
     def _cells(self, place: int) -> list[Any]:
         """Some of a column's distinct cells, in the order in which they come."""
-        return self._guess.top.columns[place].sample(SAMPLED) if self._guess.top else []
+        return (
+            self._guess.unread.top.columns[place].sample(SAMPLED) if self._guess.unread.top else []
+        )
 
     def _shown(self, place: int) -> str:
         """A column's header, with three of its cells, or all of them if they are a few words."""
@@ -168,7 +172,7 @@ class Draft:
                 )
 
     def _ask_sides(self, layout: Layout) -> Iterator[str]:
-        table, top = self._table, self._guess.top
+        table, top = self._table, self._guess.unread.top
         if "quantity" in table and self._guess.kind.name == "trades" and not layout.signed_sizes:
             if any(map(is_negative, self._cells(table.places["quantity"]))):
                 yield "some quantities are negative; if those are sales, pass signed_sizes=True"

@@ -3,16 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
+from meffrules.intake.layouts.kind import COUNT_FIELDS, PRICE_FIELDS, TIME_FIELDS
 from meffrules.intake.sources.columns import Block
 from meffrules.intake.values.dates import orders_shown
 from meffrules.intake.values.numbers import ambiguous_mark, marks_of
 
-PRICE_FIELDS = ("bid", "ask", "price", "charged", "amount")
-COUNT_FIELDS = (
-    *("bid_size", "ask_size", "size", "quantity", "credits"),
-    *("remaining", "filled", "last_size", "displayed"),
-)
-TIME_FIELDS = ("time", "start", "end", "date")
 _MOST_REMEMBERED = 50_000
 
 

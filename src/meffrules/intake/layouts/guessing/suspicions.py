@@ -1,19 +1,17 @@
 """Tests of a column that a guess left out. Each yields a warning if the column may matter."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 from meffrules._base.errors import show
-from meffrules._base.text import fold, some
+from meffrules._base.text import fold
 from meffrules.intake.layouts import spellings
-from meffrules.intake.layouts.binding import Binding
 from meffrules.intake.layouts.guessing.codes import owner_codes
-from meffrules.intake.layouts.headers import header_key, is_one_of
-from meffrules.intake.layouts.kind import Kind
+from meffrules.intake.layouts.guessing.unread import Unread
+from meffrules.intake.layouts.headers import is_one_of
 from meffrules.intake.layouts.vocabulary import EVENTS, EXCLUSION_KINDS, SIDES, WORD_FIELDS
 from meffrules.intake.lifecycle.events import Event
-from meffrules.intake.sources.columns import Block
 from meffrules.intake.values.accounts import is_own_by_word
 from meffrules.intake.values.cells import is_blank
 from meffrules.intake.values.words import FLAGS, word_key
@@ -25,66 +23,6 @@ _KINDS_OF_CONTRACT = "fut*, opt*, opci*, call, put, stock, equity, spread, divid
 _MADRID = "Europe/Madrid, Madrid, CET, CEST"
 _ENDINGS = (Event.ENDED, Event.REJECTED, Event.BUSTED)
 _REMOVE = "leave such rows out with skip_rows={header: [word]}"
-
-
-class Unread(NamedTuple):
-    """A column that was left out, and what is known of it."""
-
-    kind: Kind
-    table: Binding
-    place: int
-    few: list[Any]
-    """Its distinct cells, or none if it has too many to be a column of words."""
-    standing: list[Any]
-    """Some of its distinct cells, from rows that were not read as ended or refused."""
-    top: Block
-    """The table's first rows."""
-    has_own_accounts: bool
-
-    @property
-    def header(self) -> str:
-        return show(self.table.names[self.place])
-
-    @property
-    def key(self) -> str:
-        return header_key(self.table.names[self.place])
-
-    @property
-    def is_harmless(self) -> bool:
-        return self.is_called(spellings.HARMLESS)
-
-    @property
-    def could_be_the_status(self) -> bool:
-        return bool(self.few and self.key) and self.lacks("event") and self.lacks("status")
-
-    def is_called(self, *lists: str) -> bool:
-        return is_one_of(self.key, *lists)
-
-    def lacks(self, field: str) -> bool:
-        """Whether the table has no such field, and the caller has not said so."""
-        return field not in self.table and field not in self.table.named
-
-    def cells(self, field: str | None = None) -> Sequence[Any]:
-        """The first rows' cells in this column, or in a field's."""
-        return self.top.columns[self.table.places[field] if field else self.place].cells()
-
-    def warning(self, finding: str, remedy: str) -> str:
-        return (
-            f"column {self.header} was left out, but {finding}. If so, {remedy}; "
-            f"if not, pass ignore=[{self.header}]"
-        )
-
-    def may_hold(self, field: str, what: str) -> str:
-        words = f" with words={{{field!r}: {{word: meaning}}}}" if field in WORD_FIELDS else ""
-        cells = f" ({some(sorted(map(show, self.few)), 4)})" if words and self.few else ""
-        return self.warning(
-            f"it may {what}{cells}", f"pass columns={{{field!r}: {self.header}}}{words}"
-        )
-
-    def where(self, test: Callable[[Any], object], meaning: str, remedy: str) -> Iterator[str]:
-        """A warning, if a row that was read as standing has a cell that passes the test."""
-        for cell in sorted(filter(test, self.standing), key=str)[:1]:
-            yield self.warning(f"its {show(cell)} may {meaning}", remedy)
 
 
 def outcome(column: Unread) -> Iterator[str]:
@@ -110,10 +48,11 @@ def outcome(column: Unread) -> Iterator[str]:
 
 
 def unknown_words(column: Unread) -> Iterator[str]:
-    """A header like `status`, over words of which none is known."""
+    """A header like `status`, over words of which none is known, or over too many to be words."""
     for field, headers in spellings.WORD_HEADERS.items():
         is_open = field in column.kind.fields and column.lacks(field) and field != "trade_type"
-        if is_open and column.few and column.is_called(*headers):
+        has_words = column.few or any(map(WORD_FIELDS[field].words, column.standing))
+        if is_open and has_words and column.is_called(*headers):
             yield column.may_hold(field, f"hold the {field.replace('_', ' ')} in unknown words")
 
 

@@ -1,0 +1,67 @@
+"""Guessing what a minus sign means."""
+
+from functools import partial
+
+from meffrules._base.errors import InputError, show
+from meffrules.intake.layouts.binding import Binding
+from meffrules.intake.layouts.guessing.candidates import tried
+from meffrules.intake.layouts.guessing.clue import Clue
+from meffrules.intake.lifecycle.events import Event
+from meffrules.intake.sources.columns import Block
+from meffrules.intake.values.cells import is_blank, is_negative
+from meffrules.intake.values.numbers import NumberReader
+from meffrules.market.books import Side
+
+_MAY_UNDO = (Event.ENDED, Event.BUSTED, Event.CORRECTED)
+
+
+class NegativeSales(Clue):
+    """A minus sign marks a sale if a sale has one. Reading then holds every row to that."""
+
+    def take(self, table: Binding, block: Block) -> None:
+        field = next((f for f in ("quantity", "size", "remaining") if f in table), None)
+        if table.layout.signed_sizes is not None or self.settings or field is None:
+            return
+        if "side" not in table:
+            has_sales = "side" in table.named and field == "quantity"
+        elif has_sales := block.columns[table.places[field]].has_negatives():
+            negative = table.where(block, field, is_negative)
+            rows = zip(table.words("side", negative), table.events(negative), strict=True)
+            has_sales = any(side is Side.SELL and event not in _MAY_UNDO for side, event in rows)
+        self.settings = {"signed_sizes": True} if has_sales else {}
+
+
+class NegativeCharges(Clue):
+    """Whether charges are written as negative numbers. Most lines are charges, and not refunds."""
+
+    def take(self, table: Binding, block: Block) -> None:
+        price = partial(tried, NumberReader(table.layout.decimal).price)
+        columns = [
+            block.columns[table.places[f]] for f in table.parts("amount") + table.parts("charged")
+        ]
+        amounts = [float(amount) for column in columns for amount in column.mapped(price) if amount]
+        negative = sum(amount < 0 for amount in amounts)
+        if "charged" in table and "charged" not in table.named:
+            has_text = any(price(c) is None and not is_blank(c) for c in columns[0].distinct())
+            if has_text or 0 < negative < len(amounts):
+                self._leave_out(table, "a cell that is no number" if has_text else "both signs")
+                return
+        if not amounts or table.layout.negative_charges is not None:
+            return
+        is_mostly_negative = 2 * negative > len(amounts)
+        if 2 * negative != len(amounts) and is_mostly_negative == (sum(amounts) < 0):
+            self.settings = {"negative_charges": is_mostly_negative}
+        elif "amount" in table:
+            self.refusal = InputError(
+                f"column {show(table.header('amount'))} has both signs, and it is unclear which "
+                "are refunds; pass negative_charges=True if charges are negative, or False if not"
+            )
+
+    def _leave_out(self, table: Binding, fault: str) -> None:
+        layout, header = table.layout, table.header("charged")
+        columns = {field: own for field, own in layout.columns.items() if field != "charged"}
+        self.settings = {"columns": columns, "ignore": (*layout.ignore, header)}
+        self.doubts["charged"] = (
+            f"column {show(header)} was not read as what each trade was charged, since it has "
+            f"{fault}; correct it, read it with charges_from, or pass columns={{'charged': None}}"
+        )

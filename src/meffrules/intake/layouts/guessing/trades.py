@@ -1,0 +1,96 @@
+"""Guessing what the rows of a table of trades are."""
+
+from itertools import pairwise
+
+from meffrules._base.errors import RecordError, show
+from meffrules.intake.layouts import spellings
+from meffrules.intake.layouts.binding import Binding
+from meffrules.intake.layouts.guessing.clue import Clue, cells_of, counts, instant_reader
+from meffrules.intake.layouts.headers import header_key, is_one_of
+from meffrules.intake.layouts.vocabulary import EVENTS
+from meffrules.intake.lifecycle.events import Event
+from meffrules.intake.sources.columns import Block
+
+_FILLS = (Event.FILL, Event.FILLED, Event.EXECUTED, Event.TRADE_ONLY)
+
+
+class TradeRows(Clue):
+    """Whether rows are trades or orders' events, what their quantity is, and which way they run."""
+
+    def take(self, table: Binding, block: Block) -> None:
+        is_fills_own = "quantity" in table.named or is_one_of(
+            table.key("quantity"), *spellings.LAST_SIZE
+        )
+        has_orders = any(field in table for field in ("order_id", "filled", "remaining"))
+        if not table.layout.sizes and has_orders and not is_fills_own:
+            self.settings["sizes"] = "total"
+            self._require_order_ids(table, block)
+        words = table.event_words(block)
+        if table.layout.lists_trades is None:
+            has_words = "event" in table or "status" in table
+            self.settings["lists_trades"] = (
+                self._lists_trades(table, set(table.events(block)), words)
+                if has_words
+                else not (is_fills_own or has_orders)
+            )
+        if {"t", "f"} <= words:
+            self.doubts["prints"] = (
+                "rows marked T and rows marked F were each read as trades; if both report the same "
+                "executions, pass words={'event': {'T': 'pending'}}, and if not, "
+                "{'T': 'hidden fill'}"
+            )
+        if table.layout.newest_first is None and _runs_backwards(table, block):
+            self.settings["newest_first"] = True
+
+    def _lists_trades(self, table: Binding, events: set[Event], words: set[str]) -> bool:
+        """Among an order's events, "new" is an acknowledgement. In a list of trades it is one."""
+        of_orders = spellings.WORD_HEADERS["time_in_force"]
+        if (
+            "fix" in (table.layout.codes.get("event"), table.layout.codes.get("status"))
+            or table.places.keys() & {"filled", "remaining"}
+            or any(is_one_of(header_key(header), *of_orders) for header in table.headers)
+            or events.intersection(_FILLS)
+            or ("event" in table and "event" in table.named)
+        ):
+            return False
+        of_live_orders = (Event.RESTATED, Event.REPLACED, Event.PENDING)
+        has_live_orders = table.places.keys() & {"order_id", "trade_id"} == {"order_id"} and any(
+            EVENTS.get(word) in of_live_orders
+            for word in words - {"confirmed", "booked", "settled", "pending", "amended"}
+        )
+        has_trade_ids = "trade_id" in table and not is_one_of(
+            table.key("trade_id"), *spellings.EXEC_ID
+        )
+        if has_trade_ids or not (Event.NEW in events or has_live_orders):
+            return True
+        follows = events & {Event.ENDED, Event.REPLACED, Event.PENDING}
+        if Event.NEW in events and "order_id" in table and follows:
+            return False
+        self.doubts["new"] = (
+            f"no row of column {show(table.header('event' if 'event' in table else 'status'))} is "
+            "a fill, so new and open rows were read as trades; confirm it with lists_trades=True, "
+            "or if they acknowledge orders, pass lists_trades=False"
+        )
+        return True
+
+    def _require_order_ids(self, table: Binding, block: Block) -> None:
+        if "order_id" in table or not is_one_of(table.key("filled"), *spellings.CUMULATIVE):
+            return
+        amounts = (counts(table, block, field) for field in ("quantity", "filled"))
+        for number, quantity, filled in zip(block.numbers.cells(), *amounts, strict=True):
+            if filled and not (quantity and filled >= quantity):
+                problem = (
+                    "a running total needs the order's id; name it with "
+                    "columns={'order_id': header}, or each fill's amount with {'quantity': header}"
+                )
+                self.refusal = RecordError(number, table.header("filled"), filled, problem)
+                return
+
+
+def _runs_backwards(table: Binding, block: Block) -> bool:
+    read = instant_reader(table, table.layout.tz)
+    times, days = cells_of(table, block, "time"), cells_of(table, block, "date")
+    first, last = read(times[0], days[0]), read(times[-1], days[-1])
+    if not (first and last and first > last):
+        return False
+    return all(a >= b for a, b in pairwise(filter(None, map(read, times, days))))
