@@ -188,7 +188,7 @@ def test_another_row_can_settle_the_order_of_day_and_month():
         ("09:00:00", {}, "`date` column"),
         ("2024-07-01 25:00:00", {}, "no time"),
         ("2024-07-01 13:00 PM", {}, "no time"),
-        ("2024-07-01 09:00:00.1234567891", {}, "no date and time"),
+        ("2024-07-01 09:00:00.1234567891234", {}, "no date and time"),
         ("yesterday 09:00", {}, "no date"),
         ("2024-10-27 02:30:00", {}, "skip or repeat"),
         ("2024-03-31 02:30:00", {}, "skip or repeat"),

@@ -79,7 +79,7 @@ def test_unknown_words_are_owed_and_not_read_as_blanks():
             "orders",
             resting("size,qty,Size", "1,2,3"),
             "'Size'",
-            {"columns": {"size": "size"}, "ignore": ["Size"]},
+            {"ignore": ["Size"]},
         ),
         ("orders", resting("size,event", "25,new"), "sizes='change'", {"sizes": "change"}),
         (

@@ -89,3 +89,16 @@ def test_newest_first(container):
     assert credits(quotes_from(container(rows[1:]), sort=True)) == 1440
     with warned("newest first"):
         quotes_from(container(rows), sort=True)
+
+
+@pytest.mark.parametrize(
+    ("stamp", "earned"),
+    [
+        ("20240701-07:00:00.000000000000Z", 12_360),
+        ("20240701-07:00:00.000000000001Z", 12_358),
+        ("20240701-06:59:59.999999999999Z", 12_360),
+        ("Jul 1, 2024 @ 07:00:05.000Z", 12_358),
+    ],
+)
+def test_the_finest_fractions_keep_their_side_of_an_observation(stamp, earned):
+    assert credits(quotes_from(quoted_at(stamp))) == earned

@@ -15,7 +15,7 @@ from meffrules import (
     read_fix,
     trades_from,
 )
-from tests.support import BBVA, credits, refused, warned
+from tests.support import BBVA, credits, warned
 from tests.support.desks import MADRID, ORDER, as_frame, hourly
 from tests.support.fix import report
 
@@ -70,6 +70,7 @@ def test_it_warns_until_the_column_is_vouched_for(read, header, table, container
         two_orders("event,result", "new,OK", "new,OK"),
         two_orders("event,error_code", "new,0", "new,0"),
         two_orders("cancel_on_disconnect", "true", "true"),
+        two_orders("trade_id", "a", "b") + f"\n2024-07-01 11:00,{BBVA},2,sell,9.53,25,c",
         two_orders("comment,expiry", "cancel if wide,2024-09-20", "x,2024-09-20"),
         two_orders("timezone,lots", "CEST,25", "Europe/Madrid,25"),
         two_orders("order_type,stop_price", "limit,0", "limit,"),
@@ -95,9 +96,9 @@ def test_an_end_time_is_noticed_however_many_there_are():
         orders_from("\n".join([f"time,contract,{ORDER},cancel_time", *rows]), **MADRID)
 
 
-def test_a_column_that_is_read_cannot_be_ignored():
-    with refused("'account'", "columns={'account': None}"):
-        orders_from(two_orders("account", "a", "b"), ignore=["account"], **MADRID)
+def test_an_ignored_column_is_not_read_though_its_header_is_known():
+    orders = orders_from(two_orders("account", "a", "b"), ignore=["Account"], **MADRID)
+    assert orders.summary.unused == ("account",)
 
 
 @pytest.mark.parametrize(

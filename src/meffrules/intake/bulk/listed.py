@@ -7,7 +7,7 @@ import numpy as np
 from meffrules.intake.layouts.binding import Binding
 from meffrules.intake.layouts.layout import settings_of
 from meffrules.intake.layouts.vocabulary import WORD_FIELDS
-from meffrules.intake.lifecycle.events import Event, TimeInForce
+from meffrules.intake.lifecycle.events import REJECTIONS, Event, TimeInForce
 
 
 class Listed(NamedTuple):
@@ -41,7 +41,7 @@ _SETTINGS = {
 FIRST_EVENTS = (Event.NEW, Event.RESTATED)
 WHILE_LIVE = (Event.NEW, Event.RESTATED, Event.REPLACED, Event.FILL, Event.FILLED, Event.ENDED)
 ONCE_ENDED = (Event.NEW,)
-CHANGING_NOTHING = (Event.PENDING, Event.REJECTED)
+CHANGING_NOTHING = (Event.PENDING, *REJECTIONS)
 TERMS = (TimeInForce.DAY, TimeInForce.NEVER)
 
 

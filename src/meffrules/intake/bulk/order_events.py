@@ -105,7 +105,8 @@ def _identities(fields: Fields, events: Array, acts: Array) -> tuple[Ids, Array 
     ids = ids_of(fields, "order_id", *["previous_id"] * ("previous_id" in fields))
     keys = ids.keys[0]
     require((keys != NO_ID) | ~acts)
-    if (rejected := events == Event.REJECTED).any():  # each of an order that never rested
+    rejected = (events == Event.REJECTED) | (events == Event.ORDER_REJECTED)
+    if rejected.any():  # each of an order that never rested
         require(~np.isin(keys[rejected], keys[acts]))
     if "exec_id" in fields:  # no repeats
         executions = np.sort(ids_of(fields, "exec_id").keys[0])

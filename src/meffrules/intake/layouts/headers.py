@@ -35,6 +35,13 @@ def header_key(header: object) -> str:
     return fold(_REPEAT_MARK.sub("", header_name(header)))
 
 
+def places_of(header: str, names: Sequence[str]) -> list[int]:
+    """The columns that a caller means by a header: those spelt just so, or else those like it."""
+    if header in names:
+        return [place for place, name in enumerate(names) if name == header]
+    return [place for place, name in enumerate(names) if header_key(name) == header_key(header)]
+
+
 def is_one_of(key: str, *lists: str) -> bool:
     """Each list has commas between its spellings, and `*` stands for anything."""
     return bool(key and _matcher(lists)(key))

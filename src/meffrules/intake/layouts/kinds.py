@@ -78,6 +78,8 @@ ORDERS = Kind(
         "last_size": known.LAST_SIZE,
         "displayed": known.DISPLAYED,
         "exec_id": known.EXEC_ID,
+        "cancel_reason": ("cxl rej reason", *TAGS["cancel_reason"]),
+        "reject_reason": ("ord rej reason", *TAGS["reject_reason"]),
         **_ACCOUNTS,
     },
     required=("time", "contract", "order_id", "side", "price", "size"),

@@ -35,9 +35,9 @@ EVENTS = Vocabulary(
         Event.EXECUTED: "executed, execute, traded, matched, ejecutada, ejecutado, casada",
         Event.ENDED: "cancel, cancelled, canceled, cancellation, CANC, cxl, cxld, delete, deleted, "
         "api cancelled, remove, removed, withdrawn, pulled, killed, expire, expired, done for "
-        "day, done, closed, suspended, inactive, cancelada, cancelado, cancelación, anulada, "
-        "anulado, anulación, baja, retirada, eliminada, caducada, expirada, vencida, suspendida, "
-        "fin de día",
+        "day, done, closed, cancelada, cancelado, cancelación, anulada, anulado, anulación, baja, "
+        "retirada, eliminada, caducada, expirada, vencida, fin de día",
+        Event.SUSPENDED: "suspended, inactive, suspendida",
         Event.CLEARED: "clear, clear book",
         Event.PENDING: "pending, pending new, pending cancel, pending replace, pending modify, "
         "pending amend, pending submit, new pending, cancel pending, replace pending, cancelling, "
@@ -45,10 +45,11 @@ EVENTS = Vocabulary(
         "modify request, amend request, pendiente de alta, pendiente de cancelación, "
         "pendiente de cancelar, pendiente de anulación, pendiente de modificación, "
         "pendiente de modificar, cancelación pendiente, modificación pendiente",
-        Event.REJECTED: "reject, rejected, new rejected, new reject, cancel reject, "
-        "cancel rejected, replace reject, replace rejected, modify reject, modify rejected, "
-        "amend reject, amend rejected, rechazo, rechazada, rechazado, alta rechazada, "
-        "cancelación rechazada, modificación rechazada",
+        Event.REJECTED: "reject, rejected, new rejected, new reject, rechazo, rechazada, "
+        "rechazado, alta rechazada",
+        Event.REQUEST_REJECTED: "cancel reject, cancel rejected, replace reject, replace rejected, "
+        "modify reject, modify rejected, amend reject, amend rejected, cancelación rechazada, "
+        "modificación rechazada",
         Event.BUSTED: "bust, busted, trade bust, trade busted, trade cancel, trade cancelled, "
         "trade canceled, void, voided, reversal, reversed, operación anulada, ejecución anulada",
         Event.CORRECTED: "correct, corrected, correction, trade correct, trade corrected, "

@@ -15,7 +15,7 @@ from meffrules.contracts.model import Contract
 from meffrules.contracts.parser import parse_code
 from meffrules.contracts.prices import registered_price
 from meffrules.contracts.products import Product
-from meffrules.intake.lifecycle.events import Event
+from meffrules.intake.lifecycle.events import ENDINGS, REJECTIONS, Event
 from meffrules.intake.records.fields import Fields
 from meffrules.intake.values.cells import read_underlying
 from meffrules.intake.values.shares import NAME_OF_TICKER, names_market
@@ -26,7 +26,7 @@ from meffrules.programs.reasons import Reason
 from meffrules.programs.stock_lp import STOCK_LP_2024
 
 _MARKET_TRADES = ("M", "S")  # a trade in the book, and a spread's leg
-_VOID = (Event.BUSTED, Event.REJECTED)
+_VOID = (Event.BUSTED, *REJECTIONS)
 
 
 def prices(fields: Fields) -> Iterator[tuple[datetime, Contract, Decimal]]:
@@ -37,9 +37,7 @@ def prices(fields: Fields) -> Iterator[tuple[datetime, Contract, Decimal]]:
         if kind and kind not in _MARKET_TRADES
     }
     others |= {
-        row: "cancelled trade"
-        for row, e in enumerate(fields.events())
-        if e in (*_VOID, Event.ENDED)
+        row: "cancelled trade" for row, e in enumerate(fields.events()) if e in (*_VOID, *ENDINGS)
     }
     kept = Fields(fields.context, fields.block.without(list(others)))
     if kept.length:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from meffrules._base.errors import InputError, show
+from meffrules._base.exact import divide_up
 from meffrules.calendar.instants import SECOND
 
 _NAMED_OFFSETS = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 60, "MET": 60, "CEST": 120, "MEST": 120}
@@ -34,7 +35,7 @@ _STAMP = re.compile(
     r"""
     (?: (?P<date>.+?) (?:[TD_;-]|[,;]?\ ) )??
     (?P<hour>[0-9]{1,2}) : (?P<minute>[0-9]{2})
-    (?: : (?P<second>[0-9]{2}) (?:[.,:](?P<fraction>[0-9]{1,9}))? )?
+    (?: : (?P<second>[0-9]{2}) (?:[.,:](?P<fraction>[0-9]{1,12}))? )?
     (?: \ ? (?P<half>[AP]) \.?\ ?M\.? (?![A-Z]{2,}/) )?
     \ ? (?P<zone> Z | UTC | GMT | [CM]ES?T | [+-][0-9]{2}(?::?[0-5][0-9])? | [A-Z]+/[A-Z_/]+ )?
     """,
@@ -65,7 +66,9 @@ def split_stamp(text: str) -> Stamp | None:
         if not 1 <= hour <= 12:
             raise ValueError("with AM or PM the hour must be in 1..12")
         hour = hour % 12 + 12 * (half == "P")
-    micro, nano = divmod(int(fraction.ljust(9, "0")), 1000) if fraction else (0, 0)
+    # Picoseconds round up, within their second, so the update's first observation stays the same.
+    picoseconds = int(fraction.ljust(12, "0")) if fraction else 0
+    micro, nano = divmod(min(divide_up(picoseconds, 1000), SECOND - 1), 1000)
     return Stamp(date, (hour, int(minutes), int(seconds or 0), micro), nano, zone)
 
 

@@ -16,7 +16,7 @@ from meffrules.intake.layouts.guessing.codes import (
     is_shown_by_cells,
     meanings,
 )
-from meffrules.intake.layouts.headers import header_key, header_names, is_one_of
+from meffrules.intake.layouts.headers import header_key, header_names, is_one_of, places_of
 from meffrules.intake.layouts.kind import Kind
 from meffrules.intake.layouts.layout import Layout, headers_read, with_words
 from meffrules.intake.layouts.tags import NO_ID
@@ -46,10 +46,10 @@ class Columns:
         """The fields that more than one column could hold."""
         self._by_header = {f: places[0] for f, places in candidates.items() if len(places) == 1}
         self._correct_by_neighbours()
-        self._ignored = self._called(given.ignore)
-        self.vouched_for = {*self._ignored, *self._called(given.skip_rows)}
+        ignored = self._called(given.ignore)
+        self.vouched_for = {*ignored, *self._called(given.skip_rows)}
         """The columns that the caller knows to be unread."""
-        self.unplaced = sorted({*range(len(headers))} - {*self._by_header.values(), *self._ignored})
+        self.unplaced = sorted({*range(len(headers))} - {*self._by_header.values(), *ignored})
         """The columns that their cells may yet give to a field."""
         self._places = dict(self._by_header)
 
@@ -58,12 +58,6 @@ class Columns:
         for field in self.rivals:
             if field in self._kind.required or field in _NEVER_IN_DOUBT:
                 raise InputError(self.rivalry(field, "drop one, or choose"))
-        for field, place in self._by_header.items():
-            if place in self._ignored:
-                raise InputError(
-                    f"column {show(self._names[place])} is in `ignore`, but holds the {field}; "
-                    f"pass columns={{{field!r}: None}} instead"
-                )
         for header in self._given.skip_rows:
             if not self._called([header]):
                 raise InputError(f"skip_rows names {show(header)}, which is no header; correct it")
@@ -87,13 +81,13 @@ class Columns:
         if parts := [columns.pop(field) for field in list(columns) if field.startswith("amount ")]:
             columns["amount"] = [columns.get("amount"), *parts]
         codes = {f: self._codes(f, cells(place)) for f, place in places.items() if f in WORD_FIELDS}
-        spelt = dict(zip(self._keys[::-1], names[::-1], strict=True))
+        skips = {names[p]: w for h, w in given.skip_rows.items() for p in places_of(h, names)}
         layout = evolve(
             given,
             columns=columns,
             ignore=[name for place, name in enumerate(names) if place not in places.values()],
             codes={**{field: name for field, name in codes.items() if name}, **given.codes},
-            skip_rows={spelt.get(header_key(h), h): words for h, words in given.skip_rows.items()},
+            skip_rows=skips,
         )
         names_accounts = self._kind.name == "orders" and "account" in headers_read(given)
         if names_accounts and given.ids_per_account is None:
@@ -102,8 +96,7 @@ class Columns:
         return with_words(layout, no_ids)
 
     def _called(self, headers: Iterable[str]) -> list[int]:
-        keys = set(map(header_key, headers))
-        return [place for place, key in enumerate(self._keys) if key in keys]
+        return [place for header in headers for place in places_of(header, self._names)]
 
     def _correct_by_neighbours(self) -> None:
         """Some columns only make sense beside others."""

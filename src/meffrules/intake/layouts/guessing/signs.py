@@ -6,13 +6,13 @@ from meffrules._base.errors import InputError, show
 from meffrules.intake.layouts.binding import Binding
 from meffrules.intake.layouts.guessing.candidates import tried
 from meffrules.intake.layouts.guessing.clue import Clue
-from meffrules.intake.lifecycle.events import Event
+from meffrules.intake.lifecycle.events import ENDINGS, Event
 from meffrules.intake.sources.columns import Block
 from meffrules.intake.values.cells import is_blank, is_negative
 from meffrules.intake.values.numbers import NumberReader
 from meffrules.market.books import Side
 
-_MAY_UNDO = (Event.ENDED, Event.BUSTED, Event.CORRECTED)
+_MAY_UNDO = (*ENDINGS, Event.BUSTED, Event.CORRECTED)
 
 
 class NegativeSales(Clue):

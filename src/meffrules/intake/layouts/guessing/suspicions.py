@@ -11,7 +11,7 @@ from meffrules.intake.layouts.guessing.codes import owner_codes
 from meffrules.intake.layouts.guessing.unread import Unread
 from meffrules.intake.layouts.headers import is_one_of
 from meffrules.intake.layouts.vocabulary import EVENTS, EXCLUSION_KINDS, SIDES, WORD_FIELDS
-from meffrules.intake.lifecycle.events import Event
+from meffrules.intake.lifecycle.events import ENDINGS, REJECTIONS, Event
 from meffrules.intake.values.accounts import is_own_by_word
 from meffrules.intake.values.cells import is_blank
 from meffrules.intake.values.words import FLAGS, word_key
@@ -21,7 +21,7 @@ _NOTHING = "0, ok, success, no error"
 _NO_TRADES = "order, orden, summary, allocation, give up, transfer, traspaso, exercise, assignment"
 _KINDS_OF_CONTRACT = "fut*, opt*, opci*, call, put, stock, equity, spread, dividend*"
 _MADRID = "Europe/Madrid, Madrid, CET, CEST"
-_ENDINGS = (Event.ENDED, Event.REJECTED, Event.BUSTED)
+_ENDINGS = (*ENDINGS, *REJECTIONS, Event.BUSTED)
 _REMOVE = "leave such rows out with skip_rows={header: [word]}"
 
 
@@ -80,7 +80,9 @@ def order_status(column: Unread) -> Iterator[str]:
     own, numbers = column.cells(), _numbers(column.cells())
     counts_rows = numbers and len(set(numbers)) == len(numbers) and numbers == sorted(numbers)
     rows = list(zip(column.cells("price"), _sizes(column), strict=True))
-    alone_differs = not counts_rows and any(
+    has_amounts = column.table.places.keys() & {"remaining", "filled"}
+    may_differ = counts_rows or has_amounts or column.is_called(spellings.NO_AMOUNT)
+    alone_differs = not may_differ and any(
         before is not None and rows[row] == rows[before] and str(own[row]) != str(own[before])
         for row, before in _rows_before(column)
     )

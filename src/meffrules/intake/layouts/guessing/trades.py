@@ -8,7 +8,7 @@ from meffrules.intake.layouts.binding import Binding
 from meffrules.intake.layouts.guessing.clue import Clue, cells_of, counts, instant_reader
 from meffrules.intake.layouts.headers import header_key, is_one_of
 from meffrules.intake.layouts.vocabulary import EVENTS
-from meffrules.intake.lifecycle.events import Event
+from meffrules.intake.lifecycle.events import ENDINGS, Event
 from meffrules.intake.sources.columns import Block
 
 _FILLS = (Event.FILL, Event.FILLED, Event.EXECUTED, Event.TRADE_ONLY)
@@ -63,7 +63,7 @@ class TradeRows(Clue):
         )
         if has_trade_ids or not (Event.NEW in events or has_live_orders):
             return True
-        follows = events & {Event.ENDED, Event.REPLACED, Event.PENDING}
+        follows = events & {*ENDINGS, Event.REPLACED, Event.PENDING}
         if Event.NEW in events and "order_id" in table and follows:
             return False
         self.doubts["new"] = (
