@@ -34,8 +34,6 @@ from meffrules import (
     score_month,
     trades_from,
 )
-from tests.fix.test_fix import LOG, report, status
-from tests.intake.desks import resting, traded
 from tests.support import (
     BBVA,
     DAY,
@@ -50,6 +48,8 @@ from tests.support import (
     refused,
     warned,
 )
+from tests.support.desks import resting, traded
+from tests.support.fix import LOG, report, status
 
 TARIFF, NOON = Tariff("0.15", minimum="1.00", maximum="150"), at("12:00")
 STOCK, DIVIDENDS = july(each(TEN)), july(each(SIX), DIVIDEND_LP_2020)

@@ -1,1 +1,0 @@
-from tests.support.desks import pandas, resting, traded  # noqa: F401
