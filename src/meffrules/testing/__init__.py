@@ -30,12 +30,14 @@ from meffrules.testing.event_strategies import (
     trades,
     update_streams,
 )
-from meffrules.testing.histories import OrderHistory
+from meffrules.testing.histories import HistoryQuote, HistoryReport, OrderHistory
 from meffrules.testing.history_strategies import fix_logs, order_histories
 from meffrules.testing.reference import reference_credits, reference_tallies
 from meffrules.testing.scenario import Scenario
 
 __all__ = [
+    "HistoryQuote",
+    "HistoryReport",
     "OrderHistory",
     "Scenario",
     "assert_earns",

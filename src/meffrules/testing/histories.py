@@ -1,5 +1,6 @@
-"""A day's true order history, and the same history as a table's rows or as FIX."""
+"""A day's true history of orders and quotes, and the same history as a table's rows or as FIX."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import UTC, date, datetime
 from decimal import Decimal
@@ -24,10 +25,37 @@ _EXEC_TYPES = {
     "busted": "H",
     "corrected": "G",
 }
+_QUOTE_STATUSES = {
+    "pending": 10,
+    "accepted": 0,
+    "rejected": 5,
+    "cancelled": 1,
+    "all cancelled": 4,
+    "expired": 7,
+}
 
 
-class Report(NamedTuple):
-    """What the exchange said of one order at one time."""
+class HistoryReport(NamedTuple):
+    """What the exchange said of one order at one time.
+
+    Attributes:
+        time: When it happened.
+        contract: The contract's code.
+        event: Such as "new", "replaced", "fill", "cancelled", "pending cancel" or "busted".
+        order_id: The exchange's id for the order.
+        client_id: The member's id for it. For a side of a quote, the quote's id.
+        previous_client_id: The id that a request or its answer replaces, or None.
+        side: "buy" or "sell".
+        price: The order's limit.
+        quantity: The whole order, including what has been filled.
+        filled: The running total of its fills.
+        remaining: The lots that are left.
+        last_size: The lots of this fill, bust or correction, and otherwise 0.
+        time_in_force: "day" or "ioc".
+        account: The member's account, or a client's.
+        exec_id: The report's own id. A repeat has the same one.
+        ref_id: The `exec_id` of the trade that it cancels or corrects, or None.
+    """
 
     time: datetime
     contract: str
@@ -47,24 +75,54 @@ class Report(NamedTuple):
     ref_id: str | None = None
 
 
+class HistoryQuote(NamedTuple):
+    """One message about a quote: the member's request, or the exchange's answer.
+
+    Attributes:
+        time: When it was sent.
+        contract: The contract's code.
+        event: "sent", "pending", "accepted", "rejected", "cancelled", "all cancelled" or "expired".
+        quote_id: The member's id for the quote.
+        account: The member's account, or a client's.
+        bid: The bid's price, or None if there is no bid.
+        bid_size: Its lots, or None if it keeps the lots that remain of the last bid.
+        ask: As `bid`.
+        ask_size: As `bid_size`.
+        place: How many of the history's `reports` come before it.
+    """
+
+    time: datetime
+    contract: str
+    event: str
+    quote_id: str
+    account: str
+    bid: Decimal | None
+    bid_size: int | None
+    ask: Decimal | None
+    ask_size: int | None
+    place: int
+
+
 @frozen(repr=False)
 class OrderHistory:
-    """What happened to a member's orders, with the noise that real records have.
+    """What happened to a member's orders and quotes, with the noise that real records have.
 
     `reports` holds pending and rejected requests, immediate orders, repeats, busts and corrections.
     A feed handler is right if it gets `updates`' credits and `trades`' quantities from them.
 
     Attributes:
         day: The session.
-        reports: Each execution report, as a named tuple.
+        reports: Each execution report, as a named tuple. A quote's sides are among the orders.
         updates: The true states of the member's own orders, by `order_id`.
         trades: The trades that truly stand.
+        quotes: Each message about a quote, if the desk quotes.
     """
 
     day: date
-    reports: tuple[Report, ...]
+    reports: tuple[HistoryReport, ...]
     updates: tuple[OrderUpdate, ...]
     trades: tuple[Trade, ...]
+    quotes: tuple[HistoryQuote, ...] = ()
 
     @property
     def own_accounts(self) -> frozenset[str]:
@@ -74,28 +132,75 @@ class OrderHistory:
     def rows(self) -> list[dict[str, object]]:
         """One row for each report, which `orders_from` and `trades_from` read as it is."""
         headers = {"client_id": "client_order_id", "previous_client_id": "orig_client_order_id"}
-        names = [headers.get(name, name) for name in Report._fields]
+        names = [headers.get(name, name) for name in HistoryReport._fields]
         return [dict(zip(names, report, strict=True)) for report in self.reports]
 
-    def messages(self, version: FixVersion = "4.4") -> list[bytes]:
-        """A logon and then each report, as FIX messages of a drop copy."""
-        bodies = [{"35": "A", "98": 0, "108": 30}, *(_tags(r, version) for r in self.reports)]
+    def messages(
+        self, version: FixVersion = "4.4", *, sides_as_orders: bool = False, terse: bool = False
+    ) -> list[bytes]:
+        """A logon and then each report and quote message, in FIX.
+
+        A quote's sides have execution reports only for their trades, unless `sides_as_orders`.
+        With `terse`, answers do not repeat a quote's prices, nor fills its id. FIX 4.2 has no
+        Quote Status Report, so there a quote is only reported as orders.
+        """
+        bodies: list[dict[str, object]] = [{"35": "A", "98": 0, "108": 30}]
+        quote_ids, is_old = {quote.quote_id for quote in self.quotes}, version == "4.2"
+        for record in self._records():
+            if isinstance(record, HistoryQuote):
+                bodies += [] if is_old else [_quote_tags(record, terse=terse)]
+            elif record.client_id not in quote_ids:
+                bodies.append(_tags(record, version))
+            elif sides_as_orders or is_old or record.last_size:
+                quote_id = None if terse and record.last_size else record.client_id
+                bodies.append(_tags(record, version) | {"11": None, "117": quote_id})
         begin = "FIXT.1.1" if version == "5.0SP2" else f"FIX.{version}"
-        return [_encoded(begin, number, body) for number, body in enumerate(bodies, 1)]
+        return list(_encoded(begin, bodies))
+
+    def _records(self) -> list[HistoryReport | HistoryQuote]:
+        """The reports and the quote messages, in the order in which they came."""
+        records: list[HistoryReport | HistoryQuote] = list(self.reports)
+        for quote in reversed(self.quotes):
+            records.insert(quote.place, quote)
+        return records
 
     def __repr__(self) -> str:
         lines = (
-            f"\n  {r.time.astimezone(UTC):%H:%M:%S.%f}Z {r.exec_id} {r.contract} order "
-            f"{r.order_id} ({r.client_id}, {r.account}) {r.event}: {r.side} {r.remaining} @ "
-            f"{r.price}" + (f", traded {r.last_size}" if r.last_size else "")
-            for r in self.reports
+            f"\n  {record.time.astimezone(UTC):%H:%M:%S.%f}Z {_described(record)}"
+            for record in self._records()
         )
         return f"<OrderHistory of {self.day}{''.join(lines)}>"
 
     _repr_pretty_ = print_as_repr
 
 
-def _tags(report: Report, version: FixVersion) -> dict[str, object]:
+def _described(r: HistoryReport | HistoryQuote) -> str:
+    if isinstance(r, HistoryQuote):
+        sides = f"{r.bid_size} @ {r.bid} / {r.ask_size} @ {r.ask}"
+        return f"{r.contract} quote {r.quote_id} ({r.account}) {r.event}: {sides}"
+    return (
+        f"{r.exec_id} {r.contract} order {r.order_id} ({r.client_id}, {r.account}) {r.event}: "
+        f"{r.side} {r.remaining} @ {r.price}" + (f", traded {r.last_size}" if r.last_size else "")
+    )
+
+
+def _quote_tags(quote: HistoryQuote, *, terse: bool) -> dict[str, object]:
+    is_request = quote.event == "sent"
+    tags: dict[str, object] = {
+        "35": "S" if is_request else "AI",
+        "117": quote.quote_id,
+        "55": "[N/A]" if quote.event == "all cancelled" else quote.contract,
+        "60": f"{quote.time.astimezone(UTC):%Y%m%d-%H:%M:%S.%f}",
+        "297": _QUOTE_STATUSES.get(quote.event),
+    }
+    if is_request or not terse:
+        bid, ask = (None if price is None else f"{price:f}" for price in (quote.bid, quote.ask))
+        tags |= {"1": quote.account, "132": bid, "133": ask}
+        tags |= {"134": quote.bid_size, "135": quote.ask_size}
+    return tags
+
+
+def _tags(report: HistoryReport, version: FixVersion) -> dict[str, object]:
     exec_type = _EXEC_TYPES[report.event]
     status = exec_type if exec_type in "46E" else "1" if report.filled else "0"
     if not report.remaining:
@@ -130,11 +235,12 @@ def _tags(report: Report, version: FixVersion) -> dict[str, object]:
     }
 
 
-def _encoded(begin: str, number: int, tags: dict[str, object]) -> bytes:
-    def fields() -> Iterator[tuple[str, object]]:
-        yield from (("35", tags["35"]), ("49", "EXCHANGE"), ("56", "MEMBER"), ("34", number))
-        yield from ((tag, value) for tag, value in tags.items() if tag != "35")
-
-    body = "".join(f"{tag}={value}\x01" for tag, value in fields() if value is not None)
-    message = f"8={begin}\x019={len(body)}\x01{body}".encode()
-    return message + b"10=%03d\x01" % (sum(message) % 256)
+def _encoded(begin: str, bodies: list[dict[str, object]]) -> Iterator[bytes]:
+    sent: Counter[str] = Counter()
+    for tags in bodies:
+        sender, target = ("MEMBER", "EXCHANGE") if tags["35"] == "S" else ("EXCHANGE", "MEMBER")
+        sent[sender] += 1
+        fields = {"35": tags["35"], "49": sender, "56": target, "34": sent[sender], **tags}
+        body = "".join(f"{tag}={value}\x01" for tag, value in fields.items() if value is not None)
+        message = f"8={begin}\x019={len(body)}\x01{body}".encode()
+        yield message + b"10=%03d\x01" % (sum(message) % 256)
