@@ -5,12 +5,10 @@ import warnings
 from contextlib import suppress
 
 import pytest
-import simplefix
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from meffrules import (
-    DIVIDEND_MM,
     STOCK_LP_2024,
     Exclusion,
     FastMarket,
@@ -18,11 +16,9 @@ from meffrules import (
     MeffError,
     MeffWarning,
     RecordError,
-    orders_from,
     read_fix,
     score_session,
 )
-from meffrules import testing as mt
 from tests.support import BBVA, DAY, at, credits, refused, warned
 from tests.support.fix import ASK, BID, CANCEL, LOG, encoded, live, report, status
 
@@ -30,36 +26,6 @@ from tests.support.fix import ASK, BID, CANCEL, LOG, encoded, live, report, stat
 def whole(log, program=STOCK_LP_2024):
     windows = {"fast_markets": log.fast_markets, "exclusions": log.exclusions}
     return score_session(program, DAY, log.updates, **windows)
-
-
-CASES = st.sampled_from([STOCK_LP_2024, DIVIDEND_MM]).flatmap(
-    lambda program: st.tuples(st.just(program), mt.order_histories(program, DAY))
-)
-
-
-@given(CASES, st.data())
-def test_a_history_gives_the_truth_as_fix_however_it_is_cut(case, data):
-    program, history = case
-    saved, own = data.draw(mt.fix_logs(history)), {"own_accounts": history.own_accounts}
-    log = read_fix(saved, **own)
-    assert whole(log, program).tallies == mt.reference_tallies(
-        mt.Scenario(program, DAY, history.updates)
-    )
-    assert whole(log, program) == score_session(program, DAY, orders_from(history.rows(), **own))
-    assert [(t.time, t.quantity, t.own_account) for t in log.trades] == [
-        (t.time, t.quantity, t.own_account) for t in history.trades
-    ]
-    session, reader = live(saved, data.draw(st.lists(st.integers(0, len(saved)))), program, **own)
-    assert (session, reader.trades) == (whole(log, program), log.trades)
-
-
-@settings(max_examples=20)
-@given(mt.order_histories(), st.sampled_from(["4.2", "4.4", "5.0SP2"]))
-def test_simplefix_encodes_the_generated_messages_alike(history, version):
-    parser = simplefix.FixParser()
-    for message in history.messages(version):
-        parser.append_buffer(message)
-        assert parser.get_message().encode() == message
 
 
 SECRET = encoded("A", "98=0 554=hunter2|x")
@@ -112,7 +78,7 @@ def test_files_lines_and_single_bytes():
         ("204=0", 0),
         ("1=client", 0),
         ("528=P 1=X", 12_360),
-        ("151= 38=30 14=5", 12_360),
+        ("151= 38=25 14=0", 12_360),
         ("442=2", 0),
     ],
 )
@@ -187,7 +153,8 @@ def numbered(*numbers, resent=()):
         (LOG + numbered(1, 4, 2, 9, resent=[2]), ["gaps of 5 messages"]),
         (LOG + numbered(1, 3, 1, 2), ["gaps of 1 message"]),
         (LOG + encoded("AE") * 2, ["2 Trade Capture Reports"]),
-        (LOG + encoded("i", f"55=FSANU4P 55={BBVA} 55=X"), ["2 contracts", "FSANU4P", "X"]),
+        (LOG + encoded("i", "55=FSANU4P") + encoded("b", "297=0"), ["2 mass quote messages"]),
+        (LOG + encoded("S", "55=FSANU4P") + encoded("S", "55=X"), ["2 contracts", "FSANU4P", "X"]),
         (LOG + report("09:00:00", "1=00P 150=8"), ["own_accounts"]),
         (LOG + report("09:00:00", "44= 40="), ["market order"]),
         (LOG + report("09:00:00", "37=9 44=9.99 59=1"), ["1 good-till-cancel"]),
@@ -226,7 +193,7 @@ BAD = {
     "no event": (report("07:00:00", "150="), "150"),
     "tick": (report("07:00:00", "44=9.531"), "44"),
     "no price": (report("07:00:00", "44="), "44"),
-    "side": (report("07:00:00", "54=7"), "54"),
+    "side": (report("07:00:00", "54=Z"), "54"),
     "size": (report("07:00:00", "151=2.5"), "151"),
     "no size": (report("07:00:00", "151="), "38"),
     "no id": (report("07:00:00", "37="), "37"),

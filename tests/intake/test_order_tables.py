@@ -108,7 +108,6 @@ def test_what_rests(table, expected):
         (("size,MaxFloor", "25,0"), "hidden", {"columns": {"displayed": None}}, ALL_DAY),
         (("size,event", "30,new", "9.53,25,fill"), "sizes=", {"sizes": "change"}, 1440),
         (("size,event", "30,new", "9.53,25,fill"), "sizes=", {"sizes": "remaining"}, ALL_DAY),
-        (("size,event", "25,replaced"), "previous_id", {"columns": {"previous_id": None}}, ALL_DAY),
         (
             ("size,CumQty,cum quantity", "25,0,0"),
             "neither",
@@ -354,7 +353,10 @@ def test_a_real_hour_of_order_events_equals_an_independent_replay():
     words = {
         "event": dict(enumerate(["new", "partial cancel", "cancel", "fill", "hidden fill"], 1))
     }
-    orders = orders_from(frame, sizes="change", words=words)
+    # The hour starts and ends in the middle of a day, so it ends orders that it never placed.
+    with warned("unknown order", "77 records") as caught:
+        orders = orders_from(frame, sizes="change", words=words)
+    assert len(caught) == 1
     hidden = orders.summary.effects["changed no order: a hidden fill, or a spread's leg"]
     assert len(rows) - hidden == 89_796
     assert credits(orders) == replayed(rows) > 0

@@ -86,7 +86,7 @@ def test_a_total_that_a_fill_does_not_raise(read, field, container):
 @pytest.mark.parametrize("container", [str, as_frame])
 def test_an_order_that_is_rejected_at_once_and_never_heard_of_again(container):
     rows = ["09:00 9.53,25,new", "09:00:00.2 9.53,0,rejected"]
-    with warned("rejected within a second"):
+    with warned("rejected and never heard of again"):
         assert credits(orders_from(container(asks("leaves,status", *rows)), **MADRID)) == ALL_DAY
     cancelled = asks("leaves,status", *rows, "10:00 9.53,0,cancelled")
     assert credits(orders_from(container(cancelled), **MADRID)) == 1440
@@ -187,7 +187,7 @@ def test_an_execution_id_of_zero_is_no_id():
 
 def test_a_reused_execution_id_with_another_quantity_is_kept():
     with warned("two quantities"):
-        log = read_fix(fills("17=1 32=5 14=5", "37=3 17=1 32=7 14=7"))
+        log = read_fix(fills("17=1 32=5 14=5", "17=1 32=7 14=12"))
     assert [trade.quantity for trade in log.trades] == [5, 7]
 
 

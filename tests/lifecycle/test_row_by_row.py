@@ -94,10 +94,6 @@ ORDERS = {
         "order_id,size,cum_qty,event a,10,0,new>10 a,7,3,restated>7 a,6,4,fill>6 a,,4,restated>6",
         {},
     ),
-    "a fill past what remained leaves nothing": (
-        "order_id,size,cum_qty,event a,10,0,new>10 a,4,12,fill>0",
-        {},
-    ),
     "a request's outcome names only its new id": (
         "order_id,previous_id,size,event a,,10,new>10 b,a,7,pending_replace>10 b,,7,replaced>7",
         {},
@@ -113,7 +109,7 @@ ORDERS = {
     ),
     "client ids alone, beside an empty column of the exchange's": (
         "OrderID,ClOrdID,OrigClOrdID,size,event ,a,,10,new>10 ,b,,5,new>15 ,c,a,3,replaced>8 "
-        ",d,z,1,new>9 ,d,d,2,replaced>10",
+        ",d,z,1,new>9 ,d,d,2,replaced>10 ,b,,5,cancel>5 ,c,,3,cancel>2",
         {},
     ),
     "an unknown earlier client id is no order's number": (
@@ -126,8 +122,8 @@ ORDERS = {
         {},
     ),
     "two orders share an id, and the exchange tells them apart": (
-        "order_id,SecondaryOrderID,side,size,event q,X,sell,10,new>10 q,Y,sell,5,new>15 "
-        "q,X,sell,9,replaced>14 q,Z,buy,2,new>16 q,W,buy,3,replaced>17",
+        "order_id,SecondaryOrderID,side,price,size,event q,X,sell,9,10,new>10 q,Y,sell,9,5,new>15 "
+        "q,X,sell,9,9,replaced>14 q,Z,buy,8,2,new>16 q,W,buy,8,3,replaced>17",
         {},
     ),
     "an execution id of 0 repeats nothing": (

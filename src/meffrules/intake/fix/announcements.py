@@ -4,18 +4,29 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from meffrules.calendar.instants import day_of, to_time
+from meffrules._base.text import counted
+from meffrules.calendar.instants import day_of, day_span, to_time, write_instant
 from meffrules.contracts.parser import parse_code
+from meffrules.intake.lifecycle.findings import observations_in
+from meffrules.intake.summary import Notes
+from meffrules.intake.values.words import Vocabulary
 from meffrules.market.windows import Exclusion, ExclusionKind, FastMarket, Window
 
-_FAST_MARKET = "23"
-_EXCUSES = {"2": ExclusionKind.HALT, "21": ExclusionKind.AUCTION, "100": ExclusionKind.EXCEPTIONAL}
-_ENDINGS = ("3", "17")
-STATUSES = (_FAST_MARKET, *_EXCUSES, *_ENDINGS)
+_FAST_MARKET, _NORMAL = "fast market", "normal"
+TRADING_STATUSES = Vocabulary(
+    {
+        _FAST_MARKET: "23, fast market",
+        ExclusionKind.HALT: "2, halt",
+        ExclusionKind.AUCTION: "21, auction",
+        ExclusionKind.EXCEPTIONAL: "100, exceptional",
+        _NORMAL: "3, 17, normal",
+    }
+)
+"""The values of SecurityTradingStatus (326) that open or end a window."""
 
 
 class Announcement(NamedTuple):
-    """A contract's SecurityTradingStatus (326)."""
+    """A contract's new trading status."""
 
     instant: int
     place: int
@@ -24,55 +35,63 @@ class Announcement(NamedTuple):
 
 
 class Announcements:
-    """A window that nothing ends lasts its day out."""
+    """Takes announcements in time order. A window that nothing ends lasts until its day does."""
 
     def __init__(self) -> None:
-        self._windows: list[Window] = []
-        self._open: dict[str, dict[str, int]] = {}  # by contract or root, and by status
-        self._fast: set[str] = set()
-
-    @property
-    def windows(self) -> list[Window]:
-        return list(self._windows)
+        self.windows: list[Window] = []
+        self._day = range(0)
+        self._statuses: dict[str, str] = {}  # today's latest, by contract
+        self._open: dict[str, int] = {}  # places in `windows`, by contract or by underlying
+        self._in_fast_market: set[str] = set()  # the contracts that announced an open one
+        self._had_fast_market: set[str] = set()  # underlyings
+        self._unexplained: list[Announcement] = []
 
     def take(self, announcement: Announcement) -> list[Window]:
-        """The window that it opens, or those that it ends."""
+        """The windows that an announcement ends, and then any that it opens."""
         instant, _, code, status = announcement
-        root = parse_code(code).underlying
-        if status not in _ENDINGS:
-            scope = root if status == _FAST_MARKET else code
-            self._fast |= {code} if status == _FAST_MARKET else set()
-            if status in self._current(scope, instant):
-                return []
-            self._open[scope][status] = len(self._windows)
-            start = to_time(instant)
-            kind = _EXCUSES.get(status)
-            self._windows.append(
-                Exclusion(kind, start, None, contract=code)
-                if kind
-                else FastMarket(root, start, None)
-            )
-            return self._windows[-1:]
-        ended = self._end(code, instant)
+        if instant >= self._day.stop:
+            self._day, self._statuses, self._open = day_span(day_of(instant)), {}, {}
+            self._in_fast_market, self._had_fast_market = set(), set()
+        root, before = parse_code(code).underlying, self._statuses.get(code)
+        self._statuses[code] = status
+        # A contract has one status at a time, so any other ends its halt or auction.
+        changed = [] if status == before else self._end(code, instant)
+        if status == _FAST_MARKET:
+            self._in_fast_market.add(code)
+            self._had_fast_market.add(root)
+            changed += self._start(root, FastMarket(root, to_time(instant), None))
+        elif status != _NORMAL:
+            changed += self._start(code, Exclusion(status, to_time(instant), None, contract=code))
         # The end of one contract's auction says nothing of a Fast Market announced on another.
-        if code in self._fast or not ended:
-            ended += self._end(root, instant)
-            self._fast.discard(code)
-        return ended
+        elif code in self._in_fast_market or not changed:
+            changed += self._end(root, instant)
+            self._in_fast_market.discard(code)
+            is_first_news = before is None and root not in self._had_fast_market
+            if is_first_news and observations_in(self._day.start, instant):  # after the open
+                self._unexplained.append(announcement)
+        return changed
 
-    def _current(self, scope: str, instant: int) -> dict[str, int]:
-        current = self._open[scope] = {
-            status: place
-            for status, place in self._open.get(scope, {}).items()
-            if day_of(self._windows[place].span.start) == day_of(instant)
-        }
-        return current
+    def warn_of_unexplained(self, notes: Notes) -> None:
+        if found := self._unexplained:
+            notes.warn(
+                "unexplained",
+                f"{counted(len(found), 'SecurityStatus message')} ended a window that was never "
+                f"seen to start, first in {found[0].code} at {write_instant(found[0].instant)}, so "
+                "nothing changed. A monitor that was restored in a Fast Market, halt or auction "
+                "stays in it all day. Read the day's log from its start, or pass the window "
+                "yourself, with its start and this end",
+            )
+
+    def _start(self, scope: str, window: Window) -> list[Window]:
+        if scope in self._open:
+            return []
+        self._open[scope] = len(self.windows)
+        self.windows.append(window)
+        return [window]
 
     def _end(self, scope: str, instant: int) -> list[Window]:
-        ended = []
-        for place in self._current(scope, instant).values():
-            window = self._windows[place]
-            self._windows[place] = evolve(window, end=to_time(max(instant, window.span.start)))
-            ended.append(self._windows[place])
-        del self._open[scope]
-        return ended
+        if (place := self._open.pop(scope, None)) is None:
+            return []
+        window = self.windows[place]
+        self.windows[place] = evolve(window, end=to_time(max(instant, window.span.start)))
+        return [self.windows[place]]

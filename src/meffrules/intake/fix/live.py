@@ -1,14 +1,21 @@
 """`FixReader`: a connection, as its bytes come."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
 
 from meffrules.calendar.instants import MADRID, day_of, write_instant
 from meffrules.calendar.sessions import OBSERVATION_INTERVAL
 from meffrules.intake.fix.announcements import Announcement
 from meffrules.intake.fix.log import as_bytes
+from meffrules.intake.fix.quote_reports import QuoteReport
 from meffrules.intake.fix.reports import Report
-from meffrules.intake.fix.session import Session, by_line
-from meffrules.intake.lifecycle.events import Ids, OrderEvent
+from meffrules.intake.fix.session import Session
+from meffrules.intake.fix.standing_quotes import OVERTAKEN
+from meffrules.intake.fix.values import read_ignored
+from meffrules.intake.lifecycle.audit import Audit
+from meffrules.intake.lifecycle.events import Event, Ids, OrderEvent
+from meffrules.intake.lifecycle.findings import Breach
+from meffrules.intake.lifecycle.identities import execution_of
 from meffrules.intake.options import Options
 from meffrules.intake.results import packed, updates_of
 from meffrules.intake.summary import Summary
@@ -34,12 +41,16 @@ class FixReader:
         own_accounts: Iterable[object] | None = None,
         symbols: Symbols | None = None,
         skip_unknown: bool = False,
+        ignore: Iterable[int | str] | None = None,
+        words: Mapping[Any, Mapping[Any, Any]] | None = None,
     ) -> None:
         options = Options(own_accounts=own_accounts, symbols=symbols, skip_unknown=skip_unknown)
-        self._session = Session(options)
+        self._session = Session(options, read_ignored(ignore), words)
         self._ready: list[OrderUpdate | FastMarket | Exclusion] = []
-        self._latest: dict[Hashable, tuple[int, int]] = {}
+        self._latest: dict[Hashable, tuple[int, int]] = {}  # each order's last instant and place
         self._day = 0
+        self._findings_seen = 0
+        self._breaches_told: set[Breach] = set()
 
     @property
     def trades(self) -> tuple[Trade, ...]:
@@ -68,9 +79,9 @@ class FixReader:
             if isinstance(item, Announcement):
                 self._ready += session.announcements.take(item)
             elif item:
-                with by_line():
-                    self._take(item)
+                self._take(item)
         session.warn_so_far()
+        self._warn_of_new_findings()
         session.notes.give_warnings()
         ready, self._ready = self._ready, []
         return ready
@@ -81,43 +92,66 @@ class FixReader:
         self._session.notes.give_warnings()
 
     def _take(self, report: Report) -> None:
-        session, (instant, place, event, trade) = self._session, report
-        stamp, names = (instant, place), self._names(event)
-        if self._is_current(event, stamp, names):
-            for rows in packed(session.orders.play([event]), of_orders=True):
+        session, (instant, place, event, trade, _) = self._session, report
+        if isinstance(event, QuoteReport):
+            is_current = all(self._is_in_time(code, instant) for code in event.codes)
+            names = []
+        else:
+            names = self._names(event)
+            is_overtaken = bool(names) and self._latest.get(names[0], (0, 0)) > (instant, place)
+            is_current = not names or (self._is_in_time(event.code, instant) and not is_overtaken)
+            if names and is_current and (day := session.orders.days.get(event.code)):
+                event.instant = max(instant, day.last)
+        if is_current:
+            for rows in packed(session.play([report]), of_orders=True):
                 self._ready += updates_of(rows, MADRID)
-            if session.orders.changes(event):
-                self._latest.update(dict.fromkeys(names, stamp))
+            self._latest.update(dict.fromkeys(names, (instant, place)))
+            return
+        session.notes.effects[OVERTAKEN] += 1
         if trade:
-            session.take_trade(event, trade)
+            event.order_id = session.orders.days[event.code].identify(event, event.ids)[0]
+            session.take_trade(event, trade, is_of_quote=False)
 
-    def _is_current(self, event: OrderEvent, stamp: tuple[int, int], names: list[Hashable]) -> bool:
-        """Brings a late event up to its contract's latest time, unless it has been overtaken."""
-        orders, notes = self._session.orders, self._session.notes
-        latest = orders.latest(event.code)
-        if not orders.changes(event) or orders.is_repeat(event):
+    def _is_in_time(self, code: str, instant: int) -> bool:
+        """Whether a report is of its contract's latest day. Warns if it missed an observation."""
+        day = self._session.orders.days.get(code)
+        if day is None or instant >= day.last:
             return True
-        if (
-            event.instant < latest
-            and -event.instant // OBSERVATION_INTERVAL != -latest // OBSERVATION_INTERVAL
-        ):
-            notes.warn(
+        if -instant // OBSERVATION_INTERVAL != -day.last // OBSERVATION_INTERVAL:
+            self._session.notes.warn(
                 "late",
-                f"a report of {write_instant(event.instant)} in {event.code} came after one of "
-                f"{write_instant(latest)}, too late for the observations between; for the exact "
+                f"a report of {write_instant(instant)} in {code} came after one of "
+                f"{write_instant(day.last)}, too late for the observations between; for the exact "
                 "score, start a new monitor from read_fix on the day's log",
             )
-        is_overtaken = bool(names) and self._latest.get(names[0], stamp) > stamp
-        if is_overtaken or (event.instant < latest and day_of(event.instant) != day_of(latest)):
-            notes.effects["changed nothing: overtaken by a later report"] += 1
-            return False
-        event.instant = max(event.instant, latest)
-        return True
+        return day_of(instant) == day_of(day.last)
 
     def _names(self, event: OrderEvent) -> list[Hashable]:
-        """What later reports may call the event's order: its own name first. A day's are kept."""
-        if (day := day_of(event.instant).toordinal()) > self._day:
-            self._day, self._latest = day, {}
-        exchange_id, client_id, previous, _ = event.ids or Ids()
-        name = exchange_id or event.order_id
-        return [(event.code, n) for n in ([name] if name else [client_id, previous]) if n]
+        """What later reports may call an event's order. Empty if the event changes no order."""
+        orders, ids = self._session.orders, event.ids or Ids()
+        if event.event is Event.ORDER_REJECTED and (order := orders.live_order_of(event)):
+            event.code = order.code
+        elif event.event >= Event.PENDING:
+            return []
+        day = orders.days.get(event.code)
+        if day and event.instant < day.end and execution_of(event, ids) in day.executions:
+            return []  # a repeat
+        if (ordinal := day_of(event.instant).toordinal()) > self._day:
+            self._day, self._latest = ordinal, {}
+        name = ids.exchange_id or event.order_id
+        names = [name] if name else [ids.client_id, ids.previous_id]
+        return [(event.code, name) for name in names if name]
+
+    def _warn_of_new_findings(self) -> None:
+        """Warn of each kind of breach as soon as it is found. `close` gives the final counts."""
+        session, at_logout = self._session, Audit()
+        while session.logouts:
+            connection = session.logouts.pop()
+            for day in session.orders.days.values():
+                for order in day.live.values():
+                    if order.connection is connection and order.shown and order.own:
+                        at_logout.check_connection(order)
+        found = session.audit.findings[self._findings_seen :] + at_logout.findings
+        self._findings_seen = len(session.audit.findings)
+        if found := [finding for finding in found if finding.breach not in self._breaches_told]:
+            self._breaches_told |= session.warn_of_findings(found)

@@ -1,6 +1,6 @@
 """`read_fix`: a whole log at once."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from operator import itemgetter
 from typing import Any
@@ -12,7 +12,8 @@ from meffrules._base.text import counted
 from meffrules.calendar.instants import MADRID
 from meffrules.intake.fix.announcements import Announcement
 from meffrules.intake.fix.reports import Report
-from meffrules.intake.fix.session import Session, by_line
+from meffrules.intake.fix.session import Session
+from meffrules.intake.fix.values import read_ignored
 from meffrules.intake.options import Options
 from meffrules.intake.results import Records, UpdateTable, packed, records
 from meffrules.intake.sources.containers import guarded
@@ -29,10 +30,13 @@ _REPORTS_AT_ONCE = 100
 
 @frozen(repr=False)
 class FixLog:
-    """What a FIX log held. `score_member` takes it whole. Print it to see how it was read.
+    """What a FIX log held. Print it to see how it was read.
+
+    `score_session`, `score_month`, `score_member`, `explain_at` and `what_if` take it whole, with
+    its windows.
 
     Attributes:
-        updates: The orders' states, in time order.
+        updates: The states of the orders, and of each side of each quote, in time order.
         trades: The trades that stand.
         fast_markets: The Fast Markets that were announced. An order log may have none.
         exclusions: The halts, auctions and exceptional circumstances that were announced.
@@ -70,12 +74,16 @@ def read_fix(
     own_accounts: Iterable[object] | None = None,
     symbols: Symbols | None = None,
     skip_unknown: bool = False,
+    ignore: Iterable[int | str] | None = None,
+    words: Mapping[Any, Mapping[Any, Any]] | None = None,
 ) -> FixLog:
-    """The orders, trades and windows in a FIX log: bytes, text, an open file, or lines or files.
+    """The orders, quotes, trades and windows in a FIX log: bytes, text, a file, or lines or files.
 
-    Only execution reports say what rests and trades. They are played in the order of their
-    TransactTime, so one that came late is put in its place. Without `own_accounts`, a capacity says
-    whose an order is. `symbols` and `skip_unknown` are as in `quotes_from`.
+    Only MEFF's answers say what rests: execution reports, cancel rejects and Quote Status Reports.
+    They are played in the order of their TransactTime, so one that came late is put in its place.
+    Without `own_accounts`, a capacity says whose an order is. `symbols` and `skip_unknown` are as
+    in `quotes_from`. `ignore` lists tags to read as if they were absent. `words` gives meanings to
+    a venue's own codes, as in `{150: {"Z": "cancelled"}}`.
 
     >>> log = read_fix(
     ...     "8=FIX.4.4|9=92|35=8|37=1|17=E1|150=F|39=1|55=FBBVU4P|54=1|44=9.50|"
@@ -85,13 +93,14 @@ def read_fix(
     <FixLog: 1 order update, 1 trade, 0 Fast Markets, 0 exclusions>
     """
     options = Options(own_accounts=own_accounts, symbols=symbols, skip_unknown=skip_unknown)
-    pieces = list(_pieces(log))
+    ignored, pieces = read_ignored(ignore), list(_pieces(log))
     try:
-        session, rows = _played(pieces, options, _REPORTS_AT_ONCE)
+        session = Session(options, ignored, words)
+        rows = _played(pieces, session, _REPORTS_AT_ONCE)
     except _LateError:
-        session, rows = _played(pieces, options, None)
-    with by_line():
-        trades = session.trades()
+        session = Session(options, ignored, words)
+        rows = _played(pieces, session, None)
+    trades = session.trades()
     session.finish()
     session.notes.give_warnings()
     summary, windows = session.notes.summary({}), session.announcements.windows
@@ -108,11 +117,10 @@ class _LateError(Exception):
     """A report belongs before some that have been played, so the log must be sorted whole."""
 
 
-def _played(
-    pieces: list[tuple[bytes, bool]], options: Options, at_once: int | None
-) -> tuple[Session, list[Rows]]:
-    """Reports are sorted `at_once` or so at a time, which saves time and memory."""
-    session, rows, played_to = Session(options), [], (0, 0)
+def _played(pieces: list[tuple[bytes, bool]], session: Session, at_once: int | None) -> list[Rows]:
+    """Play a log in time order. Sorting only `at_once` reports at a time saves time and memory."""
+    rows: list[Rows] = []
+    played_to = 0, 0
     announcements: list[Announcement] = []
     waiting: list[Report] = []
     items, is_last = _items(pieces, session), False
@@ -130,24 +138,16 @@ def _played(
             raise _LateError
         played_to = due[-1][:2] if due else played_to
         try:
-            rows += _play(session, due)
+            rows += packed(session.play(due), of_orders=True)
         except InputError as error:
             raise (error if at_once is None else _LateError) from None  # a late report may mend it
     for announcement in sorted(announcements):
         session.announcements.take(announcement)
-    return session, rows
-
-
-def _play(session: Session, reports: list[Report]) -> list[Rows]:
-    with by_line():
-        states = session.orders.play(map(itemgetter(2), reports))
-        for _, _, order, trade in reports:
-            if trade:
-                session.take_trade(order, trade)
-    return packed(states, of_orders=True)
+    return rows
 
 
 def _items(pieces: list[tuple[bytes, bool]], session: Session) -> Iterator[Any]:
+    """The log's reports and announcements, in its own order."""
     splitter, has_text = session.splitter, False
     for piece, ends_line in pieces:
         has_text = has_text or bool(piece.strip())

@@ -1,4 +1,4 @@
-"""A message's fields. A log has few orders of tags, so each is worked out once, as a `Shape`."""
+"""A message's fields. A log repeats a few sequences of tags, so each is studied once: a `Shape`."""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -7,51 +7,65 @@ from typing import Any, TypeAlias
 
 from meffrules._base.errors import RecordError
 
-# A field of data may hold anything, so the field before it gives its length.
-DATA_AFTER = {
-    "90": "91",
-    "93": "89",
-    "95": "96",
-    "212": "213",
-    "348": "349",
-    "350": "351",
-    "354": "355",
-    "1401": "1402",
-    "1403": "1404",
-}
+# A data field may hold any bytes, so the field before it gives its length. These are all the
+# length tags of FIX 4.2, 4.4 and 5.0 SP2. Most are followed by the tag that is one higher.
+_LENGTHS = """
+    90 95 212 348 350 352 354 356 358 360 362 364 445 618 621 1184 1277 1280 1282 1397 1401 1403
+    1468 1578 1620 1664 1733 1871 1874 2072 2074 2111 2179 2287 2351 2481 2637 2651 2665 2715 2718
+    2721 2797 40004 40008 40978 40980 40982 40984 40986 40988 41083 41101 41107 41256 41320 41324
+    41458 41476 41482 41653 41710 41806 41811 41873 41969 42025 42171 42451 42652 42947
+"""
+_OTHER_PAIRS = """
+    93:89 1525:1527 1678:1697 2372:2371 2494:2493 2522:2521 2802:2801 2809:2808 2815:2814
+    43109:42684 43110:42486 43111:42982
+"""
+DATA_AFTER = {tag: str(int(tag) + 1) for tag in _LENGTHS.split()}
+DATA_AFTER.update(pair.partition(":")[::2] for pair in _OTHER_PAIRS.split())
+
 _HEADER = "35 49 56 34"
-_REPEATING = "55 150 39 20 54 59 40 442 636 1 528 204 47 581"
+_REPEATING = "55 35 150 39 20 442 102 103 54 59 40 636 1 528 204 47 581"
 _AMOUNTS = "38 151 14 32 1138 111"
-_VARYING = "60 122 52 37 198 11 41 17 44"
+_VARYING = "60 122 52 37 198 11 41 17 44 14 117"
 
 
 class Shape:
-    """Picks values from a message's parts: each tag, then its value, and last of all None."""
+    """Where each tag's value is among a message's parts.
 
-    __slots__ = ("_places", "amounts", "header", "is_plain", "repeating", "varying")
+    The parts are each tag and its value in turn, and then None, which stands for any absent tag.
+    `header`, `repeating`, `amounts` and `varying` each pick a tuple of values from them.
+    """
 
-    def __init__(self, tags: Sequence[str]) -> None:
-        self._places = {tag: 2 * place + 1 for place, tag in enumerate(tags)}
+    __slots__ = ("_places", "_tags", "amounts", "header", "is_plain", "repeating", "varying")
+
+    def __init__(self, tags: Sequence[str], ignored: frozenset[str]) -> None:
+        self._tags = tags
+        self._places = {tag: 2 * n + 1 for n, tag in enumerate(tags) if tag not in ignored}
         self.header, self.repeating = self._picker(_HEADER), self._picker(_REPEATING)
         self.amounts, self.varying = self._picker(_AMOUNTS), self._picker(_VARYING)
         self.is_plain = (
             all(tag.isascii() and tag.isdigit() for tag in tags)
-            and self._places.keys().isdisjoint(DATA_AFTER)
+            and DATA_AFTER.keys().isdisjoint(tags)
             and all(tags.count(tag) <= 1 for tag in ("8", "9", "35"))  # or it is two messages
         )
+        """Whether splitting at each separator and equals sign gives the right fields."""
 
     def tags(self, parts: Sequence[Any]) -> dict[str, str]:
         """The last value of each tag."""
         return {tag: parts[place] for tag, place in self._places.items()}
+
+    def every(self, tag: str, parts: Sequence[Any]) -> list[str]:
+        """All the values of a tag that may repeat."""
+        tags = self._tags if tag in self._places else ()
+        return [parts[2 * n + 1] for n, found in enumerate(tags) if found == tag]
 
     def _picker(self, tags: str) -> Callable[[Sequence[Any]], Any]:
         return itemgetter(*(self._places.get(tag, -1) for tag in tags.split()))
 
 
 @lru_cache(maxsize=256)
-def shape_of(tags: str) -> Shape:
+def shape_of(tags: str, ignored: frozenset[str]) -> Shape:
     """`tags` has an equals sign between each two."""
-    return Shape(tags.split("="))
+    return Shape(tags.split("="), ignored)
 
 
 Message: TypeAlias = tuple[int, Shape, list[Any], bool]

@@ -1,17 +1,20 @@
-"""An execution report's tags, read into the events that the lifecycles take."""
+"""Execution reports and cancel rejects, read into the events that the lifecycles take."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from meffrules._base.errors import InputError
-from meffrules._base.exact import read_count, read_number
 from meffrules.contracts.parser import parse_code
-from meffrules.contracts.prices import to_ticks
 from meffrules.contracts.products import LEG_PRODUCT
+from meffrules.intake.fix.connections import Connection
 from meffrules.intake.fix.messages import Shape
-from meffrules.intake.layouts import tags as words
+from meffrules.intake.fix.values import REMEMBERED, Values, lots_of, ticks_of
+from meffrules.intake.layouts.tags import MESSAGE_TYPES, NO_ID, order_event
 from meffrules.intake.lifecycle.events import (
+    AMENDMENTS,
+    EFFECTS,
+    REJECTIONS,
     Amounts,
     Event,
     Ids,
@@ -21,157 +24,98 @@ from meffrules.intake.lifecycle.events import (
     TradeEvent,
     combined,
 )
-from meffrules.intake.lifecycle.trades import AMENDMENTS, FILLS, SPREADS_OWN_FILL
-from meffrules.intake.options import Options
+from meffrules.intake.lifecycle.lots import FILLS
+from meffrules.intake.lifecycle.trades import SPREADS_OWN_FILL
 from meffrules.intake.summary import Notes
-from meffrules.intake.values.accounts import CODES_ALONE, is_own_by_word
-from meffrules.intake.values.cells import FieldError, UnknownSymbolError, read_code
-from meffrules.intake.values.times import TimeReader
-from meffrules.intake.values.words import Vocabulary
+from meffrules.intake.values.cells import FieldError
+from meffrules.market.books import Side
 from meffrules.programs.reasons import Reason
 
-_REMEMBERED = 16_384
-_NO_ID = frozenset(("", *words.NO_ID))
-_MAKES_TRADES = frozenset((*FILLS, *AMENDMENTS))
-_REDUCED, _REJECTED = Event.REDUCED, Event.REJECTED
+TRADING_EVENTS = frozenset((*FILLS, *AMENDMENTS))
+_NO_ID = frozenset(("", *NO_ID))
+_NO_TOTAL = frozenset((None, "", "0"))
+_REDUCED, _FILLED, _PENDING = Event.REDUCED, Event.FILLED, Event.PENDING
+_new_tuple = tuple.__new__  # makes a named tuple without a call to Python code
+
+Report: TypeAlias = tuple[int, int, Any, TradeEvent | None, str | None]
+"""Its instant, its place in the log, its `OrderEvent` or `QuoteReport`, its trade, its QuoteID."""
 
 
-Report: TypeAlias = tuple[int, int, OrderEvent, TradeEvent | None]
-"""Its instant, its place in the log, what it says of its order, and what of a trade."""
+class _Meaning(NamedTuple):
+    """All that follows from the tags whose values repeat from one report to the next."""
+
+    code: str
+    event: Event
+    on_order: Event
+    side: Any
+    terms: Terms | None
+    own: bool | None
+    account: str | None
+    needs_price: bool
+    """Whether only a price would show it to be a limit order."""
 
 
-def _field(name: str, read: Callable[..., Any]) -> Callable[..., Any]:
-    """A reader of one field's text, which reads each distinct text once."""
-
-    @lru_cache(maxsize=_REMEMBERED)
-    def read_text(text: str | None, *more: Any) -> Any:
-        try:
-            return read(text, *more) if text else None
-        except InputError as error:
-            raise FieldError(name, str(error)) from None
-
-    return read_text
-
-
-def _coded(name: str, known: Vocabulary[Any]) -> Callable[..., Any]:
-    def read(code: str) -> Any:
-        if (meaning := known.get(code)) is None:
-            raise InputError("its meaning is unknown; correct or remove the message")
-        return meaning
-
-    return _field(name, read)
-
-
-def _count(name: str) -> Callable[..., Any]:
-    return _field(name, lambda text: read_count(text, "the quantity"))
-
-
-_EVENT, _STATUS = _coded("event", words.EXEC_TYPES), _coded("status", words.ORDER_STATUSES)
-_TRANSACTION = _coded("transaction", words.TRANSACTIONS)
-_IN_FORCE = _coded("time_in_force", words.TIMES_IN_FORCE)
-_TYPE = _coded("order_type", words.ORDER_TYPES)
-_SIZE, _REMAINING, _FILLED = _count("size"), _count("remaining"), _count("filled")
-_LAST, _DISPLAYED = _count("quantity"), _count("displayed")
-_CAPACITY, _FIRM, _RULE_80A = (
-    _coded("own_account", words.OWNER_CODES[t]) for t in ("528", "204", "47")
-)
-
-
-def _event(exec_type: str | None, status: str | None, transaction: str | None) -> Event:
-    if not (exec_type or status):
-        raise FieldError("event", "the report has neither ExecType nor OrdStatus; remove it")
-    return combined(_EVENT(exec_type), _STATUS(status), _TRANSACTION(transaction))
-
-
-def _terms(in_force: str | None, order_type: str | None, is_new: bool) -> Terms | None:
-    """None for a new order that simply rests, which saves work on all its events."""
-    terms = Terms(_IN_FORCE(in_force), _TYPE(order_type))
-    return None if is_new and not any(terms) else terms
-
-
-def _side(text: str | None) -> Any:
-    if not text:
-        return None
-    return words.SIDES.get(text) or FieldError("side", "it is no side; correct the message")
-
-
-@lru_cache(maxsize=_REMEMBERED)
-def _ticks(text: str | None, code: str) -> Any:
-    try:
-        return to_ticks(read_number(text, "price"), parse_code(code).product) if text else None
-    except InputError as error:
-        return FieldError("price", str(error))
-
-
-@lru_cache(maxsize=_REMEMBERED)
+@lru_cache(maxsize=REMEMBERED)
 def _amounts(
     size: Any, remaining: Any, filled: Any, last: Any, shown: Any, floor: Any
 ) -> tuple[Any, Amounts]:
-    return _SIZE(size), Amounts(
-        _REMAINING(remaining),
-        _FILLED(filled),
-        _LAST(last),
-        _DISPLAYED(shown or floor),
+    return lots_of(size, "38"), Amounts(
+        lots_of(remaining, "151"),
+        lots_of(filled, "14"),
+        lots_of(last, "32"),
+        lots_of(shown or floor, "displayed"),
     )
 
 
 class ReportReader:
     """Reads one log's reports. A fault is a `FieldError`."""
 
-    def __init__(self, options: Options, notes: Notes) -> None:
-        self._options, self._notes = options, notes
-        self.reported: set[str] = set()
-        """The codes of the contracts that had a report."""
-        self.has_own_reports = False
+    def __init__(self, values: Values, notes: Notes) -> None:
+        self._values, self._notes = values, notes
         self._clients_spreads: set[object] = set()
-        self._times = TimeReader("UTC")
-        self._meaning = lru_cache(maxsize=_REMEMBERED)(self._read_repeating)
+        self._meaning = lru_cache(maxsize=REMEMBERED)(self._read_repeating)
 
-    def code(self, symbol: str | None) -> str | None:
-        """None for a symbol that is to be skipped."""
-        try:
-            if not symbol:
-                raise UnknownSymbolError("the message has no Symbol; pass skip_unknown=True")
-            return read_code(symbol, self._options.symbols)
-        except InputError as error:
-            if self._options.skip_unknown and isinstance(error, UnknownSymbolError):
-                return None
-            raise FieldError("contract", str(error)) from None
-
-    def instant(self, text: str | None) -> int:
-        try:
-            if not text:
-                raise InputError("the message has no time; restore or remove it")
-            return self._times.instant(text)
-        except InputError as error:
-            raise FieldError("time", str(error)) from None
-
-    def read(self, shape: Shape, parts: list[Any], line: int, place: int) -> Report | None:
-        """None for a report whose symbol is to be skipped."""
-        meaning = self._meaning(*shape.repeating(parts))
-        if meaning is None:
+    def read(
+        self, shape: Shape, parts: list[Any], line: int, place: int, connection: Connection
+    ) -> Report | None:
+        """None for a report that needs no playing, once it has been counted."""
+        meaning = self._meaning(shape.repeating(parts))
+        if not isinstance(meaning, _Meaning):
+            self._count_unplayed(meaning, shape.tags(parts))
             return None
-        code, event, on_order, side, terms, own, account, has_type = meaning
-        time, first_sent, sent, order_id, exchange_id, client_id, previous, exec_id, price = (
-            shape.varying(parts)
-        )
-        instant = self.instant(time or first_sent or sent)
+        code, event, on_order, side, terms, own, account, needs_price = meaning
+        (
+            time,
+            first_sent,
+            sent,
+            order_id,
+            exchange_id,
+            client_id,
+            previous_id,
+            exec_id,
+            price,
+            total,
+            quote_id,
+        ) = shape.varying(parts)
+        instant = self._values.instant(time or first_sent or sent)
         size = amounts = ticks = trade = None
         if order_id in _NO_ID:
             order_id = None
-        names = Ids(
-            None if exchange_id in _NO_ID else exchange_id,
-            client_id or None,
-            previous or None,
-            exec_id or None,
+        if exchange_id in _NO_ID:
+            exchange_id = None
+        ids = _new_tuple(
+            Ids, (exchange_id, client_id or None, previous_id or None, exec_id or None)
         )
         if on_order <= _REDUCED:
-            (size, amounts), ticks = _amounts(*shape.amounts(parts)), _ticks(price, code)
-            if ticks is None and event is Event.NEW and not has_type:
-                terms = Terms(None, self._at_market())
-        elif on_order is _REJECTED:
-            ticks = _ticks(price, code)
-        if own is False and code[0] == "S":
+            (size, amounts), ticks = _amounts(*shape.amounts(parts)), ticks_of(price, code)
+            if needs_price and ticks is None:
+                terms = self._at_market()
+        elif on_order is _FILLED:
+            with suppress(FieldError):  # only the audit looks at them
+                size, amounts = _amounts(*shape.amounts(parts))
+        elif code and on_order > _PENDING:
+            ticks = ticks_of(price, code)
+        if own is False and code[:1] == "S":
             self._clients_spreads.add(order_id or client_id)
         order = OrderEvent(
             line,
@@ -184,71 +128,96 @@ class ReportReader:
             size,
             own,
             account,
-            names,
+            ids,
             amounts,
             terms,
+            connection,
         )
-        if event in _MAKES_TRADES:
+        if event in TRADING_EVENTS or (total not in _NO_TOTAL and on_order < _PENDING):
             trade = self._trade(order, event, shape.tags(parts))
-        return instant, place, order, trade
+        return instant, place, order, trade, quote_id
+
+    def _count_unplayed(self, event: Event | None, tags: Mapping[str, str]) -> None:
+        if event is None:
+            self._values.skip(tags.get("55"))
+        else:
+            self._notes.effects[EFFECTS[event]] += 1
 
     def _trade(self, order: OrderEvent, event: Event, tags: Mapping[str, str]) -> TradeEvent | None:
-        get = tags.get
-        if get("442") == "3" or parse_code(order.code).product in LEG_PRODUCT:
-            self._notes.note_unscored(Reason.OTHER_ROW, order.code, SPREADS_OWN_FILL)
+        """What a report says of trades. That may be only its order's running total."""
+        role, trades = self._values.meaning("442", tags.get("442")), event in TRADING_EVENTS
+        if role == "spread" or parse_code(order.code).product in LEG_PRODUCT:
+            if trades:
+                self._notes.note_unscored(Reason.OTHER_ROW, order.code, SPREADS_OWN_FILL)
             return None
-        exchange_id, client_id, previous, exec_id = order.ids or Ids()
-        is_clients_leg = (
-            get("442") == "2" and (order.order_id or client_id) in self._clients_spreads
-        )
+        exchange_id, client_id, _, exec_id = order.ids or Ids()
+        try:
+            lots, total = lots_of(tags.get("32"), "32"), lots_of(tags.get("14"), "14")
+        except FieldError:
+            if trades:
+                raise
+            return None
+        is_clients_leg = role == "leg" and (order.order_id or client_id) in self._clients_spreads
         return TradeEvent(
             order.row,
             order.code,
             order.instant,
             event,
-            _LAST(get("32")),
+            lots,
             False if order.own is None and is_clients_leg else order.own,
             exec_id,
-            ref_id=get("19") or None,
-            order_id=exchange_id or order.order_id or client_id,
-            previous_id=None if order.order_id else previous,
-            filled=_FILLED(get("14")),
-            side=get("54"),
+            ref_id=tags.get("19") or None,
+            order_id=order.order_id or exchange_id or client_id,
+            previous_id=order.order_id and ("OrderID", order.order_id),
+            filled=None if role == "leg" and lots else total,  # a leg's total may be the spread's
+            side=order.side if type(order.side) is Side else None,
+            match_id=None if tags.get("880") in _NO_ID else tags.get("880"),
         )
 
-    def _read_repeating(self, symbol: Any, *tags: Any) -> tuple[Any, ...] | None:
-        """All that follows from the tags whose values repeat from one report to the next."""
-        exec_type, status, transaction, side, in_force, order_type, leg, is_working = tags[:8]
-        account, *capacity = tags[8:]
-        if (code := self.code(symbol)) is None:
+    def _read_repeating(self, tags: tuple[Any, ...]) -> _Meaning | Event | None:
+        """None for a skipped symbol, and only the event for a cancel reject that ends no order."""
+        symbol, kind, exec_type, status, transaction, leg, cancel_reason, reject_reason = tags[:8]
+        side, in_force, order_type, is_working, account, *capacity = tags[8:]
+        values, known = self._values, self._values.known_meaning
+        is_cancel_reject = kind == "9"
+        if not is_cancel_reject and values.is_skipped(symbol):
             return None
-        self.reported.add(code)
-        event, own = _event(exec_type, status, transaction), self._owner(account, *capacity)
-        terms = _terms(in_force, order_type, event is Event.NEW) if event < Event.PENDING else None
-        on_order = words.order_event(
-            event, words.LEG_ROLES.get(leg), words.CODES["working"].get(is_working)
+        if not (exec_type or status or is_cancel_reject):
+            raise FieldError("event", "the report has neither ExecType nor OrdStatus; remove it")
+        event = combined(
+            known("150", exec_type),
+            known("39", status),
+            known("20", transaction),
+            MESSAGE_TYPES.get(kind),
         )
-        return code, event, on_order, _side(side), terms, own, account or None, bool(order_type)
+        on_order = order_event(event, values.meaning("442", leg), cancel_reason, reject_reason)
+        if is_cancel_reject and on_order is not Event.ORDER_REJECTED:
+            return on_order
+        code = values.code_if_known(symbol) if event in REJECTIONS else values.code(symbol)
+        if is_cancel_reject and symbol and not code:
+            return Event.REQUEST_REJECTED  # it is about an order that was skipped
+        terms = None
+        if event < Event.PENDING:
+            working = values.meaning("636", is_working)
+            terms = Terms(known("59", in_force), known("40", order_type), working)
+            if event is Event.NEW and not any(terms[:2]) and working is not False:
+                terms = None  # a plain limit order, whose later events then have less to inherit
+        own = values.owner(account, *capacity)
+        needs_price = event is Event.NEW and not order_type
+        return _Meaning(
+            code or "", event, on_order, self._side(side), terms, own, account or None, needs_price
+        )
 
-    def _at_market(self) -> TimeInForce:
+    def _side(self, code: str | None) -> Any:
+        try:
+            return self._values.known_meaning("54", code)
+        except FieldError as error:
+            return error
+
+    def _at_market(self) -> Terms:
         self._notes.warn(
             "price",
             "a new order has neither Price (44) nor OrdType (40), so it was read as a market "
             "order, which never rests; have the log keep those tags",
         )
-        return TimeInForce.NEVER
-
-    def _owner(self, account: str | None, *tags: str | None) -> bool | None:
-        capacity, firm, rule_80a, account_type = tags
-        if own_accounts := self._options.own_accounts:
-            self.has_own_reports |= bool(account) and account in own_accounts
-            return account in own_accounts if account else None
-        if capacity or firm or rule_80a:
-            return bool(
-                _CAPACITY(capacity) if capacity else _FIRM(firm) if firm else _RULE_80A(rule_80a)
-            )
-        own = words.OWNER_CODES["581"].get(account_type)
-        own = is_own_by_word(account) if own is None else own
-        if account and own is None:
-            self._notes.warn("account", f"in tag 1 (Account), {CODES_ALONE}")
-        return own
+        return Terms(order_type=TimeInForce.NEVER)

@@ -1,67 +1,62 @@
-"""Sequence numbers: which messages of a session never came."""
+"""Sequence numbers: which messages of a session never came, and which came twice."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
+from operator import attrgetter
+from typing import NamedTuple
 
 
-class _Session:
-    __slots__ = ("expected", "gaps")
+class _Gap(NamedTuple):
+    start: int
+    stop: int
+    place: int
+    """Where in the log its messages belong."""
 
-    def __init__(self, first: int) -> None:
-        self.expected = first
-        self.gaps: list[tuple[range, int]] = []  # each with the place where it was noticed
 
+class Sequence:
+    """Follows the numbers of one direction of one session."""
 
-class Sequences:
-    """Follows each direction of each session."""
+    __slots__ = ("_first", "_gaps", "_lost", "expected")
 
     def __init__(self) -> None:
-        self._sessions: dict[tuple[object, object], _Session] = {}
-        self._lost = 0
-        self.has_heartbeats = False
+        self._first = self.expected = -1
+        self._gaps: list[_Gap] = []  # in order
+        self._lost = 0  # in the gaps from before the numbers last started again
 
     @property
     def missing(self) -> int:
-        gaps = (gap for session in self._sessions.values() for gap, _ in session.gaps)
-        return self._lost + sum(map(len, gaps))
+        return self._lost + sum(gap.stop - gap.start for gap in self._gaps)
 
-    def is_next(self, sender: object, target: object, number: str | None) -> bool:
-        """Takes a message in if it is the one expected. Any other is for `see`."""
-        session = self._sessions.get((sender, target))
-        if session is None or number != str(session.expected):
-            return False
-        session.expected += 1
-        return True
+    def see(self, tags: Mapping[str, str], place: int) -> tuple[int, bool]:
+        """Where a message belongs in the log, and whether it has come before.
 
-    def see(self, tags: Mapping[str, str], place: int) -> int:
-        """Returns where the message belongs in the log: its `place`, or that of a gap it fills."""
-        number, kind = _number(tags.get("34")), tags.get("35")
-        key = tags.get("49"), tags.get("56")
-        session = self._sessions.get(key)
-        self.has_heartbeats = self.has_heartbeats or kind == "0"
+        It belongs at its own `place`, unless it fills a gap.
+        """
+        number, is_resent = _number(tags.get("34")), tags.get("43") == "Y"
         if number is None:
-            return place
-        is_resent = tags.get("43") == "Y"
-        if session is None or (number == 1 and not is_resent) or tags.get("141") == "Y":
-            self._lost += sum(len(gap) for gap, _ in session.gaps) if session else 0
-            session = self._sessions[key] = _Session(number)
-        following = (_number(tags.get("36")) if kind == "4" else None) or number + 1
-        if number > session.expected:
-            session.gaps.append((range(session.expected, number), place - 1))
-        session.expected = max(session.expected, following)
-        return _fill(session, range(number, following), place)
+            return place, False
+        if self.expected < 0 or (number == 1 and not is_resent) or tags.get("141") == "Y":
+            self._lost, self._gaps = self.missing, []
+            self._first = self.expected = number
+        if number > self.expected:
+            self._gaps.append(_Gap(self.expected, number, place - 1))
+        is_repeat = is_resent and self._first <= number < self.expected
+        skips_to = _number(tags.get("36")) if tags.get("35") == "4" else None  # a SequenceReset
+        following = max(skips_to or 0, number + 1)
+        self.expected = max(self.expected, following)
+        gap = self._fill(number, following)
+        return (gap.place, False) if gap else (place, is_repeat)
 
-
-def _fill(session: _Session, came: range, place: int) -> int:
-    left = []
-    for gap, noticed in session.gaps:
-        place = noticed if came.start in gap else place
-        parts = (
-            range(gap.start, min(gap.stop, came.start)),
-            range(max(gap.start, came.stop), gap.stop),
-        )
-        left += [(part, noticed) for part in parts if part]
-    session.gaps = left
-    return place
+    def _fill(self, start: int, stop: int) -> _Gap | None:
+        """Take these numbers out of the gaps. Returns the gap that held the first, if one did."""
+        first = bisect_right(self._gaps, start, key=attrgetter("stop"))
+        last = bisect_left(self._gaps, stop, key=attrgetter("start"))
+        if first >= last:
+            return None
+        low, high = self._gaps[first], self._gaps[last - 1]
+        left = low._replace(stop=start), high._replace(start=stop)
+        self._gaps[first:last] = [gap for gap in left if gap.start < gap.stop]
+        return low if low.start <= start else None
 
 
 def _number(text: str | None) -> int | None:

@@ -1,108 +1,123 @@
 """What `read_fix` and `FixReader` share: from messages to orders, trades and windows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC
 from typing import Any
 
 from meffrules._base.errors import show
 from meffrules._base.text import counted, some
-from meffrules.intake.fix.announcements import STATUSES, Announcement, Announcements
-from meffrules.intake.fix.messages import Message, broken
-from meffrules.intake.fix.reports import Report, ReportReader
-from meffrules.intake.fix.sequences import Sequences
+from meffrules.intake.fix.announcements import Announcement, Announcements
+from meffrules.intake.fix.connections import Connection
+from meffrules.intake.fix.messages import Message, Shape, broken
+from meffrules.intake.fix.other_messages import SESSION_MESSAGES, effect_of, warn_of_unread
+from meffrules.intake.fix.quote_reports import QuoteReader, QuoteReport
+from meffrules.intake.fix.reports import TRADING_EVENTS, Report, ReportReader
+from meffrules.intake.fix.sequences import Sequence
 from meffrules.intake.fix.splitter import Splitter
+from meffrules.intake.fix.standing_quotes import StandingQuotes
+from meffrules.intake.fix.values import Values
 from meffrules.intake.layouts.tags import TAGS
+from meffrules.intake.lifecycle.audit import Audit, outside_auctions
 from meffrules.intake.lifecycle.events import OrderEvent, OrderRules, TradeEvent
+from meffrules.intake.lifecycle.findings import Breach, Finding, warn_of
+from meffrules.intake.lifecycle.lots import TradeRules
 from meffrules.intake.lifecycle.orders import OrderLifecycle
-from meffrules.intake.lifecycle.trades import TradeLifecycle, TradeRules
+from meffrules.intake.lifecycle.remedies import FOR_FIX
+from meffrules.intake.lifecycle.trades import TradeLifecycle
 from meffrules.intake.options import Options
 from meffrules.intake.summary import Notes
-from meffrules.intake.values.cells import FieldError
+from meffrules.intake.values.cells import MISSING, FieldError
 from meffrules.market.updates import Trade
-from meffrules.programs.reasons import Reason
-
-_QUOTES = ("S", "i", "AI")
-_OTHER_MESSAGES = {
-    **dict.fromkeys(("0", "1", "2", "4", "5", "A"), "kept the session going"),
-    **dict.fromkeys(("D", "F", "G"), "changed nothing: the member's own requests"),
-    **dict.fromkeys(("3", "9", "j"), "changed nothing: rejected"),
-    **dict.fromkeys(_QUOTES, "were not read: quote messages"),
-    "AE": "were not read: Trade Capture Reports",
-}
-_MASS_CANCELS, _MARKET_HALTS = "were not read: mass cancels", "were not read: market halts"
-# What each of these is called, and what the caller must do for it.
-_UNREAD = {
-    _OTHER_MESSAGES["AE"]: (
-        "Trade Capture Report",
-        "(35=AE) went unread, as MEFF's layout is unknown; pass any cross trades, busts and "
-        "corrections in them through trades_from",
-    ),
-    _MASS_CANCELS: (
-        "mass cancel",
-        "(35=r) went unread, as an order leaves only by its own execution report; check that the "
-        "log has those",
-    ),
-    _MARKET_HALTS: (
-        "market halt",
-        "(35=h) went unread, as MEFF's use of it is unknown; pass each as an Exclusion",
-    ),
-}
 
 
 class Session:
-    """One log or connection, with whatever sessions are in it."""
+    """One log or stream, with whatever connections are in it.
 
-    def __init__(self, options: Options) -> None:
-        self.notes, self.splitter, self.announcements = Notes(), Splitter(), Announcements()
-        owner = "account" if options.own_accounts else None
-        rules = OrderRules(
-            "total",
-            owner,
-            has_own_accounts=bool(owner),
-            has_unique_ids=True,
-        )
-        self.orders = OrderLifecycle(rules, self.notes)
-        self._trades = TradeLifecycle(TradeRules(owner_field=owner), self.notes)
-        self._reports, self._sequences = ReportReader(options, self.notes), Sequences()
+    `read` takes messages in the order of the log, and `play` takes its reports in time order.
+    """
+
+    def __init__(
+        self,
+        options: Options,
+        ignored: frozenset[str],
+        words: Mapping[Any, Mapping[Any, Any]] | None,
+    ) -> None:
+        self.notes, self.audit, self.announcements = Notes(), Audit(), Announcements()
+        self.splitter = Splitter(ignored)
         self._own_accounts = options.own_accounts
-        self._quoted: set[str] = set()
+        self._values = Values(options, words, self.notes)
+        self._reports = ReportReader(self._values, self.notes)
+        self._quote_reports = QuoteReader(self._values)
+        owner = "account" if options.own_accounts else None
+        order_rules = OrderRules(
+            "total", owner, has_own_accounts=bool(owner), is_fix_log=True, remedies=FOR_FIX
+        )
+        trade_rules = TradeRules(is_fix_log=True, owner_field=owner, remedies=FOR_FIX)
+        self.orders = OrderLifecycle(order_rules, self.notes, self.audit)
+        self._trades = TradeLifecycle(trade_rules, self.notes, self.audit)
+        self._quotes = StandingQuotes(self.orders, self.audit)
+        self._directions: dict[tuple[Any, Any], tuple[Sequence, Connection]] = {}
+        self._has_session_messages = False
         self._damaged: list[int] = []
+        self.logouts: list[Connection] = []
         self.count = 0
 
     def read(self, message: Message) -> Report | Announcement | None:
-        """What a message says, if it bears on orders, trades or windows."""
-        line, shape, parts, is_intact = message
+        """What a message says, if it bears on orders, quotes, trades or windows."""
+        line, shape, parts, has_right_checksum = message
         place = self.count = self.count + 1
         kind, sender, target, number = shape.header(parts)
-        if kind != "8" or not self._sequences.is_next(sender, target, number):
-            place = self._sequences.see(shape.tags(parts), place)
-        if not is_intact:
+        sequence, connection = self._directions.get((sender, target)) or self._add(sender, target)
+        is_repeat = False
+        if kind == "8" and number == str(sequence.expected):
+            sequence.expected += 1
+        else:
+            place, is_repeat = sequence.see(shape.tags(parts), place)
+        if not has_right_checksum:
             self._damaged.append(line)
         try:
-            if kind != "8":
-                return self._read_other(kind, shape.tags(parts), parts, line, place)
-            report = self._reports.read(shape, parts, line, place)
+            if kind in ("8", "9"):
+                report = self._reports.read(shape, parts, line, place, connection)
+                if connection.is_watched:
+                    self._hear(kind, shape, parts, connection)
+                return report
+            if is_repeat and kind not in SESSION_MESSAGES:
+                self.notes.effects["changed nothing: a repeat"] += 1
+                return None
+            self._hear(kind, shape, parts, connection)
+            return self._read_other(message, place, connection)
         except FieldError as error:
-            tags = shape.tags(parts)
-            tag = next((tag for tag in TAGS[error.field] if tag in tags), TAGS[error.field][0])
+            tags, candidates = shape.tags(parts), TAGS.get(error.field, (error.field,))
+            tag = next((tag for tag in candidates if tag in tags), candidates[0])
             raise broken(line, tag, error.problem, tags.get(tag)) from None
-        if report is None:
-            self._skip(shape.repeating(parts)[0])
-        return report
 
-    def take_trade(self, order: OrderEvent, trade: TradeEvent) -> None:
-        """Its order has been played, so it is known whose it is."""
+    def play(self, reports: Iterable[Report]) -> list[Any]:
+        """Play reports. Returns the cells of the `OrderRow`s that they give, laid end to end."""
+        with _by_line():
+            return self.orders.play(self._order_events(reports))
+
+    def take_trade(self, order: OrderEvent, trade: TradeEvent, *, is_of_quote: bool) -> None:
+        """Play a report's trade, once its order event has shown which order it is, and whose."""
+        if trade.own is None:
+            trade = trade._replace(own=order.own)
+        if not is_of_quote:
+            trade = trade._replace(order_id=self.orders.first_id_of(order))
         try:
-            self._trades.take(trade._replace(own=order.own) if trade.own is None else trade)
+            if trade.event in TRADING_EVENTS:
+                self._trades.take(trade)
+            else:
+                self._trades.lots.note_total(trade)
         except FieldError as error:
-            raise FieldError(error.field, error.problem, trade.row) from None
+            with _by_line():
+                raise FieldError(error.field, error.problem, trade.row) from None
 
     def trades(self) -> list[Trade]:
-        return self._trades.trades(UTC)
+        with _by_line():
+            return self._trades.trades(UTC)
 
     def warn_so_far(self) -> None:
-        """Of what is certain before the log ends."""
+        """Note the warnings that do not need the whole log."""
         if self._damaged:
             self.notes.warn(
                 "checksum",
@@ -110,72 +125,121 @@ class Session:
                 f"line {self._damaged[0]:,}. They were read as they stand; check that the log was "
                 "not edited or damaged",
             )
-        for effect, (noun, problem) in _UNREAD.items():
-            if count := self.notes.effects.get(effect):
-                self.notes.warn(effect, f"{counted(count, noun)} {problem}")
+        warn_of_unread(self.notes)
+        self._quotes.warn_so_far(self.notes)
+        self.announcements.warn_of_unexplained(self.notes)
+
+    def warn_of_findings(self, findings: Iterable[Finding]) -> set[Breach]:
+        """Returns the breaches that drew a warning."""
+        findings = outside_auctions(findings, self.announcements.windows)
+        warn_of(findings, FOR_FIX, self.notes)
+        return {finding.breach for finding in findings}
 
     def finish(self) -> None:
         self.warn_so_far()
         self.orders.finish()
         self._trades.finish()
-        if self._own_accounts and self._reports.reported and not self._reports.has_own_reports:
+        for order in self.orders.left_resting:
+            self.audit.check_connection(order)
+        self.warn_of_findings(self.audit.findings)
+        if self._own_accounts and self._values.has_own_accounts is False:
             self.notes.warn("own", self._own_accounts.never_seen("report's Account (1)"))
         if self.splitter.is_cut_short:
             self.notes.warn(
                 "cut", "1 message, the last, is cut short and was left out; read the whole log"
             )
-        if self._sequences.has_heartbeats and (missing := self._sequences.missing):
+        missing = sum(sequence.missing for sequence, _ in self._directions.values())
+        if missing and self._has_session_messages:
             self.notes.warn(
                 "gap",
                 f"the sequence numbers (34) have gaps of {counted(missing, 'message')} in all, "
-                "which were never filled, so orders and trades may be missing; ask for a resend",
+                "which were never filled, so orders and trades may be missing; ask for a resend, "
+                "or if the log was filtered on purpose, pass ignore=[34]",
             )
-        if unreported := sorted(self._quoted - self._reports.reported):
-            self.notes.warn(
-                "quotes",
-                f"{counted(len(unreported), 'contract')} ({some(unreported)}) had quote messages "
-                "but no execution report, and only those say what rests; read the drop copy",
-            )
+        self._warn_of_unanswered_quotes()
+
+    def _add(self, sender: str | None, target: str | None) -> tuple[Sequence, Connection]:
+        """Start to follow one direction. It shares its connection with the other direction."""
+        _, connection = self._directions.get((target, sender), (None, None))
+        name = "-".join(sorted(filter(None, (sender, target))))
+        found = self._directions[sender, target] = Sequence(), connection or Connection(name)
+        return found
+
+    def _hear(self, kind: str, shape: Shape, parts: list[Any], connection: Connection) -> None:
+        """Tell a connection that it is alive, or has ended. This needs a time that can be read."""
+        time, _, sent, *_ = shape.varying(parts)
+        self._has_session_messages |= kind in SESSION_MESSAGES
+        try:
+            instant = self._values.instant(sent or time)
+        except FieldError:
+            return
+        if kind not in SESSION_MESSAGES:
+            connection.hear(instant)
+        elif connection.hear_session(kind, shape.tags(parts), instant):
+            self.logouts.append(connection)
 
     def _read_other(
-        self, kind: str | None, tags: dict[str, str], parts: list[Any], line: int, place: int
-    ) -> Announcement | None:
-        if not kind:
-            raise broken(line, "35", "the message has no MsgType; restore or remove it")
-        if kind == "f" and tags.get("326") in STATUSES:
-            if (code := self._reports.code(tags.get("55"))) is None:
-                self._skip(tags.get("55"))
+        self, message: Message, place: int, connection: Connection
+    ) -> Report | Announcement | None:
+        line, shape, parts, _ = message
+        tags, values = shape.tags(parts), self._values
+        if not (kind := tags.get("35")):
+            raise FieldError("35", "the message has no MsgType; restore or remove it")
+        if kind == "AI":
+            report = self._quote_reports.read(shape, parts, line, connection)
+            return (report.instant, place, report, None, None) if report else None
+        if kind == "f" and (status := values.meaning("326", tags.get("326"))):
+            if (code := values.code(tags.get("55"))) is None:
+                values.skip(tags.get("55"))
                 return None
-            instant = self._reports.instant(next(filter(None, map(tags.get, TAGS["time"])), None))
+            announcement = Announcement(values.time_of(tags), place, code, status)
             self.notes.effects["announced a contract's status"] += 1
-            return Announcement(instant, place, code, tags["326"])
-        self.notes.effects[_effect_of(kind, tags)] += 1
-        for tag, value in zip(parts[::2], parts[1::2], strict=False) if kind in _QUOTES else ():
-            try:
-                if tag == "55" and (code := self._reports.code(value)):
-                    self._quoted.add(code)
-            except FieldError:
-                self._quoted.add(show(value))
+            return announcement
+        if kind in ("S", "Z"):
+            self._quote_reports.note_request(shape, parts, connection)
+        elif kind in ("D", "G") and "11" in tags:
+            self._quotes.requested_orders.add(tags["11"])
+        self.notes.effects[effect_of(kind, tags)] += 1
         return None
 
-    def _skip(self, symbol: str | None) -> None:
-        subject = symbol or "a blank symbol"
-        self.notes.leave_out(Reason.UNKNOWN_SYMBOL, subject, "it names no MEFF contract")
+    def _order_events(self, reports: Iterable[Report]) -> Iterator[OrderEvent]:
+        """The events to play. The code after each `yield` runs once that event has been played."""
+        quotes, effects = self._quotes, self.notes.effects
+        for instant, _, event, trade, quote_id in reports:
+            is_of_quote = None
+            if type(event) is QuoteReport:
+                try:
+                    effects[quotes.take(event)] += 1
+                except FieldError as error:
+                    raise FieldError(error.field, error.problem, event.line) from None
+            elif quote_id is None and event.code not in quotes.by_code:
+                yield event
+            elif (is_of_quote := quotes.redirect(event, instant, quote_id)) is False:
+                effects["changed no order: its quote had gone"] += 1
+            else:
+                yield event
+                if not is_of_quote:
+                    quotes.note_order(event, quote_id)
+            if trade:
+                self.take_trade(event, trade, is_of_quote=is_of_quote is not None)
 
-
-def _effect_of(kind: str, tags: dict[str, str]) -> str:
-    if kind in ("r", "BZ") and "0" not in (tags.get("531"), tags.get("1375")):  # 0 is a refusal
-        return _MASS_CANCELS
-    if kind == "h" and tags.get("340") == "1":
-        return _MARKET_HALTS
-    return _OTHER_MESSAGES.get(kind, "were not read: other messages")
+    def _warn_of_unanswered_quotes(self) -> None:
+        symbols = (s for s in self._quote_reports.requested if not self._values.is_skipped(s))
+        codes = {self._values.code_if_known(symbol) or show(symbol) for symbol in symbols}
+        if unanswered := sorted(codes - self._quotes.by_code.keys()):
+            self.notes.warn(
+                "quotes",
+                f"{counted(len(unanswered), 'contract')} ({some(unanswered)}) had Quote messages "
+                "(35=S) but no answer, and only MEFF's answers say what rests; read the incoming "
+                "messages too",
+            )
 
 
 @contextmanager
-def by_line() -> Iterator[None]:
-    """A lifecycle's fault, at its message's line and its field's tag."""
+def _by_line() -> Iterator[None]:
+    """Raise a lifecycle's fault at its message's line and its field's tag."""
     try:
         yield
     except FieldError as error:
-        problem = error.problem.replace("fill the cell or remove the row", "restore the message")
-        raise broken(error.row, TAGS[error.field][0], problem) from None
+        problem = error.problem.replace(MISSING, f"it is missing; {FOR_FIX.missing}")
+        raise broken(error.row, TAGS.get(error.field, (error.field,))[0], problem) from None

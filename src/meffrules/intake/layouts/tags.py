@@ -1,9 +1,13 @@
-"""What FIX's tags and codes mean. `read_fix` and tables of the same tags both use this."""
+"""What FIX's tags and codes mean. `read_fix` and tables of the same tags both use this.
 
+Each list has every value that FIX 4.2, 4.4 or 5.0 SP2 gives the tag.
+"""
+
+from enum import Enum, auto
 from typing import Any
 
-from meffrules.intake.lifecycle.events import Event, TimeInForce
-from meffrules.intake.values.words import FLAGS, Vocabulary
+from meffrules.intake.lifecycle.events import NO_SIDE, REJECTIONS, Event, TimeInForce
+from meffrules.intake.values.words import FLAGS, Vocabulary, word_key
 from meffrules.market.books import Side
 
 TAGS = {
@@ -47,9 +51,10 @@ EXEC_TYPES = Vocabulary(
         Event.NEW: "0",
         Event.FILL: "F, 1",
         Event.FILLED: "2",
-        Event.ENDED: "3, 4, 9, C",
+        Event.ENDED: "3, 4, C",
+        Event.SUSPENDED: "9, M",
         Event.REPLACED: "5",
-        Event.RESTATED: "7, B, D, I",
+        Event.RESTATED: "7, B, D, I, N",
         Event.TRIGGERED: "L",
         Event.PENDING: "6, A, E, J, K",
         Event.REJECTED: "8",
@@ -62,7 +67,8 @@ ORDER_STATUSES = Vocabulary(
         Event.NEW: "0",
         Event.FILL: "1",
         Event.FILLED: "2",
-        Event.ENDED: "3, 4, 9, B, C",
+        Event.ENDED: "3, 4, B, C",
+        Event.SUSPENDED: "9",
         Event.REPLACED: "5",
         Event.RESTATED: "7",
         Event.PENDING: "6, A, D, E",
@@ -81,7 +87,7 @@ TRANSACTIONS = Vocabulary(
 MESSAGE_TYPES = Vocabulary(
     {
         Event.UNSAID: "8, execution report",
-        Event.REJECTED: "9, 3, j, order cancel reject",
+        Event.REQUEST_REJECTED: "9, 3, j, order cancel reject",
         Event.PENDING: "0, 1, 2, 4, 5, A, D, F, G, H, Q, R, new order single, "
         "order cancel request, order cancel replace request",
     }
@@ -89,12 +95,52 @@ MESSAGE_TYPES = Vocabulary(
 LEG_ROLES = Vocabulary({"outright": "1", "leg": "2", "spread": "3"})
 
 TIMES_IN_FORCE = Vocabulary(
-    {TimeInForce.DAY: "0", TimeInForce.OVERNIGHT: "1, 6", TimeInForce.NEVER: "2, 3, 4, 7"}
+    {
+        TimeInForce.DAY: "0, 5, 8, A",
+        TimeInForce.OVERNIGHT: "1, 6, C",
+        TimeInForce.NEVER: "2, 3, 4, 7, 9, B",  # immediate, or only for an auction
+    }
 )
 ORDER_TYPES = Vocabulary(
-    {TimeInForce.DAY: "2, K", TimeInForce.NEVER: "1", TimeInForce.ONCE_TRIGGERED: "3, 4"}
+    {
+        TimeInForce.DAY: "2, 7, F, I, K",
+        # At market, at the close, negotiated, or pegged, which moves the price with no report.
+        TimeInForce.NEVER: "1, 5, 6, 8, 9, A, B, C, D, E, G, H, L, M, P, Q",
+        TimeInForce.ONCE_TRIGGERED: "3, 4, J, R, S",
+    }
 )
-SIDES = Vocabulary({Side.BUY: "1", Side.SELL: "2, 5, 6"})
+SIDES = Vocabulary(
+    {Side.BUY: "1, 3", Side.SELL: "2, 4, 5, 6, H", NO_SIDE: "7, 8, 9, A, B, C, D, E, F, G"}
+)
+
+
+class QuoteStatus(Enum):
+    """What a Quote Status Report does."""
+
+    ACCEPTED = auto()
+    ACTIVE = auto()  # like ACCEPTED, but it cannot bring back a quote that has ended
+    UNCHANGED = auto()
+    REJECTED = auto()  # which still cancels the connection's earlier quote in the contract
+    ENDED = auto()  # the quote that it names
+    SYMBOL_CANCELLED = auto()
+    TYPE_CANCELLED = auto()
+    UNDERLYING_CANCELLED = auto()
+    ALL_CANCELLED = auto()
+
+
+QUOTE_STATUSES = Vocabulary(
+    {
+        QuoteStatus.ACCEPTED: "0, accepted",
+        QuoteStatus.ACTIVE: "12, 13, 16, 18, active",
+        QuoteStatus.UNCHANGED: "8, 10, 19, 20, 21, pending",
+        QuoteStatus.REJECTED: "5, rejected",
+        QuoteStatus.ENDED: "6, 7, 9, 11, 14, 15, 17, 22, 23, cancelled",
+        QuoteStatus.SYMBOL_CANCELLED: "1",
+        QuoteStatus.TYPE_CANCELLED: "2",
+        QuoteStatus.UNDERLYING_CANCELLED: "3",
+        QuoteStatus.ALL_CANCELLED: "4",
+    }
+)
 
 CODES: dict[str, Vocabulary[Any]] = {
     "message_type": MESSAGE_TYPES,
@@ -109,18 +155,26 @@ CODES: dict[str, Vocabulary[Any]] = {
 }
 """The codes of each field that holds one."""
 OWNER_CODES = {
-    "528": Vocabulary({True: "P, G", False: "A, I, R, W"}),
+    "528": Vocabulary({True: "P, G", False: "A, I, M, R, W"}),
     "204": FLAGS,
-    "47": Vocabulary({True: "P, G", False: "A, I, R, W"}),
-    "581": Vocabulary({True: "2, 3, 6, 7", False: "1"}),
+    "47": Vocabulary(
+        {True: "C, D, E, G, J, P, S", False: "A, B, F, H, I, K, L, M, N, O, R, T, U, W, X, Y, Z"}
+    ),
+    "581": Vocabulary({True: "2, 3, 4, 6, 7, 9, 10, 11", False: "1, 8, 12, 13"}),
 }
 """For each tag that says whose an order is, the codes that mean the member's own (True)."""
 
+_UNKNOWN_ORDER, _DUPLICATE_ORDER = ("1", "unknownorder"), ("6", "duplicateorder")
 
-def order_event(event: Event, leg: str | None, is_working: bool | None) -> Event:
-    """What a report does to its order, given tags 442 and 636."""
+
+def order_event(
+    event: Event, leg: str | None, cancel_reason: object = None, reject_reason: object = None
+) -> Event:
+    """What a report does to its order, given tags 442, 102 and 103."""
     if leg == "leg":  # a leg's fill is a trade, but the order is the spread's
         return Event.TRADE_ONLY
-    if is_working is False and event is Event.NEW:  # taken, but not yet in the book
-        return Event.PENDING
+    if event in REJECTIONS and word_key(cancel_reason) in _UNKNOWN_ORDER:
+        return Event.ORDER_REJECTED
+    if event in REJECTIONS and word_key(reject_reason) in _DUPLICATE_ORDER:
+        return Event.REQUEST_REJECTED  # the order that already has the id stays
     return event

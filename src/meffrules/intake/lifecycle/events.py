@@ -1,4 +1,4 @@
-"""What every source hands the lifecycles. None is a blank."""
+"""The events that tables and FIX logs hand to the lifecycles. None stands for a blank."""
 
 from collections.abc import Hashable
 from decimal import Decimal
@@ -8,18 +8,20 @@ from typing import Any, NamedTuple
 from attrs import define
 
 from meffrules.calendar.instants import write_instant
+from meffrules.intake.lifecycle.remedies import FOR_TABLES, Remedies
+from meffrules.market.books import Side
 
 
 class Event(IntEnum):
     """What a row or a report says of its order. Up to `REDUCED`, the order rests."""
 
-    UNSAID = 0
+    UNSAID = 0  # the table has no events or statuses
     NEW = 1
     RESTATED = 2
     REPLACED = 3
     TRIGGERED = 4
     FILL = 5
-    REDUCED = 6
+    REDUCED = 6  # a partial cancel
     FILLED = 7
     ENDED = 8
     SUSPENDED = 9  # like ENDED, but a later report may bring the order back
@@ -37,6 +39,9 @@ class Event(IntEnum):
 
 ENDINGS = (Event.ENDED, Event.SUSPENDED)
 REJECTIONS = (Event.REJECTED, Event.REQUEST_REJECTED, Event.ORDER_REJECTED)
+AMENDMENTS = (Event.BUSTED, Event.CORRECTED)
+NO_SIDE = "neither side"
+"""The side of an order that joins neither side of the book, such as a cross."""
 
 
 class TimeInForce(IntEnum):
@@ -73,23 +78,41 @@ def combined(
     transaction: Event | None = None,
     message: Event | None = None,
 ) -> Event:
-    """What a row's several words come to. An event beats a status, unless that ends the order."""
-    if message or transaction in (Event.BUSTED, Event.CORRECTED):
+    """The one event that a row's words add up to.
+
+    The event wins over the status, unless the status says that the order has ended.
+    """
+    if message in REJECTIONS:
+        return _rejection(Event.REQUEST_REJECTED, status)
+    if message or transaction in AMENDMENTS:
         return message or transaction or Event.UNSAID
     if not event:
         return status or Event.UNSAID
     is_fill = event in (Event.FILL, Event.FILLED, Event.EXECUTED)
     if is_fill and transaction is Event.RESTATED:  # FIX 4.2's status report repeats the last fill
         event, is_fill = Event.ENDED if event is Event.FILLED else Event.RESTATED, False
-    if Event.PENDING <= event <= Event.TRADE_ONLY:
+    if event not in REJECTIONS and Event.PENDING <= event <= Event.TRADE_ONLY:
         return event
-    if status in (*REJECTIONS, Event.BUSTED, Event.CORRECTED):
-        return status
-    if status is Event.PENDING and event is Event.RESTATED:
+    if event in REJECTIONS or status in REJECTIONS:
+        return _rejection(event, status)
+    if status in AMENDMENTS or (status is Event.PENDING and event is Event.RESTATED):
         return status
     if status in (Event.FILLED, *ENDINGS):
-        return Event.FILLED if is_fill else Event.ENDED
+        return Event.FILLED if is_fill else Event.ENDED if status is Event.FILLED else status
     return Event.FILL if event is Event.EXECUTED and status is Event.FILL else event
+
+
+def _rejection(event: Event, status: Event | None) -> Event:
+    """What a rejection says of a live order, where the event or the status is one."""
+    if not status:
+        return event
+    if status in (Event.FILLED, Event.EXECUTED, Event.ENDED):
+        return Event.ORDER_REJECTED
+    if status is Event.REJECTED and event in (Event.REJECTED, Event.RESTATED):
+        return Event.ORDER_REJECTED
+    if status is Event.REJECTED and event is Event.NEW:  # this order, or a second under its id
+        return Event.REJECTED
+    return Event.REQUEST_REJECTED
 
 
 class Ids(NamedTuple):
@@ -114,15 +137,19 @@ class Amounts(NamedTuple):
 
 
 class Terms(NamedTuple):
+    """What may keep an order out of the book."""
+
     time_in_force: TimeInForce | None = None
     order_type: TimeInForce | None = None
+    working: bool | None = None
+    """Whether the order is in the book now, as FIX's WorkingIndicator (636) says."""
 
 
 @define(eq=False, weakref_slot=False)
 class OrderEvent:
-    """One row or report. Once it is played it is its order's state, with the blanks filled in.
+    """One row or report. Playing it fills in its blanks, and it then serves as its order's state.
 
-    A side or price that could not be read is its `FieldError`, which is raised if it matters.
+    A side or a price that could not be read is a `FieldError`, raised only if the order rests.
     """
 
     row: int
@@ -138,14 +165,16 @@ class OrderEvent:
     ids: Ids | None
     amounts: Amounts | None
     terms: Terms | None
+    connection: Any = None
+    """The FIX connection that it came on."""
     remaining: int = 0
     filled: int = 0
     shown: int = 0
-    is_triggered: bool = False
+    """How much of what remains is in the book."""
 
 
 class OrderRules(NamedTuple):
-    """What a source's order events mean, beyond their cells."""
+    """How a source's order events are to be read."""
 
     sizes: str | None = None
     """As in a `Layout`."""
@@ -154,12 +183,12 @@ class OrderRules(NamedTuple):
     ids_per_account: bool = False
     has_own_accounts: bool = False
     has_events: bool = True
-    """Whether events are told apart from statuses, so that a fill's price moves no order."""
-    may_lack_chains: bool = False
-    has_unique_ids: bool = False
-    """Whether an id is never used for a second order on the same day."""
+    """Whether there is an event field. Without one, a "partly filled" row may also move a price."""
+    is_fix_log: bool = False
+    """FIX never gives one id to two orders on a day. A table may."""
     unsure_total: str | None = None
-    """The header of a column that was taken for a running total, and may be each fill's amount."""
+    """The header of a column that was taken for a running total, but may be each fill's amount."""
+    remedies: Remedies = FOR_TABLES
 
 
 class TradeEvent(NamedTuple):
@@ -173,11 +202,13 @@ class TradeEvent(NamedTuple):
     own: bool | None
     trade_id: Hashable = None
     ref_id: Hashable = None
+    """The id of the trade that it cancels or corrects."""
     order_id: Hashable = None
     previous_id: Hashable = None
+    """Another id that its order has had."""
     filled: int | None = None
     remaining: int | None = None
-    side: Hashable = None
+    side: Side | None = None
     account: Hashable = None
     charged: Decimal | None = None
     match_id: Hashable = None

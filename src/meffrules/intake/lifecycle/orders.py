@@ -1,45 +1,44 @@
-"""The one lifecycle of orders: events in, and the states that the scorer takes out."""
+"""The one lifecycle of orders: events go in, and the states that the scorer takes come out."""
 
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-from meffrules._base.errors import show
 from meffrules._base.text import counted
 from meffrules.calendar.instants import SECOND, day_of, day_span
 from meffrules.calendar.sessions import OBSERVATION_INTERVAL
+from meffrules.intake.lifecycle import audit
+from meffrules.intake.lifecycle.audit import Audit, BookAudit
 from meffrules.intake.lifecycle.events import (
+    AMENDMENTS,
     EFFECTS,
     Event,
     Ids,
     OrderEvent,
     OrderRules,
-    Terms,
     TimeInForce,
     out_of_order,
 )
 from meffrules.intake.lifecycle.identities import Identities, execution_of
+from meffrules.intake.lifecycle.owners import Owners
 from meffrules.intake.lifecycle.remainders import Remainders
+from meffrules.intake.lifecycle.resting import inherit, may_rest, refuse_incomplete, visible_lots
 from meffrules.intake.summary import Notes
-from meffrules.intake.values.cells import MISSING, FieldError
+from meffrules.intake.values.cells import FieldError
 from meffrules.market.books import Side
 
-# What a row can do, beyond what its event says.
+# What can become of a row, besides what its event says.
 REPEAT, OVERTAKEN, NOT_RESTING, CLIENTS = range(len(Event), len(Event) + 4)
 _EFFECTS = {
     **{int(event): effect for event, effect in EFFECTS.items()},
     REPEAT: "changed nothing: a repeat",
     OVERTAKEN: "changed nothing: overtaken by a later report",
-    NOT_RESTING: "did not rest: immediate, at market, hidden, or an untriggered stop",
+    NOT_RESTING: "did not rest: immediate, at market, hidden, for an auction, or not yet working",
     CLIENTS: "concerned a client's order",
 }
-_NAMES_NO_ORDER = (
-    "it is missing; fill the cell, or if the row cancels all of its contract's orders, "
-    "give it the event 'clear'"
-)
 # An enum member is slow to look up.
-_UNSAID, _REPLACED, _FILL, _REDUCED = Event.UNSAID, Event.REPLACED, Event.FILL, Event.REDUCED
-_FILLS = (Event.FILL, Event.FILLED)
-_NEW, _CLEARED, _PENDING = Event.NEW, Event.CLEARED, Event.PENDING
+_UNSAID, _NEW, _REPLACED, _FILL = Event.UNSAID, Event.NEW, Event.REPLACED, Event.FILL
+_REDUCED, _FILLED, _SUSPENDED = Event.REDUCED, Event.FILLED, Event.SUSPENDED
+_CLEARED, _BUY = Event.CLEARED, Side.BUY
 
 
 def note_effects(counts: Iterable[int], notes: Notes) -> None:
@@ -48,271 +47,310 @@ def note_effects(counts: Iterable[int], notes: Notes) -> None:
             notes.effects[_EFFECTS[effect]] += count
 
 
-class _Day(Identities):
-    __slots__ = ("end", "last", "rejected", "unplaced")
+class Day(Identities):
+    """All that is known of one contract on one day."""
 
-    def __init__(self, instant: int) -> None:
+    __slots__ = (
+        "asked",
+        "book",
+        "end",
+        "executions",
+        "first_ids",
+        "last",
+        "owners",
+        "unplaced",
+        "until",
+    )
+
+    def __init__(self, instant: int, findings: Audit, rules: OrderRules, notes: Notes) -> None:
         super().__init__()
         self.last, self.end = instant, day_span(day_of(instant)).stop
+        self.until = self.end
+        """An event from this instant on must first close the day, or have the book audited."""
+        self.book, self.owners = BookAudit(findings, self.live), Owners(self.live, rules, notes)
+        self.executions: set[Hashable] = set()
         self.unplaced: dict[Hashable, int] = {}
-        """When each order was filled that had not been placed. Its acknowledgement may be late."""
-        self.rejected: list[OrderEvent] = []
-        """New orders that a rejection named at once."""
+        """When each order that was never placed was filled. Its acknowledgement may be late."""
+        self.asked: dict[Hashable, OrderEvent] = {}
+        """The state that each order was in when a request about it was last pending."""
+        self.first_ids: dict[Hashable, Hashable] = {}
+        """For a FIX log's trades: the identity that each replaced order was placed under."""
+
+    def schedule_audit(self, instant: int) -> None:
+        """If the book may be crossed, have it checked once the next observation has seen it."""
+        observation = instant + -instant % OBSERVATION_INTERVAL
+        self.until = min(observation + 1, self.end) if self.book.bid >= self.book.ask else self.end
 
 
 class OrderLifecycle:
     """Plays events, in time order within each contract. A refused one changes no order."""
 
-    def __init__(self, rules: OrderRules, notes: Notes) -> None:
-        self.rules, self._notes = rules, notes
+    def __init__(self, rules: OrderRules, notes: Notes, findings: Audit) -> None:
+        self.rules, self._notes, self._audit = rules, notes, findings
+        self.days: dict[str, Day] = {}
+        """The latest day of each contract."""
+        self.left_resting: list[OrderEvent] = []
+        """The FIX orders that were resting at the end of their day."""
         self.followers = self.orphans = 0
         """How many events followed another of their order, and how many ended an unknown one."""
         self._remainders = Remainders(notes)
-        self._days: dict[str, _Day] = {}
         self._states: list[Any] = []
-        self._has_overnight = False
+        self._overnight: list[OrderEvent] = []
+        self._counts = [0] * (CLIENTS + 1)  # the effects in the latest call of `play`
 
     def play(self, events: Iterable[OrderEvent]) -> list[Any]:
         """The cells of the `OrderRow`s that the events give, laid end to end."""
-        counts, self._states = [0] * (CLIENTS + 1), []
-        take = self._take
-        for event in events:
-            try:
-                counts[take(event)] += 1
-            except FieldError as error:
-                raise FieldError(error.field, error.problem, event.row) from None
-        note_effects(counts, self._notes)
-        return self._states
+        counts = self._counts = [0] * (CLIENTS + 1)
+        take = self.take
+        try:
+            for event in events:
+                try:
+                    counts[take(event)] += 1
+                except FieldError as error:
+                    raise FieldError(error.field, error.problem, event.row) from None
+        finally:
+            note_effects(counts, self._notes)
+        states, self._states = self._states, []
+        return states
 
     def finish(self) -> None:
-        for day in self._days.values():
-            self._warn_of_rejected(day)
-        self._warn_of_overnight(self._days.values())
+        for day in self.days.values():
+            self._close(day)
+        if left := self._overnight:
+            self._notes.warn(
+                "overnight",
+                f"{counted(len(left), 'good-till-cancel order')} stayed live at the end of a day, "
+                f"first in {left[0].code} on {day_of(left[0].instant)}. Each day starts empty, so "
+                "such an order earns nothing more until it is restated, and one that expired "
+                "sooner needs a record of that; if there is one for each, "
+                f"{self.rules.remedies.overnight}",
+            )
 
-    def latest(self, code: str) -> int:
-        """The instant of a contract's last event, or 0."""
-        return self._days[code].last if code in self._days else 0
-
-    @staticmethod
-    def changes(event: OrderEvent) -> bool:
-        """Whether events of its kind bear on their order."""
-        return event.event < _PENDING
-
-    def is_repeat(self, event: OrderEvent) -> bool:
-        day = self._days.get(event.code)
-        return bool(day and event.ids and execution_of(event, event.ids) in day.executions)
-
-    def _take(self, event: OrderEvent) -> int:
-        kind, ids, day = event.event, event.ids, self._days.get(event.code)
-        execution = previous = None
-        if ids is not None:
-            execution = execution_of(event, ids)
-            if day and execution in day.executions and event.instant < day.end:
-                return REPEAT
-        if kind >= _PENDING:
-            return self._pass_over(day, event)
-        if day is None or not day.last <= event.instant < day.end:
-            day = self._open(day, event)
-        if kind is _CLEARED:
-            return self._clear(day, event)
-        if ids is not None:
-            previous = day.resolve(event, ids)
-        if event.order_id is None:
-            raise FieldError("order_id", MISSING if kind <= _REDUCED and kind else _NAMES_NO_ORDER)
-        if event.account is not None or not event.own or day.has_clients:
-            previous = day.claim(event, previous, self.rules, self._notes)
-        before = day.orders.get(event.order_id)
-        may_be_late = day.unplaced or (not before and kind >= _FILL)
-        if may_be_late and self._is_overtaken(day, event, before, previous):
-            day.last = event.instant
+    def take(self, event: OrderEvent) -> int:
+        """Play one event. Returns what became of it: its `Event`, or a number like `REPEAT`."""
+        kind, instant, ids, day = event.event, event.instant, event.ids, self.days.get(event.code)
+        execution = execution_of(event, ids) if ids else None
+        if execution and day and execution in day.executions and instant < day.end:
+            event.order_id = day.identify(event, ids)[0]
+            return REPEAT
+        if kind >= _CLEARED:
+            return self._take_other(day, event)
+        if day is None or not day.last <= instant < day.until:
+            day = self._advance(day, event)
+        replaced = day.resolve(event, ids) if ids else None
+        before = day.live.get(event.order_id)
+        if (
+            event.order_id is None
+            or not event.own
+            or day.owners.needs_every_event
+            or (before is not None and before.account != event.account)
+        ):
+            replaced = day.owners.claim(event, replaced, self.rules)
+            before = day.live.get(event.order_id)
+        may_be_stale = day.unplaced or (before is None and kind > _NEW)
+        if may_be_stale and replaced is None and self._is_stale(day, event, before):
+            day.last = instant
             return OVERTAKEN
+        earlier = before if replaced is None else before or day.live.get(replaced)
         if kind <= _REDUCED:
-            self._rest(event, before or (previous is not None and day.orders.get(previous)) or None)
-        if execution is not None:
+            self._rest(event, earlier)
+        if earlier is not None and (kind is _FILL or kind is _FILLED) and event.own:
+            self._audit.check_fill(event, earlier, self.rules.sizes)
+        if execution:
             day.executions.add(execution)
-        return self._settle(day, event, before, previous)
+        day.last = instant
+        if replaced is not None:
+            self._end_replaced(day, event, replaced)
+        elif before is None and kind is not _NEW:
+            return self._store_unplaced(day, event)
+        return self._store(day, event, before)
 
-    def _is_overtaken(self, day: _Day, event: OrderEvent, before: Any, previous: Hashable) -> bool:
-        """Reports can cross: neither a fill nor a late acknowledgement brings an order back."""
-        kind = event.event
-        if previous is not None:
+    def _is_stale(self, day: Day, event: OrderEvent, before: OrderEvent | None) -> bool:
+        """Whether an event comes too late, after its order has been filled or has ended."""
+        kind, order_id = event.event, event.order_id
+        filled = day.unplaced.pop(order_id, None) if kind < _FILL else None
+        if filled and kind is _NEW and event.instant - filled < OBSERVATION_INTERVAL:
+            day.book.unknown.pop(order_id, None)
+            return True
+        if before is not None or not _NEW < kind <= _REDUCED or not day.ended.get(order_id):
             return False
-        if kind < _FILL:
-            filled = day.unplaced.pop(event.order_id, None)
-            is_late = filled is not None and event.instant - filled < OBSERVATION_INTERVAL
-            return is_late and kind is _NEW
-        if before is None and (kind in _FILLS or self.rules.has_unique_ids):
-            day.unplaced[event.order_id] = event.instant
-        return before is False and kind <= _REDUCED and not self._remainders.has_busts
+        if kind >= _FILL or self.rules.is_fix_log:
+            return True
+        # A table with no word for "new" places its orders with one like "open".
+        marks_new_orders = bool(self._counts[_NEW] or self._notes.effects[_EFFECTS[_NEW]])
+        if marks_new_orders and event.own and event.size != 0:
+            self._audit.note(audit.REVIVED, event, "had ended")
+        return marks_new_orders
 
     def _rest(self, event: OrderEvent, before: OrderEvent | None) -> None:
-        """Work out what remains of the order, and how much of that the market sees."""
-        size = event.size
+        """Work out what remains of the order, and how much of that is in the book."""
         has_no_fills = event.event < _FILL and not (before and before.filled)
-        if has_no_fills and event.amounts is None and size is not None:
-            shown = event.remaining = size
+        if has_no_fills and event.amounts is None and event.size is not None:
+            shown = event.remaining = event.size
         else:
-            shown = event.remaining = self._remainders.after(event, before, self.rules)
-            if event.amounts and (displayed := event.amounts.displayed) is not None:
-                shown = self._displayed(shown, displayed)
-            elif before and 0 < before.shown < before.remaining and event.event > _NEW:
-                shown = min(shown, before.shown)  # an iceberg's later reports may omit its peak
+            event.remaining = self._remainders.after(event, before, self.rules)
+            shown = visible_lots(event, before, self.rules, self._notes)
         if before is not None:
-            _inherit(event, before, self.rules)
-        if shown and (event.terms is None or self._may_rest(event)):
+            inherit(event, before, self.rules)
+        if shown and (event.terms is None or may_rest(event, event.terms)):
             if type(event.ticks) is int and type(event.side) is Side:
                 event.shown = shown
-            elif event.own:
-                _refuse_incomplete(event)
+            else:
+                refuse_incomplete(event)
 
-    def _settle(self, day: _Day, event: OrderEvent, before: Any, previous: Hashable) -> int:
-        """Hand on the order's new state. Removing an order that is known to be gone is no news."""
-        code, instant, order_id, own = event.code, event.instant, event.order_id, event.own
-        is_known = before is not None
-        if previous is not None:
-            is_known = self._end_previous(day, event, previous) is not None or is_known
-        if is_known or previous is not None:
+    def _store(self, day: Day, event: OrderEvent, before: OrderEvent | None) -> int:
+        """Keep the order's new state, and pass on any change in the book."""
+        kind, order_id, side, own = event.event, event.order_id, event.side, event.own
+        if before is not None:
+            del day.live[order_id]
             self.followers += 1
-        day.last = instant
         if shown := event.shown:
-            day.orders[order_id] = event
-            self._states += (code, instant, order_id, event.side, event.ticks, shown, own)
-            if event.event is _REPLACED and not is_known and self.rules.may_lack_chains:
-                self._warn_of_chains()
-            return event.event if own else CLIENTS
-        day.orders[order_id] = event if event.remaining else False
-        was_resting = before and before.shown and before.own
-        if was_resting or self._is_news(event, previous, is_known) or not own:
-            side = event.side if type(event.side) is Side else None
-            self._states += (code, instant, order_id, side, None, 0, own)
-        return CLIENTS if not own else NOT_RESTING if event.remaining else event.event
-
-    def _is_news(self, event: OrderEvent, previous: Hashable, is_known: bool) -> bool:
-        """Whether the end of an order that did not rest is to be reported as unknown."""
+            day.live[order_id], ticks, book = event, event.ticks, day.book
+            self._states += (event.code, event.instant, order_id, side, ticks, shown, own)
+            if not own:
+                return CLIENTS
+            if ticks > book.bid if side is _BUY else ticks < book.ask:
+                book.bid, book.ask = (ticks, book.ask) if side is _BUY else (book.bid, ticks)
+                day.schedule_audit(event.instant)
+            return kind
         if event.remaining:
-            return False
-        if event.event is _UNSAID and previous is None:
-            return True
-        if is_known or TimeInForce.NEVER in (event.terms or ()):
-            return False
-        self.orphans += event.event > _REDUCED and previous is None
-        return True
+            day.live[order_id] = event
+        else:  # an order that is suspended, or whose size is set to 0, may come back
+            day.ended[order_id] = kind >= _FILL and kind is not _SUSPENDED
+        was_resting = before is not None and before.shown and before.own
+        if was_resting or not own or (kind is _UNSAID and not event.remaining):
+            self._pass_on_removal(event)
+        return CLIENTS if not own else NOT_RESTING if event.remaining else kind
 
-    def _end_previous(self, day: _Day, event: OrderEvent, previous: Hashable) -> object:
-        """One that is unknown here may have been placed in an earlier table."""
-        replaced = day.orders.get(previous)
-        if _is_resting(replaced) or (replaced is None and event.own):
-            self._states += (event.code, event.instant, previous, None, None, 0, True)
-        day.orders[previous] = False
-        return replaced
+    def _store_unplaced(self, day: Day, event: OrderEvent) -> int:
+        """Store an event whose order is not live. If it was never placed, tell the audit."""
+        kind, order_id = event.event, event.order_id
+        if order_id in day.ended:
+            self.followers += 1
+            is_final = day.ended[order_id]
+            effect = self._store(day, event, None)
+            day.ended[order_id] |= is_final
+            return effect
+        if kind in (_FILL, _FILLED) or (kind > _FILL and self.rules.is_fix_log):
+            day.unplaced[order_id] = event.instant
+        if TimeInForce.NEVER not in (event.terms or ()):  # those often have no acknowledgement
+            is_removal = not event.remaining
+            if event.own and (is_removal or kind in (_REPLACED, _FILL, _REDUCED)):
+                day.book.unknown[order_id] = event
+            self.orphans += kind > _REDUCED
+            if is_removal and event.own and kind is not _UNSAID:
+                self._pass_on_removal(event)  # it may have been placed in an earlier table
+        return self._store(day, event, None)
 
-    def _pass_over(self, day: _Day | None, event: OrderEvent) -> int:
-        if event.event in (Event.BUSTED, Event.CORRECTED):
-            self._remainders.has_busts = True
-        elif day and event.ids and event.event is _PENDING:
-            day.await_outcome(event, event.ids)
-        elif day and event.event is Event.REJECTED:
-            exchange_id, client_id, previous, _ = event.ids or Ids()
-            order: Any = day.orders.get(exchange_id or event.order_id or client_id)
-            is_new = order and order.event is _NEW and previous is None
-            if (
-                is_new
-                and event.ticks == order.ticks
-                and 0 < event.instant - order.instant <= SECOND
-            ):
-                day.rejected.append(order)
-        return event.event
+    def _end_replaced(self, day: Day, event: OrderEvent, replaced: Hashable) -> None:
+        self.followers += 1
+        if self.rules.is_fix_log:
+            day.first_ids[event.order_id] = day.first_ids.get(replaced, replaced)
+        if order := day.live.get(replaced):
+            self._end(day, order, event.instant)
+            return
+        if event.own and replaced not in day.ended:  # it may be from an earlier table
+            self._states += (event.code, event.instant, replaced, None, None, 0, True)
+            day.book.unknown[replaced] = event
+        elif event.own and event.event is not _NEW and day.ended[replaced]:
+            day.book.doubted.append((audit.REPLACES_ENDED, event, event))
+        day.ended[replaced] = True
 
-    def _open(self, day: _Day | None, event: OrderEvent) -> _Day:
-        if day and event.instant < day.last:
+    def _end(self, day: Day, order: OrderEvent, instant: int) -> None:
+        del day.live[order.order_id]
+        day.ended[order.order_id] = True
+        if order.shown and order.own:
+            self._states += (order.code, instant, order.order_id, None, None, 0, True)
+
+    def _pass_on_removal(self, event: OrderEvent) -> None:
+        side = event.side if type(event.side) is Side else None
+        self._states += (event.code, event.instant, event.order_id, side, None, 0, event.own)
+
+    def _take_other(self, day: Day | None, event: OrderEvent) -> int:
+        """Play an event that states no order: a clear, a request, a rejection or a trade's bust."""
+        kind = event.event
+        if kind is _CLEARED:
+            day = self._advance(day, event)
+            for live in list(day.live.values()):
+                self._end(day, live, event.instant)
+            day.last = event.instant
+        elif kind is Event.ORDER_REJECTED and (order := self.live_order_of(event)):
+            event.code = order.code
+            day = self._advance(self.days[order.code], event)
+            self._end(day, order, event.instant)
+            day.last = event.instant
+            return Event.ENDED
+        elif kind is Event.REJECTED and day and (order := self.live_order_of(event)):
+            self._doubt_rejected(day, order, event)
+        elif kind is Event.PENDING and day:
+            day.note_request(event, event.ids or Ids())
+            if event.order_id in day.live:
+                day.asked[event.order_id] = day.live[event.order_id]
+        elif kind >= Event.BUSTED:
+            self._remainders.has_busts |= kind in AMENDMENTS
+            today = day if day and event.instant < day.end else Identities()
+            event.order_id = today.identify(event, event.ids)[0]
+            if kind in AMENDMENTS and event.order_id in today.ended:
+                today.ended[event.order_id] = False  # the lots may be put back on the order
+        return kind
+
+    def first_id_of(self, event: OrderEvent) -> Hashable:
+        """The identity that a FIX order was placed under, given an event that has been played."""
+        day = self.days.get(event.code)
+        is_today = day and event.instant < day.end
+        return (
+            day.first_ids.get(event.order_id, event.order_id)
+            if day and is_today
+            else event.order_id
+        )
+
+    def live_order_of(self, event: OrderEvent) -> OrderEvent | None:
+        """The live order that an event names. With no contract, it is looked for in all of them."""
+        found = []
+        for code in [event.code] if event.code else self.days:
+            day = self.days.get(code)
+            for identity in day.identify(event, event.ids) if day else ():
+                name = (event.account, identity) if self.rules.ids_per_account else identity
+                order = day.live.get(name) if day and event.instant < day.end else None
+                if order and event.own in (None, order.own):
+                    found.append(order)
+                    break
+        if len(found) > 1 and event.ids:  # contracts may number their orders separately
+            named = event.ids.previous_id
+            found = [order for order in found if order.ids and order.ids.client_id == named]
+        return found[0] if len(found) == 1 else None
+
+    def _doubt_rejected(self, day: Day, order: OrderEvent, rejection: OrderEvent) -> None:
+        """A rejection that names a live order may be about the order, or about a request."""
+        has_link = rejection.ids is not None and rejection.ids.previous_id is not None
+        is_request = has_link or day.asked.get(order.order_id) is order
+        is_prompt = order.event is _NEW and 0 < rejection.instant - order.instant <= SECOND
+        is_status = not self.rules.has_events and rejection.instant >= order.instant
+        is_same_price = rejection.ticks in (None, order.ticks)
+        if order.own and is_same_price and not is_request and (is_prompt or is_status):
+            rejection.code, rejection.order_id = order.code, order.order_id
+            day.book.doubted.append((audit.REJECTED_LIVE, order, rejection))
+
+    def _advance(self, day: Day | None, event: OrderEvent) -> Day:
+        """The day of an event, once the audit has seen the book that stood until the event."""
+        instant = event.instant
+        if day and instant < day.last:
             raise FieldError("time", out_of_order(event.code, day.last))
+        if day and instant < day.end:
+            if instant >= day.until:
+                day.book.check_crossing(day.last, instant)
+                day.schedule_audit(instant)
+            return day
         if day:
-            self._warn_of_rejected(day)
-            self._warn_of_overnight([day])
-        day = self._days[event.code] = _Day(event.instant)
+            self._close(day)
+        day = self.days[event.code] = Day(instant, self._audit, self.rules, self._notes)
         return day
 
-    def _clear(self, day: _Day, event: OrderEvent) -> int:
-        for order_id, order in day.orders.items():
-            if _is_resting(order):
-                self._states += (event.code, event.instant, order_id, None, None, 0, True)
-            day.orders[order_id] = False
-        day.last = event.instant
-        return _CLEARED
-
-    def _displayed(self, remaining: int, displayed: int) -> int:
-        if remaining and not displayed:
-            self._notes.warn(
-                "displayed",
-                "a displayed quantity of 0 was read as a hidden order, which earns nothing; if it "
-                "means that all is shown, pass columns={'displayed': None}",
-            )
-        return min(remaining, displayed)
-
-    def _may_rest(self, event: OrderEvent) -> bool:
-        terms = event.terms or ()
-        self._has_overnight = self._has_overnight or TimeInForce.OVERNIGHT in terms
-        if TimeInForce.ONCE_TRIGGERED in terms:
-            event.is_triggered = event.is_triggered or event.event in (Event.TRIGGERED, _FILL)
-            if not event.is_triggered or event.ticks is None:  # with no price, it is at market
-                return False
-        return TimeInForce.NEVER not in terms
-
-    def _warn_of_chains(self) -> None:
-        self._notes.warn(
-            "chains",
-            "a row replaces an order whose id never came before, so it was read as one more order; "
-            "if a replacement gets a new id, name the old one's column with "
-            "columns={'previous_id': header}, and if not, pass columns={'previous_id': None}",
+    def _close(self, day: Day) -> None:
+        left = day.book.close(day.last)
+        self.left_resting += (order for order in left if order.connection)
+        self._overnight += (
+            order
+            for order in left
+            if order.terms and order.terms.time_in_force is TimeInForce.OVERNIGHT
         )
-
-    def _warn_of_rejected(self, day: _Day) -> None:
-        for order in day.rejected:
-            if _is_resting(order) and day.orders[order.order_id] is order:
-                self._notes.warn(
-                    "rejected",
-                    f"the order {show(order.order_id)} in {order.code} was placed, rejected within "
-                    "a second and never heard of again. A rejection leaves a live order as it is, "
-                    "so it rested all day; if it never did, remove the record that placed it, and "
-                    "if it did, remove the rejection",
-                )
-
-    def _warn_of_overnight(self, days: Iterable[_Day]) -> None:
-        if self._has_overnight:
-            live = (order for day in days for order in day.orders.values() if _is_resting(order))
-            if left := [order for order in live if TimeInForce.OVERNIGHT in (order.terms or ())]:
-                self._notes.warn(
-                    "overnight",
-                    f"{counted(len(left), 'good-till-cancel order')} stayed live at the end of "
-                    f"{day_of(left[0].instant)}, as in {left[0].code}. Each day starts empty, so "
-                    "such an order earns nothing more until it is restated, and one that expired "
-                    "sooner needs a record of that; in a table that has them all, pass "
-                    "columns={'time_in_force': None}",
-                )
-
-
-def _is_resting(order: object) -> bool:
-    return isinstance(order, OrderEvent) and bool(order.shown and order.own)
-
-
-def _inherit(event: OrderEvent, before: OrderEvent, rules: OrderRules) -> None:
-    """An event need not repeat what it leaves as it was. A fill's price may be the trade's."""
-    kind = event.event
-    if kind is not _UNSAID:
-        if event.side is None:
-            event.side = before.side
-        is_fill = kind >= _FILL and (rules.has_events or rules.sizes in ("change", "total"))
-        if event.ticks is None or (is_fill and before.shown and before.order_id == event.order_id):
-            event.ticks = before.ticks
-    if before.terms is not None:
-        given, earlier = event.terms or Terms(), before.terms
-        event.terms = Terms(
-            earlier.time_in_force if given.time_in_force is None else given.time_in_force,
-            earlier.order_type if given.order_type is None else given.order_type,
-        )
-        event.is_triggered = before.is_triggered
-
-
-def _refuse_incomplete(event: OrderEvent) -> None:
-    field, cell = ("side", event.side) if type(event.ticks) is int else ("price", event.ticks)
-    raise cell if isinstance(cell, FieldError) else FieldError(field, MISSING)

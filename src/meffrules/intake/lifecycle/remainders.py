@@ -14,6 +14,7 @@ _NEW, _FILL, _REPLACED = Event.NEW, Event.FILL, Event.REPLACED
 
 
 def warn_of_total(header: str, field: str, notes: Notes) -> None:
+    """Warn that a column which was guessed to be a running total does not behave as one."""
     notes.warn(
         "total",
         f"column {show(header)} was read as a running total, but a fill does not raise it; if it "
@@ -23,14 +24,15 @@ def warn_of_total(header: str, field: str, notes: Notes) -> None:
 
 
 class Remainders:
-    """The remaining amount decides; else the quantity less what is filled; else the size."""
+    """Takes the remaining amount if there is one, else quantity less fills, else the size."""
 
     def __init__(self, notes: Notes) -> None:
         self._notes = notes
         self.has_busts = False
+        """Whether a trade has been cancelled or corrected, so that a running total may fall."""
 
     def after(self, event: OrderEvent, before: OrderEvent | None, rules: OrderRules) -> int:
-        """What remains. It also notes on the event how much of the order has been filled."""
+        """What remains after the event. Also sets `event.filled`, the total filled so far."""
         remaining, filled, last_size, _ = event.amounts or _NO_AMOUNTS
         kind, size, sizes = event.event, event.size, rules.sizes
         if remaining is not None:
@@ -41,11 +43,12 @@ class Remainders:
         event.filled = before.filled if before else 0
         taken = last_size if kind is _FILL else None
         if kind >= _FILL and sizes == "change":
-            return _less_change(taken or size, before)
+            event.filled = event.filled if filled is None else filled
+            return _less_change(taken or size, before, rules)
         if filled is not None:
             return self._less_filled(event, before, filled, rules)
         if kind >= _FILL and (sizes == "total" or (taken and (not sizes or size is None))):
-            remaining = _less_change(taken or size, before)
+            remaining = _less_change(taken or size, before, rules)
             if before and kind is _FILL:
                 event.filled += before.remaining - remaining
             return remaining
@@ -71,8 +74,8 @@ class Remainders:
             if growth < 0 and not self.has_busts:
                 raise FieldError(
                     "filled",
-                    f"it falls from {before.filled}, so it is no running total; if it is each "
-                    "fill's amount, name it with columns={'last_size': header}",
+                    f"it falls from {before.filled}, so it is no running total; "
+                    f"{rules.remedies.falling_total}",
                 )
             is_later_fill = kind is _FILL and event.instant > before.instant
             if is_later_fill and not growth and rules.unsure_total:
@@ -80,8 +83,11 @@ class Remainders:
         if size is not None and rules.sizes == "remaining":
             return size
         left = max(before.remaining - growth, 0) if before else 0
-        if follows and growth > 0 and kind is not _REPLACED and (kind is _FILL or size == left):
-            size = None  # a fill never changes the quantity ordered, whatever its own size says
+        # A fill never changes the quantity ordered, and its size may be the fill's own.
+        is_new_fill = growth > 0 and kind is not _REPLACED and (kind is _FILL or size == left)
+        repeats_fill = not growth and kind is _FILL and (size or 0) <= filled
+        if follows and (is_new_fill or repeats_fill):
+            size = None
         if size is not None:
             return max(size - filled, 0)
         if before is None:
@@ -89,14 +95,14 @@ class Remainders:
         return left
 
 
-def _less_change(change: int | None, before: OrderEvent | None) -> int:
-    """An order that was never placed has nothing left, and is reported as unknown."""
+def _less_change(change: int | None, before: OrderEvent | None, rules: OrderRules) -> int:
+    """What remains once `change` is taken away. Of an unknown order, nothing does."""
     if change is None:
         raise FieldError("size", MISSING)
     if before and change > before.remaining:
         raise FieldError(
             "size",
             f"it takes {change:,} from an order with {before.remaining:,} left; "
-            "check for repeated rows, or pass sizes='remaining'",
+            f"{rules.remedies.overfill}",
         )
     return before.remaining - change if before else 0

@@ -7,17 +7,25 @@ from typing import Any
 
 from meffrules._base.errors import InputError, show
 from meffrules.intake.layouts.tags import order_event
+from meffrules.intake.lifecycle.audit import Audit
 from meffrules.intake.lifecycle.events import Amounts, Event, Ids, OrderEvent, OrderRules, Terms
+from meffrules.intake.lifecycle.findings import warn_of
 from meffrules.intake.lifecycle.orders import OrderLifecycle
 from meffrules.intake.records.fields import Fields
 from meffrules.intake.records.signs import sizes_and_sides
 from meffrules.intake.results import packed
 from meffrules.intake.sources.columns import remembered
+from meffrules.intake.values.cells import MISSING, FieldError
 from meffrules.scoring.batches import Rows
+
+_REASONS = ("cancel_reason", "reject_reason")
+_MAY_BE_ON_PENDING_ROW = (
+    f"{MISSING}, or if the order's pending row gives it, pass blanks_from_pending=True"
+)
 
 
 def rules_of(fields: Fields) -> OrderRules:
-    table, layout = fields.table, fields.table.layout
+    layout = fields.table.layout
     if layout.sizes == "change" and not ("event" in fields or "status" in fields):
         raise InputError(
             "sizes='change' needs to know which rows are fills and cancels; "
@@ -29,7 +37,6 @@ def rules_of(fields: Fields) -> OrderRules:
         ids_per_account=bool(layout.ids_per_account),
         has_own_accounts=bool(fields.options.own_accounts),
         has_events="event" in fields,
-        may_lack_chains="previous_id" not in fields and not table.is_certain("previous_id"),
         unsure_total=unsure_total(fields),
     )
 
@@ -40,20 +47,20 @@ def unsure_total(fields: Fields) -> str | None:
     return fields.table.header("filled") if is_unsure else None
 
 
-def on_order(fields: Fields, event: Event, leg: str | None, is_working: bool | None) -> Event:
-    """What a row does to its order."""
+def on_order(fields: Fields, event: Event, leg: str | None, *reasons: object) -> Event:
+    """What a row does to its order. `reasons` are its cells under `_REASONS`."""
     if event is Event.EXECUTED:
         has_amounts = any(name in fields for name in ("remaining", "filled", "last_size"))
         event = Event.FILL if has_amounts or fields.table.layout.sizes else Event.FILLED
-    return order_event(event, leg, is_working)
+    return order_event(event, leg, *reasons)
 
 
 def prepare(fields: Fields) -> tuple[Fields, list[Iterable[Any]]]:
     """The columns of a block's `OrderEvent`s."""
     events, layout = fields.events(), fields.table.layout
-    if "leg" in fields or "working" in fields or Event.EXECUTED in events:
-        roles = fields.words("leg"), fields.words("working")
-        events = remembered(partial(on_order, fields), events, *roles)
+    if any(name in fields for name in ("leg", *_REASONS)) or Event.EXECUTED in events:
+        reasons = (fields.values(name, str) for name in _REASONS)
+        events = remembered(partial(on_order, fields), events, fields.words("leg"), *reasons)
     # A fault matters only in a row that changes its order, or that leaves it resting.
     acts = _marked(events, lambda event: event < Event.PENDING, layout.blanks_from_pending)
     rests = _marked(events, lambda event: event <= Event.REDUCED, layout.blanks_from_pending)
@@ -109,20 +116,33 @@ def _sizes_and_sides(
 
 
 def play(blocks: Iterator[tuple[Fields, list[Iterable[Any]]]]) -> Iterator[Rows]:
-    lifecycle, fields, rows = None, None, 0
+    lifecycle, fields, rows, audit = None, None, 0, Audit()
     pending: dict[Hashable, OrderEvent] = {}
     for fields, columns in blocks:
-        lifecycle = lifecycle or OrderLifecycle(rules_of(fields), fields.notes)
+        lifecycle = lifecycle or OrderLifecycle(rules_of(fields), fields.notes, audit)
         lifecycle.rules, rows = rules_of(fields), rows + fields.length
         events: Iterable[OrderEvent] = map(OrderEvent, *columns)
         if fields.table.layout.blanks_from_pending:
             events = _completed(events, pending)
         with fields.blaming():
-            states = lifecycle.play(events)
+            try:
+                states = lifecycle.play(events)
+            except FieldError as error:
+                raise _with_hint(error, fields) from None
         yield from packed(states, of_orders=True)
     if lifecycle and fields:
         lifecycle.finish()
         _doubt_final_states(fields, rows, lifecycle.followers, lifecycle.orphans)
+        warn_of(audit.findings, lifecycle.rules.remedies, fields.notes)
+
+
+def _with_hint(error: FieldError, fields: Fields) -> FieldError:
+    """Point to `blanks_from_pending`, if a cell is blank and a pending row came before it."""
+    is_blank = error.problem == MISSING and error.field in ("price", "side", "size")
+    may_help = is_blank and not fields.table.layout.blanks_from_pending
+    if may_help and Event.PENDING in fields.events()[: error.row]:
+        return FieldError(error.field, _MAY_BE_ON_PENDING_ROW, error.row)
+    return error
 
 
 def _completed(
@@ -143,6 +163,8 @@ def _completed(
 
 
 def _fill_blanks(event: OrderEvent, request: OrderEvent) -> None:
+    if request.terms:  # no order is working while it is pending
+        request.terms = request.terms._replace(working=None)
     for name in ("side", "ticks", "size", "own", "account"):
         if getattr(event, name) is None:
             setattr(event, name, getattr(request, name))
@@ -153,7 +175,7 @@ def _fill_blanks(event: OrderEvent, request: OrderEvent) -> None:
 
 
 def _doubt_final_states(fields: Fields, rows: int, followers: int, orphans: int) -> None:
-    """A table with one row an order does not say when each began to rest."""
+    """Refuse or warn of a table that seems to have one row for each order, in its final state."""
     name = "status" if "status" in fields else "event"
     has_one_column = ("status" in fields) != ("event" in fields)
     is_vouched_for = name == "event" and fields.table.is_certain("event")

@@ -3,11 +3,15 @@
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import compress
+from itertools import compress, count
+from operator import ge
 from typing import Any, NamedTuple
 
+from meffrules.intake.lifecycle.audit import Audit
 from meffrules.intake.lifecycle.events import EFFECTS, Event
+from meffrules.intake.lifecycle.findings import warn_of
 from meffrules.intake.lifecycle.quotes import QuoteLifecycle
+from meffrules.intake.lifecycle.remedies import FOR_QUOTE_TABLES
 from meffrules.intake.records.fields import Fields
 from meffrules.intake.sources.columns import remembered
 from meffrules.intake.values.accounts import is_own_by_word
@@ -25,7 +29,7 @@ class Quotes(NamedTuple):
     fields: Fields
     codes: list[str]
     instants: list[int]
-    books: Iterable[TickBook]
+    books: "_Books"
     left_out: Counter[tuple[Reason, str, str]]
     idle: Counter[str]
 
@@ -39,7 +43,7 @@ def prepare(fields: Fields) -> Quotes:
         events = list(compress(events, kept))
         fields = Fields(fields.context, fields.block.take(list(compress(range(len(kept)), kept))))
     if not fields.length:
-        return Quotes(fields, [], [], [], left_out, idle)
+        return Quotes(fields, [], [], _Books(), left_out, idle)
     codes, instants = fields.codes(), fields.instants()
     stand = [event <= Event.REDUCED for event in events] if any(events) else None
     books = _Books(*_side(fields, "bid", codes, stand), *_side(fields, "ask", codes, stand))
@@ -47,18 +51,26 @@ def prepare(fields: Fields) -> Quotes:
 
 
 def play(blocks: Iterator[Quotes]) -> Iterator[Rows]:
-    life = QuoteLifecycle()
-    for fields, codes, instants, books, left_out, idle in blocks:
-        for item, count in left_out.items():
-            fields.notes.leave_out(*item, count)
+    audit, fields = Audit(), None
+    lifecycle = QuoteLifecycle(audit)
+    for fields, codes, instants, given, left_out, idle in blocks:
+        for item, number in left_out.items():
+            fields.notes.leave_out(*item, number)
         fields.notes.effects.update({STATED: len(codes), **idle})
+        if not codes:
+            continue
         with fields.blaming():
-            life.require_order(codes, instants)
-        if codes and ("account" in fields or "level" in fields):
+            lifecycle.require_order(codes, instants)
+        books: Iterable[TickBook] = given
+        if "account" in fields or "level" in fields:
             sources = zip(_accounts(fields), fields.ids("level", strict=False), strict=True)
-            books = list(map(life.added_up, codes, instants, sources, books))
-        if codes:
-            yield Rows(False, (tuple(codes), array("q", instants), books), len(codes))
+            books = list(map(lifecycle.added_up, codes, instants, sources, given))
+        if books is not given or lifecycle.crossed or given.has_crossed():
+            lifecycle.audit_books(codes, instants, books)
+        yield Rows(False, (tuple(codes), array("q", instants), books), len(codes))
+    if fields is not None:
+        lifecycle.finish()
+        warn_of(audit.findings, FOR_QUOTE_TABLES, fields.notes)
 
 
 def _may_have_other_rows(fields: Fields) -> bool:
@@ -129,3 +141,8 @@ class _Books:
     def __iter__(self) -> Iterator[TickBook]:
         for bid, buying, ask, selling in zip(*self._columns, strict=True):
             yield ((bid, buying),) if buying else (), ((ask, selling),) if selling else ()
+
+    def has_crossed(self) -> bool:
+        """Whether any of them has its bid at or above its ask."""
+        bids, buying, asks, selling = self._columns
+        return any(buying[row] and selling[row] for row in compress(count(), map(ge, bids, asks)))

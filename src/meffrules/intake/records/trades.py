@@ -5,14 +5,11 @@ from decimal import Decimal
 from itertools import count
 from operator import attrgetter
 
-from meffrules.intake.lifecycle.events import Event, TradeEvent
-from meffrules.intake.lifecycle.trades import (
-    AMENDMENTS,
-    FILLS,
-    SPREADS_OWN_FILL,
-    TradeLifecycle,
-    TradeRules,
-)
+from meffrules.intake.lifecycle.audit import Audit
+from meffrules.intake.lifecycle.events import AMENDMENTS, Event, TradeEvent
+from meffrules.intake.lifecycle.findings import warn_of
+from meffrules.intake.lifecycle.lots import FILLS, TradeRules
+from meffrules.intake.lifecycle.trades import SPREADS_OWN_FILL, TradeLifecycle
 from meffrules.intake.records.fields import Fields
 from meffrules.intake.records.orders import unsure_total
 from meffrules.intake.records.signs import euros, sizes_and_sides
@@ -23,10 +20,11 @@ from meffrules.programs.reasons import Reason
 
 
 def trades(fields: Fields) -> list[Trade]:
-    """They are played in time order, since a bust must find its trade whichever way rows run."""
+    """The trades that stand. Rows are played in time order, so that a bust finds its trade."""
     rules, layout = _rules_of(fields), fields.table.layout
     events, legs = _events(fields, rules), fields.words("leg")
-    lifecycle = TradeLifecycle(rules, fields.notes)
+    audit = Audit()
+    lifecycle = TradeLifecycle(rules, fields.notes, audit)
     for event in sorted(events[::-1] if layout.newest_first else events, key=attrgetter("instant")):
         if legs[event.row] == "spread":
             fields.notes.leave_out(Reason.OTHER_ROW, event.code, SPREADS_OWN_FILL)
@@ -36,6 +34,7 @@ def trades(fields: Fields) -> list[Trade]:
         except FieldError as error:
             raise fields.error(event.row, error.field, error.problem) from None
     lifecycle.finish()
+    warn_of(audit.findings, rules.remedies, fields.notes)
     _doubt_no_fills(fields, events)
     with fields.blaming():
         return lifecycle.trades(fields.context.times.own_zone)

@@ -1,0 +1,61 @@
+"""FIX connections, and when each one ended."""
+
+from bisect import bisect_left, insort
+from collections.abc import Mapping
+
+from meffrules.calendar.instants import SECOND
+from meffrules.intake.lifecycle.findings import observations_in
+from meffrules.intake.lifecycle.lots import DAY
+
+_HEARTBEAT, _LOGOUT, _LOGON = "0", "5", "A"
+_USUAL_INTERVAL = 60 * SECOND  # between heartbeats, where no logon gives it
+
+
+class Connection:
+    """Both directions of one session."""
+
+    __slots__ = ("_beating", "_breaks", "_interval", "_last_heard", "is_watched", "name")
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.is_watched = False
+        """Whether the log keeps its session messages. If not, it cannot show an end."""
+        self._interval = _USUAL_INTERVAL
+        self._last_heard: dict[int, int] = {}  # by day
+        self._beating: set[int] = set()  # the days with a heartbeat
+        self._breaks: list[tuple[int, str]] = []  # in time order
+
+    def hear(self, instant: int) -> None:
+        """Take note of any message."""
+        if instant > self._last_heard.get(day := instant // DAY, 0):
+            self._last_heard[day] = instant
+
+    def hear_session(self, kind: str, tags: Mapping[str, str], instant: int) -> bool:
+        """Take note of a session message, such as a logon. Returns whether it is a logout."""
+        self.is_watched = True
+        last = self._last_heard.get(instant // DAY, instant)
+        if kind == _HEARTBEAT:
+            self._beating.add(instant // DAY)
+        elif kind == _LOGOUT:
+            insort(self._breaks, (instant, "it logs out"))
+        elif kind == _LOGON:
+            if self._breaks and self._breaks[-1][0] == instant:  # it is back at once
+                self._breaks.pop()
+            elif instant // DAY in self._beating and instant > last + 2 * self._interval:
+                insort(self._breaks, (last, "its heartbeats stop"))
+            seconds = tags.get("108", "")
+            if seconds.isdecimal() and len(seconds) < 6 and int(seconds):
+                self._interval = int(seconds) * SECOND
+        self.hear(instant)
+        return kind == _LOGOUT
+
+    def first_break(self, since: int) -> tuple[int, str] | None:
+        """When and how it first ended, at or after an instant and on the same day."""
+        day, place = since // DAY, bisect_left(self._breaks, (since,))
+        if place < len(self._breaks) and self._breaks[place][0] // DAY == day:
+            return self._breaks[place]
+        last = max(self._last_heard.get(day, since), since)
+        overdue = last + 2 * self._interval
+        if day in self._beating and overdue // DAY == day and observations_in(overdue):
+            return last, "its heartbeats stop"
+        return None

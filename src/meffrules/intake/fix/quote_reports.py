@@ -1,0 +1,172 @@
+"""Quote Status Reports (35=AI), each completed from the member's request that it answers."""
+
+from collections import deque
+from collections.abc import Hashable, Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from attrs import define
+
+from meffrules.calendar.instants import SECOND
+from meffrules.contracts.model import Future
+from meffrules.contracts.parser import parse_code
+from meffrules.intake.fix.connections import Connection
+from meffrules.intake.fix.messages import Shape
+from meffrules.intake.fix.values import Values, lots_of, ticks_of
+from meffrules.intake.layouts.tags import QUOTE_STATUSES, TAGS, QuoteStatus
+from meffrules.intake.lifecycle.events import Event
+from meffrules.intake.values.cells import FieldError
+from meffrules.market.books import Side
+
+_PRICE_AND_SIZE = {Side.BUY: ("132", "134"), Side.SELL: ("133", "135")}
+_OWNER_TAGS = ("1", *TAGS["own_account"])
+_CLOCK_SKEW = SECOND  # by which a request may seem to follow its answer
+_LIVE_STATUSES = (Event.NEW, Event.FILL, Event.REPLACED, Event.RESTATED, Event.PENDING)
+
+
+class _Request(NamedTuple):
+    """A Quote (35=S) or a Quote Cancel (35=Z)."""
+
+    instant: int
+    tags: Mapping[str, str]
+    symbols: list[str]
+
+
+@define(eq=False)
+class QuoteReport:
+    """What MEFF said of a connection's quote."""
+
+    line: int
+    instant: int
+    connection: Connection
+    quote_id: str | None
+    status: QuoteStatus
+    codes: list[str]
+    """The contracts that it or its request names."""
+    sides: dict[Side, tuple[int | None, int | None]] | None = None
+    """The ticks and lots of each side that is quoted. None if no message gives any."""
+    own: bool | None = None
+    account: str | None = None
+    is_split: bool = False
+    """Whether one side may have been accepted and the other not."""
+    underlyings: tuple[str, ...] = ()
+    security_type: str | None = None
+
+    def covers(self, code: str) -> bool:
+        """Whether a cancellation of many quotes takes in a contract. If in doubt, it does."""
+        contract = parse_code(code)
+        if self.status is QuoteStatus.UNDERLYING_CANCELLED and self.underlyings:
+            return contract.underlying in self.underlyings
+        if self.status is QuoteStatus.TYPE_CANCELLED and self.security_type in ("FUT", "OPT"):
+            return isinstance(contract, Future) == (self.security_type == "FUT")
+        return True
+
+
+class QuoteReader:
+    """Reads quote messages in the log's own order. A fault is a `FieldError`."""
+
+    def __init__(self, values: Values) -> None:
+        self._values = values
+        self._requests: dict[Hashable, deque[_Request]] = {}  # those that await their answer
+        self.requested: set[str] = set()
+        """The symbols that had a Quote."""
+
+    def note_request(self, shape: Shape, parts: list[Any], connection: Connection) -> None:
+        tags, instant = shape.tags(parts), 0
+        with suppress(FieldError):
+            instant = self._values.time_of(tags)
+        request = _Request(instant, tags, shape.every("55", parts))
+        self._requests.setdefault((connection, tags.get("117")), deque()).append(request)
+        if tags["35"] == "S":
+            self.requested.update(request.symbols)
+
+    def read(
+        self, shape: Shape, parts: list[Any], line: int, connection: Connection
+    ) -> QuoteReport | None:
+        """None for a report whose symbol is skipped, once it has been counted."""
+        values, tags = self._values, shape.tags(parts)
+        if (status := values.known_meaning("297", tags.get("297"))) is None:
+            raise FieldError("297", "the report has no QuoteStatus; restore or remove it")
+        instant, quote_id = values.time_of(tags), tags.get("117")
+        request = self._request((connection, quote_id), instant, tags.get("55"), status)
+        given = {**request.tags, **tags}
+        symbols = [tags["55"]] if tags.get("55") else request.symbols
+        is_cancel = request.tags.get("35") == "Z"
+        if is_cancel and status is QuoteStatus.REJECTED:
+            status = QuoteStatus.UNCHANGED
+        elif status is QuoteStatus.ENDED or (is_cancel and status is QuoteStatus.ACCEPTED):
+            # QuoteCancelType (298) numbers its first four scopes as QuoteStatus does.
+            has_scope = given.get("298") in ("1", "2", "3", "4")
+            status = QUOTE_STATUSES.get(given["298"]) if has_scope else QuoteStatus.ENDED
+        codes = [code for code in map(values.code_if_known, symbols) if code]
+        report = QuoteReport(line, instant, connection, quote_id, status, codes)
+        if status is QuoteStatus.UNDERLYING_CANCELLED:
+            report.underlyings = values.underlyings(
+                [*symbols, *shape.every("311", parts), given.get("311")]
+            )
+        elif status is QuoteStatus.TYPE_CANCELLED:
+            report.security_type = given.get("167")
+        elif status is not QuoteStatus.ALL_CANCELLED and symbols and not codes:
+            if status in (QuoteStatus.ACCEPTED, QuoteStatus.ACTIVE):
+                values.code(symbols[0])  # refuses it, unless unknown symbols are skipped
+            values.skip(symbols[0])
+            return None
+        if codes and status in (QuoteStatus.ACCEPTED, QuoteStatus.ACTIVE):
+            self._read_quote(report, tags, given, shape.every("39", parts))
+        return report
+
+    def _read_quote(
+        self,
+        report: QuoteReport,
+        tags: Mapping[str, str],
+        given: Mapping[str, str],
+        order_statuses: list[str],
+    ) -> None:
+        """Fill in what rests. `given` has the request's tags as well as the report's own."""
+        report.account = given.get("1") or None
+        report.own = self._values.owner(*map(given.get, _OWNER_TAGS))
+        sides = {side: _level(given, side, report.codes[0]) for side in _PRICE_AND_SIZE}
+        if any(level != (None, None) for level in sides.values()):
+            report.sides = {
+                side: (ticks, lots)
+                for side, (ticks, lots) in sides.items()
+                if lots or (lots is None and ticks is not None)
+            }
+        priced = {side for side, (price, _) in _PRICE_AND_SIZE.items() if tags.get(price)}
+        statuses = {self._values.known_meaning("39", code) for code in order_statuses}
+        drops_side = bool(priced) and not priced.issuperset(report.sides or ())
+        report.is_split = len(statuses) > 1 or drops_side
+        is_indicative = given.get("537") == "0"
+        if report.is_split or is_indicative or not statuses.issubset(_LIVE_STATUSES):
+            report.sides = {}
+
+    def _request(
+        self, key: Hashable, instant: int, symbol: str | None, status: QuoteStatus
+    ) -> _Request:
+        """The request that a report answers, or an empty one. An answered request is forgotten.
+
+        Where a QuoteID is used again and again, it is the last one sent before the report.
+        """
+        waiting, found, others = self._requests.get(key) or deque(), None, []
+        while waiting and (found is None or waiting[0].instant <= instant + _CLOCK_SKEW):
+            request = waiting.popleft()
+            if symbol and request.tags["35"] == "S" and symbol not in request.symbols:
+                others.append(request)
+            else:
+                found = request
+        if found and (status is QuoteStatus.UNCHANGED or len(found.symbols) > 1):
+            others.append(found)  # more answers will come
+        waiting.extendleft(reversed(others))
+        if not waiting:
+            self._requests.pop(key, None)
+        return found or _Request(0, {}, [])
+
+
+def _level(tags: Mapping[str, str], side: Side, code: str) -> tuple[int | None, int | None]:
+    """One side's ticks and lots. The price of a side with no lots is not read."""
+    price_tag, size_tag = _PRICE_AND_SIZE[side]
+    lots = lots_of(tags.get(size_tag), size_tag)
+    ticks = None if lots == 0 else ticks_of(tags.get(price_tag), code, price_tag)
+    if isinstance(ticks, FieldError):
+        raise ticks
+    return ticks, lots
