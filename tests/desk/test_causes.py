@@ -1,5 +1,7 @@
 """The words in which a member's month says why it failed."""
 
+from datetime import date
+
 import pytest
 
 from meffrules import (
@@ -13,6 +15,7 @@ from meffrules import (
     Tariff,
     Trade,
     explain_losses,
+    month_report,
     score_member,
     score_session,
 )
@@ -123,6 +126,22 @@ def test_a_market_makers_days():
         "Santander: one side under 50% of the other's volume, on 2024-07-31 (under 50% on 1 day).",
         "No fee depends on it.",
     ]
+
+
+def test_a_market_makers_days_are_counted_once():
+    member = member_of(
+        DIVIDEND_MM, each([*SIX, "CAB", "GAS"]), on={d: {"GAS": 1} for d in JULY[:2]}
+    )
+    assert said(member)[1] == "Naturgy: no quote, on 2 days (each under 50%)."
+
+
+def test_a_member_is_told_of_the_half_days_to_come():
+    day = date(2024, 12, 2)  # Ten shares earn 123,600 on a full day, and the tier needs 119,364.
+    updates = july_updates(STOCK_LP_2024, each(TEN), days=[day], improved=True)
+    member = score_member([STOCK_LP_2024], 2024, 12, updates, through=day)
+    for text in (str(member), month_report(member).html):
+        assert "2 half days to come" in text
+        assert "lower tier, at 0.085 EUR" in text
 
 
 def test_a_pass_has_no_cause_and_a_month_excused_is_not_judged():

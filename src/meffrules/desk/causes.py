@@ -78,7 +78,9 @@ def _sentence(month: MonthResult, underlying: str, gaps: list[LostStretch]) -> s
     text = "; ".join(f"{cause}{_where(month, some)}, on {_when(some)}" for cause, some in main)
     threshold = percent(month.program.verdict.threshold)
     if isinstance(month.program.verdict, DailyPresence):
-        figure = f"under {threshold} on {counted(len({gap.start.date() for gap in gaps}), 'day')}"
+        days = counted(len({gap.start.date() for gap in gaps}), "day")
+        is_said = len(main) == 1 and text.endswith(f" on {days}")
+        figure = f"each under {threshold}" if is_said else f"under {threshold} on {days}"
     else:
         figure = f"{percent(month.tallies[underlying].presence)} against {threshold}"
     return f"{month.program.row(underlying).name}: {text} ({figure})"

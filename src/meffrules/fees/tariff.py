@@ -16,7 +16,7 @@ class Tariff(Value):
     Attributes:
         per_contract: Euros for each contract.
         minimum: The least that a transaction pays, or None.
-        maximum: The most, or None.
+        maximum: The most that a transaction pays, or None.
     """
 
     per_contract: Decimal

@@ -26,7 +26,7 @@ class QuoteUpdate(Value):
     """From `time` on, this is the member's whole book in the contract.
 
     Attributes:
-        time: From when it holds. It must have a zone.
+        time: When it takes effect. It must have a zone.
         contract: The contract.
         quote: What the member shows. `Book()` withdraws everything.
 
@@ -55,11 +55,11 @@ class QuoteUpdate(Value):
 class OrderUpdate(Value):
     """The state of one order from `time` on. `size` is what remains, and 0 removes the order.
 
-    A removal needs no side or price. An id names one order in a contract: where accounts reuse
+    A removal needs no side or price. An id must be unique within its contract, so if accounts reuse
     ids, pass `(account, id)`. An update with `own_account=False` takes its order out of the book.
 
     Attributes:
-        time: From when it holds. It must have a zone.
+        time: When it takes effect. It must have a zone.
         contract: The contract.
         order_id: Any hashable name of the order.
         side: Buy or sell.
