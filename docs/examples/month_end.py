@@ -1,11 +1,13 @@
-"""One member in all four programs: from a month of order events to one checked invoice.
+"""A member's month end: FIX logs and a statement of charges in, the checked invoice and a page out.
 
-Usage: python month_end.py [report.html]. The events are generated and the tariff is invented.
+Usage: python month_end.py [report.html]. `month_end` is the job. The rest of this file invents its
+inputs, in place of the files that a member would open.
 """
 
+import io
 import random
 import sys
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import count
 from pathlib import Path
@@ -20,91 +22,135 @@ from meffrules import (
     Exclusion,
     FastMarket,
     Tariff,
+    charges_from,
     month_report,
     obligations,
-    orders_from,
     quote_around,
+    read_fix,
     score_member,
-    trades_from,
 )
 
-DAYS = MEFF_CALENDAR.trading_days(date(2024, 7, 1), date(2024, 7, 31))
 TARIFF = Tariff("0.15", minimum="1.00", maximum="150")  # invented: pass your own
-OPTIONS = {"tz": "Europe/Madrid", "own_accounts": {"00P"}}
-HEADER = "time,symbol,order_id,event,side,price,leaves,last_qty,exec_id,account,fee"
 
-# The share of the time for which the imaginary desk quotes well, and its fair values.
-SIX = dict.fromkeys(["SAN", "BBV", "IBE", "ITX", "REP", "TEF"], 0.9)
-DESKS = [
-    (STOCK_LP_2024, SIX | dict.fromkeys(["CAB", "IAG", "AMS", "FER", "ELE", "SAB"], 0.88), "9.50"),
-    (DIVIDEND_LP_2020, SIX | {"CAB": 0.8, "GAS": 0.6}, "1.100"),
-    (DIVIDEND_PLUS_MM, SIX, "1.100"),
-]
+
+def month_end(logs, windows, statement, page):
+    member = score_member(
+        PROGRAMS,
+        2024,
+        7,
+        [windows, (read_fix(log, own_accounts={"00P"}) for log in logs)],  # one log at a time
+        tariff=TARIFF,
+        charges=charges_from(statement, columns={"amount": ["trading_fee", "clearing_fee"]}),
+    )
+    print(member)
+    page.write_text(month_report(member, title="July 2024, from generated records").html)
+    print(f"The report is in {page}.")
+
+
+# The invented desk quotes stock futures with FIX quotes, and dividend futures with orders.
+DAYS = MEFF_CALENDAR.trading_days(date(2024, 7, 1), date(2024, 7, 31))
+SIX = ["SAN", "BBV", "IBE", "ITX", "REP", "TEF"]
+STOCKS = [*SIX, "CAB", "IAG", "AMS", "FER", "ELE", "SAB"]
+RANDOM, IDS = random.Random(2024), count(1)
 
 
 def at(day, hour, minute=0):
-    return datetime.combine(date(2024, 7, day), time(hour, minute), MADRID)
+    return datetime.combine(day, time(hour, minute), MADRID)
 
 
 WINDOWS = [
-    FastMarket("Santander", at(11, 14, 30), at(11, 14, 50)),
-    Exclusion("halt", at(17, 10), at(17, 10, 45), underlying="BBVA"),
-    Exclusion("member-technical", at(19, 9), at(19, 9, 40)),
+    FastMarket("Santander", at(DAYS[8], 14, 30), at(DAYS[8], 14, 50)),
+    Exclusion("halt", at(DAYS[12], 10), at(DAYS[12], 10, 45), underlying="BBVA"),
 ]
 
 
-def charge(code, lots, rng):
-    """What the imaginary invoice says: it forgets the benefit on one trade in a hundred."""
-    standard = TARIFF.fee(lots)
-    if rng.random() < 0.01 or code[4:6] == "DD" or code[1:5] in ("CABD", "GASD"):
-        return standard
-    return 0 if code[4] == "D" else standard if lots >= 1000 else lots * Decimal("0.080")
-
-
-def contract_events(code, quote, share, day, rng, ids):
-    """A bid that stands all day, and an ask that is now and then filled, widened or pulled."""
-    hours, bid = MEFF_CALENDAR.session(day), next(ids)
+def price_changes(day):
+    """A session's start, and some later moments at which the desk changes its prices."""
+    hours = MEFF_CALENDAR.session(day)
     moment = hours.opens
-    yield moment, f"{code},{bid},new,buy,{quote.bid},{quote.bid_size},,,00P,"
-    while moment < hours.closes:
-        ask, is_good = next(ids), rng.random() < share
-        price, lots = quote.ask if is_good else 2 * quote.ask, quote.ask_size
-        event = "new" if is_good or rng.random() < 0.7 else "rejected"
-        yield moment, f"{code},{ask},{event},sell,{price},{lots},,,00P,"
-        moment += timedelta(seconds=rng.randint(300, 5400))
-        if event == "new" and is_good and moment < hours.closes and rng.random() < 0.1:
-            fill = f"0,{lots},E{next(ids)},00P,{charge(code, lots, rng)}"
-            yield moment, f"{code},{ask},fill,sell,{price},{fill}"
-        elif event == "new" and moment < hours.closes:
-            yield moment, f"{code},{ask},cancelled,sell,{price},{lots},,,00P,"
+    while moment < hours.closes - timedelta(minutes=1):
+        yield moment
+        moment += timedelta(seconds=RANDOM.randint(600, 7200))
 
 
-def export(day, rng, ids):
-    """One day of the order system's CSV."""
+def quoting(code, quote, day, fills):
+    """A quote that is now and then too wide, or has its bid filled and is then sent again."""
+    for moment in price_changes(day):
+        ask = quote.ask if RANDOM.random() < 0.91 else quote.ask + 1
+        lots = quote.bid_size
+        if moment.hour > 9 and RANDOM.random() < 0.1:
+            fills.append((day, code, lots, name := f"E{next(IDS)}"))
+            fill = f"37={next(IDS)}|17={name}|150=F|39=2|54=1|31={quote.bid}|32={lots}|151=0"
+            yield moment, f"35=8|55={code}|1=00P|{fill}"
+        sides = f"117={next(IDS)}|55={code}|1=00P|132={quote.bid}|133={ask}|134={lots}|135={lots}"
+        yield moment, f"35=S|{sides}"
+        yield moment, f"35=AI|{sides}|297=0"
+
+
+def ordering(code, quote, day, fills):
+    """A bid and an ask of 20 lots. Most afternoons, fills leave Naturgy's with too few to earn."""
+    for side, price in ((1, quote.bid), (2, quote.ask)):
+        order = f"35=8|55={code}|1=00P|37={next(IDS)}|54={side}|44={price}|38=20"
+        opens = at(day, 9, RANDOM.randint(0, 20))
+        yield opens, f"{order}|17=E{next(IDS)}|150=0|39=0|14=0|151=20"
+        is_naturgy = code.startswith("FGAS")
+        if day.weekday() < 4 if is_naturgy else RANDOM.random() < 0.02:
+            lots = 12 if is_naturgy else 8
+            fills.append((day, code, lots, name := f"E{next(IDS)}"))
+            fill = f"17={name}|150=F|39=1|31={price}|32={lots}|14={lots}|151={20 - lots}"
+            yield at(day, 12, RANDOM.randint(0, 59)), f"{order}|{fill}"
+
+
+def fix_log(day, fills):
+    """One day's messages. Its trades are added to `fills`."""
     events = []
-    for program, desk, fair in DESKS:
+    for program, roots, fair, desk in (
+        (STOCK_LP_2024, STOCKS, "9.50", quoting),
+        (DIVIDEND_LP_2020, [*SIX, "CAB", "GAS"], "1.100", ordering),
+        (DIVIDEND_PLUS_MM, SIX, "1.100", ordering),
+    ):
         for asked in obligations(program, day):
-            if asked.underlying in desk:
+            if asked.contract and asked.underlying in roots:
                 quote = quote_around(program, asked.contract, fair, on=day)
-                events += contract_events(asked.label, quote, desk[asked.underlying], day, rng, ids)
-    events.sort(key=lambda event: event[0])
-    return "\n".join([HEADER, *(f"{moment:%Y-%m-%d %H:%M:%S},{cells}" for moment, cells in events)])
+                events += desk(asked.label, quote, day, fills)
+    lines = []
+    for moment, tags in sorted(events, key=lambda event: event[0]):
+        body = f"{tags}|60={moment.astimezone(UTC):%Y%m%d-%H:%M:%S}|"
+        message = f"8=FIX.4.4|9={len(body)}|{body}".replace("|", "\x01").encode()
+        lines.append(message + b"10=%03d\x01" % (sum(message) % 256))
+    return b"\n".join(lines)
 
 
-def records():
-    """One pass, with one day in memory at a time."""
-    rng, ids = random.Random(2024), count(1)
-    yield from WINDOWS
-    for day in DAYS:
-        text = export(day, rng, ids)
-        yield orders_from(text, **OPTIONS)
-        yield trades_from(text, **OPTIONS)
+def statement_of(fills):
+    """The bill, with its debits negative and a few mistakes in it."""
+    lines = ["date,contract,quantity,trade_id,trading_fee,clearing_fee"]
+
+    def add(fill, euros):
+        day, code, lots, name = fill
+        lines.append(f"{day},{code},{lots},{name},{-euros * 3 / 5:.3f},{-euros * 2 / 5:.3f}")
+
+    stock_trades = count()
+    for fill in fills:
+        _, code, lots, _ = fill
+        standard = TARIFF.fee(lots)
+        if not code.endswith("P"):  # a dividend future: only those of Group 1 are free
+            add(fill, Decimal(0) if code[1:4] in SIX and code[4:6] != "DD" else standard)
+        elif (number := next(stock_trades)) % 40 == 0:  # the benefit is forgotten
+            add(fill, standard)
+            if number == 0:  # the first such mistake is refunded
+                add(fill, lots * Decimal("0.080") - standard)
+        elif number != 7:  # one trade is never billed
+            add(fill, lots * Decimal("0.080"))
+    add((DAYS[9], "FBBVU4P", 200, "E0"), Decimal(16))  # a trade that was never made
+    return "\n".join(lines)
 
 
 if __name__ == "__main__":
-    sys.stdout.reconfigure(errors="replace")  # for a console that lacks accents
-    print("July 2024, from GENERATED order events and an INVENTED tariff. None is real.\n")
-    member = score_member(PROGRAMS, 2024, 7, records(), tariff=TARIFF)
-    print(member)
-    for page in sys.argv[1:]:
-        Path(page).write_text(month_report(member, title="July 2024, from generated events").html)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # for a console that lacks accents
+    print("GENERATED logs and charges, and an INVENTED tariff. None is real.\n")
+    made: list[tuple[date, str, int, str]] = []
+    month = [fix_log(day, made) for day in DAYS]
+    month_end(
+        month, WINDOWS, statement_of(made), Path(sys.argv[1] if sys.argv[1:] else "report.html")
+    )

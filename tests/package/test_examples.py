@@ -31,11 +31,22 @@ def test_the_codes_page_shows_canonical_codes_and_descriptions():
 def test_month_end(tmp_path):
     output = run("month_end.py", tmp_path)
     assert "GENERATED" in output.split("\n")[0]
+    lines = output.splitlines()
+    assert len(lines) <= 30
     assert output.count("credits over 23 sessions") == 4
-    assert output.count("Fees on ") == 1
+    assert "None" not in "".join(lines[1:])
     claimed = re.findall(r": ([0-9.]+) \(standard .*; charged ([0-9.]+)", output)
     total = sum(Decimal(charged) - Decimal(fee) for fee, charged in claimed)
-    assert f"MEFF charged {len(claimed)} trades differently: {total} EUR to claim." in output
+    assert lines[2].startswith("2024-07: 3 of 4 programs passed.")
+    assert lines[2].endswith(f"There is {total} EUR to claim.")
+    # The example plants these: 19 is July's Mondays to Thursdays.
+    for planted in (
+        "Naturgy: under the 10 lots required, on 19 afternoons",
+        "Unbilled: 1 trade",
+        "Unmatched: 1 charge, 16.00 EUR",
+    ):
+        assert planted in output
+        assert planted in (tmp_path / "report.html").read_text()
 
 
 def test_bad_day(tmp_path):
