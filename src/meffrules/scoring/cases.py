@@ -10,10 +10,11 @@ from meffrules.market.books import Depth, TickBook
 from meffrules.market.order_book import OrderBook
 from meffrules.programs.judges import SpreadJudge, judge_for, misshapen
 from meffrules.programs.obligations import Obligation
-from meffrules.programs.reasons import CROSSED, MET
+from meffrules.programs.reasons import CROSSED, MET, NO_QUOTE, ONE_SIDED
 
 _NORMAL_OUTCOME = bytes(case & 0xF for case in range(256))
-_UNDER_BOTH = 0x11
+_UNDER_BOTH = 0x11  # times an outcome, it gives the case with that outcome under both rules
+_SOME_PRICE = ONE_SIDED * _UNDER_BOTH
 
 
 class CaseJudge:
@@ -46,6 +47,21 @@ class CaseJudge:
         """The case of a book whose best bid is below its best ask. It also works on arrays."""
         normal, fast = self._normal, self._fast
         return normal.outcome_at_depth(bids, asks) | fast.outcome_at_depth(bids, asks) << 4
+
+
+class PriceSpotter(CaseJudge):
+    """For a wrong expiry, where all that matters is whether the book has any price.
+
+    It calls every such book one-sided, which is much quicker than measuring it.
+    """
+
+    __slots__ = ()
+
+    def of_quote(self, book: TickBook) -> int:
+        return _SOME_PRICE if book[0] or book[1] else NO_QUOTE
+
+    def of_orders(self, book: OrderBook) -> int:
+        return _SOME_PRICE if book.bids.total or book.asks.total else NO_QUOTE
 
 
 def misshapen_case(buying: Any, selling: Any) -> Any:

@@ -2,10 +2,9 @@
 
 from bisect import insort
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 
-from attrs import evolve
-
+from meffrules._base.checks import set_field
 from meffrules.calendar.sessions import observations_before
 from meffrules.contracts.model import Contract, Future
 from meffrules.market.books import TickBook
@@ -65,12 +64,7 @@ class Ledger:
         """
         grid = self.roster.hours.grid
         outcomes = bytearray([NO_QUOTE]) * len(grid)
-        tracks = [
-            t
-            for t in self.series(obligation)
-            if t.contract == obligation.contract or not standard_only
-        ]
-        for number, track in enumerate(tracks):
+        for number, track in enumerate(self._counted(obligation, standard_only)):
             found = outcomes_of(track.cases(), cover.eased(until))
             for window in cover.suspensions:
                 if window.contract == track.contract:
@@ -98,8 +92,8 @@ class Ledger:
             missed_rolls=tuple(self._missed_rolls(timelines)),
             has_adjusted_series=any(map(self._is_adjusted, self.tracks)),
         )
-        variants = self._variants(session, windows)
-        return evolve(session, variants=variants) if variants else session
+        set_field(session, "variants", self._variants(session, declared))
+        return session
 
     def _is_adjusted(self, track: Track) -> bool:
         contract = track.contract
@@ -112,18 +106,39 @@ class Ledger:
                 others = ((t.contract, outcomes_of(t.cases(), bytearray())) for t in tracks)
                 yield from missed_rolls(line, others)
 
-    def _variants(self, session: SessionScore, windows: list[Window]) -> Variants:
-        """What the books would have earned under other readings, while they are still at hand."""
+    def _variants(self, session: SessionScore, declared: Declared) -> Variants:
+        """What the books would have earned under other readings, while they are still at hand.
+
+        Most sets of readings leave most obligations with the same series and exclusions, so each
+        such combination is worked out once.
+        """
         roster, variants = self.roster, {}
-        close = roster.hours.grid.stop
-        for readings in sets_to_record(session):
+        sets = list(sets_to_record(session))
+        known = {
+            self._inputs(line.obligation, declared.covers[line.obligation], False): line.outcomes
+            for line in (session.timelines if sets else ())
+        }
+        close, windows = roster.hours.grid.stop, declared.windows
+        for readings in sets:
             program = switched(roster.program, *readings)
             covers = Declared(Roster(program, roster.hours, roster.obligations), windows).covers
             standard_only = Reading.STANDARD_SERIES_ONLY in readings
-            lines = (self.timeline(*c, close, standard_only=standard_only) for c in covers.items())
-            variants[readings] = {
-                index: line.outcomes
-                for index, line in enumerate(lines)
-                if line.outcomes != session.timelines[index].outcomes
-            }
+            changed: dict[int, bytes] = {}
+            for index, (obligation, cover) in enumerate(covers.items()):
+                inputs = self._inputs(obligation, cover, standard_only)
+                if inputs not in known:
+                    line = self.timeline(obligation, cover, close, standard_only=standard_only)
+                    known[inputs] = line.outcomes
+                if known[inputs] != session.timelines[index].outcomes:
+                    changed[index] = known[inputs]
+            variants[readings] = changed
         return variants
+
+    def _inputs(self, obligation: Obligation, cover: Cover, standard_only: bool) -> Hashable:
+        """All that a timeline depends on and a reading can change. Windows are slow to hash."""
+        tracks = self._counted(obligation, standard_only)
+        return *tracks, *map(id, cover.exclusions + cover.suspensions)
+
+    def _counted(self, obligation: Obligation, standard_only: bool) -> list[Track]:
+        tracks = self.series(obligation)
+        return [t for t in tracks if t.contract == obligation.contract] if standard_only else tracks

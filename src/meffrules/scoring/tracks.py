@@ -12,7 +12,7 @@ from meffrules.market.order_book import MAX_LIVE_ORDERS, LiveOrder, OrderBook
 from meffrules.programs.obligations import Mismatch, Obligation, Roster, is_wrong_expiry
 from meffrules.programs.reasons import Reason
 from meffrules.scoring.batches import Run
-from meffrules.scoring.cases import CaseJudge
+from meffrules.scoring.cases import CaseJudge, PriceSpotter
 from meffrules.scoring.tallies import Unscored
 
 _BYTES = [bytes([case]) for case in range(256)]
@@ -79,10 +79,12 @@ class Track:
         self.last, self.count = first, 0
         self.stands_in_for: list[Obligation] = []
         """If the expiry is wrong, the obligations on its underlying, to detect a missed roll."""
-        if is_wrong_expiry(self.serves):
+        self._judge: CaseJudge | None = None
+        if isinstance(self.serves, Obligation):
+            self._judge = judge(self.serves)
+        elif is_wrong_expiry(self.serves):
             self.stands_in_for = roster.on_same_underlying(contract)
-        judged_as = [self.serves] if isinstance(self.serves, Obligation) else self.stands_in_for
-        self._judge = judge(judged_as[0]) if judged_as else None
+            self._judge = PriceSpotter(self.stands_in_for[0])
         self._grid = roster.hours.grid
         self._close, self._day_end = self._grid.stop, day_span(roster.hours.day).stop
         self._cases = bytearray()
