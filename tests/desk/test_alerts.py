@@ -90,6 +90,82 @@ def test_negative_slack_is_in_moments():
     assert [pooled.status(LAST_CHANCE + late).slack for late in (MOMENT, HOUR)] == [-1, -720]
 
 
+def test_one_moment_late_is_minus_one_however_long_ago_the_other_group_went():
+    """Group 1 is never quoted, and Group 2 only on the first day."""
+    earlier = july({}, DIVIDEND_LP_2020, on={DAY: each(GROUP_2)}, through=FIFTH)
+    monitor = Monitor(DIVIDEND_LP_2020, JULY[5], earlier=earlier.sessions)
+    last_chance = observation(28_428 - 4 * 6180 - 1, JULY[5])
+    before, after = monitor.status(last_chance), monitor.status(last_chance + MOMENT)
+    assert (before.slack, after.slack, after.deciding) == (0, -1, ("CAB", "GAS"))
+    assert after.headline == (
+        "Out of reach this month: Group 1, Group 2. "
+        "The nearest miss is by 1 observation (5 s), on Group 2."
+    )
+
+
+def test_only_cannot_hide_that_the_stock_month_is_lost():
+    monitor, late = watching(TEN[1:], STOCK_LP_2024), LAST_CHANCE + MOMENT
+    assert monitor.status(LAST_CHANCE, only=["CAB"]).warnings == ()
+    status = monitor.status(late, only=["CAB"])
+    assert (status.lost, len(status.warnings)) == ((), 1)
+    assert "month is out of reach" in status.warnings[0]
+    assert status.headline.startswith("Out of reach this month: BBVA. ")
+    status = monitor.status(late, only=TEN)
+    assert (status.lost, status.slack, status.warnings) == (("BBVA",), -1, ())
+
+
+def test_only_watches_the_whole_group_of_a_share():
+    monitor = Monitor(DIVIDEND_LP_2020, DAY)
+    monitor.update(QuoteUpdate(at("09:00"), "FGASDZ7", TIGHT))
+    status = monitor.status(at("10:00"), only=["CAB"])
+    assert "quoting FGASDZ7 while the obligation is FGASDZ4" in status.warnings[0]
+    assert "FGASDZ5: 0 credits" in str(status)
+
+
+def test_a_lost_share_is_not_shown_by_its_groups_outlook():
+    program = DIVIDEND_LP_2020.with_reading("discount-per-underlying")
+    others = [root for root in SIX if root != "SAN"]  # five of six is 83%
+    outlook = watching(others, program).status(LAST_CHANCE + MOMENT).outlook("SAN")
+    assert (outlook.prospect, outlook.slack, outlook.group.prospect) == ("out-of-reach", -3, "open")
+
+
+def test_a_halt_that_never_ends_is_not_forgotten():
+    monitor = Monitor(STOCK_LP_2024, DAY)
+    monitor.update(Exclusion("halt", at("10:00"), None, "BBVA"))
+    assert "has no end yet" in monitor.status(at("18:00")).warnings[0]
+    monitor, morning = monitor.next_session(), at("09:10", JULY[1])
+    assert monitor.status(morning).warnings == (
+        "The halt exclusion on BBVA from 2024-07-01 10:00:00 has no end yet, and is assumed to "
+        "have ended at that day's close.",
+    )
+    monitor.update(Exclusion("halt", at("10:00"), at("09:30", JULY[1]), "BBV"))
+    status = monitor.status(morning)
+    assert (status.warnings, status.obligation("BBVA").excused) == ((), True)
+
+
+@pytest.mark.parametrize(
+    ("window", "warns"),
+    [
+        (Exclusion("halt", at("10:00"), at("11:00"), "SAN"), True),
+        (FastMarket("SAN", at("10:00"), at("11:00")), True),
+        (Exclusion("halt", at("12:00"), at("13:00"), "BBV"), False),  # known, by another name
+        (Exclusion("member-technical", at("10:00"), at("11:00")), False),
+    ],
+)
+def test_a_window_for_a_session_that_is_already_scored_warns_until_withdrawn(window, warns):
+    monitor = Monitor(STOCK_LP_2024, DAY)
+    monitor.update(Exclusion("halt", at("12:00"), at("13:00"), "BBVA"))
+    monitor = monitor.next_session()
+    assert monitor.status(at("09:00", JULY[1])).warnings == ()
+    monitor.update(window)
+    assert len(monitor.status(at("09:00", JULY[1])).warnings) == warns
+    monitor = monitor_from_dict(monitor_to_dict(monitor.next_session()))
+    assert ("2024-07-01 was scored before" in str(monitor.status(at("09:00", JULY[2])))) == warns
+    if warns:
+        monitor.withdraw(window)
+        assert monitor.status(at("09:00", JULY[2])).warnings == ()
+
+
 def test_a_secured_day_raises_no_alarm_at_the_close():
     monitor = watching([*SIX, *GROUP_2], DIVIDEND_MM, DAY)
     status = monitor.status(at("17:34:50"))
@@ -103,7 +179,7 @@ def test_a_share_in_a_lost_group_is_lost():
     assert str(santander) == "Santander: out-of-reach with Group 1"
     assert max(santander.slack, status.slack) < 0
     assert status.lost[:3] == ("Group 1", "Group 2", "Santander")
-    assert status.headline.endswith("on Group 1, Group 2.")
+    assert status.headline.startswith("Out of reach this month: Group 1, Group 2. ")
 
 
 def test_an_elective_is_lost_only_when_the_month_needs_it():

@@ -135,7 +135,9 @@ def test_lost_at_risk_and_slack_are_what_a_silence_and_a_perfect_rest_give(seed)
     best, worst = after(0), after(left)
     lost = costly_failures(month, best, only)
     assert sorted(status.lost) == sorted(lost)
-    assert status.headline.startswith("Out of reach") == bool(lost)
+    is_month_lost = not best.won.get("month", True)
+    assert status.headline.startswith("Out of reach") == (bool(lost) or is_month_lost)
+    assert bool(status.lost or any("`only`" in text for text in status.warnings)) >= is_month_lost
     for outlook in status.outlooks:
         if outlook.prospect != "excused":
             ends = bool(worst.passed[outlook.subject]), bool(best.passed[outlook.subject])
@@ -151,6 +153,7 @@ def test_lost_at_risk_and_slack_are_what_a_silence_and_a_perfect_rest_give(seed)
         is_all_lost = not best.won["month"]
     else:
         is_all_lost = bool(lost) and not any(best.passed[o.subject] for o in status.outlooks)
+        is_all_lost |= any(row.mandatory and row.name in lost for row in program.rows)
     assert (status.slack < 0) == is_all_lost
     if not is_all_lost:
         assert not at_risk(status.slack)

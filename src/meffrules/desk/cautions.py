@@ -1,14 +1,16 @@
 """The warnings in a status: what the monitor had to assume, and what the desk may have missed."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from meffrules._base.text import counted
+from meffrules._base.text import counted, some
 from meffrules.calendar.instants import SECOND, to_time
 from meffrules.calendar.trading_days import Calendar
 from meffrules.desk.status import ObligationStatus
+from meffrules.market.windows import Window
 from meffrules.programs.obligations import Roster, in_force, roster_for
-from meffrules.scoring.declared import Declared, describe, in_order
+from meffrules.scoring.declared import Declared, describe, in_order, touches
 from meffrules.scoring.ledger import Ledger
+from meffrules.scoring.session_score import SessionScore, roster_of
 
 _A_LATE_START = 30 * 60 * SECOND
 
@@ -16,6 +18,7 @@ NO_EARLIER_SESSIONS = (
     "The month's earlier sessions are missing, so `slack` is None, and `lost` and `at_risk` name "
     "nothing. Pass them to Monitor as `earlier`."
 )
+LOST_OUTSIDE_ONLY = "The month is out of reach, because of underlyings that `only` leaves out."
 
 
 def late_start(ledger: Ledger) -> Iterator[str]:
@@ -29,15 +32,53 @@ def late_start(ledger: Ledger) -> Iterator[str]:
 
 
 def open_exclusions(declared: Declared, instant: int) -> Iterator[str]:
-    """An exclusion with no end excuses nothing after `instant` in a status."""
-    unended = {w for cover in declared.covers.values() for w in cover.exclusions if w.end is None}
-    for window in in_order(unended):
+    """Warn of each exclusion with no end. A status takes it to excuse nothing after `instant`."""
+    for window in _unended(declared):
         start = window.span.start
         assumed = "end now" if start <= instant else "excuse nothing"
         yield (
             f"The {describe(window)} from {to_time(start):%H:%M:%S} has no end yet, and is "
             f"assumed to {assumed}."
         )
+
+
+def open_overnight(previous: SessionScore, windows: Iterable[Window]) -> Iterator[str]:
+    """Warn of an exclusion that was open at the previous close, unless `windows` has its end."""
+    for window in _unended(Declared(roster_of(previous), [*previous.exclusions, *windows])):
+        if window in previous.exclusions:
+            yield (
+                f"The {describe(window)} from {to_time(window.span.start):%Y-%m-%d %H:%M:%S} has "
+                "no end yet, and is assumed to have ended at that day's close."
+            )
+
+
+def _unended(declared: Declared) -> list[Window]:
+    covers = declared.covers.values()
+    return in_order({w for cover in covers for w in cover.exclusions if w.end is None})
+
+
+def would_change(session: SessionScore, window: Window) -> bool:
+    """Whether a window would excuse or ease other observations than a scored session has."""
+    grid = session.hours.grid
+    own: list[Window] = [*session.fast_markets, *session.exclusions]
+    if not touches(window, grid) or window in own:
+        return False
+
+    def masks(windows: list[Window]) -> list[tuple[bytearray, bytearray]]:
+        covers = Declared(roster_of(session), windows).covers.values()
+        return [(cover.excused(), cover.eased(grid.stop)) for cover in covers]
+
+    return masks(own) != masks([*own, window])
+
+
+def too_late(earlier: Iterable[SessionScore], windows: Sequence[Window]) -> Iterator[str]:
+    """Warn of windows for a session that is already scored. The monitor cannot apply them."""
+    for session in earlier:
+        if late := dict.fromkeys(describe(w) for w in windows if would_change(session, w)):
+            yield (
+                f"The session of {session.day} was scored before this came, so the outlook leaves "
+                f"it out: {some(list(late))}. Score that day again, and pass it in `earlier`."
+            )
 
 
 def wrong_expiries(statuses: Iterable[ObligationStatus], shown: Collection[str]) -> Iterator[str]:
@@ -51,7 +92,7 @@ def wrong_expiries(statuses: Iterable[ObligationStatus], shown: Collection[str])
 
 
 def last_trading_day(roster: Roster, calendar: Calendar, shown: Collection[str]) -> Iterator[str]:
-    """Warn that the obligations roll after today. One of `shown` serves as the example."""
+    """Warn that the obligations roll after today. The text names one contract of `shown`."""
     day = roster.hours.day
     expiring = [
         o for o in roster.obligations if o.expiry == day and o.contract and o.underlying in shown

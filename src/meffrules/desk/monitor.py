@@ -61,8 +61,9 @@ class Monitor:
     """Takes a day's events one by one, and says at any moment what is earning and what to do.
 
     `earlier` is the month's sessions before this one, which a monthly outlook needs. Their
-    exclusions stay in force. Windows may come at any time: long after the fact, or for later days.
-    It is not thread-safe, so use a lock if threads share it.
+    exclusions stay in force. A window may come at any time, whether it is for today or a later day.
+    One for an earlier session cannot be applied, so each status warns of it. A monitor is not
+    thread-safe, so use a lock if threads share it.
 
     >>> nine = datetime(2024, 7, 1, 9, tzinfo=MADRID)
     >>> monitor = Monitor(STOCK_LP_2024, nine.date())
@@ -88,7 +89,9 @@ class Monitor:
         self._inherited = {window for s in self._earlier or () for window in s.exclusions}
         self._windows: set[Window] = {w for w in self._inherited if touches(w, day_span(day))}
         self._declared = Declared(self._ledger.roster, self._windows)
+        # These two are worked out when a status needs them, and dropped when a window changes them.
         self._other_days: Standing | None = None
+        self._warnings_on_earlier: list[str] | None = None
 
     def update(self, event: QuoteUpdate | OrderUpdate | FastMarket | Exclusion) -> None:
         """Take one event. If it is refused, the monitor is left as it was."""
@@ -99,6 +102,8 @@ class Monitor:
             self._declared.add(event)
             if isinstance(event, Exclusion) and event.span.stop > day_span(self._day).stop:
                 self._other_days = None
+            if event.span.start < day_span(self._day).start:
+                self._warnings_on_earlier = None
         else:
             raise InputError(
                 f"{show(event)} is no event; "
@@ -114,7 +119,8 @@ class Monitor:
         if not isinstance(window, FastMarket | Exclusion) or window not in self._windows:
             raise InputError(f"{show(window)} was never declared; pass the window as it was given")
         self._windows.remove(window)
-        self._declared, self._other_days = Declared(self._ledger.roster, self._windows), None
+        self._declared = Declared(self._ledger.roster, self._windows)
+        self._other_days = self._warnings_on_earlier = None
 
     def status(
         self,
@@ -161,14 +167,18 @@ class Monitor:
         earnable = Counter(o.underlying for o in roster.obligations if o.contract)
         standing = self._standing(today, Stretch(left, earnable, masks))
         forecast = standing and Forecast(standing, watched)
-        shown = watched or frozenset(r.underlying for r in rows_to_show(roster.program, quoted))
+        outlooks = forecast.outlooks if forecast else ()
+        if watched:  # a group's verdict depends on all its shares, whichever of them were named
+            shown = watched.union(*(outlook.underlyings for outlook in outlooks))
+        else:
+            shown = frozenset(row.underlying for row in rows_to_show(roster.program, quoted))
         return Status(
             roster.program,
             to_time(instant),
             tuple(statuses),
-            forecast.outlooks if forecast else (),
+            outlooks,
             forecast.prospect if forecast else None,
-            tuple(self._warnings(instant, statuses, shown)),
+            tuple(self._warnings(instant, statuses, shown, forecast)),
             Alerts(forecast) if forecast else None,
             shown,
         )
@@ -197,7 +207,8 @@ class Monitor:
             earlier = (*(self._earlier or ()), self._ledger.score(own))
         following = Monitor(program, day, earlier=earlier, calendar=calendar)
         for window in in_order(self._windows | self._inherited):
-            if window.span.stop > day_span(day).start:
+            is_too_late = any(cautions.would_change(session, window) for session in earlier or ())
+            if window.span.stop > day_span(day).start or is_too_late:  # the warning must go on
                 following.update(window)
         return following
 
@@ -243,16 +254,32 @@ class Monitor:
         return Standing(program, worst, (rest_of_today, *self._other_days.ahead))
 
     def _warnings(
-        self, instant: int, statuses: list[ObligationStatus], shown: Collection[str]
+        self,
+        instant: int,
+        statuses: list[ObligationStatus],
+        shown: Collection[str],
+        forecast: Forecast | None,
     ) -> Iterator[str]:
         roster = self._ledger.roster
-        if self._so_far is None:
+        if forecast is None:
             yield cautions.NO_EARLIER_SESSIONS
+        elif forecast.hidden_failures:
+            yield cautions.LOST_OUTSIDE_ONLY
+        if self._warnings_on_earlier is None:
+            self._warnings_on_earlier = list(self._check_earlier())
+        yield from self._warnings_on_earlier
         yield from cautions.late_start(self._ledger)
+        yield from cautions.open_exclusions(self._declared, instant)
         if instant < roster.hours.grid.stop:
-            yield from cautions.open_exclusions(self._declared, instant)
             yield from cautions.wrong_expiries(statuses, shown)
         yield from cautions.last_trading_day(roster, self._recorder.calendar, shown)
+
+    def _check_earlier(self) -> Iterator[str]:
+        if self._earlier:
+            windows = in_order(self._windows)
+            yield from cautions.open_overnight(max(self._earlier, key=lambda s: s.day), windows)
+            if not isinstance(self._recorder.program.verdict, DailyPresence):
+                yield from cautions.too_late(self._earlier, windows)
 
     def _read_moment(self, at: datetime) -> int:
         instant = to_instant(at, "at")

@@ -73,6 +73,11 @@ class Forecast:
         """The whole month's, in a program whose month is won or lost as a whole."""
         self.best = self._narrowed(best)
         self.outlooks = self._outlooks(self._narrowed(worst))
+        self.hidden_failures: list[Verdict] = []
+        """The verdicts that lose the whole month, if `only` leaves them all out."""
+        is_lost = self.prospect is Prospect.OUT_OF_REACH
+        if only and is_lost and set(best.failures).isdisjoint(self.best.tests):
+            self.hidden_failures = best.shortfalls or best.failures
 
     def assess(self, tallies: Tallies) -> Assessment:
         """The same verdicts on another ending."""

@@ -108,8 +108,8 @@ class Status:
 
         It supposes perfect quoting afterwards, on whichever underlyings are needed. It leaves out
         what is already `lost`, so it can rise when a group is lost: alert on `lost` and `at_risk`.
-        When all is lost it is negative, by the moments that were missed too many. It is None
-        without the month's earlier sessions.
+        When everything is lost it is negative: -1 means that one more moment met would have kept
+        something within reach. It is None without the month's earlier sessions.
         """
         return self._alerts.slack.moments if self._alerts else None
 
@@ -124,9 +124,12 @@ class Status:
         return self.obligations[obliged.index(obligation_named(contract, self.program, obliged))]
 
     def outlook(self, underlying: str) -> Outlook:
-        """The outlook of the verdict that an underlying counts toward."""
+        """The outlook of the verdict that an underlying counts toward.
+
+        Under `discount-per-underlying` it is the share's own, whose `group` is the group's.
+        """
         key = self.program.row(underlying).underlying
-        for outlook in self.outlooks:
+        for outlook in reversed(self.outlooks):  # the shares come after their groups
             if key in outlook.underlyings:
                 return outlook
         if self.outlooks:

@@ -48,6 +48,8 @@ class Assessment:
     @property
     def is_wholly_lost(self) -> bool:
         """Whether the failures leave the member with nothing."""
+        if any(test.mandatory for test in self.failures):
+            return True
         return bool(self.failures) and not any(test.fulfilled for test in self.tests)
 
     @property

@@ -12,6 +12,7 @@ from meffrules._base.sheets import FlatRow, flat
 from meffrules._base.text import counted, percent, some, table
 from meffrules.calendar.sessions import SessionHours
 from meffrules.market.windows import Exclusion, FastMarket
+from meffrules.programs.obligations import Roster
 from meffrules.programs.program import Program, Reading
 from meffrules.programs.verdict_rules import DailyPresence
 from meffrules.scoring.assessment import assess
@@ -116,6 +117,12 @@ class SessionScore:
                 *unscored_lines(self.unscored),
             ]
         )
+
+
+def roster_of(session: SessionScore, program: Program | None = None) -> Roster:
+    """A session's hours and obligations, under its own program or the one given."""
+    obliged = tuple(line.obligation for line in session.timelines)
+    return Roster(program or session.program, session.hours, obliged)
 
 
 def quoted_in(sessions: Sequence[SessionScore]) -> frozenset[str]:

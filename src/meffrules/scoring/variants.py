@@ -8,11 +8,11 @@ from itertools import combinations
 
 from attrs import evolve
 
-from meffrules.programs.obligations import Roster, obligations_on
+from meffrules.programs.obligations import obligations_on
 from meffrules.programs.program import EXCUSING, Reading, switched
 from meffrules.programs.reasons import EXCUSED
 from meffrules.scoring.declared import Declared, fill, observed
-from meffrules.scoring.session_score import SessionScore, Variants
+from meffrules.scoring.session_score import SessionScore, Variants, roster_of
 from meffrules.scoring.tallies import Timeline
 
 OF_OBSERVATIONS = frozenset({*EXCUSING, Reading.STANDARD_SERIES_ONLY})
@@ -106,8 +106,7 @@ def _with_more_excused(
     """Mark the time that these readings excuse. That needs no books, unlike excusing less."""
     program = switched(session.program, *readings)
     added = program.excused_kinds - session.program.excused_kinds
-    roster = Roster(program, session.hours, tuple(line.obligation for line in session.timelines))
-    covers, found = Declared(roster, session.exclusions).covers, {}
+    covers, found = Declared(roster_of(session, program), session.exclusions).covers, {}
     for index, line in enumerate(session.timelines):
         cover, outcomes = covers[line.obligation], bytearray(changed.get(index, line.outcomes))
         if any(window.kind in added for window in cover.suspensions):

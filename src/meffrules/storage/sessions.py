@@ -10,12 +10,12 @@ from meffrules.calendar.sessions import SessionHours
 from meffrules.contracts.parser import parse_code
 from meffrules.contracts.products import Product
 from meffrules.market.windows import Exclusion, ExclusionKind, FastMarket
-from meffrules.programs.obligations import Roster, obligations_on
+from meffrules.programs.obligations import obligations_on
 from meffrules.programs.program import Program, Reading
 from meffrules.programs.reasons import OUTCOMES, SHORT, Reason
 from meffrules.scoring.declared import Declared
 from meffrules.scoring.rolls import MissedRoll
-from meffrules.scoring.session_score import SessionScore, Variants
+from meffrules.scoring.session_score import SessionScore, Variants, roster_of
 from meffrules.scoring.tallies import IS_EXCUSED, Timeline, Unscored, runs_of
 from meffrules.scoring.variants import OF_OBSERVATIONS, may_change, session_under
 from meffrules.storage.plain import (
@@ -136,8 +136,7 @@ def _read_variants(data: Any, program: Program, hours: SessionHours, count: int)
 
 
 def _require_consistency(session: SessionScore, path: str) -> None:
-    obliged = tuple(line.obligation for line in session.timelines)
-    covers = Declared(Roster(session.program, session.hours, obliged), session.exclusions).covers
+    covers = Declared(roster_of(session), session.exclusions).covers
     for index, line in enumerate(session.timelines):
         obligation = line.obligation
         faults = {
