@@ -1,0 +1,20 @@
+"""Test modules share helpers only through tests/support."""
+
+import re
+
+from tests.support import ROOT
+
+# The script that prints the manual's tables is no test module, and is what its test checks.
+ALLOWED = ("tests.support", "tests.package.manual_tables")
+
+
+def test_no_test_module_imports_from_another():
+    found = [
+        (path.name, module)
+        for path in [*ROOT.glob("tests/**/test_*.py"), *ROOT.glob("tests/support/*.py")]
+        for module in re.findall(
+            r"^\s*(?:from|import) (tests\.[\w.]+)", path.read_text(encoding="utf-8"), re.M
+        )
+        if not module.startswith(ALLOWED)
+    ]
+    assert found == []
