@@ -27,7 +27,7 @@ from meffrules import (
     session_to_dict,
 )
 from meffrules import testing as mt
-from meffrules.scoring.variants import OF_OBSERVATIONS, session_under, subsets
+from meffrules.scoring.variants import OBSERVATION_READINGS, session_under, subsets
 from tests.support import BBVA, DAY, JULY, SIX, TEN, TIGHT, at, each, july, july_updates, refused
 
 
@@ -116,7 +116,7 @@ def test_the_discount_per_underlying():
 def test_a_session_under_a_reading_equals_scoring_it_again(scenario):
     session = session_from_dict(session_to_dict(scenario.score()))
     program = scenario.program
-    offered = sorted(OF_OBSERVATIONS.intersection(program.offered_readings))
+    offered = sorted(OBSERVATION_READINGS.intersection(program.offered_readings))
     for readings in subsets(offered):
         if "standard-series-only" not in readings & program.readings:
             other = evolve(scenario, program=evolve(program, readings=program.readings ^ readings))

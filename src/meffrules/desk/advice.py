@@ -62,7 +62,7 @@ class Advice:
 
 
 class _Draft:
-    """A book being mended, and the steps taken so far."""
+    """A copy of a book that advice edits, and the steps taken so far."""
 
     def __init__(self, book: TickBook, product: Product) -> None:
         self._sizes = {_BUY: dict(book[0]), _SELL: dict(book[1])}
@@ -180,5 +180,5 @@ def _balance(draft: _Draft, judge: BandJudge) -> None:
 
 
 def _lowest(is_high_enough: Callable[[int], bool]) -> int:
-    """The lowest price in ticks that passes a test which every higher price passes too."""
+    """The lowest price in ticks that is high enough, found by binary search."""
     return bisect_left(range(sys.maxsize), True, key=is_high_enough)

@@ -34,7 +34,7 @@ class Alerts:
         return tuple(verdict.subject for verdict in self._best.failures)
 
     def at_risk(self, moments: int) -> tuple[str, ...]:
-        return tuple(v.subject for v in self._in_reach(self._after_silence(moments).failures))
+        return tuple(v.subject for v in self._not_yet_lost(self._after_silence(moments).failures))
 
     @cached_property
     def slack(self) -> Slack:
@@ -44,7 +44,7 @@ class Alerts:
         fatal = bisect_left(range(moments + 1), True, key=lambda n: bool(self.at_risk(n)))
         if fatal > moments:
             return Slack(moments, ())
-        first_to_go = self._in_reach(self._after_silence(fatal).shortfalls)
+        first_to_go = self._not_yet_lost(self._after_silence(fatal).shortfalls)
         return Slack(fatal - 1, self._to_blame(first_to_go))
 
     @property
@@ -72,7 +72,7 @@ class Alerts:
     def _can_pass(self) -> frozenset[str]:
         return frozenset(test.subject for test in self._best.tests if test.fulfilled)
 
-    def _in_reach(self, verdicts: Iterable[Verdict]) -> list[Verdict]:
+    def _not_yet_lost(self, verdicts: Iterable[Verdict]) -> list[Verdict]:
         return [verdict for verdict in verdicts if verdict.subject in self._can_pass]
 
     def _sets_slack(self, verdict: Verdict) -> bool:

@@ -44,7 +44,7 @@ def causes(month: MonthResult) -> list[str]:
 
 
 def _sessions_to_blame(month: MonthResult) -> dict[str, list[SessionScore]]:
-    """Each underlying that was itself under the threshold, and the sessions of its missed verdicts.
+    """The underlyings under the threshold in a failed verdict, each with that verdict's sessions.
 
     Mandatory underlyings come first, and then those that lack the most observations.
     """
@@ -138,7 +138,7 @@ def _when(gaps: list[LostStretch]) -> str:
 
 
 def _parts_of_day(gaps: list[LostStretch]) -> Iterator[str]:
-    """Each part of the day that holds nearly all of one day's gaps."""
+    """Yield "morning" or "afternoon" if nearly all of one day's gaps fall in it. Both may fit."""
     length = sum((gap.end - gap.start for gap in gaps), timedelta()).total_seconds()
 
     def share_before(hour: int) -> Fraction:

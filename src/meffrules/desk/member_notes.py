@@ -23,9 +23,10 @@ _PROGRAM_REASONS = (
 def split_unscored(
     months: Sequence[MonthResult],
 ) -> tuple[tuple[MonthResult, ...], tuple[Unscored, ...]]:
-    """The months without their notes on inputs that another program scored, and the member's notes.
+    """Return the months with fewer `unscored` notes, and the member's own `unscored`.
 
-    The member's notes are on the inputs that no program scored, each counted once.
+    A month loses its notes on inputs that another program did score. The member's notes are on the
+    inputs that no program scored, each counted once.
     """
     scored_elsewhere: list[list[Unscored]] = [[] for _ in months]
     of_member: list[Unscored] = []

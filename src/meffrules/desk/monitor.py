@@ -36,7 +36,7 @@ from meffrules.scoring.observation import score_book
 from meffrules.scoring.recorder import Recorder
 from meffrules.scoring.session_score import SessionScore, quoted_in
 from meffrules.scoring.shown import rows_to_show
-from meffrules.scoring.standing import Standing, Stretch, standing_before
+from meffrules.scoring.standing import SessionAhead, Standing, standing_before
 from meffrules.scoring.tallies import IS_EXCUSED, Tally
 from meffrules.scoring.tracks import TrackState
 
@@ -132,8 +132,8 @@ class Monitor:
         """Where things stand if no book has changed since its last update. Nothing is altered.
 
         `fair` maps contracts or underlyings to fair values, which advice then quotes around. `only`
-        keeps the outlooks and alerts to the verdicts on these underlyings. If the latest update is
-        stamped up to 5 seconds after `at`, the status is of that moment instead.
+        limits the outlooks and alerts to the verdicts on these underlyings. Clocks may differ, so
+        `at` may be up to 5 seconds before the latest update. That update's time is then used.
         """
         instant, roster = self._read_moment(at), self._ledger.roster
         watched = None if only is None else _read_only(roster.program, only)
@@ -165,7 +165,7 @@ class Monitor:
             if now.score.reason not in _NOTHING_SHOWN or now.quoted_instead or timeline.was_quoted:
                 quoted.add(key)
         earnable = Counter(o.underlying for o in roster.obligations if o.contract)
-        standing = self._standing(today, Stretch(left, earnable, masks))
+        standing = self._standing(today, SessionAhead(left, earnable, masks))
         forecast = standing and Forecast(standing, watched)
         outlooks = forecast.outlooks if forecast else ()
         if watched:  # a group's verdict depends on all its shares, whichever of them were named
@@ -238,7 +238,7 @@ class Monitor:
                 monitor._recorder.open_track(track.contract.code, track.first).restore(track)
         return monitor
 
-    def _standing(self, today: dict[str, Tally], rest_of_today: Stretch) -> Standing | None:
+    def _standing(self, today: dict[str, Tally], rest_of_today: SessionAhead) -> Standing | None:
         if self._so_far is None:
             return None
         program, calendar, day = self._recorder.program, self._recorder.calendar, self._day

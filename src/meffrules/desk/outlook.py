@@ -44,10 +44,10 @@ class Outlook:
 
     @property
     def slack(self) -> int:
-        """How many of those `remaining` can be missed. It is negative when all would fall short.
+        """How many of those `remaining` can be missed. It is negative once out of reach.
 
-        A share never has more than its `group`. Under `pooled-presence` the desk may have more
-        than this, as a spare elective can step in.
+        A share's slack is never more than its `group`'s. Under `pooled-presence` the true slack may
+        be larger, as another elective can replace one that is in the pool.
         """
         own = self.met + self.remaining - self.needed
         return own if self.group is None else min(own, self.group.slack)
@@ -64,13 +64,16 @@ class Outlook:
 
 
 class Forecast:
-    """A period's verdicts at worst and at best. With `only`, just those on these underlyings."""
+    """A period's verdicts if nothing more is earned, and if everything is.
+
+    With `only`, it keeps just the verdicts on those underlyings.
+    """
 
     def __init__(self, standing: Standing, only: Collection[str] | None = None) -> None:
         self.standing, self._only = standing, only
         worst, best = (assess(standing.program, ends) for ends in (standing.worst, standing.best()))
         self.prospect = _prospect(worst, best) if isinstance(best, WholeMonth) else None
-        """The whole month's, in a program whose month is won or lost as a whole."""
+        """The month's prospect, or None if the program's verdicts are won or lost apart."""
         self.best = self._narrowed(best)
         self.outlooks = self._outlooks(self._narrowed(worst))
         self.hidden_failures: list[Verdict] = []
@@ -80,7 +83,7 @@ class Forecast:
             self.hidden_failures = best.shortfalls or best.failures
 
     def assess(self, tallies: Tallies) -> Assessment:
-        """The same verdicts on another ending."""
+        """The same verdicts, if the period ended with these tallies."""
         return self._narrowed(assess(self.standing.program, tallies))
 
     def _narrowed(self, assessment: Assessment) -> Assessment:

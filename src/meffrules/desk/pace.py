@@ -1,4 +1,4 @@
-"""A month carried forward at its pace, and which underlyings to add or mend to change its end."""
+"""How a month ends if the desk goes on as it has, and which underlyings could improve that."""
 
 from collections.abc import Iterable
 from fractions import Fraction
@@ -12,7 +12,7 @@ from meffrules.scoring.tallies import Tally
 
 
 class Pace:
-    """Each underlying goes on earning as much for each possible observation as it has so far.
+    """A projection in which each underlying keeps its average credits for an observation.
 
     To mend an underlying is to meet every observation that remains for it.
     """
@@ -33,7 +33,7 @@ class Pace:
                 self._lagging.append(key)
         self.credits = month.credits + sum(self._expected.values(), Fraction())
         """The credits at the month's end, at this pace."""
-        self.most = month.credits + sum(
+        self.most_credits = month.credits + sum(
             self._remaining[row.underlying] * row.rule.max_credits for row in program.underlyings
         )
         """The credits at the month's end, with perfect quoting from now on."""
@@ -69,7 +69,7 @@ class Pace:
         """The credits that mending each underlying would add, the largest first."""
         gains = {}
         for row in self._program.underlyings:
-            each = row.rule.max_credits if improved or _has_one_spread(row) else 1
+            each = row.rule.max_credits if improved or _maximum_is_improved(row) else 1
             key = row.underlying
             gains[key] = each * self._remaining[key] - self._expected[key]
         return dict(sorted(gains.items(), key=lambda item: item[1], reverse=True))
@@ -82,5 +82,5 @@ class Pace:
         return at_pace.to_mend({key: self._mended[key] for key in ranked if key in candidates})
 
 
-def _has_one_spread(row: Row) -> bool:
+def _maximum_is_improved(row: Row) -> bool:
     return getattr(row.rule, "improved_spread", 0) == getattr(row.rule, "max_spread", 1)

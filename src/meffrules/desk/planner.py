@@ -35,13 +35,13 @@ class TierPlan:
         fee: Its euros for each contract.
         within_reach: Whether quoting everything perfectly from now on would earn it.
         credits_per_day: What each session left must earn on average.
-        at_maximum: The underlyings to add or mend: quote them throughout at the maximum spread, and
-            keep up the pace on the rest. None of them can be spared. They are taken from those now
-            under the threshold, and from the others only if a pool cannot pass otherwise. It is
-            None when too few are left, so that spreads must tighten as well.
+        at_maximum: The underlyings to quote without a gap from now on, at the maximum spread, while
+            the rest go on as they have. Every one of them is needed. They are chosen among those
+            now under the threshold, unless a `pooled-presence` month needs others too. It is None
+            if no choice earns enough at that spread.
         at_improved: The same, at the improved spread.
         saving: The euros saved, against the tariff if one was given, and otherwise against the tier
-            that this pace earns. It is None in a lost month.
+            that the desk is heading for. It is None in a lost month.
     """
 
     lower_bound: int
@@ -72,10 +72,10 @@ class Plan:
         sessions_left: How many sessions remain.
         outlooks: One for each verdict.
         prospect: The whole month's prospect in the stock program, and None in the others.
-        underlyings_lacking: How many must be added or mended for the month to pass at this pace, in
-            a program with electives.
-        projected_average: The daily average at the month's end, if each underlying goes on earning
-            as much for each possible observation as it has so far.
+        underlyings_lacking: In a program with electives, how many underlyings must be quoted
+            without a gap from now on for the month to pass, if the rest go on as they have.
+        projected_average: The daily average at the month's end, if each underlying keeps its
+            average credits for an observation.
         tiers: One for each fee tier.
         without_pace: The underlyings that were excused throughout so far. They are projected to
             earn nothing, so a tier that needs them lists them as ones to add.
@@ -190,7 +190,7 @@ def plan_month(
 
     def plan(tier: Tier) -> TierPlan:
         needed, is_open = tier.lower_bound * days, prospect is not Prospect.OUT_OF_REACH
-        within_reach = is_open and needed <= pace.most
+        within_reach = is_open and needed <= pace.most_credits
         chosen = (pace.fewest(needed, improved=i) if within_reach else None for i in (False, True))
         at_maximum, at_improved = chosen
         each_day = divide_up(max(needed - month.credits, 0), len(month.days_left))

@@ -1,4 +1,4 @@
-"""Which program a table's own label for it means."""
+"""Finds the program that a label in a table, such as "Dividend LP", refers to."""
 
 import re
 from collections.abc import Collection
@@ -7,7 +7,7 @@ from meffrules._base.text import fold
 from meffrules.programs.catalogue import PROGRAMS
 from meffrules.programs.program import Program
 
-# Other words for those in the programs' names and families. An empty one says nothing.
+# Synonyms of the words in programs' names and families. Those under "" are ignored.
 _SYNONYMS = {
     "stock": "stocks share shares equity acciones",
     "dividend": "dividends div dividendo dividendos",

@@ -15,7 +15,7 @@ from meffrules.programs.program import Reading, switched
 from meffrules.programs.verdict_rules import GroupPresence, MonthlyPresence
 from meffrules.scoring.batches import Updates
 from meffrules.scoring.month_result import MonthResult, month_under
-from meffrules.scoring.variants import OF_OBSERVATIONS, changed_outcomes
+from meffrules.scoring.variants import OBSERVATION_READINGS, changed_outcomes
 
 
 @frozen(repr=False)
@@ -77,7 +77,7 @@ def compare_readings(
     own_fees = compute_fees(month, priced, tariff) if tariff else None
     effects = []
     for reading in program.offered_readings:
-        if not _bears(month, reading):
+        if not _is_worth_listing(month, reading):
             continue
         other = month_under(month, reading)
         if other is None and updates is not None:
@@ -94,24 +94,26 @@ def compare_readings(
             fee = other.qualifying_underlyings != month.qualifying_underlyings
             if reading is Reading.DISCOUNT_COVERS_PLUS and month.qualifying_underlyings:
                 fee, needs = None, "`trades` and `tariff`"
-        effects.append(ReadingEffect(reading, other, fees, _differ(month, other), fee, needs))
+        effects.append(
+            ReadingEffect(reading, other, fees, _verdicts_differ(month, other), fee, needs)
+        )
     return tuple(effects)
 
 
-def _bears(month: MonthResult, reading: Reading) -> bool:
+def _is_worth_listing(month: MonthResult, reading: Reading) -> bool:
     """Whether a reading is worth listing: it is in use, or the month has something it affects."""
     if reading in month.program.readings:
         return True
     if reading is Reading.DISCOUNT_PER_UNDERLYING:
         return reading in month.doubts
-    if reading not in OF_OBSERVATIONS:
+    if reading not in OBSERVATION_READINGS:
         return True
     changes = [changed_outcomes(session, {reading}) for session in month.sessions]
     return any(changes) or (None in changes and reading is not Reading.STANDARD_SERIES_ONLY)
 
 
 def _untold(month: MonthResult, reading: Reading) -> ReadingEffect:
-    """What is known of a reading that could not be tried.
+    """The effect of a reading that could not be tried. Some answers are known all the same.
 
     Doubling the improved spread cannot change a verdict, and a program with no benefit has no fee.
     """
@@ -124,7 +126,7 @@ def _untold(month: MonthResult, reading: Reading) -> ReadingEffect:
     )
 
 
-def _differ(month: MonthResult, other: MonthResult) -> bool:
+def _verdicts_differ(month: MonthResult, other: MonthResult) -> bool:
     if isinstance(month.program.verdict, MonthlyPresence):
         return month.fulfilled != other.fulfilled
     theirs = {(verdict.subject, verdict.day): verdict.fulfilled for verdict in other.verdicts}

@@ -87,15 +87,15 @@ class Status:
     def lost(self) -> tuple[str, ...]:
         """The subjects of the verdicts that are out of reach, even with perfect quoting from now.
 
-        A lost elective costs nothing while enough others can pass. So it is named only once too
-        few are left, or if `only` named it.
+        A lost elective costs nothing while enough others can pass, so it is left out. It is named
+        once too few electives can pass, or if `only` lists it. Its outlook always shows it.
         """
         return self._alerts.lost if self._alerts else ()
 
     def at_risk(self, within: timedelta) -> tuple[str, ...]:
-        """The subjects of the open verdicts that would be lost if the desk showed nothing so long.
+        """The subjects of the open verdicts that `within` of no quotes from now would lose.
 
-        It is trading time, so a silence that passes today's close goes on in the next session.
+        Only trading time counts. For a monthly verdict, it runs on into the next sessions.
         """
         if expect(within, timedelta, "within") < timedelta(0):
             raise InputError(f"within {within!r} is negative; pass one like timedelta(hours=1)")

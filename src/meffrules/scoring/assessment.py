@@ -1,4 +1,4 @@
-"""The verdict rules at work on tallies. The month, the monitor and the planner all ask here.
+"""Applies each verdict rule to tallies, for the month, the monitor and the planner alike.
 
 Each rule says once which verdicts it makes, and which failures cost the member something. Under
 every rule, meeting one more observation can only help. So the best case of an unfinished period is
@@ -25,11 +25,11 @@ Tallies: TypeAlias = Mapping[str, Tally]
 
 
 class Assessment:
-    """Verdicts that are each won or lost alone. The rules below build on this.
+    """Verdicts that pass or fail independently. Its subclasses are the rules that link them.
 
     Attributes:
         verdicts: The program's verdicts.
-        tests: The same, and any further test that a reading adds.
+        tests: Those verdicts, and each share's own one under `discount-per-underlying`.
     """
 
     def __init__(self, program: Program, verdicts: Iterable[Verdict]) -> None:
@@ -54,7 +54,7 @@ class Assessment:
 
     @property
     def shortfalls(self) -> list[Verdict]:
-        """The failures to blame. A share is left out when its whole group failed."""
+        """The failures worth naming as causes. A share is left out when its whole group failed."""
         return [test for test in self.failures if not (test.group and test.group.missed)]
 
     @property
@@ -66,12 +66,12 @@ class Assessment:
         return [test for test in self.tests if test.fulfilled]
 
     def narrowed(self, underlyings: Collection[str]) -> "Assessment":
-        """Only the tests on these underlyings, each won or lost alone."""
+        """Keep only the tests on these underlyings. Any of them that fails then counts."""
         tests = (test for test in self.tests if any(u in underlyings for u in test.underlyings))
         return Assessment(self.program, tests)
 
     def gains(self, sessions: int) -> dict[Hashable, bool]:
-        """Each thing at stake over so many sessions, and whether the member has it."""
+        """Each verdict, discount or tier, and whether it is won. A tier depends on `sessions`."""
         return {(test.subject, test.day): not test.missed for test in self.tests}
 
     def outcome(self, sessions: int) -> str:
@@ -97,26 +97,28 @@ class Groups(Assessment):
     def __init__(self, program: Program, tallies: Tallies) -> None:
         rows = program.underlyings
         groups = {
-            name: _together(program, tallies, name, [row for row in rows if row.group == name])
+            name: _joint_verdict(program, tallies, name, [row for row in rows if row.group == name])
             for name in dict.fromkeys(row.group for row in rows if row.group)
         }
         super().__init__(program, groups.values())
-        self._granting = self.verdicts
+        self._discount_tests = self.verdicts
         if Reading.DISCOUNT_PER_UNDERLYING in program.readings:
-            self._granting = tuple(
-                _together(program, tallies, row.name, [row], group=groups[row.group])
+            self._discount_tests = tuple(
+                _joint_verdict(program, tallies, row.name, [row], group=groups[row.group])
                 for row in rows
                 if row.group
             )
-            self.tests += self._granting
+            self.tests += self._discount_tests
 
     @property
     def qualifying(self) -> frozenset[str]:
         """The underlyings that get the discount."""
-        return frozenset(u for test in self._granting if test.fulfilled for u in test.underlyings)
+        return frozenset(
+            u for test in self._discount_tests if test.fulfilled for u in test.underlyings
+        )
 
     def gains(self, sessions: int) -> dict[Hashable, bool]:
-        return {u: test.fulfilled for test in self._granting for u in test.underlyings}
+        return {u: test.fulfilled for test in self._discount_tests for u in test.underlyings}
 
     def outcome(self, sessions: int) -> str:
         words = {True: "fulfilled", False: "not fulfilled"}
@@ -149,10 +151,10 @@ class WholeMonth(Assessment):
         return benefit.tier_for(Fraction(credits, sessions or 1))
 
     def to_mend(self, mended: Tallies) -> list[str]:
-        """The fewest underlyings that must do better for the month to pass.
+        """The fewest underlyings that must be quoted perfectly from now on for the month to pass.
 
-        `mended` has the best that each candidate can reach, the preferred candidates first. If the
-        month cannot be saved, the answer will not save it either.
+        `mended` has the tally that each candidate would then reach, the preferred ones first. A
+        list is returned even if the month cannot be saved, so the caller must check.
         """
         raise NotImplementedError
 
@@ -172,7 +174,7 @@ class EachApart(WholeMonth):
     """Every mandatory underlying, and enough electives, must reach the threshold."""
 
     def __init__(self, program: Program, tallies: Tallies, electives: int) -> None:
-        super().__init__(program, tallies, _one_each(program, tallies))
+        super().__init__(program, tallies, _verdict_per_row(program, tallies))
         self._needed = electives
         self._passed = [v for v in self.verdicts if not v.mandatory and v.fulfilled]
         self._lacking = max(electives - len(self._passed), 0)
@@ -190,7 +192,7 @@ class EachApart(WholeMonth):
 
     @property
     def shortfalls(self) -> list[Verdict]:
-        """Of the electives, only the nearest that would have sufficed, and any that tie."""
+        """The failed mandatory ones, and as many near-miss electives as were lacking, with ties."""
         missed = [verdict for verdict in self.failures if verdict.missed]
         margins = [verdict.margin for verdict in missed if not verdict.mandatory][: self._lacking]
         return [v for v in missed if v.mandatory or v.margin >= margins[-1]]
@@ -225,7 +227,7 @@ class Pooled(WholeMonth):
         part, whole = program.verdict.threshold.as_integer_ratio()
 
         def worth(row: Row) -> tuple[bool, bool, int]:
-            """Whether it may join the pool, and what it adds to the margin, times `whole`."""
+            """A sort key: those that met something first, then by what they add to the margin."""
             tally = tallies[row.underlying]
             return tally.met > 0, tally.possible > 0, tally.met * whole - tally.possible * part
 
@@ -240,7 +242,9 @@ class Pooled(WholeMonth):
             and (tallies[row.underlying].possible or not row.mandatory)
         )
         subject = f"Mandatory and best {electives} others"
-        verdict = _together(program, tallies, subject, pool, never_met=never_met, mandatory=True)
+        verdict = _joint_verdict(
+            program, tallies, subject, pool, never_met=never_met, mandatory=True
+        )
         super().__init__(program, tallies, [verdict])
         self._strength = -len(never_met), sum(worth(row)[-1] for row in pool)
 
@@ -253,7 +257,7 @@ class Pooled(WholeMonth):
         return self
 
     def to_mend(self, mended: Tallies) -> list[str]:
-        """Mend whichever helps the pool most, until it passes or none helps."""
+        """Keep picking the underlying that helps the pool most, until it passes or none helps."""
         if self.fulfilled:
             return []
         options = {
@@ -278,7 +282,7 @@ def assess(program: Program, tallies: Tallies, day: date | None = None) -> Asses
         return kind(program, tallies, rule.electives)
     if isinstance(rule, GroupPresence):
         return Groups(program, tallies)
-    return Assessment(program, _one_each(program, tallies, day))
+    return Assessment(program, _verdict_per_row(program, tallies, day))
 
 
 def assess_month(program: Program, days: Mapping[date, Tallies]) -> Assessment:
@@ -294,7 +298,7 @@ def summed(program: Program, periods: Collection[Tallies]) -> dict[str, Tally]:
     return {key: added_up(tallies[key] for tallies in periods) for key in keys}
 
 
-def _one_each(program: Program, tallies: Tallies, day: date | None = None) -> list[Verdict]:
+def _verdict_per_row(program: Program, tallies: Tallies, day: date | None = None) -> list[Verdict]:
     threshold = program.verdict.threshold
     return [
         Verdict(r.name, (key := r.underlying,), tallies[key], threshold, day, mandatory=r.mandatory)
@@ -302,7 +306,7 @@ def _one_each(program: Program, tallies: Tallies, day: date | None = None) -> li
     ]
 
 
-def _together(
+def _joint_verdict(
     program: Program, tallies: Tallies, subject: str, rows: Sequence[Row], **details: Any
 ) -> Verdict:
     underlyings = tuple(row.underlying for row in rows)

@@ -1,4 +1,4 @@
-"""What the scorer takes as input. Tables hand over checked rows, to save an object per update."""
+"""The scorer's inputs. A table passes plain rows, to avoid making an object for each update."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
@@ -54,7 +54,7 @@ class Rows(NamedTuple):
 
 
 class Measured(NamedTuple):
-    """A run's cases, the book that it ends with, and counts of the updates that did not score."""
+    """A `Run` once judged: its cases (see `cases`), its last book, and what went unscored."""
 
     cases: bytes
     quoted: TickBook
@@ -85,7 +85,7 @@ class Run(ABC):
 
 
 class LeftOut(NamedTuple):
-    """Rows that gave no update. They are listed on the day of their table's first `instant`."""
+    """Rows that gave no update. They are listed on the day of `instant`, their table's first."""
 
     unscored: tuple[Unscored, ...]
     instant: int | None

@@ -20,20 +20,23 @@ _SOME_PRICE = ONE_SIDED * _UNDER_BOTH
 class CaseJudge:
     """An obligation's two rules, applied together."""
 
-    __slots__ = ("_fast", "_normal", "_settled", "fits_arrays")
+    __slots__ = ("_fast", "_normal", "_same_when_fast", "fits_arrays")
 
     def __init__(self, obligation: Obligation) -> None:
         self._normal = judge_for(obligation.rule, obligation.product)
         self._fast = judge_for(obligation.fast_market_rule, obligation.product)
         self.fits_arrays = self._normal.fits_arrays
-        # The outcomes that are the same in Fast Market, so need no second look. Under a band, MET
-        # is not one of them: a wider band takes in more volume, which can unbalance the book.
-        self._settled = {*range(CROSSED + 1), *[MET] * isinstance(self._normal, SpreadJudge)}
+        # A book with one of these outcomes need not be judged again for Fast Market. Under a band,
+        # MET is not one of them: a wider band takes in more volume, which can unbalance the book.
+        self._same_when_fast = {*range(CROSSED + 1), *[MET] * isinstance(self._normal, SpreadJudge)}
 
     def of_quote(self, book: TickBook) -> int:
         bids, asks = book
         normal = self._normal.outcome(bids, asks)
-        return normal | (normal if normal in self._settled else self._fast.outcome(bids, asks)) << 4
+        return (
+            normal
+            | (normal if normal in self._same_when_fast else self._fast.outcome(bids, asks)) << 4
+        )
 
     def of_orders(self, book: OrderBook) -> int:
         bids, asks = book.bids, book.asks

@@ -67,7 +67,7 @@ def _identity(program: Program, window: Window) -> Hashable:
 
 
 class Cover:
-    """The windows that bear on one obligation."""
+    """The Fast Markets and exclusions that apply to one obligation."""
 
     __slots__ = (
         "_eased",
@@ -163,10 +163,10 @@ class Declared:
                 for found in self._covered(unended):
                     if isinstance(found, Obligation):
                         self.covers[found].drop_unended(unended)
-        self._notes[window] = list(self._file(window))
+        self._notes[window] = list(self._add_to_covers(window))
 
-    def _file(self, window: Window) -> Iterator[Unscored]:
-        """Add a window to each cover that it bears on, and yield why if it does not count."""
+    def _add_to_covers(self, window: Window) -> Iterator[Unscored]:
+        """Add a window to each obligation that it applies to. If it does not count, yield why."""
         for found in self._covered(window):
             if isinstance(found, Mismatch):
                 yield unscored_window(window, found)

@@ -18,7 +18,7 @@ from meffrules.programs.program import Program
 from meffrules.programs.quote_rules import FastMarketTrigger
 from meffrules.scoring.tracks import backwards
 
-_Print = tuple[int, Contract, int]  # instant, contract, and the price in millionths
+_Trade = tuple[int, Contract, int]  # instant, contract, and the price in millionths
 
 
 def detect_fast_markets(
@@ -30,7 +30,7 @@ def detect_fast_markets(
 ) -> tuple[FastMarket, ...]:
     """The Fast Markets that `(time, contract, price)` trades would trigger, earliest first.
 
-    Only trades during the session, in the program's products and underlyings, bear on it.
+    Only trades during the session, in the program's products and underlyings, count.
 
     >>> ten = datetime(2024, 7, 1, 10, tzinfo=MADRID)
     >>> prices = [(ten, "FSANDZ4", "0.100"), (ten, "FSANDZ4", "0.106")]
@@ -47,21 +47,21 @@ def detect_fast_markets(
     expect(trigger, FastMarketTrigger, "trigger")
     products = {trigger.product, *(product for product, _ in program.judged_rows())}
     roots = {row.root for row in program.underlyings}
-    sessions: defaultdict[tuple[date, str], list[_Print]] = defaultdict(list)
+    sessions: defaultdict[tuple[date, str], list[_Trade]] = defaultdict(list)
     for instant, contract, price in _read_prices(prices):
         if contract.product in products and contract.underlying in roots:
             sessions[day_of(instant), contract.underlying].append((instant, contract, price))
     found: list[tuple[int, str, int]] = []
-    for (day, root), prints in sessions.items():
+    for (day, root), trades in sessions.items():
         grid = roster_for(program, day, calendar).hours.grid
-        during = sorted((p for p in prints if grid.start <= p[0] < grid.stop), key=lambda p: p[0])
+        during = sorted((p for p in trades if grid.start <= p[0] < grid.stop), key=lambda p: p[0])
         found += ((start, root, end) for start, end in _windows(during, trigger, grid.stop))
     return tuple(
         FastMarket(root, to_time(start), to_time(end)) for start, root, end in sorted(found)
     )
 
 
-def _read_prices(prices: object) -> Iterator[_Print]:
+def _read_prices(prices: object) -> Iterator[_Trade]:
     latest: dict[Contract, int] = {}
     for item in each(prices, "prices"):
         try:
@@ -79,7 +79,8 @@ def _read_prices(prices: object) -> Iterator[_Print]:
 class _Range:
     """One contract's high and low price over a sliding window.
 
-    Each queue keeps only the prices that could yet be the high, or the low, with the current first.
+    One queue starts with the high and the other with the low. After it come the later prices that
+    could take its place when it leaves the window.
     """
 
     def __init__(self, trigger: FastMarketTrigger) -> None:
@@ -104,10 +105,10 @@ class _Range:
 
 
 def _windows(
-    prints: list[_Print], trigger: FastMarketTrigger, close: int
+    trades: list[_Trade], trigger: FastMarketTrigger, close: int
 ) -> Iterator[tuple[int, int]]:
     ranges: defaultdict[Contract, _Range] = defaultdict(lambda: _Range(trigger))
-    waiting = deque(prints)
+    waiting = deque(trades)
 
     def take_next() -> tuple[int, _Range]:
         instant, contract, price = waiting.popleft()

@@ -8,11 +8,11 @@ from meffrules.programs.program import EXCUSING, Program, Reading, switched
 from meffrules.scoring.assessment import Tallies, assess_month
 from meffrules.scoring.session_score import SessionScore
 from meffrules.scoring.tallies import Timeline, by_underlying
-from meffrules.scoring.variants import OF_OBSERVATIONS, changed_outcomes, may_change, subsets
+from meffrules.scoring.variants import OBSERVATION_READINGS, changed_outcomes, may_change, subsets
 
 Readings: TypeAlias = frozenset[Reading]
 
-# The first two can only add to what a month wins, and the last two can only take from it.
+# Turning on a lenient reading never makes a month worse, and a strict one never makes it better.
 _LENIENT = (Reading.FAST_MARKET_DOUBLES_IMPROVED, Reading.DISCOUNT_COVERS_PLUS)
 _STRICT = (Reading.STANDARD_SERIES_ONLY, Reading.DISCOUNT_PER_UNDERLYING)
 
@@ -47,7 +47,7 @@ class OtherReadings:
         )
 
     def if_switched_off(self) -> Findings:
-        """Turning off a lenient reading changes no verdict, and sessions keep no record of it."""
+        """Lenient readings are not tried: they change no verdict, and sessions lack the data."""
         return self._search(sorted(self._program.readings - {*_STRICT, *_LENIENT}))
 
     def reservations(self) -> list[str]:
@@ -61,7 +61,7 @@ class OtherReadings:
 
     def caveats(self) -> list[str]:
         """The sentences for the foot of a month."""
-        untold = [found for found in self.if_switched_on().untold if found <= OF_OBSERVATIONS]
+        untold = [found for found in self.if_switched_on().untold if found <= OBSERVATION_READINGS]
         if not untold:
             return []
         return [
@@ -72,7 +72,7 @@ class OtherReadings:
     def _search(self, candidates: Iterable[Reading]) -> Findings:
         worse: list[Readings] = []
         untold: list[Readings] = []
-        for readings in subsets(list(filter(self._bears, candidates)) if self._won else []):
+        for readings in subsets(list(filter(self._could_matter, candidates)) if self._won else []):
             if any(smaller <= readings for smaller in worse):
                 continue
             gains = self._gains(readings)
@@ -83,9 +83,9 @@ class OtherReadings:
                 worse.append(readings)
         return Findings(worse, untold)
 
-    def _bears(self, reading: Reading) -> bool:
+    def _could_matter(self, reading: Reading) -> bool:
         sessions = (*self._sessions, *(self._with_plus_switched or ()))
-        return reading not in OF_OBSERVATIONS or any(may_change(s, reading) for s in sessions)
+        return reading not in OBSERVATION_READINGS or any(may_change(s, reading) for s in sessions)
 
     def _gains(self, readings: Readings) -> dict[Hashable, bool] | None:
         """What the month wins with these readings switched, or None if the data is lacking."""
@@ -97,7 +97,7 @@ class OtherReadings:
         products = {product for product, _ in program.judged_rows()}
         days: dict[date, Tallies] = {}
         for session in sessions:
-            changed = changed_outcomes(session, readings & OF_OBSERVATIONS)
+            changed = changed_outcomes(session, readings & OBSERVATION_READINGS)
             if changed is None:
                 return None
             days[session.day] = session.tallies

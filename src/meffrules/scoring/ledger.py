@@ -107,7 +107,7 @@ class Ledger:
                 yield from missed_rolls(line, others)
 
     def _variants(self, session: SessionScore, declared: Declared) -> Variants:
-        """What the books would have earned under other readings, while they are still at hand.
+        """What the books would have earned under other readings, which only the books can say.
 
         Most sets of readings leave most obligations with the same series and exclusions, so each
         such combination is worked out once.
@@ -135,7 +135,7 @@ class Ledger:
         return variants
 
     def _inputs(self, obligation: Obligation, cover: Cover, standard_only: bool) -> Hashable:
-        """All that a timeline depends on and a reading can change. Windows are slow to hash."""
+        """A key that is equal for equal timelines. It uses ids, as windows are slow to hash."""
         tracks = self._counted(obligation, standard_only)
         return *tracks, *map(id, cover.exclusions + cover.suspensions)
 

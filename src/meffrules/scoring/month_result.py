@@ -100,12 +100,12 @@ class MonthResult:
 
     @property
     def verdicts(self) -> tuple[Verdict, ...]:
-        """Every test that the program makes: by group, by underlying, or by underlying and day."""
+        """Every verdict of the program: by group, by underlying, or by underlying and day."""
         return self.assessment.verdicts
 
     @property
     def shortfalls(self) -> tuple[Verdict, ...]:
-        """Internal: the verdicts that lost the month, a group, a share's discount or a day."""
+        """Internal: the failed verdicts that cost the member something, and are worth naming."""
         return tuple(self.assessment.shortfalls)
 
     @property
@@ -139,7 +139,8 @@ class MonthResult:
     def doubts(self) -> tuple[Reading, ...]:
         """The readings not in use under which a verdict or a fee would be worse.
 
-        Some are worse only together. It names the readings of each smallest set that is worse.
+        Two readings can each be harmless alone and make the month worse together. Both are then
+        named. A reading that adds nothing to such a set is not.
         """
         return named_in(self.other_readings().if_switched_on().worse)
 

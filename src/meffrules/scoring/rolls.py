@@ -33,7 +33,7 @@ def missed_rolls(
 ) -> Iterator[MissedRoll]:
     """Compare a timeline with the outcomes in its underlying's other expiries.
 
-    Where several of those had a price, the observation is put down to the first one given.
+    Where several of those had a price, the first one given is named.
     """
     obliged, length = timeline.obligation.contract, len(timeline.outcomes)
     # Each mask is one long number with a byte for each observation, so `&` compares them all.

@@ -22,7 +22,10 @@ from meffrules.scoring.tallies import Tally, Timeline, Unscored, by_underlying, 
 from meffrules.scoring.verdicts import Verdict
 
 Variants: TypeAlias = Mapping[frozenset[Reading], Mapping[int, bytes]]
-"""For each set of readings, the timelines that switching it changes: their index and outcomes."""
+"""For each set of readings, the outcomes that each timeline would have under it, if they differ.
+
+A timeline is given by its index in the session.
+"""
 _MOST_UNSCORED_SHOWN = 5
 
 

@@ -16,22 +16,22 @@ from meffrules.scoring.declared import Declared, touches
 from meffrules.scoring.tallies import Tally
 
 
-class Stretch(NamedTuple):
+class SessionAhead(NamedTuple):
     """The moments of observation that are still to come in one session."""
 
     length: int
     earnable: Mapping[str, int]
     """How many obligations of each underlying have a contract to quote."""
     excused: list[tuple[str, bytes]]
-    """For each such obligation with excused time: its underlying, and 1 at each excused moment."""
+    """For each obligation with excused time: its underlying, and a mask with 1 where excused."""
 
 
 class Standing(NamedTuple):
-    """`worst` is the whole period's tallies if nothing more is earned."""
+    """Where a period stands. `worst` is its final tallies if nothing more is earned."""
 
     program: Program
     worst: Tallies
-    ahead: tuple[Stretch, ...]
+    ahead: tuple[SessionAhead, ...]
 
     @property
     def moments(self) -> int:
@@ -59,7 +59,7 @@ class Standing(NamedTuple):
         }
 
     def credits_to_come(self, so_far: Tallies) -> dict[str, Fraction]:
-        """What each underlying will add, if a possible observation earns as much as it has."""
+        """The credits that each underlying will add, at its average for an observation so far."""
         remaining = self.remaining()
         return {
             key: Fraction(tally.credits * remaining[key], tally.possible or 1)
@@ -87,6 +87,6 @@ def standing_before(
             possible[obligation.underlying] += roster.hours.observations - excused
         earnable = Counter(o.underlying for o in roster.obligations if o.contract)
         of_earnable = [(o.underlying, mask) for o, mask in masks.items() if o.contract]
-        ahead.append(Stretch(roster.hours.observations, earnable, of_earnable))
+        ahead.append(SessionAhead(roster.hours.observations, earnable, of_earnable))
     worst = {key: tally + Tally(possible[key]) for key, tally in so_far.items()}
     return Standing(program, worst, tuple(ahead))

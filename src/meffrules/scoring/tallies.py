@@ -51,7 +51,7 @@ class Tally(Value):
 
 
 def added_up(tallies: Iterable[Tally]) -> Tally:
-    """As `sum`, but it makes no Tally on the way."""
+    """Add tallies up. It is quicker than `sum`, which would make a Tally at each step."""
     possible = met = credits = excused = 0
     for tally in tallies:
         possible += tally.possible

@@ -46,7 +46,10 @@ class TrackState(NamedTuple):
 
 
 class Track:
-    """If an update is of a later day, each `take_` method changes nothing and returns False."""
+    """One contract's book on one day, and what each observation so far found in it.
+
+    If an update is of a later day, each `take_` method changes nothing and returns False.
+    """
 
     __slots__ = (
         "_cases",
@@ -55,10 +58,10 @@ class Track:
         "_due",
         "_grid",
         "_judge",
+        "_next_observation",
         "_notes",
         "_orders",
         "_quoted",
-        "_unseen",
         "contract",
         "count",
         "first",
@@ -78,7 +81,7 @@ class Track:
         self.serves = roster.locate(contract)
         self.last, self.count = first, 0
         self.stands_in_for: list[Obligation] = []
-        """If the expiry is wrong, the obligations on its underlying, to detect a missed roll."""
+        """If its expiry is not obliged: the obligations that the desk may have meant to quote."""
         self._judge: CaseJudge | None = None
         if isinstance(self.serves, Obligation):
             self._judge = judge(self.serves)
@@ -88,7 +91,7 @@ class Track:
         self._grid = roster.hours.grid
         self._close, self._day_end = self._grid.stop, day_span(roster.hours.day).stop
         self._cases = bytearray()
-        self._unseen = self._grid.start  # the instant of the next observation to judge
+        self._next_observation = self._grid.start  # the instant of the next observation to judge
         self._due = _ALWAYS_DUE  # an update after this instant must go through `_advance` first
         self._quoted = EMPTY_BOOK
         self._orders: OrderBook | None = None
@@ -184,19 +187,19 @@ class Track:
             raise backwards(self.contract, instant, self.last)
         if instant >= self._day_end:
             return False
-        judge, unseen, close = self._judge, self._unseen, self._close
+        judge, upcoming, close = self._judge, self._next_observation, self._close
         if judge is None:
             self._due = self._day_end - 1
             return True
-        if unseen < instant and unseen < close:
+        if upcoming < instant and upcoming < close:
             until = instant if instant < close else close
-            passed = (until - unseen - 1) // OBSERVATION_INTERVAL + 1
+            passed = (until - upcoming - 1) // OBSERVATION_INTERVAL + 1
             orders = self._orders  # `_case`, written out because this runs so often
             case = judge.of_quote(self._quoted) if orders is None else judge.of_orders(orders)
             self._cases += _BYTES[case] * passed
-            unseen = self._unseen = unseen + passed * OBSERVATION_INTERVAL
-        if unseen < close:
-            self._due = unseen
+            upcoming = self._next_observation = upcoming + passed * OBSERVATION_INTERVAL
+        if upcoming < close:
+            self._due = upcoming
         elif instant < close:
             self._due = close - 1
         else:
@@ -222,7 +225,7 @@ class Track:
             )
 
     def _measure(self, run: Run, judge: CaseJudge) -> bool:
-        """Try to take a run in bulk. A run of orders can be taken so only on an empty book."""
+        """Try to take a run in bulk. For orders, that works only if the book is empty."""
         if not judge.fits_arrays or (run.of_orders and any(self.book)):
             return False
         start, stop = (observations_before(self._grid, at) for at in (run.first, run.last))
@@ -240,7 +243,7 @@ class Track:
     def _skip_ahead(self, cases: bytes, quoted: TickBook, live: Sequence[LiveOrder]) -> None:
         """Append cases that were judged elsewhere, and take on the book that they ended with."""
         self._cases += cases
-        self._unseen += len(cases) * OBSERVATION_INTERVAL
+        self._next_observation += len(cases) * OBSERVATION_INTERVAL
         self._quoted = quoted
         if live:
             self._orders = OrderBook(quoted)

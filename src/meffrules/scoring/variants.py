@@ -15,8 +15,8 @@ from meffrules.scoring.declared import Declared, fill, observed
 from meffrules.scoring.session_score import SessionScore, Variants, roster_of
 from meffrules.scoring.tallies import Timeline
 
-OF_OBSERVATIONS = frozenset({*EXCUSING, Reading.STANDARD_SERIES_ONLY})
-"""The readings whose effect on each observation a session records."""
+OBSERVATION_READINGS = frozenset({*EXCUSING, Reading.STANDARD_SERIES_ONLY})
+"""The readings that change single observations. A session records what each would change."""
 
 
 def subsets(readings: Sequence[Reading]) -> Iterator[frozenset[Reading]]:
@@ -37,10 +37,10 @@ def may_change(session: SessionScore, reading: Reading) -> bool:
 
 
 def sets_to_record(session: SessionScore) -> Iterator[frozenset[Reading]]:
-    """The sets of readings whose effect must be worked out while the books are at hand."""
+    """The sets of readings to try while scoring, since a finished session keeps no books."""
     program = session.program
     # Under `standard-series-only` adjusted books are not followed, so it cannot be turned off.
-    recordable = OF_OBSERVATIONS - (program.readings & {Reading.STANDARD_SERIES_ONLY})
+    recordable = OBSERVATION_READINGS - (program.readings & {Reading.STANDARD_SERIES_ONLY})
     return subsets(
         [r for r in program.offered_readings if r in recordable and may_change(session, r)]
     )
@@ -53,15 +53,18 @@ def changed_outcomes(
 
     It is None if the session lacks the data, as one stored by an earlier release may.
     """
-    bearing = _bearing(session, readings)
-    if not bearing or bearing in session.variants:
-        return session.variants.get(bearing, {})
-    if bearing == {Reading.STANDARD_SERIES_ONLY} - session.program.readings and not session.credits:
+    relevant = _relevant(session, readings)
+    if not relevant or relevant in session.variants:
+        return session.variants.get(relevant, {})
+    if (
+        relevant == {Reading.STANDARD_SERIES_ONLY} - session.program.readings
+        and not session.credits
+    ):
         return {}
     program = session.program
-    lenient = {r for r in bearing if switched(program, r).excused_kinds > program.excused_kinds}
-    changed = changed_outcomes(session, bearing - lenient) if lenient else None
-    return None if changed is None else _with_more_excused(session, bearing, changed)
+    lenient = {r for r in relevant if switched(program, r).excused_kinds > program.excused_kinds}
+    changed = changed_outcomes(session, relevant - lenient) if lenient else None
+    return None if changed is None else _with_more_excused(session, relevant, changed)
 
 
 def session_under(session: SessionScore, readings: Collection[Reading]) -> SessionScore | None:
@@ -73,11 +76,11 @@ def session_under(session: SessionScore, readings: Collection[Reading]) -> Sessi
         program, sorted({line.obligation.expiry for line in session.timelines})
     )
     timelines = tuple(map(Timeline, obliged, _outcomes(session, changed)))
-    variants = _seen_from(session, _bearing(session, readings), timelines)
+    variants = _variants_after(session, _relevant(session, readings), timelines)
     return evolve(session, program=program, timelines=timelines, variants=variants)
 
 
-def _bearing(session: SessionScore, readings: Collection[Reading]) -> frozenset[Reading]:
+def _relevant(session: SessionScore, readings: Collection[Reading]) -> frozenset[Reading]:
     return frozenset(reading for reading in readings if may_change(session, reading))
 
 
@@ -85,10 +88,10 @@ def _outcomes(session: SessionScore, changed: Mapping[int, bytes]) -> list[bytes
     return [changed.get(index, line.outcomes) for index, line in enumerate(session.timelines)]
 
 
-def _seen_from(
+def _variants_after(
     session: SessionScore, switch: frozenset[Reading], timelines: Sequence[Timeline]
 ) -> Variants:
-    """The session's variants as changes from `timelines`, which are the session after `switch`."""
+    """The variants of the session once `switch` is applied to it, which gives it `timelines`."""
     return {
         readings ^ switch: {
             index: outcomes
@@ -103,7 +106,7 @@ def _seen_from(
 def _with_more_excused(
     session: SessionScore, readings: frozenset[Reading], changed: Mapping[int, bytes]
 ) -> dict[int, bytes] | None:
-    """Mark the time that these readings excuse. That needs no books, unlike excusing less."""
+    """Mark the extra time that these readings excuse. It can be done without the books."""
     program = switched(session.program, *readings)
     added = program.excused_kinds - session.program.excused_kinds
     covers, found = Declared(roster_of(session, program), session.exclusions).covers, {}

@@ -73,7 +73,7 @@ class Verdict(Value):
         return f"{subject}: {presence} against {percent(self.threshold)}, {outcome}"
 
     def _obstacle(self) -> str:
-        """What fails the verdict whatever its presence, if anything does."""
+        """A reason, other than its own presence, why the verdict fails. There may be none."""
         if self.group and not self.group.fulfilled:
             return f"{self.group.subject} fell short"
         return f"{some(self.never_met)} met no observation" if self.never_met else ""

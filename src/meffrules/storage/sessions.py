@@ -17,7 +17,7 @@ from meffrules.scoring.declared import Declared
 from meffrules.scoring.rolls import MissedRoll
 from meffrules.scoring.session_score import SessionScore, Variants, roster_of
 from meffrules.scoring.tallies import IS_EXCUSED, Timeline, Unscored, runs_of
-from meffrules.scoring.variants import OF_OBSERVATIONS, may_change, session_under
+from meffrules.scoring.variants import OBSERVATION_READINGS, may_change, session_under
 from meffrules.storage.plain import (
     COUNT,
     DAY,
@@ -124,7 +124,7 @@ def _read_variants(data: Any, program: Program, hours: SessionHours, count: int)
     for name, changed in data.items():
         with located(str(name)):
             readings = frozenset(read_choice(r, Reading, "reading") for r in str(name).split("+"))
-            if not readings <= OF_OBSERVATIONS.intersection(program.offered_readings):
+            if not readings <= OBSERVATION_READINGS.intersection(program.offered_readings):
                 raise InputError("the reading changes no observation of this program; remove it")
             variants[readings] = {}
             for place, runs in read_mapping(changed).items():
