@@ -27,7 +27,9 @@ def statement(header, *rows):
         (("Trading fee,Clearing fee", "3,-0.1,-0.2", "3,-0.1,"), {}, "0.3 0.1"),
         (("Trading fee,Clearing fee,Total fee", "3,0.1,0.2,0.3"), {}, "0.3"),
         (("a,b,c", "3,0.1,0.2,0.4"), {"columns": {"amount": ["a", "b", "c"]}}, "0.7"),
-        (("fee,amount", "3,0.45,2850"), {}, "0.45"),
+        (("fee,amount", "3,0.45,2850"), {"columns": {"amount": "fee"}}, "0.45"),
+        (("trading fee rate,clearing fee rate,amount", "10,0.10,0.05,1.5"), {}, "1.5"),
+        (("fee,note", "3,1,", "3,1,", "3,-1,Refund"), {}, "1 1 -1"),
         (("fee", f"3,{3 * 0.15!r}"), {}, "0.45"),
     ],
 )
@@ -76,6 +78,11 @@ def test_refusals(table, words):
     [
         (charges_from, statement("fee,CCP charge", "3,0.30,0.15"), "CCP charge"),
         (charges_from, statement("fee,state", "3,0.45,ok", "3,0.45,cancelled"), "state"),
+        (charges_from, statement("fee,amount", "10,0.15,1.5"), "amount"),
+        (charges_from, statement("Importe,Gastos", "10,9500,1.5"), "Gastos"),
+        (charges_from, statement("Exchange Fee,Clearing", "10,1,0.5"), "Clearing"),
+        (charges_from, statement("fee,D/C", "3,1,D", "3,1,C"), "D/C"),
+        (charges_from, statement("fee,description", "3,1,Fee", "3,1,Refund of T1"), "description"),
         (trades_from, traded("quantity,exchange fee,clearing fee", "3,0.30,0.15"), "clearing fee"),
         (trades_from, traded("quantity,Comm/Fee", "3,-0.45"), "Comm/Fee"),
     ],
@@ -84,6 +91,22 @@ def test_a_column_that_may_change_the_bill_draws_a_warning(read, table, header):
     with warned(f"'{header}'", "ignore="):
         doubted = read(table)
     assert read(table, ignore=[header]) == doubted
+
+
+@pytest.mark.parametrize("column", ["Feed,L2", "Feed Seq,17", "Fee Code,A1", "Fee Tier,1"])
+def test_a_column_that_only_starts_like_a_fee_is_harmless(column):
+    header, cell = column.split(",")
+    assert trades_from(traded(f"quantity,{header}", f"3,{cell}"))[0].charged is None
+
+
+def test_a_statement_of_refunds_alone_draws_a_warning():
+    layout = charges_from(statement("fee", "3,1")).layout
+    with warned("negative_charges=True"):
+        charges_from(statement("fee", "3,-1", "3,-1"), layout=layout)
+
+
+def test_the_day_of_the_trade_beats_that_of_the_bill():
+    assert charges_from(statement("fee,Trade Date", "3,1,2024-06-28"))[0].day == date(2024, 6, 28)
 
 
 def test_credits_may_name_their_program():

@@ -281,3 +281,19 @@ def test_no_arrow_error_gets_out(array):
             except MeffError:
                 outcomes.add("refused")
     assert outcomes == {"refused"}
+
+
+def test_a_polars_frame_of_which_no_row_is_selected():
+    table = resting("size,status,last qty", "50,new,0", "9.53,45,partial fill,5")
+    frame = pl.read_csv(io.StringIO(table))
+    assert credits(orders_from(frame)) == 12_360
+    assert not orders_from(frame, skip_rows={"side": ["buy", "sell"]})
+
+
+def test_a_late_date_in_another_form_is_seen_in_a_frame_too():
+    table = {
+        "time": ["2024-07-01 10:00"] * 1_100 + ["15/07/2024 10:00"],
+        "contract": BBVA,
+        "qty": 1,
+    }
+    assert trades_from(pd.DataFrame(table), **MADRID)[-1].time.day == 15

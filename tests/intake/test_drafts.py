@@ -129,6 +129,25 @@ def test_each_question_goes_once_it_is_answered(kind, table, words, answer):
     assert not asks(draft_layout(table, kind, **answer), words)
 
 
+def test_a_date_beside_an_unknown_clock_is_not_taken_for_the_time():
+    table = f"date,secs,contract,bid,bid_size,ask,ask_size\n2024-07-01,32400,{BBVA},9.50,25,9.53,25"
+    draft = draft_layout(table, "quotes")
+    assert (draft.columns["date"], draft.columns["time"]) == ("date", ...)
+    assert asks(draft, "holds the time", "'secs'")
+    assert asks(draft, "`clock`")
+
+
+@pytest.mark.parametrize(
+    ("last", "words"),
+    [(f"06:00Z,{BBVA},1,buy,9.5,1", "backwards"), ("09:00Z,FESX,1,buy,9.5,1", "skip_unknown")],
+)
+def test_a_fault_far_down_is_asked_about(last, words):
+    rows = (f"2024-07-01 08:00:00.{n:05}Z,{BBVA},1,buy,9.5,1\n" for n in range(10_100))
+    assert asks(
+        draft_layout(f"{resting('size', '25')}{''.join(rows)}2024-07-01 {last}", "orders"), words
+    )
+
+
 def test_quotes_that_may_give_changes_only():
     table = hourly("bid,bid_size,ask,ask_size", "9.50,25,,", ",,9.53,25")
     assert asks(draft_layout(table, "quotes"), "blank side")

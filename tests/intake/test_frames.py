@@ -32,6 +32,7 @@ from meffrules import testing as mt
 from tests.support import BBVA, DAY, JULY, TIGHT, at, refused
 
 TZ = "Europe/Madrid"
+MAY_CROSS = pytest.mark.filterwarnings("ignore:the member's own bid rests")
 NANO = pd.Timedelta(1, "ns")
 UPDATES = [
     QuoteUpdate(at("09:00"), BBVA, TIGHT),
@@ -156,6 +157,7 @@ def top_of_book(update):
     return update
 
 
+@MAY_CROSS
 @settings(max_examples=60)
 @given(mt.scenarios(orders=False), st.data())
 def test_every_path_gives_identical_scores(scenario, data):
@@ -172,6 +174,7 @@ def test_every_path_gives_identical_scores(scenario, data):
     assert evolve(scenario, updates=pieces).score() == expected
 
 
+@MAY_CROSS
 @settings(max_examples=25)
 @given(mt.scenarios(orders=True).filter(lambda scenario: scenario.updates))
 def test_orders_give_identical_scores_too(scenario):
@@ -197,7 +200,7 @@ def test_a_busy_month_scores_alike_as_a_frame_and_as_updates():
             "contract": rng.choice([BBVA, "FBBVU4P102", "FIAGU4P", "FSANDZ4"], rows),
             "bid": bids / 100,
             "bid_size": rng.choice([0, 12, 13, 24, 25, 99], rows),
-            "ask": (bids + rng.integers(-1, 13, rows)) / 100,
+            "ask": (bids + rng.integers(1, 13, rows)) / 100,
             "ask_size": rng.choice([0, 12, 13, 24, 25, 99], rows),
         }
     )

@@ -2,6 +2,7 @@
 
 import io
 import pickle
+from contextlib import nullcontext
 from datetime import timedelta, timezone
 from decimal import Decimal
 from zoneinfo import ZoneInfo
@@ -156,7 +157,9 @@ def test_without_a_layout_a_refusal_lists_every_unknown_word_too():
         (EXPORT.replace("9.50", "9.500"), PINNED, "decimal"),
         (EXPORT.replace(",25,", ",-25,"), PINNED, "negative"),
         (EXPORT, evolve(PINNED, words={"status": {"new": ...}}), "'new'"),
-        (EXPORT, evolve(PINNED, words={"status": {"new": "fresh"}}), "'new'"),
+        (EXPORT, evolve(PINNED, words={"status": {"new": "fresh"}}), "'fresh'"),
+        (EXPORT, evolve(PINNED, columns={**PINNED.columns, "account": ...}), "column for account"),
+        (EXPORT, evolve(PINNED, lists_trades=True), "means nothing"),
         (EXPORT, evolve(PINNED, columns={**PINNED.columns, "price": ...}), "no column for price"),
         ("a,b\n1,2", PINNED, "adds 'a', 'b'"),
         (EXPORT.split("\n")[0] + ",x", PINNED, "adds 'x'"),
@@ -195,13 +198,51 @@ def test_options_amend_a_layout():
     table = EXPORT.replace("cancelled", "zap")
     assert credits(orders_from(table, layout=PINNED, words={"status": {"ZAP": "done"}})) == 1440
     without = orders_from(table, layout=PINNED, columns={"status": None})
+    assert without.layout == orders_from(table, layout=PINNED, ignore=["status"]).layout
     assert (credits(without), set(without.layout.ignore)) == (ALL_DAY, {"desk", "status"})
 
 
-def test_a_word_that_was_read_as_blank_says_so_in_the_layout():
+def test_a_word_that_drew_a_warning_cannot_be_pinned_unanswered():
+    table = resting("size,status", "25,new", "9.53,25,zap", "9.53,25,zip")
     with warned("'zap', 'zip'"):
-        orders = orders_from(resting("size,status", "25,new", "9.53,25,zap", "9.53,25,zip"))
-    assert orders.layout.words == {"status": {"zap": None, "zip": None}}
+        layout = orders_from(table).layout
+    with refused("'zap', 'zip'"):
+        orders_from(table, layout=layout)
+
+
+@pytest.mark.parametrize(
+    ("header", "quiet", "later", "earned"),
+    [("size,tif", "25,", "9.53,25,ioc", 1440), ("size,status", "25,", "9.53,25,cancelled", 1440)],
+)
+def test_a_column_that_is_empty_today_is_read_tomorrow(header, quiet, later, earned):
+    layout = orders_from(resting(header, quiet)).layout
+    assert credits(orders_from(resting(header, quiet, later), layout=layout)) == earned
+
+
+@pytest.mark.parametrize("fills", ["filled", "last_qty"])
+def test_a_day_with_no_fill_does_not_settle_the_sizes(fills):
+    layout = orders_from(resting(f"qty,{fills},event", "40,0,new")).layout
+    table = resting(f"qty,{fills},event", "40,0,new", "9.53,30,10,fill", "9.53,30,10,replaced")
+    with refused("sizes='remaining'"):
+        orders_from(table, layout=layout)
+    assert credits(orders_from(table, layout=layout, sizes="remaining")) == ALL_DAY
+
+
+def test_a_day_with_no_fill_does_not_make_orders_trades():
+    header = "order_id,qty,status,trade id"
+    quiet = trades_from(hourly(header, "1,5,new,", "1,5,cancelled,"), **MADRID)
+    table = hourly(header, "1,5,new,", "2,7,new,", "2,7,filled,T")
+    assert [t.quantity for t in (*quiet, *trades_from(table, layout=quiet.layout))] == [7]
+
+
+@pytest.mark.parametrize(("first", "is_refused"), [("pending", True), ("new", False)])
+def test_a_stream_may_find_a_column_late_only_if_it_said_nothing_before(first, is_refused):
+    header, bid, ask, *_ = resting("size,Info", f"25,{first}").split("\n")
+    lines = iter(
+        [header, bid, *[ask] * 51_000, ask.replace(first, "cancelled").replace("07:", "08:")]
+    )
+    with refused("the column of status") if is_refused else nullcontext():
+        assert credits(orders_from(lines)) == 1440
 
 
 @CONTAINERS
@@ -305,3 +346,9 @@ def test_many_records_print_briefly():
         "<9 records>",
         ["9 records", "  and 4 more"],
     )
+
+
+@pytest.mark.parametrize("meaning", ["ended", "suspended", "clear"])
+def test_the_manuals_meanings_can_be_used_as_words(meaning):
+    table = EXPORT.replace("cancelled", "zap")
+    assert credits(orders_from(table, words={"status": {"zap": meaning}})) == 1440

@@ -217,3 +217,12 @@ def test_totals_in_the_other_tables():
     figures = credits_from("date,zq,credits\n2024-07-01,BBVA,5\n2024-07-01,Total,5\nTOTAL,,5")
     assert ([f.underlying for f in figures], figures.unscored[0].count) == (["BBVA"], 2)
     assert not fast_markets_from("underlying,start,end\nTotal,,")
+
+
+@pytest.mark.parametrize(
+    ("words", "stands"),
+    [("closed expired done vencida", True), ("cancelled removed pulled cxl baja killed", False)],
+)
+def test_a_window_that_is_over_stands_and_one_that_was_withdrawn_does_not(words, stands):
+    for word in words.split():
+        assert len(halts("underlying,status", f"SAN,{word}")) == stands, word

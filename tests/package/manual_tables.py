@@ -71,7 +71,10 @@ def events():
         vocabulary.FEED_LETTERS,
     )
     rows = [
-        (event.name.lower().replace("_", " "), *(known.listed.get(event, "") for known in columns))
+        (
+            event.name.lower().replace("_", " ").replace("cleared", "clear"),
+            *(known.listed.get(event, "") for known in columns),
+        )
         for event in vocabulary.EVENTS.listed
     ]
     return table(("Meaning", "Words", "ExecType", "OrdStatus", "Feeds"), rows)

@@ -8,11 +8,11 @@ from attrs import evolve, field, frozen
 
 from meffrules._base.checks import expect, pairs, read_flag
 from meffrules._base.errors import InputError, show
-from meffrules.intake.layouts.binding import require_known_fields
+from meffrules.intake.layouts.binding import require_known_fields, require_known_meanings
 from meffrules.intake.layouts.declared import Declared
 from meffrules.intake.layouts.guessing.guess import Guess
 from meffrules.intake.layouts.kind import Kind
-from meffrules.intake.layouts.layout import Layout, Sizes, amended
+from meffrules.intake.layouts.layout import Layout, Sizes, amended, settings_of
 from meffrules.intake.layouts.search import HeaderSearch
 from meffrules.intake.layouts.survey import Survey
 from meffrules.intake.values.accounts import OwnAccounts
@@ -123,7 +123,8 @@ class Request(NamedTuple):
 
 
 def request_for(kind: Kind, given: Mapping[str, Any], function: str | None = None) -> Request:
-    if unknown := given.keys() - _OPTIONS_OF.get(kind.name, TableOptions).__optional_keys__:
+    taken = _OPTIONS_OF.get(kind.name, TableOptions).__optional_keys__
+    if unknown := given.keys() - taken:
         function = function or f"{kind.name}_from"
         raise TypeError(f"{function}() got an unexpected keyword argument {min(unknown)!r}")
     rest = dict(given)
@@ -137,6 +138,13 @@ def request_for(kind: Kind, given: Mapping[str, Any], function: str | None = Non
     if declared is not None:
         layout = amended(expect(declared, Layout, "layout"), layout)
     require_known_fields(layout, kind.fields)
+    require_known_meanings(layout)
+    if idle := sorted(
+        name for name, value in settings_of(layout).items() if value and name not in taken
+    ):
+        raise InputError(
+            f"{idle[0]} means nothing in a table of {kind.name}; drop it from the layout"
+        )
     return Request(kind, layout, declared is not None, options)
 
 

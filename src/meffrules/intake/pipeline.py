@@ -6,6 +6,7 @@ guess from the first block, and starts again if a later block changes that guess
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
@@ -47,11 +48,8 @@ def read_whole(
     source = open_table(content_of(table), request.wanted)
     blocks = _as_one(source.blocks)
     survey = _for_meffs_file(request, blocks).survey(source.headers)
-
-    def read_all(reader: Reader, screened: Iterator[Block]) -> list[T]:
-        return list(chain.from_iterable(reader.prepared(screened, lambda f: list(read(f)))))
-
-    reader, values = _read(survey, request, blocks.__iter__, read_all)
+    play = partial(_values, read, request.layout)
+    reader, values = _read(survey, request, blocks.__iter__, lambda *given: list(play(*given)))
     layout = survey.final_layout()
     if not reader.notes.effects.keys() - {"left out"}:
         reader.notes.effects["were read as they are"] = len(values)
@@ -69,11 +67,7 @@ def read_updates(table: object, request: Request, steps: Any) -> Updates[Any]:
         return quick
     survey = request.survey(source.headers)
 
-    def play(reader: Reader, blocks: Iterator[Block]) -> Iterator[Rows]:
-        prepare = (lambda f: steps.prepare(in_time_order(f))) if layout.sort else steps.prepare
-        rows: Iterator[Rows] = steps.play(reader.prepared(blocks, prepare))
-        return rows
-
+    play = partial(_values, steps, layout)
     blocks = source.again
     may_stream = (
         isinstance(content, Iterator) or hasattr(content, "fetchone")
@@ -91,14 +85,39 @@ def read_updates(table: object, request: Request, steps: Any) -> Updates[Any]:
     return UpdateTable(parts, reader.summary(), zone, noun, layout=survey.final_layout())
 
 
-def draft(table: object, request: Request) -> Layout:
-    """The best guess, which no fault in a cell stops."""
-    source = open_table(content_of(table), HeaderSearch(request.kind, request.layout, "draft"))
+def draft(table: object, request: Request, steps: Any) -> Layout:
+    """The best guess, which no fault in a cell stops. `steps` read this kind of table."""
+    kind, options = request.kind, request.options
+    source = open_table(content_of(table), HeaderSearch(kind, request.layout, "draft"))
     blocks = [reversed_if(request.layout.newest_first, b) for b in _as_one(source.blocks)]
-    given, options = _for_meffs_file(request, blocks).layout, request.options
-    guess = Guess(request.kind, source.headers, given, options.own_accounts)
-    guess.take_all(lambda: Reader(guess, options).screened(blocks))
-    return Draft(guess, options.symbols).layout()
+
+    def drafted(given: Layout) -> Draft:
+        guess = Guess(kind, source.headers, given, options.own_accounts)
+        guess.take_all(lambda: Reader(guess, options).screened(blocks))
+        return Draft(guess, options.symbols)
+
+    def refusal(layout: Layout) -> list[str]:
+        trial = request._replace(layout=evolve(layout, tz=layout.tz or MADRID), is_declared=True)
+        reader = Reader(trial.survey(source.headers), options)
+        try:
+            list(_values(steps, layout, reader, reader.screened(blocks)))
+        except InputError as error:
+            return [f"as it stands, the table would be refused: {error}"]
+        return []
+
+    given = _for_meffs_file(request, blocks).layout
+    if header := (best := drafted(given)).dates_taken_for_times():
+        best = drafted(evolve(given, columns={**given.columns, "date": header, "time": ...}))
+    return best.layout(refusal)
+
+
+def _values(steps: Any, layout: Layout, reader: Reader, blocks: Iterator[Block]) -> Iterator[Any]:
+    """`steps` is a function that reads a whole table, or a module that plays its blocks."""
+    if callable(steps):
+        return chain.from_iterable(reader.prepared(blocks, lambda fields: list(steps(fields))))
+    prepare = (lambda f: steps.prepare(in_time_order(f))) if layout.sort else steps.prepare
+    rows: Iterator[Rows] = steps.play(reader.prepared(blocks, prepare))
+    return rows
 
 
 def _read(
@@ -151,7 +170,7 @@ def _stream(
         _survey_all(survey, request, source.again)
         blocks = reader.screened(source.again())
     else:
-        blocks = _as_they_settle(
+        blocks = _once_unambiguous(
             survey, list(reader.screened(first)), reader.screened(source.blocks)
         )
 
@@ -175,18 +194,16 @@ def _stream(
     return Stream(chain(begun, rest), reader.summary, zone, survey.final_layout)
 
 
-def _as_they_settle(survey: Survey, held: list[Block], rest: Iterator[Block]) -> Iterator[Block]:
-    """An iterator's blocks. Those that later rows could make plain wait for those rows."""
-    held, used = held or list(islice(rest, 1)), None
+def _once_unambiguous(survey: Survey, held: list[Block], rest: Iterator[Block]) -> Iterator[Block]:
+    """An iterator's blocks, held back until the decimal mark and the order of dates are known."""
+    held = held or list(islice(rest, 1))
     while held:
         for block in held:
             survey.take(block)
         while survey.needs_more_rows() and (following := next(rest, None)):
             survey.take(following)
             held.append(following)
-        if used is not None:
-            survey.require_consistent(used)
-        used = survey.table.layout
+        survey.commit()
         yield from held
         held = list(islice(rest, 1))
 

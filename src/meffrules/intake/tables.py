@@ -28,6 +28,17 @@ from meffrules.market.reported import ReportedCredits
 from meffrules.market.updates import OrderUpdate, QuoteUpdate, Trade
 from meffrules.market.windows import Exclusion, FastMarket
 
+_READERS: dict[str, Any] = {
+    "quotes": quotes,
+    "orders": orders,
+    "trades": trades.trades,
+    "charges": charges.charges,
+    "prices": market.prices,
+    "fast_markets": market.fast_markets,
+    "exclusions": market.exclusions,
+    "credits": market.credits,
+}
+
 
 def draft_layout(table: object, kind: str, **options: Any) -> Layout:
     r"""The best guess at a table's layout, with all that is still open in its `.questions`.
@@ -44,7 +55,8 @@ def draft_layout(table: object, kind: str, **options: Any) -> Layout:
         raise InputError(f"kind {show(kind)} is unknown; pass one of {', '.join(kinds.KINDS)}")
     if "layout" in options:
         raise TypeError("draft_layout() got an unexpected keyword argument 'layout'")
-    return pipeline.draft(table, request_for(kinds.KINDS[kind], options, "draft_layout"))
+    request = request_for(kinds.KINDS[kind], options, "draft_layout")
+    return pipeline.draft(table, request, _READERS[kind])
 
 
 def quotes_from(table: object, **options: Unpack[MemberOptions]) -> Updates[QuoteUpdate]:

@@ -5,7 +5,7 @@ import codecs
 import pyarrow as pa
 from pyarrow import csv
 
-from meffrules.intake.bulk.listed import DeclinedError, require
+from meffrules.intake.bulk.listed import require
 from meffrules.intake.layouts.search import HeaderSearch
 from meffrules.intake.sources.arrow_columns import ArrayColumn
 from meffrules.intake.sources.columns import Block
@@ -33,21 +33,18 @@ def block_of_csv(content: bytes | str, wanted: HeaderSearch) -> Block:
     first_cells = data[start : data.find(b"\n", start)].split(separator.encode())
     are_words = {i for i, cell in enumerate(first_cells) if cell.strip(b'"\r').isalpha()}
     known = {found[field][0] for field in found} | are_words
-    try:
-        table = csv.read_csv(
-            pa.BufferReader(pa.py_buffer(data)[start:]),
-            # Threads would each keep a parsed copy of their part.
-            csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES, use_threads=False),
-            csv.ParseOptions(delimiter=separator, newlines_in_values=has_quotes),
-            csv.ConvertOptions(
-                column_types={
-                    name: coded if index in known - varied else pa.string()
-                    for index, name in enumerate(names)
-                },
-            ),
-        )
-    except pa.ArrowException:
-        raise DeclinedError from None
+    table = csv.read_csv(
+        pa.BufferReader(pa.py_buffer(data)[start:]),
+        # Threads would each keep a parsed copy of their part.
+        csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES, use_threads=False),
+        csv.ParseOptions(delimiter=separator, newlines_in_values=has_quotes),
+        csv.ConvertOptions(
+            column_types={
+                name: coded if index in known - varied else pa.string()
+                for index, name in enumerate(names)
+            },
+        ),
+    )
     columns = [ArrayColumn(column) for column in table.columns]
     return Block(columns[0].numbering(), columns)
 

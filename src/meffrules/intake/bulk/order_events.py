@@ -49,7 +49,7 @@ def events_of(fields: Fields, places: Array, codes: list[str]) -> tuple[Events, 
     require(all(column.min() >= BLANK for column in amounts.values()))
     remaining = _remaining(fields, amounts, events) * rests
     read_side = fields.table.word_reader("side")
-    sides = values.small(fields, "side", lambda c: {Side.BUY: 0, Side.SELL: 1}.get(read_side(c)))
+    sides = values.as_bytes(fields, "side", lambda c: {Side.BUY: 0, Side.SELL: 1}.get(read_side(c)))
     ticks = values.ticks(fields, "price", places, codes)
     require(remaining.min() >= 0)
     if ticks.min() <= BLANK or sides.min() < 0:
@@ -106,7 +106,7 @@ def _identities(fields: Fields, events: Array, acts: Array) -> tuple[Ids, Array 
     keys = ids.keys[0]
     require((keys != NO_ID) | ~acts)
     rejected = (events == Event.REJECTED) | (events == Event.ORDER_REJECTED)
-    if rejected.any():  # each of an order that never rested
+    if rejected.any():  # it must not share its id with an order that rested
         require(~np.isin(keys[rejected], keys[acts]))
     if "exec_id" in fields:  # no repeats
         executions = np.sort(ids_of(fields, "exec_id").keys[0])
@@ -128,6 +128,8 @@ def _remaining(fields: Fields, amounts: dict[str, Array], events: Array) -> Arra
         remaining = amounts["size"] - amounts["filled"]
     elif not fields.table.layout.sizes:
         require(events != Event.FILL)  # nothing says what a fill's size is
+        if (events == Event.FILLED).any():  # it must not be less than all that was left
+            amounts["last_size"] = amounts["size"]
         return amounts["size"]
     else:
         remaining = amounts["size"]
@@ -138,7 +140,7 @@ def _remaining(fields: Fields, amounts: dict[str, Array], events: Array) -> Arra
 def _never_rests(fields: Fields, acts: Array) -> Array | None:
     never_rests = None
     for name in (name for name in ("time_in_force", "order_type") if name in fields):
-        terms = values.small(fields, name, fields.table.word_reader(name))
+        terms = values.as_bytes(fields, name, fields.table.word_reader(name))
         if terms.max() > TimeInForce.DAY:
             require(values.are_among(terms[acts], listed.TERMS))
             never = terms == TimeInForce.NEVER

@@ -115,7 +115,7 @@ def _require_listed_steps(
         require(state[follows_link] == _FIRST)
         state[follows_link] = _LIVE
     require(values.are_among(state * np.int8(len(Event)) + kinds, _LISTED_STEPS))
-    require((remaining > 0) | (kinds == Event.UNSAID) | (kinds >= Event.FILL))
+    require((remaining > 0) | (kinds >= Event.FILL) | ((kinds == Event.UNSAID) & (state != _FIRST)))
     before, after = (earlier, later) if is_live.all() else (earlier[is_live], later[is_live])
     for column in (events.own, events.accounts, events.never_rests):
         require(column is None or column[before] == column[after])
@@ -127,7 +127,8 @@ def _require_listed_steps(
     before, after = before[is_fill], after[is_fill]
     taken = remaining[before] - remaining[after]
     require((taken > 0) & ((remaining[after] == 0) | (events.ticks[before] == events.ticks[after])))
-    require(events.last_size is None or events.last_size[after] == taken)
+    if events.last_size is not None:
+        require((events.last_size[after] == taken) | (events.last_size[after] <= 0))
     require(events.size is None or events.size[before] == events.size[after])
 
 

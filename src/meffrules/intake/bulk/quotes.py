@@ -60,6 +60,7 @@ def quote_runs(fields: Fields) -> Sequence[QuoteRun]:
     places, codes = values.contracts(fields)
     instants = values.instants(fields)
     bids, asks = (_side(fields, side, places, codes) for side in ("bid", "ask"))
+    require((bids.ticks < asks.ticks) | (bids.sizes == 0) | (asks.sizes == 0))
     fields.notes.effects[STATED] += fields.length
     found: Iterator[tuple[str, Array, Array]] = groups(
         places, codes, instants, None, sort=bool(fields.table.layout.sort)

@@ -29,8 +29,8 @@ def looked_up(fields: Fields, name: str, read: Callable[[Any], Any]) -> Array:
     return values
 
 
-def small(fields: Fields, name: str, read: Callable[[Any], Any], blank: int = -1) -> Array:
-    """The same in a byte, with no faults."""
+def as_bytes(fields: Fields, name: str, read: Callable[[Any], Any], blank: int = -1) -> Array:
+    """As `looked_up`, in one byte a row. A fault declines the table."""
     codes, cells = coded(fields.column(name))
     values = [read(cell) for cell in cells]
     require(not any(isinstance(value, InputError) for value in values))
@@ -153,6 +153,6 @@ def owners(fields: Fields) -> Array | None:
     found = fields.owner_reader()
     if found is None:
         return None
-    own = small(fields, *found)
+    own = as_bytes(fields, *found)
     require(own >= 0)
     return None if own.all() else own.astype(bool)

@@ -20,7 +20,7 @@ EVENT_FIELDS = ("event", "status", "transaction", "message_type")
 class Binding:
     """Where each field's column is, and what its words mean.
 
-    `named` has the fields that the caller spoke for, by naming a column or by saying None.
+    `named` has the fields that the caller set in `columns`, even to None.
     """
 
     def __init__(
@@ -57,7 +57,7 @@ class Binding:
         return field in self.named or is_one_of(self.key(field), *spellings.CERTAIN.get(field, ()))
 
     def translate(self, field: str, cell: object) -> object:
-        words = self._words.get(field)
+        words = self._words.get(field.partition(" ")[0])
         return words.get("" if is_blank(cell) else word_key(cell), cell) if words else cell
 
     def word_reader(self, field: str) -> Callable[[object], Any]:
@@ -92,6 +92,7 @@ class Binding:
             for field in ("event", "status")
             if field in self
             for cell in block.columns[self.places[field]].distinct()
+            if not is_blank(cell)
         }
 
     def where(self, block: Block, field: str, test: Callable[[Any], object]) -> Block:
@@ -102,7 +103,7 @@ class Binding:
 
 
 def events_of(table: Binding, words: Callable[[str], list[Any]]) -> list[Event]:
-    """What each row's words come to. `words` reads one field's column."""
+    """Each row's event, from all of `EVENT_FIELDS`. `words` reads one field's column."""
     given = [field for field in EVENT_FIELDS if field in table] or ["event"]
     if given in (["event"], ["status"]):
         return [event or Event.UNSAID for event in words(given[0])]
@@ -124,6 +125,20 @@ def require_known_fields(layout: Layout, known: Sequence[str]) -> None:
         if not isinstance(name, str) or name not in sets:
             remedy = f"pass {' or '.join(map(repr, sets))}" if sets else "use `words`"
             raise InputError(f"{field} has no codes called {show(name)}; {remedy}")
+
+
+def require_known_meanings(layout: Layout) -> None:
+    for field in layout.words.keys() & WORD_FIELDS.keys():
+        known = WORD_FIELDS[field]
+        for word, meaning in layout.words[field].items():
+            is_known = any(
+                read(meaning) is not None for read in (known.words, *known.codes.values())
+            )
+            if not (is_known or meaning is ... or is_blank(meaning)):
+                raise InputError(
+                    f"in words, {show(word)} is said to mean {show(meaning)}, which is no known "
+                    f"{field.replace('_', ' ')}; use one such as {known.examples}"
+                )
 
 
 def _unknown(field: str, cell: object) -> str:

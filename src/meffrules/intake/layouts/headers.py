@@ -35,11 +35,14 @@ def header_key(header: object) -> str:
     return fold(_REPEAT_MARK.sub("", header_name(header)))
 
 
-def places_of(header: str, names: Sequence[str]) -> list[int]:
-    """The columns that a caller means by a header: those spelt just so, or else those like it."""
-    if header in names:
-        return [place for place, name in enumerate(names) if name == header]
-    return [place for place, name in enumerate(names) if header_key(name) == header_key(header)]
+def column_finder(headers: Sequence[object]) -> Callable[[str], list[int]]:
+    """It gives the columns that a caller means by a header: those spelt so, or else like it."""
+    exact: dict[str, list[int]] = {}
+    alike: dict[str, list[int]] = {}
+    for index, header in enumerate(headers):
+        exact.setdefault(header_name(header), []).append(index)
+        alike.setdefault(header_key(header), []).append(index)
+    return lambda header: exact.get(header) or alike.get(header_key(header), [])
 
 
 def is_one_of(key: str, *lists: str) -> bool:

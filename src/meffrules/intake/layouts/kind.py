@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from meffrules.intake.layouts import spellings
-from meffrules.intake.layouts.headers import header_key, header_name, is_one_of, places_of
+from meffrules.intake.layouts.headers import column_finder, header_key, is_one_of
 from meffrules.intake.layouts.layout import Layout, headers_read
 from meffrules.intake.layouts.meff_files import MeffFile
 
@@ -40,10 +40,10 @@ class Kind(NamedTuple):
 
     def candidates(self, headers: Sequence[object], given: Layout) -> dict[str, list[int]]:
         """The columns that could hold each field. Those that the caller named come first."""
-        names, keys = list(map(header_name, headers)), list(map(header_key, headers))
-        found = {field: places_of(header, names) for field, header in headers_read(given).items()}
+        find, keys = column_finder(headers), list(map(header_key, headers))
+        found = {field: find(header) for field, header in headers_read(given).items()}
         taken = {index for indices in found.values() for index in indices}
-        taken.update(index for header in given.ignore for index in places_of(header, names))
+        taken.update(index for header in given.ignore for index in find(header))
         known = [rank for ranks in self.headers.values() for rank in ranks]
         free = {i: key for i, key in enumerate(keys) if i not in taken and is_one_of(key, *known)}
         for field, ranks in self.headers.items():
@@ -78,7 +78,13 @@ def _best(ranks: Iterable[str], keys: dict[int, str]) -> list[int]:
 def _fees(keys: Sequence[str], taken: set[int]) -> tuple[list[int], list[int]] | None:
     """A statement's trading and clearing fees, where it has one column of each and no total."""
     trading, clearing, total = (
-        [index for index, key in enumerate(keys) if index not in taken and is_one_of(key, spelt)]
+        [
+            index
+            for index, key in enumerate(keys)
+            if index not in taken
+            and is_one_of(key, spelt)
+            and not is_one_of(key, spellings.NOT_A_FEE)
+        ]
         for spelt in (spellings.TRADING_FEE, spellings.CLEARING_FEE, spellings.TOTAL_FEE)
     )
     return (trading, clearing) if len(trading) == len(clearing) == 1 and not total else None

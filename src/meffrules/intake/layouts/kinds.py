@@ -127,7 +127,7 @@ TRADES = Kind(
 CHARGES = Kind(
     "charges",
     {
-        "date": (*known.DATE, "fecha operación, fecha de operación, fecha sesión", *known.TIME),
+        "date": ("trade date, fecha operación, fecha de operación", *known.DATE, *known.TIME),
         "contract": known.CONTRACT,
         "quantity": (*known.QUANTITY, *known.LAST_SIZE),
         "amount": (known.TOTAL_FEE, *known.CHARGED, "charge, charges", "amount, importe"),
@@ -135,7 +135,7 @@ CHARGES = Kind(
     },
     required=("date", "contract", "quantity", "amount"),
     clues=(NegativeCharges,),
-    suspicions=(suspicions.fee, suspicions.void_charge),
+    suspicions=(suspicions.other_amount, suspicions.unsigned_refund),
 )
 PRICES = Kind(
     "prices",

@@ -103,7 +103,7 @@ class Layout:
     r"""All that a table means. A table function that is given one infers nothing.
 
     Get one from `draft_layout`, or from a result's `.layout`. Its `repr` is code that you can
-    paste, and printing it adds its questions as comments. `...` marks an answer that is still owed.
+    paste, and printing it adds its questions as comments. `...` marks a value for you to fill in.
 
     Attributes:
         columns: `{field: header}`. A charge's `amount` may have several headers, which add up.
@@ -161,7 +161,9 @@ class Layout:
 
     def __attrs_post_init__(self) -> None:
         for name, choices in _CHOICES.items():
-            if (given := getattr(self, name)) is not None and given not in choices:
+            if (given := getattr(self, name)) is not None and (
+                given not in choices or type(given) is float
+            ):
                 known = " or ".join(map(repr, choices))
                 raise InputError(f"{name} {show(given)} is unknown; pass {known}")
         for name in _FLAGS:
@@ -208,8 +210,14 @@ def amended(layout: Layout, options: Layout) -> Layout:
     changes = {name: value for name, value in settings_of(options).items() if name != "words"}
     for name in changes.keys() & {"codes", "skip_rows"}:
         changes[name] = {**getattr(layout, name), **changes[name]}
-    moved = headers_read(options).values()
-    columns = {name: h for name, h in layout.columns.items() if h not in moved}
+    moved = {*headers_read(options).values(), *options.ignore}
+    columns = {
+        name: tuple(part for part in header if part not in moved)
+        if type(header) is tuple
+        else header
+        for name, header in layout.columns.items()
+        if header not in moved
+    }
     changes["columns"] = {**columns, **options.columns}
     changes["ignore"] = (*layout.ignore, *options.ignore, *headers_read(layout).values())
     return tidied(with_words(evolve(layout, **changes), options.words))
@@ -226,7 +234,7 @@ def tidied(layout: Layout) -> Layout:
 
 
 def settings_of(layout: Layout) -> dict[str, Any]:
-    """Each keyword argument that says something."""
+    """The keyword arguments that are set."""
     given = (
         (attribute.name, getattr(layout, attribute.name)) for attribute in fields(Layout)[1:-1]
     )

@@ -17,7 +17,7 @@ _WIDEST_DRAFT = 1_000
 
 
 class HeaderSearch:
-    """A source's `Wanted`. `layout` is declared, or else holds only the caller's options."""
+    """`layout` is declared, or else holds only the caller's options."""
 
     def __init__(
         self, kind: Kind, layout: Layout, mode: Literal["declared", "guess", "draft"]
@@ -32,7 +32,7 @@ class HeaderSearch:
         return len(self._kind.missing(self.fields(header), self._layout))
 
     def require(self, header: Sequence[object]) -> None:
-        """A draft asks about missing columns, and a declared layout names them with its words."""
+        """A guess needs every field now. A draft and a declared layout report them later."""
         if self._mode == "declared":
             if not self.fields(header):
                 raise misfit(header_faults(self._kind, self._layout, header_names(header)))
@@ -62,7 +62,8 @@ class HeaderSearch:
 
     def _require_fields(self, header: Sequence[object]) -> None:
         if missing := self._kind.missing(self.fields(header), self._layout):
-            remedy = f"name it with columns={{{missing[0]!r}: header}}, or start from draft_layout"
+            remedy = f"name it with columns={{{missing[0]!r}: header}}"
+            remedy += ", or start from draft_layout" * (self._mode == "guess")
             if len(missing) >= len(self._kind.required):
                 remedy += (
                     ". If the column names were lost, or the separator or a title was misread, "

@@ -95,14 +95,16 @@ CHARGED = (
     "fee, fees, exchange fee, meff fee, commission, comisión, comisiones",
 )
 TOTAL_FEE = "total fee, total fees, total charge, total charges, total comisiones, comisión total"
-TRADING_FEE = (
-    "trading fee*, exchange fee*, meff fee*, execution fee*, com* negociación, tarifa* negociación"
+TRADING_FEE = "trading fee*, exchange fee*, meff fee*, execution fee*, comisi* negociación"
+CLEARING_FEE = "*clearing fee*, ccp fee*, comisi* compensación, comisi* liquidación"
+FEE_LIKE = (
+    "*fee, *fees, *fee eur, *fees eur, fee amount, *commission*, *comisi*, *charge*, *gastos*"
 )
-CLEARING_FEE = (
-    "clearing fee*, bme clearing fee*, ccp fee*, com* compensación, "
-    "com* liquidación, tarifa* compensación"
+MONEY_LIKE = (
+    "*amount*, *importe*, *cost*, *clearing*, *liquidación*, *compensación*, *canon*, total, debit"
 )
-FEE_LIKE = "*fee, *fees, fee *, *commission*, *comisi*, *charge*, *tarifa*, *canon*, *corretaje*"
+NOT_A_FEE = "*rate*, *per lot*, *per contract*, *por contrato*, *code, *type, *tipo*, *tier, *id"
+DEBIT_OR_CREDIT = "d/c, dr/cr, debit/credit, d/h, debe/haber, cargo/abono"
 UNDERLYING = (
     "underlying",
     "root, subyacente, ticker, share, stock, valor, activo, acción",
@@ -145,7 +147,7 @@ FIX_HEADERS = {
 CERTAIN = {"event": FIX_HEADERS["event"], "filled": CUMULATIVE}
 """These leave no doubt that a column holds events and not statuses, or a running total."""
 
-# A column under one of these is only taken for a field when every cell says so.
+# Headers that are usually irrelevant. Such a column holds a field only if every cell says so.
 HARMLESS = (
     "*trader*, *user*, usuario, operador, *comment*, comentario*, note*, nota*, remark*, text*, "
     "*description*, descripción, observaci*, *reason*, motivo, *venue*, exchange, market, mercado, "
@@ -173,7 +175,7 @@ FAILURE_FLAG = (
     "*disabled, *withdrawn, *pulled, *removed, *failed, error*, *error, *reversed, *superseded, "
     "suspended, is suspended, hora baja, fecha baja"
 )
-NO_FAILURE = "*disconnect*, *cancel*able, *count, *ratio, *rate, *tracking*"
+NOT_A_FAILURE_FLAG = "*disconnect*, *cancel*able, *count, *ratio, *rate, *tracking*"
 NOT_RESTING = "hidden, is hidden, oculta, ioc, is ioc, fok, is fok, is market, is stop"
 STOP_PRICE = "stop price, stop px, trigger price, precio stop, precio de disparo, 99"
 END_TIME = (
@@ -188,7 +190,7 @@ RIVAL_AFFIXES = ("our", "my", "own", "mm", "nuestro", "nuestra", "new", "nuevo",
 AMOUNT = (
     "*qty*, *quantity*, *size*, *vol*, *lots*, *left*, *remain*, *leaves*, *fill*, cum*, *resto*"
 )
-NO_AMOUNT = "*price*, *px*, *precio*, *time*, *id, min*, *bid*, *ask*, *market*, *implied*"
+NOT_AN_AMOUNT = "*price*, *px*, *precio*, *time*, *id, min*, *bid*, *ask*, *market*, *implied*"
 TRADE_AMONG_QUOTES = "last*, trade*, price, px, volume, size, precio, volumen, último*"
 LEVEL = "*level, nivel, depth"
 SCOPE = (

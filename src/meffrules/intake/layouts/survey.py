@@ -1,4 +1,4 @@
-"""What a reader asks of a layout, whether it was declared or is being guessed."""
+"""The base of `Declared` and `Guess`, which give a reader its layout."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
@@ -48,8 +48,8 @@ class Survey:
         """Whether later rows might settle what those so far leave ambiguous."""
         return False
 
-    def require_consistent(self, earlier: Layout) -> None:
-        """Refuse a stream whose first rows were read in a way that later ones contradict."""
+    def commit(self) -> None:
+        """A stream reads on under the layout as it is. Refuse one that contradicts the last."""
 
     def unknown_words(self, table: Binding | None = None) -> dict[str, list[Any]]:
         """By field, the words that neither the layout nor the library knows."""
@@ -62,7 +62,7 @@ class Survey:
         return found
 
     def all_unknown_words(self) -> dict[str, list[Any]]:
-        """With those that a guess reads as blanks."""
+        """The unknown words, including those that a guess reads as blanks."""
         return self.unknown_words()
 
     def explained(self, error: InputError) -> InputError:

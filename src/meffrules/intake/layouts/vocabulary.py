@@ -33,7 +33,8 @@ EVENTS = Vocabulary(
         Event.FILLED: "filled, full fill, fully filled, fully executed, complete, completed, "
         "ejecución total, ejecutada total, ejecutada totalmente, totalmente ejecutada, completada",
         Event.EXECUTED: "executed, execute, traded, matched, ejecutada, ejecutado, casada",
-        Event.ENDED: "cancel, cancelled, canceled, cancellation, CANC, cxl, cxld, delete, deleted, "
+        Event.ENDED: "ended, cancel, cancelled, canceled, "
+        "cancellation, CANC, cxl, cxld, delete, deleted, "
         "api cancelled, remove, removed, withdrawn, pulled, killed, expire, expired, done for "
         "day, done, closed, cancelada, cancelado, cancelación, anulada, anulado, anulación, baja, "
         "retirada, eliminada, caducada, expirada, vencida, fin de día",
@@ -47,18 +48,20 @@ EVENTS = Vocabulary(
         "pendiente de modificar, cancelación pendiente, modificación pendiente",
         Event.REJECTED: "reject, rejected, new rejected, new reject, rechazo, rechazada, "
         "rechazado, alta rechazada",
-        Event.REQUEST_REJECTED: "cancel reject, cancel rejected, replace reject, replace rejected, "
+        Event.REQUEST_REJECTED: "request rejected, "
+        "cancel reject, cancel rejected, replace reject, replace rejected, "
         "modify reject, modify rejected, amend reject, amend rejected, cancelación rechazada, "
         "modificación rechazada",
         Event.BUSTED: "bust, busted, trade bust, trade busted, trade cancel, trade cancelled, "
         "trade canceled, void, voided, reversal, reversed, operación anulada, ejecución anulada",
         Event.CORRECTED: "correct, corrected, correction, trade correct, trade corrected, "
         "trade correction, corregida, corrección, operación corregida",
-        Event.TRADE_ONLY: "hidden fill, hidden execution, hidden trade",
+        Event.TRADE_ONLY: "trade only, hidden fill, hidden execution, hidden trade",
     }
 )
 # These also describe markets, positions and settlements, so alone they prove nothing.
 VAGUE_WORDS = frozenset(
+    "ended "
     "new open closed active inactive live suspended done complete completed pending status change "
     "update snapshot trade partial clear correct reversal confirmed booked settled abierta activa "
     "activo alta baja nueva nuevo suspendida".split()

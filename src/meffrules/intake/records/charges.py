@@ -1,6 +1,5 @@
 """A statement of what MEFF and BME Clearing charged."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 
@@ -16,9 +15,9 @@ from meffrules.intake.values.times import TimeReader
 from meffrules.market.charges import Charge
 
 
-def charges(given: Fields) -> Iterator[Charge]:
+def charges(given: Fields) -> list[Charge]:
     context, layout = given.context, given.table.layout
-    fields = Fields(context, without_subtotals(context, given.block, ("date", "trade_id")))
+    fields = Fields(context, without_subtotals(context, given.block, in_any_column=True))
     # A session's times fall on one date in Madrid and in UTC, so a naive one needs no zone.
     times = TimeReader(layout.tz or MADRID, layout.day_first, layout.epoch)
 
@@ -29,7 +28,7 @@ def charges(given: Fields) -> Iterator[Charge]:
         return times.dates.day(cell)
 
     if not fields.length:
-        return
+        return []
     fields.check_floats("quantity")
     rows = zip(
         fields.required("date", fields.values("date", read_day), None),
@@ -39,10 +38,18 @@ def charges(given: Fields) -> Iterator[Charge]:
         *(euros(fields, name) for name in fields.table.parts("amount")),
         strict=True,
     )
+    found = []
     for row, (day, code, quantity, trade_id, *parts) in enumerate(rows):
         if not (amounts := [part for part in parts if part is not None]):
             raise fields.error(row, "amount", MISSING)
         try:
-            yield Charge(day, code, abs(quantity or 0), total(amounts), trade_id)
+            found.append(Charge(day, code, abs(quantity or 0), total(amounts), trade_id))
         except InputError as error:
             raise fields.error(row, "amount", str(error)) from None
+    if len(found) > 1 and all(charge.amount < 0 for charge in found):
+        fields.notes.warn(
+            "refunds",
+            "every line was read as a refund; if they are charges, pass "
+            f"negative_charges={not layout.negative_charges}",
+        )
+    return found

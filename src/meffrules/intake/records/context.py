@@ -31,7 +31,7 @@ class Context:
         self.ticks: dict[tuple[str, Product], dict[str, Any]] = {}
 
     def follow(self, table: Binding) -> None:
-        """Read on under a guess that has learnt more."""
+        """Switch to a layout that has been updated."""
         if table.layout.decimal != self.table.layout.decimal:
             self.numbers, self.ticks = NumberReader(table.layout.decimal), {}
         if table.layout.day_first != self.table.layout.day_first:

@@ -29,7 +29,11 @@ _MOST_PRICES_REMEMBERED = 50_000
 
 
 class Fields:
-    """A blank is read as None. A fault that may not matter is its `FieldError`, in the list."""
+    """Reads a block's columns. A blank is None.
+
+    Some methods give an invalid cell as a `FieldError`, for the caller to raise if it needs that
+    row. Others take `matters`, which marks the rows that must be valid.
+    """
 
     def __init__(self, context: Context, block: Block) -> None:
         self.context, self.block, self.length = context, block, block.length
@@ -59,7 +63,7 @@ class Fields:
             raise self.error(error.row, name, error.problem) from None
 
     def reader(self, name: str, read: Callable[[Any], Any]) -> Callable[[Any], Any]:
-        """`read`, made to know blanks and the caller's words, and to return its faults."""
+        """Wraps `read`, so that it translates words, skips blanks and returns its errors."""
 
         def read_cell(cell: object) -> Any:
             if is_blank(cell := self.table.translate(name, cell)):
@@ -77,7 +81,7 @@ class Fields:
     def values(
         self, name: str, read: Callable[[Any], Any], matters: Sequence[object] | None = None
     ) -> list[Any]:
-        """A fault is refused, or else is a blank in a row where `matters` is false."""
+        """An invalid cell is refused, or is read as a blank in a row where `matters` is false."""
         return self._read(name, self.reader(name, read), matters)
 
     def required(self, name: str, values: list[Any], matters: Sequence[object] | None) -> list[Any]:
@@ -109,7 +113,7 @@ class Fields:
             try:
                 instants.extend(map(times.instant, *rest))
             except (InputError, TypeError) as error:
-                self._require_idle(len(instants), error, matters)
+                self._raise_if_it_matters(len(instants), error, matters)
                 instants.append(None)
         if days:
             pairs = zip(days.cells(), instants, strict=True)
@@ -139,7 +143,7 @@ class Fields:
         return moments
 
     def ticks(self, name: str, codes: Sequence[str | None]) -> list[Any]:
-        """Prices on their contracts' ticks. Faults stand in the list."""
+        """Prices in their contracts' ticks, with a `FieldError` for an invalid one."""
         column = self.column(name)
         products = {code: parse_code(code).product for code in set(codes) if code}
         if len(kinds := set(products.values())) == 1:
@@ -300,7 +304,9 @@ class Fields:
                     values[row] = None
         return values
 
-    def _require_idle(self, row: int, error: Exception, matters: Sequence[object] | None) -> None:
+    def _raise_if_it_matters(
+        self, row: int, error: Exception, matters: Sequence[object] | None
+    ) -> None:
         if matters is None or matters[row]:
             raise self._time_error(row, "time", error) from None
 

@@ -1,5 +1,6 @@
 """Tables of what MEFF publishes: trade prices, windows, credits and contracts."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import datetime
@@ -26,6 +27,7 @@ from meffrules.programs.reasons import Reason
 from meffrules.programs.stock_lp import STOCK_LP_2024
 
 _MARKET_TRADES = ("M", "S")  # a trade in the book, and a spread's leg
+_MERELY_OVER = re.compile("ended|expir|done|closed|caduc|vencid|findedia")
 _VOID = (Event.BUSTED, *REJECTIONS)
 
 
@@ -68,7 +70,7 @@ def exclusions(fields: Fields) -> Iterator[Exclusion]:
     def contract(cell: object) -> str:
         code = fields.context.code_of(cell)
         if isinstance(code, InputError):
-            raise code
+            raise InputError(str(code).partition("; if it is another venue")[0])
         return str(code)
 
     rows = zip(
@@ -93,9 +95,8 @@ def _standing(fields: Fields, windows: list[T]) -> Iterator[T]:
         for row, (event, cell) in enumerate(
             zip(fields.events(), fields.column("status").cells(), strict=True)
         ):
-            is_withdrawn = event is Event.ENDED and word_key(
-                fields.table.translate("status", cell)
-            ).startswith(("cancel", "anul", "del", "with", "retir"))
+            word = word_key(fields.table.translate("status", cell))
+            is_withdrawn = event is Event.ENDED and not _MERELY_OVER.search(word)
             stand[row] = not (is_withdrawn or event in (*_VOID, Event.PENDING))
     if not all(stand):
         fields.notes.leave_out(Reason.OTHER_ROW, "window", "it is not in force", stand.count(False))

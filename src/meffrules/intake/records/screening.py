@@ -30,11 +30,12 @@ def screened(context: Context, block: Block) -> Block:
     return block.without(_strays(context, block, others))
 
 
-def without_subtotals(context: Context, block: Block, fields: Sequence[str] = TIME_FIELDS) -> Block:
-    """Without the rows that say "total" in one of these fields, though they name a contract."""
+def without_subtotals(context: Context, block: Block, *, in_any_column: bool = False) -> Block:
+    """Without the rows that say "total" for a time, or as a whole cell, and name a contract."""
     places = context.table.places
-    labels = [block.columns[places[field]] for field in places.keys() & fields]
-    rows = sorted({row for column in labels for row in column.rows_where(says_total)})
+    tests = [(block.columns[places[field]], says_total) for field in places.keys() & TIME_FIELDS]
+    tests += ((column, _is_bare_total) for column in block.columns if in_any_column)
+    rows = sorted({row for column, test in tests for row in column.rows_where(test)})
     _leave_out_totals(context, len(rows))
     return block.without(rows)
 
@@ -104,8 +105,12 @@ def _is_total(
     if lacks_contract or any(map(is_blank, needed)):
         return any(map(says_total, cells))
     # A day's total of credits has a date and a figure, with "Total" where the underlying would be.
-    is_days_total = "credits" in table and any(header_key(cell) in _BARE_TOTALS for cell in cells)
+    is_days_total = "credits" in table and any(map(_is_bare_total, cells))
     return is_days_total or any(map(says_total, needed))
+
+
+def _is_bare_total(cell: object) -> bool:
+    return isinstance(cell, str) and cell.strip(" :*").casefold() in _BARE_TOTALS
 
 
 def _leave_out_totals(context: Context, count: int) -> None:

@@ -13,12 +13,12 @@ from meffrules._base.errors import InputError
 from meffrules.calendar.instants import with_nanosecond
 from meffrules.intake.sources.arrow_times import instants_of, zone_of
 from meffrules.intake.sources.columns import Column
+from meffrules.intake.values.dates import share_a_year
 from meffrules.intake.values.stamps import write_clock
 from meffrules.intake.values.times import NANOSECONDS_IN, TimeReader
 
 Array: TypeAlias = NDArray[Any]
 _EPOCH = datetime(1970, 1, 1)
-_SHORT = 1_024
 
 
 def is_text(kind: pa.DataType) -> bool:
@@ -98,21 +98,16 @@ class ArrayColumn(Column):
     def texts(self) -> list[str]:
         return super().texts() if is_text(self.type) else []
 
-    def starts(self) -> list[str]:
+    def date_prefixes(self) -> list[str]:
         if not is_text(self.type):
             return []
-        if self._whole.type == self.type and self._begins_with_years():
+        if share_a_year(*pc.min_max(self.array).as_py().values()):
             return []
         return [
             text
             for text in pc.unique(pc.utf8_slice_codeunits(self.array, 0, 13)).to_pylist()
             if text
         ]
-
-    def _begins_with_years(self) -> bool:
-        return bool(
-            pc.all(pc.match_substring_regex(self.array.slice(0, _SHORT), "^[0-9]{4}")).as_py()
-        )
 
     def has_negatives(self) -> bool:
         if pa.types.is_integer(self.type) or pa.types.is_floating(self.type):
@@ -149,7 +144,7 @@ class ArrayColumn(Column):
             )
         return taken
 
-    def others(self, rows: Any) -> Any:
+    def rows_except(self, rows: Any) -> Any:
         kept = np.ones(len(self), bool)
         kept[np.asarray(rows)] = False
         return np.flatnonzero(kept)
@@ -178,12 +173,10 @@ def coded(column: Column) -> tuple[Array, list[Any]]:
 
 def encoded(array: pa.ChunkedArray) -> tuple[Array, pa.Array]:
     """Codes into an array of distinct values. A null's code is one past the last."""
-    if pa.types.is_dictionary(array.type):
-        if array.num_chunks > 1 and array.type.value_type == pa.string_view():
-            array = array.cast(pa.dictionary(array.type.index_type, pa.large_string()))
-        whole = array.combine_chunks()
-    else:
-        whole = array.dictionary_encode().combine_chunks()
+    if not len(array):  # Arrow cannot build an empty dictionary of every type
+        return np.empty(0, np.int32), pa.array([], pa.string())
+    is_coded = pa.types.is_dictionary(array.type)
+    whole = (array if is_coded else array.dictionary_encode()).combine_chunks()
     indices, values = whole.indices, whole.dictionary
     if indices.null_count:
         indices = indices.cast(pa.int32()).fill_null(len(values))

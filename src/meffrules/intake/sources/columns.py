@@ -7,6 +7,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from meffrules.intake.values.cells import is_blank, is_negative
+from meffrules.intake.values.dates import share_a_year
 
 BLOCK_ROWS = 10_000
 
@@ -40,11 +41,11 @@ class Column:
         distinct = self.distinct()
         return distinct if self.is_text else [cell for cell in distinct if isinstance(cell, str)]
 
-    def starts(self) -> list[str]:
+    def date_prefixes(self) -> list[str]:
         """Enough of each text to show the order of day and month."""
         cells = self.cells() if self.is_text else self.texts()
-        if cells and (year := min(cells)[:4]).isdigit() and max(cells).startswith(year):
-            return []  # they all start with that year
+        if cells and share_a_year(min(cells), max(cells)):
+            return []
         return list(set(map(itemgetter(slice(13)), cells)))
 
     def sample(self, most: int) -> list[Any]:
@@ -76,7 +77,7 @@ class Column:
             return Column(cells[rows.start : rows.stop], is_text=self.is_text)
         return Column([cells[row] for row in rows], is_text=self.is_text)
 
-    def others(self, rows: Sequence[int]) -> Sequence[int]:
+    def rows_except(self, rows: Sequence[int]) -> Sequence[int]:
         """The places of all rows but these."""
         dropped = set(rows)
         return [row for row in range(len(self)) if row not in dropped]
@@ -87,7 +88,11 @@ class Column:
 
     def instants(self, times: Any, days: "Column | None") -> Any:
         """The cells as a list or array of instants, if they need not be read one by one."""
-        return times.alike(self.cells(), days.cells() if days else None) if self.is_text else None
+        return (
+            times.instants_in_one_format(self.cells(), days.cells() if days else None)
+            if self.is_text
+            else None
+        )
 
 
 def remembered(read: Callable[..., Any], *columns: Iterable[Any]) -> list[Any]:
@@ -116,7 +121,7 @@ class Block(NamedTuple):
             yield self.take(range(start, min(start + BLOCK_ROWS, self.length)))
 
     def without(self, rows: Sequence[int]) -> "Block":
-        return self.take(self.numbers.others(rows)) if len(rows) else self
+        return self.take(self.numbers.rows_except(rows)) if len(rows) else self
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         return zip(*(column.cells() for column in self.columns), strict=True)

@@ -100,7 +100,7 @@ def in_blocks(
     numbers: list[int] = []
     columns: list[list[Any]] = [[] for _ in header]
     while True:
-        # A lone row at the limit tells whether the table is to be streamed.
+        # At the limit, one more row is read, to learn whether the table is to be streamed.
         starts, some = _some(rows, 1 if read == STREAMED_PAST else _ROWS_AT_ONCE, number, reader)
         number, read = starts[-1], read + len(some)
         kept, evened = widths.evened(starts[:-1], some)

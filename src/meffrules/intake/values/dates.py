@@ -17,7 +17,7 @@ _NAMED_MONTH = re.compile(
 )
 
 
-def orders_shown(text: str) -> tuple[bool | None, str] | None:
+def day_order_shown(text: str) -> tuple[bool | None, str] | None:
     """For a text that starts like 01/07/2024: whether the day is seen to come first, and the mark.
 
     With a two-digit year it shows neither, since the year could come first as well.
@@ -26,6 +26,11 @@ def orders_shown(text: str) -> tuple[bool | None, str] | None:
         return None
     first, second = int(found[1]) > 12, int(found[3]) > 12
     return (None, "") if len(found[4]) < 4 else (None if first == second else first, found[2])
+
+
+def share_a_year(lowest: str | None, highest: str | None) -> bool:
+    """Whether all the texts between these two start with one year, so that none needs day_first."""
+    return bool(lowest and highest and re.match("[0-9]{4}", lowest) and highest[:4] == lowest[:4])
 
 
 class DateReader:

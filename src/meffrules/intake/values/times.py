@@ -84,7 +84,9 @@ class TimeReader:
             self._minutes[start[0], found[3], day_cell] = instant - instant % (60 * SECOND)
         return instant
 
-    def alike(self, texts: Sequence[str], days: Sequence[object] | None) -> list[int] | None:
+    def instants_in_one_format(
+        self, texts: Sequence[str], days: Sequence[object] | None
+    ) -> list[int] | None:
         """The instants of texts that all have their seconds and their zone in the same places."""
         first, count, whole = texts[0], len(texts), "".join(texts)
         start = _UP_TO_SECONDS.match(first)

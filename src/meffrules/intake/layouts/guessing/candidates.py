@@ -27,21 +27,21 @@ def candidates(field: str, cells: Mapping[int, list[Any]]) -> list[int]:
     return []
 
 
-def tried(read: Callable[..., Any], *cells: object) -> Any:
+def or_none(read: Callable[..., Any], *cells: object) -> Any:
     """What `read` gives, or None if it refuses. A guess passes over such cells."""
-    with suppress(InputError, TypeError, ValueError):
+    with suppress(InputError, TypeError, ValueError, OverflowError):
         return read(*cells)
     return None
 
 
 def is_number(cell: object) -> bool:
-    return tried(float, str(cell)) is not None or bool(marks_of(str(cell)))
+    return or_none(float, str(cell)) is not None or bool(marks_of(str(cell)))
 
 
 def _tests(field: str) -> list[Callable[[list[Any]], object]]:
     """Tests of a column's distinct cells, from the most telling to the loosest."""
     times, dates = TimeReader("UTC", day_first=True), DateReader(day_first=True)
-    are_times = _mostly(lambda cell: tried(times.moment, cell, A_DAY))
+    are_times = _mostly(lambda cell: or_none(times.moment, cell, A_DAY))
     are_numbers, are_counts = _mostly(is_number), _mostly(_is_count)
     if field in ("time", "start", "end"):
         return [
@@ -50,7 +50,7 @@ def _tests(field: str) -> list[Callable[[list[Any]], object]]:
             are_numbers,
         ]
     if field == "date":
-        return [_mostly(lambda cell: tried(dates.day, cell)), are_times]
+        return [_mostly(lambda cell: or_none(dates.day, cell)), are_times]
     if field in PRICE_FIELDS:
         return [_mostly(_has_a_fraction), are_numbers]
     if field in COUNT_FIELDS:
@@ -68,14 +68,14 @@ def _mostly(test: Callable[[Any], object]) -> Callable[[list[Any]], bool]:
 
 
 def _is_count(cell: object) -> bool:
-    counts = (tried(NumberReader(mark).signed_count, cell) for mark in ".,")
+    counts = (or_none(NumberReader(mark).signed_count, cell) for mark in ".,")
     return any(count is not None and abs(count) < _MOST_LOTS for count in counts)
 
 
 def _is_small(cell: object) -> bool:
     """Whether a number is too small to be a time in a session, in any unit."""
-    return abs(tried(float, str(cell).replace(",", ".")) or 0) < 20_000
+    return abs(or_none(float, str(cell).replace(",", ".")) or 0) < 20_000
 
 
 def _has_a_fraction(cell: object) -> bool:
-    return any(float(tried(NumberReader(mark).price, cell) or 0) % 1 for mark in ".,")
+    return any(float(or_none(NumberReader(mark).price, cell) or 0) % 1 for mark in ".,")

@@ -1,4 +1,4 @@
-"""What the guesses that only some kinds of table need have in common."""
+"""The base class for guessing one setting from a table's cells, and its helpers."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,7 +6,7 @@ from typing import Any
 
 from meffrules._base.errors import InputError
 from meffrules.intake.layouts.binding import Binding
-from meffrules.intake.layouts.guessing.candidates import tried
+from meffrules.intake.layouts.guessing.candidates import or_none
 from meffrules.intake.layouts.layout import Layout
 from meffrules.intake.sources.columns import Block
 from meffrules.intake.values.numbers import NumberReader
@@ -34,7 +34,7 @@ def cells_of(table: Binding, block: Block, field: str) -> Any:
 
 def count_reader(table: Binding) -> Callable[[object], int | None]:
     numbers = NumberReader(table.layout.decimal)
-    return partial(tried, lambda cell: abs(numbers.signed_count(cell)))
+    return partial(or_none, lambda cell: abs(numbers.signed_count(cell)))
 
 
 def counts(table: Binding, block: Block, field: str) -> list[int | None]:
@@ -45,4 +45,4 @@ def counts(table: Binding, block: Block, field: str) -> list[int | None]:
 
 def instant_reader(table: Binding, tz: Any) -> Callable[..., int | None]:
     layout = table.layout
-    return partial(tried, TimeReader(tz, layout.day_first, layout.epoch, layout.clock).instant)
+    return partial(or_none, TimeReader(tz, layout.day_first, layout.epoch, layout.clock).instant)

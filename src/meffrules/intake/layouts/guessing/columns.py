@@ -16,7 +16,7 @@ from meffrules.intake.layouts.guessing.codes import (
     is_shown_by_cells,
     meanings,
 )
-from meffrules.intake.layouts.headers import header_key, header_names, is_one_of, places_of
+from meffrules.intake.layouts.headers import column_finder, header_key, header_names, is_one_of
 from meffrules.intake.layouts.kind import Kind
 from meffrules.intake.layouts.layout import Layout, headers_read, with_words
 from meffrules.intake.layouts.tags import NO_ID
@@ -30,7 +30,7 @@ FEW = 64
 """A column with more distinct cells than this is no column of words."""
 _FLAG_AFFIXES = re.compile("^(is|es|for)|(flag|indicator|order|trade|account)$")
 # Two columns for one of these, or for a required field, are refused. For others they are left out.
-_NEVER_IN_DOUBT = ("date", "own_account", "account", "underlying", "contract", "remaining")
+_REFUSED_IF_AMBIGUOUS = ("date", "own_account", "account", "underlying", "contract", "remaining")
 
 
 class Columns:
@@ -41,13 +41,14 @@ class Columns:
     ) -> None:
         self._kind, self._given, self._own_accounts = kind, given, own_accounts
         self._names, self._keys = header_names(headers), list(map(header_key, headers))
+        self._find = column_finder(headers)
         candidates = kind.candidates(headers, given)
         self.rivals = {field: places for field, places in candidates.items() if len(places) > 1}
         """The fields that more than one column could hold."""
         self._by_header = {f: places[0] for f, places in candidates.items() if len(places) == 1}
         self._correct_by_neighbours()
         ignored = self._called(given.ignore)
-        self.vouched_for = {*ignored, *self._called(given.skip_rows)}
+        self.known_unread = {*ignored, *self._called(given.skip_rows)}
         """The columns that the caller knows to be unread."""
         self.unplaced = sorted({*range(len(headers))} - {*self._by_header.values(), *ignored})
         """The columns that their cells may yet give to a field."""
@@ -56,7 +57,7 @@ class Columns:
     def check(self) -> None:
         """Refuse headers and options from which no layout follows."""
         for field in self.rivals:
-            if field in self._kind.required or field in _NEVER_IN_DOUBT:
+            if field in self._kind.required or field in _REFUSED_IF_AMBIGUOUS:
                 raise InputError(self.rivalry(field, "drop one, or choose"))
         for header in self._given.skip_rows:
             if not self._called([header]):
@@ -67,7 +68,7 @@ class Columns:
         return f"columns {both} could each be {field}; {remedy} with columns={{{field!r}: header}}"
 
     def layout(self, cells: Callable[[int], list[Any]]) -> Layout:
-        """The caller's options, with the columns and their codes. `cells` gives some of one's."""
+        """The caller's options, with the columns and their codes. `cells` samples a column."""
         given, names = self._given, self._names
         self._places = places = dict(self._by_header)
         for claim in (self._under_its_header, self._under_any_header):
@@ -75,13 +76,16 @@ class Columns:
                 is_free = 0 < len(cells(place)) <= FEW and place not in places.values()
                 if is_free and (field := claim(self._keys[place], cells(place))):
                     places[field] = place
+        for place in self.unplaced:
+            if not cells(place) and (field := self._when_blank(self._keys[place])):
+                places[field] = place
         columns: dict[str, Any] = {
             f: names[places[f]] for f in sorted(places, key=places.__getitem__)
         }
         if parts := [columns.pop(field) for field in list(columns) if field.startswith("amount ")]:
             columns["amount"] = [columns.get("amount"), *parts]
         codes = {f: self._codes(f, cells(place)) for f, place in places.items() if f in WORD_FIELDS}
-        skips = {names[p]: w for h, w in given.skip_rows.items() for p in places_of(h, names)}
+        skips = {names[p]: w for h, w in given.skip_rows.items() for p in self._find(h)}
         layout = evolve(
             given,
             columns=columns,
@@ -96,10 +100,10 @@ class Columns:
         return with_words(layout, no_ids)
 
     def _called(self, headers: Iterable[str]) -> list[int]:
-        return [place for header in headers for place in places_of(header, self._names)]
+        return [place for header in headers for place in self._find(header)]
 
     def _correct_by_neighbours(self) -> None:
-        """Some columns only make sense beside others."""
+        """Add or drop a field, according to which others were found."""
         places, given = self._by_header, self._given
         name_of = {field: self._names[place] for field, place in places.items()}
         if self._kind.name == "orders" and "client_id" not in places:
@@ -159,6 +163,14 @@ class Columns:
                     known = known if "M" in types or types <= set("HRSWX") else {}
                 if known:
                     return field
+        return None
+
+    def _when_blank(self, key: str) -> str | None:
+        """A column like `status` is read though it is empty today, as it may not be tomorrow."""
+        fields = ["status", "time_in_force", "order_type", "leg", "working", "transaction"]
+        for field in fields if "status" in self._places else ["event", *fields]:
+            if self._is_open(field) and is_one_of(key, *spellings.WORD_HEADERS[field]):
+                return field
         return None
 
     def _under_any_header(self, key: str, cells: list[Any]) -> str | None:

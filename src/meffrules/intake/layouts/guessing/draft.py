@@ -1,6 +1,6 @@
 """A guess as a draft: its layout, with every open question at once."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -13,7 +13,7 @@ from meffrules.intake.layouts.guessing.candidates import (
     SAMPLED,
     candidates,
     is_number,
-    tried,
+    or_none,
 )
 from meffrules.intake.layouts.guessing.forms import Forms
 from meffrules.intake.layouts.guessing.guess import Guess
@@ -22,6 +22,7 @@ from meffrules.intake.lifecycle.events import Event
 from meffrules.intake.lifecycle.remainders import SAY_SIZES
 from meffrules.intake.values.accounts import CODES_ALONE, is_own_by_word
 from meffrules.intake.values.cells import Symbols, is_blank, is_negative, read_code
+from meffrules.intake.values.dates import DateReader
 from meffrules.intake.values.times import TimeReader
 
 _MOST_SHOWN = 12
@@ -41,21 +42,33 @@ class Draft:
 
     def __init__(self, guess: Guess, symbols: Symbols | None) -> None:
         self._guess, self._table, self._symbols = guess, guess.table, symbols
-        self._owed = guess.kind.missing(guess.table.places, guess.given)
+        self._missing = guess.kind.missing(guess.table.places, guess.given)
         unread = {place: self._cells(place) for place in guess.doubted()}
         self._candidates = {
-            field: candidates(field, unread) for field in self._owed
+            field: candidates(field, unread) for field in self._missing
         } | guess.columns.rivals
         # The columns that the answers will add need their forms and their zone too.
         self._places = [*guess.table.places.items()]
         self._places += ((field, p) for field, places in self._candidates.items() for p in places)
-        if "date" not in guess.table and "date" in guess.kind.fields and "time" in self._owed:
+        if "date" not in guess.table and "date" in guess.kind.fields and "time" in self._missing:
             self._places += (("date", place) for place in candidates("date", unread))
         self._forms = Forms()
         if guess.unread.top:
             self._forms.take(self._places, guess.unread.top)
 
-    def layout(self) -> Layout:
+    def dates_taken_for_times(self) -> str | None:
+        """The header of a lone date column that was taken for the time, and holds no clock."""
+        if "time" not in self._table or "date" in self._table or "time" in self._table.named:
+            return None
+        cells, dates = self._cells(self._table.places["time"]), DateReader(day_first=True)
+        return (
+            self._table.header("time")
+            if cells and all(or_none(dates.day, c) for c in cells)
+            else None
+        )
+
+    def layout(self, refusal: Callable[[Layout], list[str]]) -> Layout:
+        """`refusal` reads the table under a layout, and says why it could not."""
         guess, unknown = self._guess, self._guess.all_unknown_words()
         layout = with_words(
             self._table.layout, {f: dict.fromkeys(c, ...) for f, c in unknown.items()}
@@ -67,7 +80,7 @@ class Draft:
             if getattr(layout, name) is None and name not in open_forms
         }
         layout = evolve(
-            layout, columns={**layout.columns, **dict.fromkeys(self._owed, ...)}, **forms
+            layout, columns={**layout.columns, **dict.fromkeys(self._missing, ...)}, **forms
         )
         unsettled = [name for name in sorted(open_forms) if getattr(layout, name) is None]
         offered = {place for places in self._candidates.values() for place in places}
@@ -82,6 +95,7 @@ class Draft:
             *self._ask_symbols(layout),
             *self._ask_accounts(),
             *map(str, guess.refusals()),
+            *([] if self._missing or unknown or unsettled else refusal(layout)),
             *(text for _, text in guess.doubts_of_clues()),
             *(
                 guess.suspicion(place) or f"column {self._shown(place)} is left out; is that right?"
@@ -118,18 +132,18 @@ class Draft:
             if field not in ("time", "start", "end") or not (cells := self._cells(place)):
                 continue
             header = show(self._table.names[place])
-            instants = [tried(in_utc.instant, cell, A_DAY) for cell in cells]
+            instants = [or_none(in_utc.instant, cell, A_DAY) for cell in cells]
             if instants[0] is None and is_number(cells[0]):
-                instants = [tried(float, cell) for cell in cells]
+                instants = [or_none(float, cell) for cell in cells]
                 yield (
                     f"the times in {header} are bare numbers; pass their unit ('s', 'ms', 'us' or "
                     "'ns') as `epoch` if they count from 1970, or as `clock`, with `tz` and a date "
                     "column, if they count from midnight. For 90500 as 09:05, pass clock='hhmmss'"
                 )
             elif instants[0] is not None:
-                if not tried(as_given.moment, cells[0], A_DAY):
+                if not or_none(as_given.moment, cells[0], A_DAY):
                     yield f"the times in {header} name no zone; pass tz='Europe/Madrid', or another"
-                if "date" not in self._table and not tried(in_utc.moment, cells[0]):
+                if "date" not in self._table and not or_none(in_utc.moment, cells[0]):
                     yield f"the times in {header} have no date; which column holds the date?"
             falls = any(a > b for a, b in pairwise(filter(None, instants)))
             is_ordered = self._guess.kind.name in ("orders", "quotes")
@@ -152,9 +166,9 @@ class Draft:
                 "no column is read as the event or the status, so an order rests until its size is "
                 "0; does one say what happened?"
             )
-        has_amounts = layout.sizes or fields & {"remaining", "filled", "last_size"}
-        if (has_events or may_have_events) and not has_amounts:
-            yield f"what is the size on a fill or a partial cancel? Then {SAY_SIZES}"
+        may_have_fills = has_events or may_have_events or fields & {"filled", "last_size"}
+        if may_have_fills and not layout.sizes and "remaining" not in fields:
+            yield f"nothing shows what the size is on a fill or a partial cancel; {SAY_SIZES}"
 
     def _ask_fills(self) -> Iterator[str]:
         for field in self._table.places.keys() & {"event", "status"}:
@@ -192,7 +206,7 @@ class Draft:
     def _ask_symbols(self, layout: Layout) -> Iterator[str]:
         if "contract" in self._table and "contract" in self._guess.kind.required:
             cells = self._cells(self._table.places["contract"])
-            unknown = [show(cell) for cell in cells if not tried(read_code, cell, self._symbols)]
+            unknown = [show(cell) for cell in cells if not or_none(read_code, cell, self._symbols)]
             if unknown and not layout.skip_unknown:
                 yield (
                     f"no MEFF contract is called {some(unknown, _MOST_SHOWN)}; map the firm's own "

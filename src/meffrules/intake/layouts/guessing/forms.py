@@ -5,7 +5,7 @@ from typing import Any
 
 from meffrules.intake.layouts.kind import COUNT_FIELDS, PRICE_FIELDS, TIME_FIELDS
 from meffrules.intake.sources.columns import Block
-from meffrules.intake.values.dates import orders_shown
+from meffrules.intake.values.dates import day_order_shown
 from meffrules.intake.values.numbers import ambiguous_mark, marks_of
 
 _MOST_REMEMBERED = 50_000
@@ -19,14 +19,14 @@ class Forms:
         self._marks: set[str] = set()
         self._unclear_in_prices: set[str] = set()
         self._unclear_in_counts: set[str] = set()
-        self._orders: set[bool] = set()
+        self._day_orders: set[bool] = set()
         self._has_dotted_dates = self._has_unclear_dates = False
 
     def take(self, places: Iterable[tuple[str, int]], block: Block) -> None:
         for name, place in places:
             field, column = name.partition(" ")[0], block.columns[place]
             if field in TIME_FIELDS:
-                self._take_dates(column.starts())
+                self._take_dates(column.date_prefixes())
             elif field in COUNT_FIELDS:
                 self._take_numbers(column.texts(), self._unclear_in_counts)
             elif field in PRICE_FIELDS:
@@ -61,10 +61,10 @@ class Forms:
                 self._marks.update(marks)
 
     def _take_dates(self, texts: list[str]) -> None:
-        for is_day_first, mark in filter(None, map(orders_shown, texts)):
+        for is_day_first, mark in filter(None, map(day_order_shown, texts)):
             self._has_unclear_dates = True
             self._has_dotted_dates |= mark == "."
-            self._orders.update(() if is_day_first is None else [is_day_first])
+            self._day_orders.update(() if is_day_first is None else [is_day_first])
 
     def _decimal(self) -> str | None:
         # With nothing to show otherwise, 1.250 is a price with three decimals, as dividends have.
@@ -73,6 +73,6 @@ class Forms:
         return min(marks) if len(marks) == 1 and not marks & self._unclear_in_counts else None
 
     def _day_first(self) -> bool | None:
-        if len(self._orders) == 1:
-            return True in self._orders
-        return True if self._has_dotted_dates and not self._orders else None  # as in 01.07.2024
+        if len(self._day_orders) == 1:
+            return True in self._day_orders
+        return True if self._has_dotted_dates and not self._day_orders else None  # as in 01.07.2024

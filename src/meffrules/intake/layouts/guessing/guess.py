@@ -13,6 +13,8 @@ from meffrules.intake.layouts.guessing.unread import Unread, UnreadCells
 from meffrules.intake.layouts.kind import Kind
 from meffrules.intake.layouts.layout import Layout, with_words
 from meffrules.intake.layouts.survey import Survey
+from meffrules.intake.layouts.vocabulary import WORD_FIELDS
+from meffrules.intake.lifecycle.events import Event, TimeInForce
 from meffrules.intake.sources.columns import Block
 from meffrules.intake.values.accounts import OwnAccounts
 
@@ -36,6 +38,7 @@ class Guess(Survey):
         self._guess_columns()
         self._start_clues()
         self.table = self._by_columns
+        self._committed: tuple[Binding, dict[int, list[Any]]] | None = None
 
     def take(self, block: Block) -> None:
         has_new_words = self._sample(block, self._word_places(self._by_columns).values())
@@ -83,39 +86,48 @@ class Guess(Survey):
             yield from clue.doubts.items()
 
     def final_layout(self) -> Layout:
-        """Any word that is still unknown was in a row where it did not matter, so it is a blank."""
-        unknown = {f: dict.fromkeys(cells) for f, cells in self.unknown_words().items()}
-        return with_words(self.table.layout, unknown)
+        """A word that drew a warning stays open. Any other unknown word was in no row's way."""
+        harmless = {f: dict.fromkeys(cells) for f, cells in self.unknown_words().items()}
+        doubted = {
+            f: dict.fromkeys(cells, ...) for f, cells in self._words_read_as_blanks().items()
+        }
+        return with_words(with_words(self.table.layout, harmless), doubted)
 
     def needs_more_rows(self) -> bool:
         return any(getattr(self.given, name) is None for name in self.forms.open_settings)
 
-    def require_consistent(self, earlier: Layout) -> None:
-        now = self.table.layout
-        changed = [
-            name
-            for name in ("decimal", "day_first", "sizes")
-            if getattr(earlier, name) not in (None, getattr(now, name))
-            and (name != "decimal" or self.forms.has_unclear_numbers)
-        ]
-        changed += (
-            f"the codes of {f}" for f, name in earlier.codes.items() if now.codes.get(f) != name
-        )
-        changed += (
-            f"the column of {f}" for f, h in earlier.columns.items() if now.columns.get(f) != h
-        )
-        if changed:
+    def commit(self) -> None:
+        changes = self._changes_since(*self._committed) if self._committed else iter(())
+        if changed := next(changes, None):
             raise InputError(
-                f"later rows contradict how the first were read, so {changed[0]} is ambiguous; an "
+                f"later rows contradict how the first were read, so {changed} is ambiguous; an "
                 "iterator cannot be read again, so pass a layout, or keep its rows with list()"
             )
+        self._committed = self.table, {place: self.cells(place) for place in self.columns.unplaced}
+
+    def _changes_since(self, earlier: Binding, cells: dict[int, list[Any]]) -> Iterator[str]:
+        """The parts of the guess that would now read earlier rows differently."""
+        old, now = earlier.layout, self.table
+        for name in ("decimal", "day_first", "sizes"):
+            matters = name != "decimal" or self.forms.has_unclear_numbers
+            if matters and getattr(old, name) not in (None, getattr(now.layout, name)):
+                yield name
+        for field in {**earlier.places, **now.places}:
+            if field in earlier:
+                is_same = now.places.get(field) == earlier.places[field]
+                is_same &= old.codes.get(field) in (None, now.layout.codes.get(field))
+            else:  # the column was left out, which is right only if it said nothing new
+                read = now.word_reader(field) if field in WORD_FIELDS else str
+                is_same = all(_is_the_default(read(cell)) for cell in cells[now.places[field]])
+            if not is_same:
+                yield f"the column of {field}"
 
     def all_unknown_words(self) -> dict[str, list[Any]]:
         return self.unknown_words(self._without_blanks)
 
     def doubted(self) -> list[int]:
-        """The unread columns that the caller has not vouched for."""
-        return [place for place in self.table.unread() if place not in self.columns.vouched_for]
+        """The unread columns that the caller did not list in `ignore` or `skip_rows`."""
+        return [place for place in self.table.unread() if place not in self.columns.known_unread]
 
     def suspicion(self, place: int) -> str | None:
         """Why an unread column may matter, if it may."""
@@ -145,3 +157,8 @@ class Guess(Survey):
 
     def _bound(self, layout: Layout) -> Binding:
         return Binding(layout, self.table.headers, self.given.columns.keys())
+
+
+def _is_the_default(meaning: object) -> bool:
+    """Whether a row means the same without it: a live order, the member's own, for the day."""
+    return any(meaning is usual for usual in (Event.NEW, Event.RESTATED, True, TimeInForce.DAY))

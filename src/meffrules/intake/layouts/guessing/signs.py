@@ -4,7 +4,7 @@ from functools import partial
 
 from meffrules._base.errors import InputError, show
 from meffrules.intake.layouts.binding import Binding
-from meffrules.intake.layouts.guessing.candidates import tried
+from meffrules.intake.layouts.guessing.candidates import or_none
 from meffrules.intake.layouts.guessing.clue import Clue
 from meffrules.intake.lifecycle.events import ENDINGS, Event
 from meffrules.intake.sources.columns import Block
@@ -16,7 +16,7 @@ _MAY_UNDO = (*ENDINGS, Event.BUSTED, Event.CORRECTED)
 
 
 class NegativeSales(Clue):
-    """A minus sign marks a sale if a sale has one. Reading then holds every row to that."""
+    """Set `signed_sizes` if any sale is negative. Reading then checks that all are."""
 
     def take(self, table: Binding, block: Block) -> None:
         field = next((f for f in ("quantity", "size", "remaining") if f in table), None)
@@ -35,7 +35,7 @@ class NegativeCharges(Clue):
     """Whether charges are written as negative numbers. Most lines are charges, and not refunds."""
 
     def take(self, table: Binding, block: Block) -> None:
-        price = partial(tried, NumberReader(table.layout.decimal).price)
+        price = partial(or_none, NumberReader(table.layout.decimal).price)
         columns = [
             block.columns[table.places[f]] for f in table.parts("amount") + table.parts("charged")
         ]
@@ -53,7 +53,7 @@ class NegativeCharges(Clue):
             self.settings = {"negative_charges": is_mostly_negative}
         elif "amount" in table:
             self.refusal = InputError(
-                f"column {show(table.header('amount'))} has both signs, and it is unclear which "
+                "the amounts have both signs, and it is unclear which "
                 "are refunds; pass negative_charges=True if charges are negative, or False if not"
             )
 

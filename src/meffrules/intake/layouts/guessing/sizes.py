@@ -16,12 +16,13 @@ from meffrules.intake.values.words import word_key
 
 
 class OrderSizes(Clue):
-    """What `size` is, where another column gives the fills. The first partial fill tells."""
+    """Guess `sizes` from the first partial fill, where another column gives the fills."""
 
     def __init__(self, given: Layout) -> None:
         super().__init__(given)
         self._latest: dict[Hashable, tuple[int | None, int | None]] = {}
-        self._is_settled = False
+        self.shown: str | None = None
+        """What the cells have shown, whatever the headers suggest."""
 
     def take(self, table: Binding, block: Block) -> None:
         given, key = table.layout.sizes, table.key("size")
@@ -35,7 +36,7 @@ class OrderSizes(Clue):
             self.settings = {"sizes": "total"}
         elif not given or (given, fills) == ("remaining", "filled"):
             for some in block.slices():
-                if not self._is_settled:
+                if not self.shown:
                     self._follow_orders(table, some, order_id, fills)
             if fills == "last_size":
                 self._doubt_bare_fills(table, block)
@@ -55,7 +56,7 @@ class OrderSizes(Clue):
                 continue
             tell = _sizes_by_total if fills == "filled" else _sizes_by_last_fill
             if found := tell(event, size, amount, before):
-                self.settings, self._is_settled, self._latest = {"sizes": found}, True, {}
+                self.settings, self.shown, self._latest = {"sizes": found}, found, {}
                 return
 
     def _doubt_bare_fills(self, table: Binding, block: Block) -> None:

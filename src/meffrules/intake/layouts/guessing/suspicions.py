@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from meffrules._base.errors import show
 from meffrules._base.text import fold
 from meffrules.intake.layouts import spellings
+from meffrules.intake.layouts.binding import Binding
+from meffrules.intake.layouts.guessing.candidates import or_none
 from meffrules.intake.layouts.guessing.codes import owner_codes
 from meffrules.intake.layouts.guessing.unread import Unread
 from meffrules.intake.layouts.headers import is_one_of
@@ -14,12 +17,14 @@ from meffrules.intake.layouts.vocabulary import EVENTS, EXCLUSION_KINDS, SIDES, 
 from meffrules.intake.lifecycle.events import ENDINGS, REJECTIONS, Event
 from meffrules.intake.values.accounts import is_own_by_word
 from meffrules.intake.values.cells import is_blank
+from meffrules.intake.values.numbers import NumberReader
 from meffrules.intake.values.words import FLAGS, word_key
 
 _FAILURES = "fail*, error, err, ko, nok, nack, off, denied, refused, invalid, disabled, denegad*"
 _NOTHING = "0, ok, success, no error"
 _NO_TRADES = "order, orden, summary, allocation, give up, transfer, traspaso, exercise, assignment"
 _KINDS_OF_CONTRACT = "fut*, opt*, opci*, call, put, stock, equity, spread, dividend*"
+_REFUNDS = "*refund*, credit, credit note, rebate*, revers*, abono*, *devolución*"
 _MADRID = "Europe/Madrid, Madrid, CET, CEST"
 _ENDINGS = (*ENDINGS, *REJECTIONS, Event.BUSTED)
 _REMOVE = "leave such rows out with skip_rows={header: [word]}"
@@ -38,7 +43,7 @@ def outcome(column: Unread) -> Iterator[str]:
         )
     is_amount = "remaining" in table and column.is_called("*qty, *quantity, *size")
     if column.is_called(spellings.FAILURE_FLAG) and not (
-        is_amount or column.is_called(spellings.NO_FAILURE)
+        is_amount or column.is_called(spellings.NOT_A_FAILURE_FLAG)
     ):
         yield from column.where(_says_something, meaning, remedy)
     elif column.is_called(spellings.SUCCESS_FLAG):
@@ -81,7 +86,7 @@ def order_status(column: Unread) -> Iterator[str]:
     counts_rows = numbers and len(set(numbers)) == len(numbers) and numbers == sorted(numbers)
     rows = list(zip(column.cells("price"), _sizes(column), strict=True))
     has_amounts = column.table.places.keys() & {"remaining", "filled"}
-    may_differ = counts_rows or has_amounts or column.is_called(spellings.NO_AMOUNT)
+    may_differ = counts_rows or has_amounts or column.is_called(spellings.NOT_AN_AMOUNT)
     alone_differs = not may_differ and any(
         before is not None and rows[row] == rows[before] and str(own[row]) != str(own[before])
         for row, before in _rows_before(column)
@@ -191,7 +196,9 @@ def previous_id(column: Unread) -> Iterator[str]:
 def amount(column: Unread) -> Iterator[str]:
     """Numbers that start at each order's size, as what remains does, or at 0, as fills do."""
     has_amounts = column.table.places.keys() & {"remaining", "filled"}
-    if has_amounts or column.is_called(spellings.HARMLESS, spellings.NO_AMOUNT, *spellings.SIZE):
+    if has_amounts or column.is_called(
+        spellings.HARMLESS, spellings.NOT_AN_AMOUNT, *spellings.SIZE
+    ):
         return
     numbers = _numbers(column.cells())
     if (
@@ -232,38 +239,57 @@ def no_fast_market(column: Unread) -> Iterator[str]:
 
 
 def fee(column: Unread) -> Iterator[str]:
-    """Amounts under a header like `clearing fee`."""
-    is_of_trades = column.kind.name == "trades"
-    if (
-        is_of_trades
-        and "charged" not in column.table
-        and ("charged" in column.table.named or column.is_called(*spellings.CHARGED))
+    """Among trades, amounts under a header like `clearing fee`."""
+    table = column.table
+    # Where the table has no `charged`, the caller or another warning may have spoken for it.
+    is_settled = "charged" not in table and (
+        "charged" in table.named or column.is_called(*spellings.CHARGED)
+    )
+    if column.is_called(spellings.FEE_LIKE) and not (
+        is_settled or column.is_called(spellings.NOT_A_FEE)
     ):
-        return  # the caller has spoken for it, or another warning has
-    if column.is_called(spellings.FEE_LIKE) and not is_one_of(
-        column.table.key("amount"), spellings.TOTAL_FEE
-    ):
-        remedy = "add it up with columns={'amount': [header, header]}"
-        if is_of_trades:
-            remedy = (
-                "name it with columns={'charged': header}, or if the fee has several columns, read "
-                "the table with charges_from too"
-            )
         yield from column.where(
-            lambda cell: any(digit in str(cell) for digit in "123456789"),
+            partial(_amount, table),
             "be part of what was charged",
-            remedy,
+            "name it with columns={'charged': header}, or if the fee has several columns, read "
+            "the table with charges_from too",
         )
 
 
-def void_charge(column: Unread) -> Iterator[str]:
-    """Words like cancelled or reversal, on a statement."""
-    if column.few and not column.is_harmless:
+def other_amount(column: Unread) -> Iterator[str]:
+    """On a statement, another fee, or any other sum of money if the amount was only guessed."""
+    table = column.table
+    headers = [spellings.FEE_LIKE, *[spellings.MONEY_LIKE] * ("amount" not in table.named)]
+    is_a_part = is_one_of(table.key("amount"), spellings.TOTAL_FEE)
+    if column.is_called(*headers) and not (is_a_part or column.is_called(spellings.NOT_A_FEE)):
         yield from column.where(
-            lambda cell: _is_failure(cell) or is_one_of(word_key(cell), "refund, abono, devoluci*"),
-            "say that its line is void, or is a refund whatever its sign",
-            f"give it a refund's sign, or {_REMOVE}",
+            partial(_amount, table),
+            "be what was charged, or part of it",
+            "name all that add up to the charge with columns={'amount': [header, ...]}",
         )
+
+
+def unsigned_refund(column: Unread) -> Iterator[str]:
+    """On a statement, a word like refund or cancelled beside an amount with a charge's sign."""
+    table = column.table
+    letters = "c, cr, h" if column.is_called(spellings.DEBIT_OR_CREDIT) else ""
+    is_negative = bool(table.layout.negative_charges)
+    for cell, given in zip(column.cells(), column.cells("amount"), strict=True):
+        is_marked = isinstance(cell, str) and (
+            is_one_of(word_key(cell), _REFUNDS, letters) or _is_failure(cell)
+        )
+        if is_marked and (euros := _amount(table, given)) and (euros < 0) == is_negative:
+            yield column.warning(
+                f"its {show(cell)} may mark a refund or a void line, which was read as a charge",
+                f"give it a refund's sign, or {_REMOVE}",
+            )
+            return
+
+
+def _amount(table: Binding, cell: object) -> Any:
+    return or_none(NumberReader(table.layout.decimal or ".").price, cell) or or_none(
+        NumberReader(",").price, cell
+    )
 
 
 def _says_something(cell: object) -> bool:

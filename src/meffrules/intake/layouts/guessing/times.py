@@ -3,7 +3,7 @@
 from meffrules._base.errors import RecordError, show
 from meffrules.intake.layouts import spellings
 from meffrules.intake.layouts.binding import Binding
-from meffrules.intake.layouts.guessing.candidates import tried
+from meffrules.intake.layouts.guessing.candidates import or_none
 from meffrules.intake.layouts.guessing.clue import Clue, cells_of, instant_reader
 from meffrules.intake.layouts.headers import is_one_of
 from meffrules.intake.layouts.layout import Layout
@@ -60,5 +60,5 @@ def _first_row(table: Binding, block: Block) -> tuple[int, object, object]:
 
 def _is_midnight(table: Binding, cell: object) -> bool:
     times = TimeReader(table.layout.tz, table.layout.day_first, table.layout.epoch)
-    moment = tried(times.moment, cell)
+    moment = or_none(times.moment, cell)
     return bool(moment) and not (moment.hour or moment.minute or moment.second)

@@ -9,9 +9,9 @@ from meffrules.intake.layouts.guessing.clue import Clue, cells_of, counts, insta
 from meffrules.intake.layouts.headers import header_key, is_one_of
 from meffrules.intake.layouts.vocabulary import EVENTS
 from meffrules.intake.lifecycle.events import ENDINGS, Event
+from meffrules.intake.lifecycle.lots import FILLS
 from meffrules.intake.sources.columns import Block
-
-_FILLS = (Event.FILL, Event.FILLED, Event.EXECUTED, Event.TRADE_ONLY)
+from meffrules.intake.values.cells import is_blank
 
 
 class TradeRows(Clue):
@@ -27,9 +27,9 @@ class TradeRows(Clue):
             self._require_order_ids(table, block)
         words = table.event_words(block)
         if table.layout.lists_trades is None:
-            has_words = "event" in table or "status" in table
+            has_words = bool(words)
             self.settings["lists_trades"] = (
-                self._lists_trades(table, set(table.events(block)), words)
+                self._lists_trades(table, block, words)
                 if has_words
                 else not (is_fills_own or has_orders)
             )
@@ -42,14 +42,15 @@ class TradeRows(Clue):
         if table.layout.newest_first is None and _runs_backwards(table, block):
             self.settings["newest_first"] = True
 
-    def _lists_trades(self, table: Binding, events: set[Event], words: set[str]) -> bool:
-        """Among an order's events, "new" is an acknowledgement. In a list of trades it is one."""
+    def _lists_trades(self, table: Binding, block: Block, words: set[str]) -> bool:
+        """In a list of trades, "new" means a trade. Among an order's events it does not."""
+        events = set(table.events(block))
         of_orders = spellings.WORD_HEADERS["time_in_force"]
         if (
             "fix" in (table.layout.codes.get("event"), table.layout.codes.get("status"))
             or table.places.keys() & {"filled", "remaining"}
             or any(is_one_of(header_key(header), *of_orders) for header in table.headers)
-            or events.intersection(_FILLS)
+            or events.intersection(FILLS)
             or ("event" in table and "event" in table.named)
         ):
             return False
@@ -58,8 +59,9 @@ class TradeRows(Clue):
             EVENTS.get(word) in of_live_orders
             for word in words - {"confirmed", "booked", "settled", "pending", "amended"}
         )
-        has_trade_ids = "trade_id" in table and not is_one_of(
-            table.key("trade_id"), *spellings.EXEC_ID
+        is_exec_id = is_one_of(table.key("trade_id"), *spellings.EXEC_ID)
+        has_trade_ids = not is_exec_id and not all(
+            map(is_blank, cells_of(table, block, "trade_id"))
         )
         if has_trade_ids or not (Event.NEW in events or has_live_orders):
             return True

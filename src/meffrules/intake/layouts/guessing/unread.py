@@ -19,7 +19,7 @@ _ROWS_TRIED_FIRST = 1_000
 
 
 class UnreadCells:
-    """Keeps a table's first rows, and some of each unread column's cells from rows that stand."""
+    """Keeps the first rows, and a sample of each unread column from rows not ended or refused."""
 
     def __init__(self, kind: Kind) -> None:
         self.top: Block | None = None
