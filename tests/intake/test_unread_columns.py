@@ -177,3 +177,11 @@ def test_a_status_column_of_free_text_draws_a_warning():
     rows = [f"2024-07-01 09:00,{BBVA},{n},buy,9.50,1,pulled by desk {n}" for n in range(99)]
     with warned("column 'status'"):
         orders_from([f"time,contract,{ORDER},status", rows[0][:-16] + "new", *rows], **MADRID)
+
+
+def test_a_firms_letters_are_not_taken_for_fixs():
+    table = hourly(
+        "order_id,side,price,size,ExecType,OrdType", "1,B,9.50,25,0,L", "2,S,9.53,25,0,L"
+    )
+    with warned("'OrdType'", "'L'"):
+        assert credits(orders_from(table, **MADRID)) == 2 * (6180 - 720)

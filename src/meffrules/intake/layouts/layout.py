@@ -220,7 +220,7 @@ def amended(layout: Layout, options: Layout) -> Layout:
     }
     changes["columns"] = {**columns, **options.columns}
     changes["ignore"] = (*layout.ignore, *options.ignore, *headers_read(layout).values())
-    return tidied(with_words(evolve(layout, **changes), options.words))
+    return tidied(with_words(evolve(layout, **changes, questions=()), options.words))
 
 
 def tidied(layout: Layout) -> Layout:

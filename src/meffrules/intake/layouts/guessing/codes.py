@@ -31,10 +31,15 @@ def codes_of(field: str, key: str, cells: Collection[object]) -> str | None:
     if field == "own_account":
         return owner_codes(key)
     codes = {word_key(cell) for cell in cells if is_code(cell)}
-    # Other systems number these too, so digits need FIX's header or its code for the usual order.
-    if has_fix_header(field, key) or _USUAL_CODE.get(field) in codes:
-        return "fix"
-    return _event_codes(field, codes) if codes and field in ("event", "status") else None
+    if field in ("event", "status"):
+        return (
+            "fix" if has_fix_header(field, key) else _event_codes(field, codes) if codes else None
+        )
+    # Other systems have letters too, like L for limit and B for buy, which FIX uses otherwise.
+    has_only_letters = bool(cells) and not any(map(str.isdigit, codes)) and not key.isdigit()
+    # They may also number these, so digits need FIX's header, or its code for the usual order.
+    is_fix = has_fix_header(field, key) or _USUAL_CODE.get(field) in codes
+    return "fix" if is_fix and not has_only_letters else None
 
 
 def owner_codes(key: str) -> str | None:

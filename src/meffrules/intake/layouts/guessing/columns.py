@@ -134,7 +134,7 @@ class Columns:
             return None
         event = self._places.get("event")
         if event is not None and has_fix_header("event", self._keys[event]):
-            if field == "side":
+            if field == "side" and any(word_key(word).isdigit() for word in words):
                 return "fix"
             if (field, key) == ("own_account", "accounttype"):  # FIX's name for tag 581
                 return "account type"
