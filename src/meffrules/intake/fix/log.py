@@ -26,6 +26,7 @@ from meffrules.scoring.batches import Rows
 
 _PIECE = 1 << 20
 _REPORTS_AT_ONCE = 100
+_CELLS_AT_ONCE = 20_000
 
 
 @frozen(repr=False)
@@ -120,6 +121,7 @@ class _LateError(Exception):
 def _played(pieces: list[tuple[bytes, bool]], session: Session, at_once: int | None) -> list[Rows]:
     """Play a log in time order. Sorting only `at_once` reports at a time saves time and memory."""
     rows: list[Rows] = []
+    states: list[Any] = []
     played_to = 0, 0
     announcements: list[Announcement] = []
     waiting: list[Report] = []
@@ -138,9 +140,12 @@ def _played(pieces: list[tuple[bytes, bool]], session: Session, at_once: int | N
             raise _LateError
         played_to = due[-1][:2] if due else played_to
         try:
-            rows += packed(session.play(due), of_orders=True)
+            states += session.play(due)
         except InputError as error:
             raise (error if at_once is None else _LateError) from None  # a late report may mend it
+        if is_last or len(states) > _CELLS_AT_ONCE:
+            rows += packed(states, of_orders=True)
+            states = []
     for announcement in sorted(announcements):
         session.announcements.take(announcement)
     return rows

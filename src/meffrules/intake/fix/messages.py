@@ -1,7 +1,7 @@
 """A message's fields. A log repeats a few sequences of tags, so each is studied once: a `Shape`."""
 
+import re
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from operator import itemgetter
 from typing import Any, TypeAlias
 
@@ -26,20 +26,31 @@ _HEADER = "35 49 56 34"
 _REPEATING = "55 35 150 39 20 442 102 103 54 59 40 636 1 528 204 47 581"
 _AMOUNTS = "38 151 14 32 1138 111"
 _VARYING = "60 122 52 37 198 11 41 17 44 14 117"
+_MATCHED_AFTER = 100  # messages of one shape. Compiling its pattern costs as much as they do.
 
 
 class Shape:
-    """Where each tag's value is among a message's parts.
+    """Where each tag is among a message's values, which end with a None for any absent tag.
 
-    The parts are each tag and its value in turn, and then None, which stands for any absent tag.
-    `header`, `repeating`, `amounts` and `varying` each pick a tuple of values from them.
+    `header`, `repeating`, `amounts` and `varying` each pick a tuple of those values.
     """
 
-    __slots__ = ("_places", "_tags", "amounts", "header", "is_plain", "repeating", "varying")
+    __slots__ = (
+        "_places",
+        "_tags",
+        "_uses",
+        "amounts",
+        "header",
+        "is_plain",
+        "match",
+        "next",
+        "repeating",
+        "varying",
+    )
 
     def __init__(self, tags: Sequence[str], ignored: frozenset[str]) -> None:
-        self._tags = tags
-        self._places = {tag: 2 * n + 1 for n, tag in enumerate(tags) if tag not in ignored}
+        self._tags, self._uses = tags, 0
+        self._places = {tag: place for place, tag in enumerate(tags) if tag not in ignored}
         self.header, self.repeating = self._picker(_HEADER), self._picker(_REPEATING)
         self.amounts, self.varying = self._picker(_AMOUNTS), self._picker(_VARYING)
         self.is_plain = (
@@ -48,28 +59,35 @@ class Shape:
             and all(tags.count(tag) <= 1 for tag in ("8", "9", "35"))  # or it is two messages
         )
         """Whether splitting at each separator and equals sign gives the right fields."""
+        self.match: Callable[..., re.Match[str] | None] = lambda *_: None
+        """Matches a whole message of this shape, with its values as groups, once it is common."""
+        self.next = self
+        """The shape of the message that last followed one of this shape."""
 
-    def tags(self, parts: Sequence[Any]) -> dict[str, str]:
+    def note_use(self, separator: str) -> None:
+        """Count a plain message that had to be split, and compile `match` if there are many."""
+        self._uses += 1
+        if self._uses == _MATCHED_AFTER and len(separator) == 1:
+            end = re.escape(separator)
+            fields = "".join(f"{tag}=([^{end}]*+){end}" for tag in self._tags[1:-1])
+            # The last group never takes part, so its value is None.
+            self.match = re.compile(f"8=([A-Z.0-9]*+){end}{fields}10=([0-9]{{3}})(){{0}}").match
+
+    def tags(self, values: Sequence[Any]) -> dict[str, str]:
         """The last value of each tag."""
-        return {tag: parts[place] for tag, place in self._places.items()}
+        return {tag: values[place] for tag, place in self._places.items()}
 
-    def every(self, tag: str, parts: Sequence[Any]) -> list[str]:
+    def every(self, tag: str, values: Sequence[Any]) -> list[str]:
         """All the values of a tag that may repeat."""
         tags = self._tags if tag in self._places else ()
-        return [parts[2 * n + 1] for n, found in enumerate(tags) if found == tag]
+        return [values[place] for place, found in enumerate(tags) if found == tag]
 
     def _picker(self, tags: str) -> Callable[[Sequence[Any]], Any]:
         return itemgetter(*(self._places.get(tag, -1) for tag in tags.split()))
 
 
-@lru_cache(maxsize=256)
-def shape_of(tags: str, ignored: frozenset[str]) -> Shape:
-    """`tags` has an equals sign between each two."""
-    return Shape(tags.split("="), ignored)
-
-
-Message: TypeAlias = tuple[int, Shape, list[Any], bool]
-"""Its line, its shape, its parts, and whether its CheckSum is right."""
+Message: TypeAlias = tuple[int, Shape, Sequence[Any], bool]
+"""Its line, its shape, its values, and whether its CheckSum is right."""
 
 
 class FixError(RecordError):

@@ -1,7 +1,7 @@
 """Quote Status Reports (35=AI), each completed from the member's request that it answers."""
 
 from collections import deque
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -71,20 +71,20 @@ class QuoteReader:
         self.requested: set[str] = set()
         """The symbols that had a Quote."""
 
-    def note_request(self, shape: Shape, parts: list[Any], connection: Connection) -> None:
-        tags, instant = shape.tags(parts), 0
+    def note_request(self, shape: Shape, cells: Sequence[Any], connection: Connection) -> None:
+        tags, instant = shape.tags(cells), 0
         with suppress(FieldError):
             instant = self._values.time_of(tags)
-        request = _Request(instant, tags, shape.every("55", parts))
+        request = _Request(instant, tags, shape.every("55", cells))
         self._requests.setdefault((connection, tags.get("117")), deque()).append(request)
         if tags["35"] == "S":
             self.requested.update(request.symbols)
 
     def read(
-        self, shape: Shape, parts: list[Any], line: int, connection: Connection
+        self, shape: Shape, cells: Sequence[Any], line: int, connection: Connection
     ) -> QuoteReport | None:
         """None for a report whose symbol is skipped, once it has been counted."""
-        values, tags = self._values, shape.tags(parts)
+        values, tags = self._values, shape.tags(cells)
         if (status := values.known_meaning("297", tags.get("297"))) is None:
             raise FieldError("297", "the report has no QuoteStatus; restore or remove it")
         instant, quote_id = values.time_of(tags), tags.get("117")
@@ -102,7 +102,7 @@ class QuoteReader:
         report = QuoteReport(line, instant, connection, quote_id, status, codes)
         if status is QuoteStatus.UNDERLYING_CANCELLED:
             report.underlyings = values.underlyings(
-                [*symbols, *shape.every("311", parts), given.get("311")]
+                [*symbols, *shape.every("311", cells), given.get("311")]
             )
         elif status is QuoteStatus.TYPE_CANCELLED:
             report.security_type = given.get("167")
@@ -112,7 +112,7 @@ class QuoteReader:
             values.skip(symbols[0])
             return None
         if codes and status in (QuoteStatus.ACCEPTED, QuoteStatus.ACTIVE):
-            self._read_quote(report, tags, given, shape.every("39", parts))
+            self._read_quote(report, tags, given, shape.every("39", cells))
         return report
 
     def _read_quote(

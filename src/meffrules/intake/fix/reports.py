@@ -1,6 +1,6 @@
 """Execution reports and cancel rejects, read into the events that the lifecycles take."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
@@ -76,12 +76,12 @@ class ReportReader:
         self._meaning = lru_cache(maxsize=REMEMBERED)(self._read_repeating)
 
     def read(
-        self, shape: Shape, parts: list[Any], line: int, place: int, connection: Connection
+        self, shape: Shape, cells: Sequence[Any], line: int, place: int, connection: Connection
     ) -> Report | None:
         """None for a report that needs no playing, once it has been counted."""
-        meaning = self._meaning(shape.repeating(parts))
+        meaning = self._meaning(shape.repeating(cells))
         if not isinstance(meaning, _Meaning):
-            self._count_unplayed(meaning, shape.tags(parts))
+            self._count_unplayed(meaning, shape.tags(cells))
             return None
         code, event, on_order, side, terms, own, account, needs_price = meaning
         (
@@ -96,7 +96,7 @@ class ReportReader:
             price,
             total,
             quote_id,
-        ) = shape.varying(parts)
+        ) = shape.varying(cells)
         instant = self._values.instant(time or first_sent or sent)
         size = amounts = ticks = trade = None
         if order_id in _NO_ID:
@@ -107,12 +107,12 @@ class ReportReader:
             Ids, (exchange_id, client_id or None, previous_id or None, exec_id or None)
         )
         if on_order <= _REDUCED:
-            (size, amounts), ticks = _amounts(*shape.amounts(parts)), ticks_of(price, code)
+            (size, amounts), ticks = _amounts(*shape.amounts(cells)), ticks_of(price, code)
             if needs_price and ticks is None:
                 terms = self._at_market()
         elif on_order is _FILLED:
             with suppress(FieldError):  # only the audit looks at them
-                size, amounts = _amounts(*shape.amounts(parts))
+                size, amounts = _amounts(*shape.amounts(cells))
         elif code and on_order > _PENDING:
             ticks = ticks_of(price, code)
         if own is False and code[:1] == "S":
@@ -134,7 +134,7 @@ class ReportReader:
             connection,
         )
         if event in TRADING_EVENTS or (total not in _NO_TOTAL and on_order < _PENDING):
-            trade = self._trade(order, event, shape.tags(parts))
+            trade = self._trade(order, event, shape.tags(cells))
         return instant, place, order, trade, quote_id
 
     def _count_unplayed(self, event: Event | None, tags: Mapping[str, str]) -> None:

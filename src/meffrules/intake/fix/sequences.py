@@ -13,7 +13,7 @@ class _Gap(NamedTuple):
     """Where in the log its messages belong."""
 
 
-class Sequence:
+class SequenceNumbers:
     """Follows the numbers of one direction of one session."""
 
     __slots__ = ("_first", "_gaps", "_lost", "expected")

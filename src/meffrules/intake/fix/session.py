@@ -1,6 +1,6 @@
 """What `read_fix` and `FixReader` share: from messages to orders, trades and windows."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import UTC
 from typing import Any
@@ -13,7 +13,7 @@ from meffrules.intake.fix.messages import Message, Shape, broken
 from meffrules.intake.fix.other_messages import SESSION_MESSAGES, effect_of, warn_of_unread
 from meffrules.intake.fix.quote_reports import QuoteReader, QuoteReport
 from meffrules.intake.fix.reports import TRADING_EVENTS, Report, ReportReader
-from meffrules.intake.fix.sequences import Sequence
+from meffrules.intake.fix.sequences import SequenceNumbers
 from meffrules.intake.fix.splitter import Splitter
 from meffrules.intake.fix.standing_quotes import StandingQuotes
 from meffrules.intake.fix.values import Values
@@ -57,7 +57,7 @@ class Session:
         self.orders = OrderLifecycle(order_rules, self.notes, self.audit)
         self._trades = TradeLifecycle(trade_rules, self.notes, self.audit)
         self._quotes = StandingQuotes(self.orders, self.audit)
-        self._directions: dict[tuple[Any, Any], tuple[Sequence, Connection]] = {}
+        self._directions: dict[tuple[Any, Any], tuple[SequenceNumbers, Connection]] = {}
         self._has_session_messages = False
         self._damaged: list[int] = []
         self.logouts: list[Connection] = []
@@ -65,30 +65,30 @@ class Session:
 
     def read(self, message: Message) -> Report | Announcement | None:
         """What a message says, if it bears on orders, quotes, trades or windows."""
-        line, shape, parts, has_right_checksum = message
+        line, shape, cells, has_right_checksum = message
         place = self.count = self.count + 1
-        kind, sender, target, number = shape.header(parts)
+        kind, sender, target, number = shape.header(cells)
         sequence, connection = self._directions.get((sender, target)) or self._add(sender, target)
         is_repeat = False
         if kind == "8" and number == str(sequence.expected):
             sequence.expected += 1
         else:
-            place, is_repeat = sequence.see(shape.tags(parts), place)
+            place, is_repeat = sequence.see(shape.tags(cells), place)
         if not has_right_checksum:
             self._damaged.append(line)
         try:
             if kind in ("8", "9"):
-                report = self._reports.read(shape, parts, line, place, connection)
+                report = self._reports.read(shape, cells, line, place, connection)
                 if connection.is_watched:
-                    self._hear(kind, shape, parts, connection)
+                    self._hear(kind, shape, cells, connection)
                 return report
             if is_repeat and kind not in SESSION_MESSAGES:
                 self.notes.effects["changed nothing: a repeat"] += 1
                 return None
-            self._hear(kind, shape, parts, connection)
+            self._hear(kind, shape, cells, connection)
             return self._read_other(message, place, connection)
         except FieldError as error:
-            tags, candidates = shape.tags(parts), TAGS.get(error.field, (error.field,))
+            tags, candidates = shape.tags(cells), TAGS.get(error.field, (error.field,))
             tag = next((tag for tag in candidates if tag in tags), candidates[0])
             raise broken(line, tag, error.problem, tags.get(tag)) from None
 
@@ -158,16 +158,16 @@ class Session:
             )
         self._warn_of_unanswered_quotes()
 
-    def _add(self, sender: str | None, target: str | None) -> tuple[Sequence, Connection]:
+    def _add(self, sender: str | None, target: str | None) -> tuple[SequenceNumbers, Connection]:
         """Start to follow one direction. It shares its connection with the other direction."""
         _, connection = self._directions.get((target, sender), (None, None))
         name = "-".join(sorted(filter(None, (sender, target))))
-        found = self._directions[sender, target] = Sequence(), connection or Connection(name)
+        found = self._directions[sender, target] = SequenceNumbers(), connection or Connection(name)
         return found
 
-    def _hear(self, kind: str, shape: Shape, parts: list[Any], connection: Connection) -> None:
+    def _hear(self, kind: str, shape: Shape, cells: Sequence[Any], connection: Connection) -> None:
         """Tell a connection that it is alive, or has ended. This needs a time that can be read."""
-        time, _, sent, *_ = shape.varying(parts)
+        time, _, sent, *_ = shape.varying(cells)
         self._has_session_messages |= kind in SESSION_MESSAGES
         try:
             instant = self._values.instant(sent or time)
@@ -175,18 +175,18 @@ class Session:
             return
         if kind not in SESSION_MESSAGES:
             connection.hear(instant)
-        elif connection.hear_session(kind, shape.tags(parts), instant):
+        elif connection.hear_session(kind, shape.tags(cells), instant):
             self.logouts.append(connection)
 
     def _read_other(
         self, message: Message, place: int, connection: Connection
     ) -> Report | Announcement | None:
-        line, shape, parts, _ = message
-        tags, values = shape.tags(parts), self._values
+        line, shape, cells, _ = message
+        tags, values = shape.tags(cells), self._values
         if not (kind := tags.get("35")):
             raise FieldError("35", "the message has no MsgType; restore or remove it")
         if kind == "AI":
-            report = self._quote_reports.read(shape, parts, line, connection)
+            report = self._quote_reports.read(shape, cells, line, connection)
             return (report.instant, place, report, None, None) if report else None
         if kind == "f" and (status := values.meaning("326", tags.get("326"))):
             if (code := values.code(tags.get("55"))) is None:
@@ -196,7 +196,7 @@ class Session:
             self.notes.effects["announced a contract's status"] += 1
             return announcement
         if kind in ("S", "Z"):
-            self._quote_reports.note_request(shape, parts, connection)
+            self._quote_reports.note_request(shape, cells, connection)
         elif kind in ("D", "G") and "11" in tags:
             self._quotes.requested_orders.add(tags["11"])
         self.notes.effects[effect_of(kind, tags)] += 1

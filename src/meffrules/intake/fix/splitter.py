@@ -4,13 +4,13 @@ No error here quotes the stream, since a logon holds a password.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 from zlib import adler32
 
 from meffrules._base.errors import RecordError
-from meffrules.intake.fix.messages import DATA_AFTER, Message, broken, shape_of
+from meffrules.intake.fix.messages import DATA_AFTER, Message, Shape, broken
 
 MAX_MESSAGE_LENGTH = 65_536
 _SOH = "\x01"
@@ -44,7 +44,8 @@ class Splitter:
     """Takes bytes in any pieces. After an error it goes on from the next message."""
 
     def __init__(self, ignored: frozenset[str]) -> None:
-        self._ignored, self._separator = ignored, _SOH
+        self._separator, self._shape = _SOH, Shape((), ignored)  # those of the last message
+        self._shape_of = lru_cache(maxsize=256)(lambda _, tags: Shape(tags.split("="), ignored))
         self._text, self._at = "", 0  # Latin-1 makes each byte one character.
         self._line, self._counted_to = 1, 0
         self._may_have_ended = True
@@ -68,29 +69,28 @@ class Splitter:
 
     def messages(self) -> Iterator[Message]:
         """The messages that have come whole. Other text between them is skipped."""
-        text, ignored, find_start = self._text, self._ignored, _START.search
-        find_end = _end_of_message(self._separator).search
+        text, find_start = self._text, _START.search
         while start := find_start(text, self._at):
             first, separator = start.start(), start[1] or start[2]
             if first > self._at + 2:
                 self._refuse_stray_report(first)
-            if separator != self._separator:
-                self._separator, find_end = separator, _end_of_message(separator).search
-            self._at, self._is_in_refused = first, False
-            line = self._count_lines(first)
-            end = self._may_have_ended and find_end(text, first, first + MAX_MESSAGE_LENGTH)
-            whole = text[first : end.end()] if end else ""
-            parts: list[Any] = whole.replace(separator, "=").split("=")
-            shape = shape_of("=".join(parts[::2]), ignored)
-            # In most messages each field has one equals sign, and none is data.
-            if not shape.is_plain or len(parts) != 2 * whole.count(separator) + 2 or "\n" in whole:
-                whole, parts = self._split_slowly(start, line, may_be_whole=bool(end))
+            self._at, self._is_in_refused, self._separator = first, False, separator
+            line = self._line = self._line + text.count("\n", self._counted_to, first)
+            # A log mostly repeats itself, so the shape that came next last time is tried first.
+            shape = self._shape.next
+            found = shape.match(text, first, first + MAX_MESSAGE_LENGTH)
+            if found and "\n" not in (whole := found[0]):
+                values: Sequence[Any] = found.groups()
+                self._at = self._counted_to = found.end()
+                self._may_have_ended = True
+            else:
+                self._counted_to = first
+                whole, shape, values = self._split(start, line)
                 if not whole:
                     return
-                shape = shape_of("=".join(parts[::2]), ignored)
-            self._at = first + len(whole)
-            parts.append(None)
-            yield line, shape, parts, _has_right_checksum(whole, separator)
+                self._at, self._shape.next = first + len(whole), shape
+            self._shape = shape
+            yield line, shape, values, _has_right_checksum(whole, separator)
         self._refuse_stray_report(len(text))
         self._at = max(self._at, len(text) - _LONGEST_START)
 
@@ -101,6 +101,22 @@ class Splitter:
             self._at, self._is_in_refused = stray.end(), True
             problem = "a report does not start like 8=FIX.4.4; restore or remove the message"
             raise broken(self._count_lines(stray.end()), "8", problem)
+
+    def _split(self, start: re.Match[str], line: int) -> tuple[str, Shape, list[Any]]:
+        """A message's text, shape and values. The text is empty while it has not all come."""
+        first, separator = start.start(), self._separator
+        find_end = _end_of_message(separator).search
+        end = self._may_have_ended and find_end(self._text, first, first + MAX_MESSAGE_LENGTH)
+        whole = self._text[first : end.end()] if end else ""
+        parts = whole.replace(separator, "=").split("=")  # each tag, and then its value
+        shape = self._shape_of(separator, "=".join(parts[::2]))
+        # In most messages each field has one equals sign, and none is data.
+        if shape.is_plain and len(parts) == 2 * whole.count(separator) + 2 and "\n" not in whole:
+            shape.note_use(separator)
+        else:
+            whole, parts = self._split_slowly(start, line, may_be_whole=bool(end))
+            shape = self._shape_of(separator, "=".join(parts[::2]))
+        return whole, shape, [*parts[1::2], None]
 
     def _split_slowly(
         self, start: re.Match[str], line: int, *, may_be_whole: bool

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from meffrules.intake.lifecycle.events import Event, Ids, OrderEvent
 from meffrules.market.books import Side
 
-NO_EXECUTION = (None, 0, "0")  # FIX gives status reports the id 0
+NO_EXECUTION = frozenset((None, 0, "0"))  # FIX gives status reports the id 0
 _UNSAID, _NEW, _REPLACED, _BUY = Event.UNSAID, Event.NEW, Event.REPLACED, Side.BUY
 _NO_IDS = Ids()
 
@@ -15,11 +15,11 @@ BySide = tuple[dict[Hashable, Hashable], dict[Hashable, Hashable]]
 
 def execution_of(event: OrderEvent, ids: Ids) -> Hashable:
     """A key that an event shares with its repeats only, or None if it has no execution id."""
-    exchange_id, client_id, _, exec_id = ids
-    if exec_id in NO_EXECUTION:
+    if (exec_id := ids.exec_id) in NO_EXECUTION:
         return None
     lots = event.amounts and event.amounts.last_size
-    return exec_id, event.order_id or client_id, exchange_id, lots, int(event.event)
+    # The garbage collector stops watching a tuple of plain values, which an enum member is not.
+    return exec_id, event.order_id or ids.client_id, ids.exchange_id, lots, event.event + 0
 
 
 class Identities:
@@ -32,6 +32,7 @@ class Identities:
     __slots__ = (
         "_by_client_id",
         "_by_order_id",
+        "_has_links",
         "_numbered",
         "_renumbered",
         "_requests",
@@ -49,18 +50,24 @@ class Identities:
         self._numbered: set[Hashable] = set()  # the identities that are the exchange's ids
         self._renumbered: set[Hashable] = set()  # those that a replacement changed
         self._requests: dict[Hashable, Hashable] = {}
+        self._has_links = False  # whether any `order_id` stands for another identity
 
     def note_request(self, event: OrderEvent, ids: Ids) -> None:
         """Remember which order a pending request is about. Its outcome may give only the new id."""
         exchange_id, client_id, previous_id, _ = ids
         if previous_id is not None and exchange_id is None and None in (client_id, event.order_id):
             self._requests[client_id if event.order_id is None else event.order_id] = previous_id
+            self._has_links = True
 
     def resolve(self, event: OrderEvent, ids: Ids) -> Hashable:
         """Set `event.order_id` to its order's identity. Returns an identity that this replaces."""
-        exchange_id, client_id, _, _ = ids
-        order_id = event.order_id
-        identity, replaced = self.identify(event, ids)
+        exchange_id, client_id, previous_id, _ = ids
+        identity = order_id = event.order_id
+        replaced = None
+        # Most events name a new or a live order by `order_id`, and there is nothing to look up.
+        has_links = exchange_id is not None or previous_id is not None or self._has_links
+        if has_links or order_id is None or not (event.event is _NEW or order_id in self.live):
+            identity, replaced = self.identify(event, ids)
         side = event.side
         if side is None and (order := self.live.get(identity) or self.live.get(replaced)):
             side = order.side
@@ -70,6 +77,7 @@ class Identities:
                 self._renumbered.add(replaced)
             names[order_id] = identity
             self._numbered.add(exchange_id)
+            self._has_links = True
         if client_id is not None:
             self._by_client_id[side is _BUY][client_id] = identity
         event.order_id = identity

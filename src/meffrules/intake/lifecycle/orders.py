@@ -188,8 +188,9 @@ class OrderLifecycle:
         if has_no_fills and event.amounts is None and event.size is not None:
             shown = event.remaining = event.size
         else:
-            event.remaining = self._remainders.after(event, before, self.rules)
-            shown = visible_lots(event, before, self.rules, self._notes)
+            shown = event.remaining = self._remainders.after(event, before, self.rules)
+            if before is not None or (event.amounts and event.amounts.displayed is not None):
+                shown = visible_lots(event, before, self.rules, self._notes)
         if before is not None:
             inherit(event, before, self.rules)
         if shown and (event.terms is None or may_rest(event, event.terms)):
@@ -198,8 +199,17 @@ class OrderLifecycle:
             else:
                 refuse_incomplete(event)
 
-    def _store(self, day: Day, event: OrderEvent, before: OrderEvent | None) -> int:
-        """Keep the order's new state, and pass on any change in the book."""
+    def _store(
+        self,
+        day: Day,
+        event: OrderEvent,
+        before: OrderEvent | None,
+        may_rest_elsewhere: bool = False,
+    ) -> int:
+        """Keep the order's new state, and pass on any change in the book.
+
+        An unknown order `may_rest_elsewhere`, in an earlier table, so its removal is passed on too.
+        """
         kind, order_id, side, own = event.event, event.order_id, event.side, event.own
         if before is not None:
             del day.live[order_id]
@@ -218,8 +228,14 @@ class OrderLifecycle:
         else:  # an order that is suspended, or whose size is set to 0, may come back
             day.ended[order_id] = kind >= _FILL and kind is not _SUSPENDED
         was_resting = before is not None and before.shown and before.own
-        if was_resting or not own or (kind is _UNSAID and not event.remaining):
-            self._pass_on_removal(event)
+        if (
+            was_resting
+            or not own
+            or may_rest_elsewhere
+            or (kind is _UNSAID and not event.remaining)
+        ):
+            side = side if type(side) is Side else None
+            self._states += (event.code, event.instant, order_id, side, None, 0, own)
         return CLIENTS if not own else NOT_RESTING if event.remaining else kind
 
     def _store_unplaced(self, day: Day, event: OrderEvent) -> int:
@@ -233,14 +249,12 @@ class OrderLifecycle:
             return effect
         if kind in (_FILL, _FILLED) or (kind > _FILL and self.rules.is_fix_log):
             day.unplaced[order_id] = event.instant
-        if TimeInForce.NEVER not in (event.terms or ()):  # those often have no acknowledgement
-            is_removal = not event.remaining
-            if event.own and (is_removal or kind in (_REPLACED, _FILL, _REDUCED)):
-                day.book.unknown[order_id] = event
-            self.orphans += kind > _REDUCED
-            if is_removal and event.own and kind is not _UNSAID:
-                self._pass_on_removal(event)  # it may have been placed in an earlier table
-        return self._store(day, event, None)
+        if TimeInForce.NEVER in (event.terms or ()):  # those often have no acknowledgement
+            return self._store(day, event, None)
+        if event.own and (not event.remaining or kind in (_REPLACED, _FILL, _REDUCED)):
+            day.book.unknown[order_id] = event
+        self.orphans += kind > _REDUCED
+        return self._store(day, event, None, may_rest_elsewhere=not event.remaining)
 
     def _end_replaced(self, day: Day, event: OrderEvent, replaced: Hashable) -> None:
         self.followers += 1
@@ -261,10 +275,6 @@ class OrderLifecycle:
         day.ended[order.order_id] = True
         if order.shown and order.own:
             self._states += (order.code, instant, order.order_id, None, None, 0, True)
-
-    def _pass_on_removal(self, event: OrderEvent) -> None:
-        side = event.side if type(event.side) is Side else None
-        self._states += (event.code, event.instant, event.order_id, side, None, 0, event.own)
 
     def _take_other(self, day: Day | None, event: OrderEvent) -> int:
         """Play an event that states no order: a clear, a request, a rejection or a trade's bust."""

@@ -45,7 +45,7 @@ class TradeLifecycle:
 
     def take(self, event: TradeEvent) -> str:
         """Play one event, and say what it did."""
-        if event.trade_id in NO_EXECUTION[1:]:
+        if event.trade_id is not None and event.trade_id in NO_EXECUTION:
             event = event._replace(trade_id=None)
         kind, order = self._kind_of(event), self.lots.order_of(event)
         if kind in AMENDMENTS:
