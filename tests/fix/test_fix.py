@@ -141,6 +141,28 @@ def test_windows():
     assert read_fix([messages[-1], tomorrow]).exclusions[0].end is None
 
 
+def test_a_contract_has_one_status_at_a_time():
+    log = read_fix([status(f"08:{n}0:00", code) for n, code in enumerate((2, 21, 23, 21, 17))])
+    assert [(w.kind, w.start, w.end) for w in log.exclusions] == [
+        ("halt", at("10:00"), at("10:10")),
+        ("auction", at("10:10"), at("10:20")),
+        ("auction", at("10:30"), at("10:40")),
+    ]
+    assert log.fast_markets == (FastMarket("BBV", at("10:20"), at("10:40")),)
+
+
+def test_the_end_of_a_window_that_was_never_seen_to_start():
+    with warned("1 SecurityStatus message", "never seen to start", "T10:10:00"):
+        assert FixReader().feed(status("08:10:00", 17)) == []
+    with warned("2 SecurityStatus messages"):
+        read_fix(status("08:10:00", 17) + status("08:20:00", 3, "FSANU4P") + status("09:00:00", 17))
+    at_the_open = status("07:00:00", 17) + status("08:00:00", 17)
+    on_each_contract = (
+        status("08:00:00", 23) + status("08:10:00", 17) + status("08:10:00", 17, "FBBVZ4P")
+    )
+    assert [read_fix(log).summary.warnings for log in (at_the_open, on_each_contract)] == [(), ()]
+
+
 def numbered(*numbers, resent=()):
     return b"".join(encoded("0", "43=Y" * (n in resent), number=n) for n in numbers)
 
@@ -152,6 +174,10 @@ def numbered(*numbers, resent=()):
         (LOG + BID[:-9], ["1 message", "cut short"]),
         (LOG + numbered(1, 4, 2, 9, resent=[2]), ["gaps of 5 messages"]),
         (LOG + numbered(1, 3, 1, 2), ["gaps of 1 message"]),
+        (
+            LOG + numbered(1, 5, 9, 13) + encoded("4", "43=Y 123=Y 36=11", number=3),
+            ["gaps of 3 messages"],
+        ),
         (LOG + encoded("AE") * 2, ["2 Trade Capture Reports"]),
         (LOG + encoded("i", "55=FSANU4P") + encoded("b", "297=0"), ["2 mass quote messages"]),
         (LOG + encoded("S", "55=FSANU4P") + encoded("S", "55=X"), ["2 contracts", "FSANU4P", "X"]),

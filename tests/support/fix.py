@@ -8,13 +8,13 @@ from meffrules import STOCK_LP_2024, FixReader, Monitor
 from tests.support import BBVA, DAY
 
 
-def encoded(kind, tags="", number=None, version="FIX.4.4", data=None):
+def encoded(kind, tags="", number=None, version="FIX.4.4", data=None, data_tags=(354, 355)):
     message = simplefix.FixMessage()
     pairs = [(8, version), (35, kind), (49, "EX"), (56, "US"), (34, number)]
     for tag, value in [*pairs, *(pair.split("=", 1) for pair in tags.split())]:
         message.append_pair(tag, value)
     if data is not None:
-        message.append_data(354, 355, data)
+        message.append_data(*data_tags, data)
     return message.encode()
 
 
@@ -41,3 +41,29 @@ def live(log, cuts=(), program=STOCK_LP_2024, **options):
             monitor.update(event)
     reader.close()
     return monitor.close(), reader
+
+
+TIGHT = "132=9.50 133=9.53 134=25 135=25"
+
+
+def quote_message(kind, clock, tags):
+    """In BBVA, unless `tags` says otherwise. A tag with no value is left out."""
+    given = dict(pair.split("=") for pair in f"55={BBVA} 60=20240701-{clock} {tags}".split())
+    return encoded(kind, " ".join(f"{tag}={value}" for tag, value in given.items() if value))
+
+
+def answer(clock, tags):
+    return quote_message("AI", clock, tags)
+
+
+def session(kind, clock, tags=""):
+    return encoded(kind, f"52=20240701-{clock} {tags}")
+
+
+def between(sender, target, message):
+    """The same message on another connection."""
+    parser = simplefix.FixParser()
+    parser.append_buffer(
+        message.replace(b"49=EX", b"49=" + sender).replace(b"56=US", b"56=" + target)
+    )
+    return parser.get_message().encode()

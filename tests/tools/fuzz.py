@@ -40,6 +40,17 @@ BODIES = [
     "35=8|34=2|37=1|198=7|11=b|41=a|17=2|150=5|55=FBBVU4P|54=1|44=9.51|38=25|111=5|528=P",
     "35=8|34=3|37=1|17=3|150=F|39=1|55=FBBVU4P|54=1|32=5|14=5|151=20|442=1|354=3|355=a|b",
     "35=8|34=5|43=Y|37=1|17=4|19=3|150=G|20=2|55=FBBVU4P|54=1|32=4|58=text",
+    "35=S|117=a|1=00P|55=FBBVU4P|132=9.50|133=9.53|134=30|135=30",
+    "35=AI|117=a|297=0|55=FBBVU4P|39=0|39=0",
+    "35=8|37=7|117=a|17=5|880=M|150=F|39=1|55=FBBVU4P|54=2|32=5|14=5|151=25",
+    "35=AI|117=b|297=0|55=FBBVU4P|132=9.51|133=9.53",
+    "35=8|37=8|117=b|17=6|150=0|55=FBBVU4P|54=1|44=9.51|151=30|636=Y",
+    "35=Z|117=z|298=3|311=BBV|55=FBBVU4P",
+    "35=AI|117=z|297=17|167=FUT",
+    "35=9|37=8|11=c|41=b|39=8|102=1",
+    "35=0|52=20240701-08:00:00",
+    "35=5",
+    "35=f|55=FBBVU4P|326=21",
     "35=f|55=FBBVU4P|326=23",
     "35=f|55=FBBVU4P|326=17",
     "35=4|34=4|36=6|123=Y",
@@ -47,7 +58,7 @@ BODIES = [
 ]
 MESSAGES = [f"8=FIX.4.4|9=9|{body}|60=20240701-08:00:00.001|10=000|\n" for body in BODIES]
 LOGS = ["".join(MESSAGES[start : start + 4]) for start in range(len(MESSAGES))]
-LOGS += [log.replace("|", mark) for log in LOGS[:2] for mark in ("\x01", "^A")]
+LOGS += [log.replace("|", mark) for log in LOGS[:2] for mark in ("\x01", "^A", "<SOH>")]
 
 
 def check_code(data):
@@ -63,7 +74,7 @@ def check_code(data):
 def check_fix(data):
     with suppress(MeffError):
         log = read_fix(data)
-        str(log), list(log.updates)
+        str(log), list(log.updates), list(log.trades)
     reader, cut = FixReader(skip_unknown=True), len(data) // 3
     for piece in (data[:cut], data[cut:], b"", b""):
         with suppress(MeffError):

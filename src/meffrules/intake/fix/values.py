@@ -182,5 +182,6 @@ class Values:
         own = self.meaning("581", codes[3])
         own = is_own_by_word(account) if own is None else own
         if account and own is None:
-            self._notes.warn("account", f"in tag 1 (Account), {CODES_ALONE}")
+            problem = CODES_ALONE.replace("every row", "every report")
+            self._notes.warn("account", f"in tag 1 (Account), {problem}")
         return own

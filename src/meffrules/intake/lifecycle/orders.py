@@ -38,7 +38,7 @@ _EFFECTS = {
 # An enum member is slow to look up.
 _UNSAID, _NEW, _REPLACED, _FILL = Event.UNSAID, Event.NEW, Event.REPLACED, Event.FILL
 _REDUCED, _FILLED, _SUSPENDED = Event.REDUCED, Event.FILLED, Event.SUSPENDED
-_CLEARED, _BUY = Event.CLEARED, Side.BUY
+_ENDED, _CLEARED, _BUY = Event.ENDED, Event.CLEARED, Side.BUY
 
 
 def note_effects(counts: Iterable[int], notes: Notes) -> None:
@@ -101,11 +101,16 @@ class OrderLifecycle:
     def play(self, events: Iterable[OrderEvent]) -> list[Any]:
         """The cells of the `OrderRow`s that the events give, laid end to end."""
         counts = self._counts = [0] * (CLIENTS + 1)
-        take = self.take
+        take, apply, day_of_code = self.take, self._apply, self.days.get
         try:
             for event in events:
+                day = day_of_code(event.code)
                 try:
-                    counts[take(event)] += 1
+                    # With one id, and within its day, an event needs none of `take`'s preparation.
+                    if event.ids is None and day and day.last <= event.instant < day.until:
+                        counts[apply(day, event, None)] += 1
+                    else:
+                        counts[take(event)] += 1
                 except FieldError as error:
                     raise FieldError(error.field, error.problem, event.row) from None
         finally:
@@ -128,17 +133,25 @@ class OrderLifecycle:
 
     def take(self, event: OrderEvent) -> int:
         """Play one event. Returns what became of it: its `Event`, or a number like `REPEAT`."""
-        kind, instant, ids, day = event.event, event.instant, event.ids, self.days.get(event.code)
+        instant, ids, day = event.instant, event.ids, self.days.get(event.code)
         execution = execution_of(event, ids) if ids else None
         if execution and day and execution in day.executions and instant < day.end:
             event.order_id = day.identify(event, ids)[0]
             return REPEAT
-        if kind >= _CLEARED:
+        if event.event >= _CLEARED:
             return self._take_other(day, event)
         if day is None or not day.last <= instant < day.until:
             day = self._advance(day, event)
-        replaced = day.resolve(event, ids) if ids else None
-        before = day.live.get(event.order_id)
+        effect = self._apply(day, event, day.resolve(event, ids) if ids else None)
+        if execution:
+            day.executions.add(execution)
+        return effect
+
+    def _apply(self, day: Day, event: OrderEvent, replaced: Hashable) -> int:
+        """Play an event whose order has been identified. It may replace another identity."""
+        kind, before = event.event, day.live.get(event.order_id)
+        if kind is not _NEW and kind >= _CLEARED:
+            return self._take_other(day, event)
         if (
             event.order_id is None
             or not event.own
@@ -147,21 +160,16 @@ class OrderLifecycle:
         ):
             replaced = day.owners.claim(event, replaced, self.rules)
             before = day.live.get(event.order_id)
-        may_be_stale = day.unplaced or (before is None and kind > _NEW)
-        if may_be_stale and replaced is None and self._is_stale(day, event, before):
-            day.last = instant
+        is_unknown = before is None and kind is not _NEW
+        if (is_unknown or day.unplaced) and replaced is None and self._is_stale(day, event, before):
+            day.last = event.instant
             return OVERTAKEN
-        earlier = before if replaced is None else before or day.live.get(replaced)
-        if kind <= _REDUCED:
-            self._rest(event, earlier)
-        if earlier is not None and (kind is _FILL or kind is _FILLED) and event.own:
-            self._audit.check_fill(event, earlier, self.rules.sizes)
-        if execution:
-            day.executions.add(execution)
-        day.last = instant
+        if kind is not _ENDED:
+            self._rest(event, before if replaced is None else before or day.live.get(replaced))
+        day.last = event.instant
         if replaced is not None:
             self._end_replaced(day, event, replaced)
-        elif before is None and kind is not _NEW:
+        elif is_unknown:
             return self._store_unplaced(day, event)
         return self._store(day, event, before)
 
@@ -184,13 +192,18 @@ class OrderLifecycle:
 
     def _rest(self, event: OrderEvent, before: OrderEvent | None) -> None:
         """Work out what remains of the order, and how much of that is in the book."""
-        has_no_fills = event.event < _FILL and not (before and before.filled)
+        kind = event.event
+        if before is not None and (kind is _FILL or kind is _FILLED) and event.own:
+            self._audit.check_fill(event, before, self.rules.sizes)
+        has_no_fills = kind is _NEW or (kind < _FILL and not (before and before.filled))
         if has_no_fills and event.amounts is None and event.size is not None:
             shown = event.remaining = event.size
-        else:
+        elif kind <= _REDUCED:
             shown = event.remaining = self._remainders.after(event, before, self.rules)
             if before is not None or (event.amounts and event.amounts.displayed is not None):
                 shown = visible_lots(event, before, self.rules, self._notes)
+        else:
+            return
         if before is not None:
             inherit(event, before, self.rules)
         if shown and (event.terms is None or may_rest(event, event.terms)):
@@ -226,7 +239,7 @@ class OrderLifecycle:
         if event.remaining:
             day.live[order_id] = event
         else:  # an order that is suspended, or whose size is set to 0, may come back
-            day.ended[order_id] = kind >= _FILL and kind is not _SUSPENDED
+            day.ended[order_id] = kind is _ENDED or (kind >= _FILL and kind is not _SUSPENDED)
         was_resting = before is not None and before.shown and before.own
         if (
             was_resting
