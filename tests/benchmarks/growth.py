@@ -34,7 +34,7 @@ def log(bodies):
 
 
 def order(number):
-    return f"35=8|37={number // 2}|150={4 * (number % 2)}|54=1|44=9.50|151=1"
+    return f"35=8|37=o{number // 2}|150={4 * (number % 2)}|54=1|44=9.50|151=1"
 
 
 def sequence_gaps(count):
@@ -98,7 +98,7 @@ def quotes_that_are_never_answered(count):
 
 def a_crossed_book_with_many_auctions(count):
     def message(n):
-        crossing = f"35=8|37={n % 2}|150=0|54={n % 2 + 1}|44=9.50|151=1"
+        crossing = f"35=8|37=o{n % 2}|150=0|54={n % 2 + 1}|44=9.50|151=1"
         return {0: "35=f|326=21", 5: "35=f|326=17"}.get(n % 10, crossing)
 
     return partial(read_fix, log(map(message, range(count))))

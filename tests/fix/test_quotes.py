@@ -126,6 +126,12 @@ STORIES = {
         + answer("07:00:00", "117=a 297=0"),
         0,
     ),
+    "such a fill may be known only by its price": (
+        answer("07:00:00", f"117=a 297=0 {THIRTY} 133=9.60")
+        + hit("08:00:00", "32=5 151=20")
+        + answer("08:00:00", f"117=b 297=0 {TIGHT}"),
+        0,
+    ),
     "a hit side is cancelled by its order id": (
         LARGE + hit("08:00:00", "32=5 151=25") + hit("09:00:00", "150=4 39=4"),
         2880,
@@ -291,7 +297,12 @@ SECOND = f"117=b 297=0 55={BBVA} {TIGHT} 60=20240701-08:00:00"
         (QUOTE + answer("08:00:00", "117=b 297=0"), "no message gives", 1440),
         (answer("07:00:00", "117=a 297=0 132=9.50 133=9.53"), "no message gives", 0),
         (QUOTE + answer("08:00:00", "117=z 297=1 55="), "named no contract", ALL_DAY),
-        (request("07:00:00", f"117=a {TIGHT}") + hit("08:00:00", "32=5"), "no answer", 0),
+        (request("07:00:00", f"117=a {TIGHT}") + hit("08:00:00", "117=a 32=5"), "no answer", 0),
+        (
+            hit("07:01:00", "32=5") + hit("07:02:00", "37=8 54=1 44=9.50 32=5"),
+            "known only by its fills",
+            12_312,
+        ),
         (
             answer("07:00:00", f"117=a 297=0 {HALF}") + placed("07:00:00", "151=15"),
             "Both were counted",

@@ -170,7 +170,7 @@ def test_trades_that_do_not_add_up_to_their_total(rows, words):
     table = hourly("order_id,last_qty,cum_qty,event", *rows)
     codes = {"fill": "F", "cancelled": "4"}
     log = [
-        report(f"{7 + hour:02}:00:00", f"37={order} 150={codes[event]} 32={last} 14={total}")
+        report(f"{7 + hour:02}:00:00", f"37={order} 150={codes[event]} 32={last} 14={total} 151=0")
         for hour, (order, last, total, event) in enumerate(row.split(",") for row in rows)
     ]
     for read in (lambda: trades_from(table, **MADRID), lambda: read_fix(log).trades):

@@ -1,5 +1,6 @@
 """SecurityStatus messages, as the windows that they open and close."""
 
+from bisect import bisect_right
 from typing import NamedTuple
 
 from attrs import evolve
@@ -44,6 +45,7 @@ class Announcements:
         self._open: dict[str, int] = {}  # places in `windows`, by contract or by underlying
         self._in_fast_market: set[str] = set()  # the contracts that announced an open one
         self._had_fast_market: set[str] = set()  # underlyings
+        self._auctions: dict[str, list[int]] = {}  # places in `windows`, by contract
         self._unexplained: list[Announcement] = []
 
     def take(self, announcement: Announcement) -> list[Window]:
@@ -71,6 +73,13 @@ class Announcements:
                 self._unexplained.append(announcement)
         return changed
 
+    def end_of_auction(self, code: str, instant: int) -> int | None:
+        """When the auction ends that a contract is in at an instant, or None if it is in none."""
+        places, windows = self._auctions.get(code, []), self.windows
+        earlier = bisect_right(places, instant, key=lambda place: windows[place].span.start)
+        span = windows[places[earlier - 1]].span if earlier else range(0)
+        return span.stop if instant in span else None
+
     def warn_of_unexplained(self, notes: Notes) -> None:
         if found := self._unexplained:
             notes.warn(
@@ -86,6 +95,8 @@ class Announcements:
         if scope in self._open:
             return []
         self._open[scope] = len(self.windows)
+        if isinstance(window, Exclusion) and window.kind is ExclusionKind.AUCTION:
+            self._auctions.setdefault(scope, []).append(len(self.windows))
         self.windows.append(window)
         return [window]
 

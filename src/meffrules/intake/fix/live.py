@@ -12,7 +12,7 @@ from meffrules.intake.fix.reports import Report
 from meffrules.intake.fix.session import Session
 from meffrules.intake.fix.standing_quotes import OVERTAKEN
 from meffrules.intake.fix.values import read_ignored
-from meffrules.intake.lifecycle.audit import Audit
+from meffrules.intake.lifecycle.audit import DISCONNECTED, Audit
 from meffrules.intake.lifecycle.events import Event, Ids, OrderEvent
 from meffrules.intake.lifecycle.findings import Breach
 from meffrules.intake.lifecycle.identities import execution_of
@@ -109,7 +109,8 @@ class FixReader:
             return
         session.notes.effects[OVERTAKEN] += 1
         if trade:
-            event.order_id = session.orders.days[event.code].identify(event, event.ids)[0]
+            event.event = Event.TRADE_ONLY
+            session.orders.take(event)  # which only finds its order
             session.take_trade(event, trade, is_of_quote=False)
 
     def _is_in_time(self, code: str, instant: int) -> bool:
@@ -145,7 +146,7 @@ class FixReader:
     def _warn_of_new_findings(self) -> None:
         """Warn of each kind of breach as soon as it is found. `close` gives the final counts."""
         session, at_logout = self._session, Audit()
-        while session.logouts:
+        while session.logouts and DISCONNECTED not in self._breaches_told:
             connection = session.logouts.pop()
             for day in session.orders.days.values():
                 for order in day.live.values():

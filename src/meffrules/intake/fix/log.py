@@ -94,7 +94,9 @@ def read_fix(
     <FixLog: 1 order update, 1 trade, 0 Fast Markets, 0 exclusions>
     """
     options = Options(own_accounts=own_accounts, symbols=symbols, skip_unknown=skip_unknown)
-    ignored, pieces = read_ignored(ignore), list(_pieces(log))
+    ignored = read_ignored(ignore)
+    with guarded("log"):
+        pieces = list(_pieces(log))
     try:
         session = Session(options, ignored, words)
         rows = _played(pieces, session, _REPORTS_AT_ONCE)
@@ -169,21 +171,20 @@ def _items(pieces: list[tuple[bytes, bool]], session: Session) -> Iterator[Any]:
 
 def _pieces(log: Any) -> Iterator[tuple[bytes, bool]]:
     """The log's bytes, and after each piece whether a line or a file ends there."""
-    with guarded("log"):
-        content = log.read() if hasattr(log, "read") else log
-        if isinstance(content, bytes | bytearray | memoryview):
-            content = bytes(content)
-            content = content if is_plain_bytes(content) else decode(content)
-        if isinstance(content, str | bytes):
-            for start in range(0, len(content), _PIECE):
-                yield as_bytes(content[start : start + _PIECE]), start + _PIECE >= len(content)
-        elif isinstance(content, Iterable) and not hasattr(content, "keys"):
-            for item in content:
-                yield from _pieces(item) if item else [(b"", True)]
-        else:
-            raise InputError(
-                f"a {type(log).__name__} is no FIX log; pass bytes, text, an open file or its lines"
-            )
+    content = log.read() if hasattr(log, "read") else log
+    if isinstance(content, bytes | bytearray | memoryview):
+        content = bytes(content)
+        content = content if is_plain_bytes(content) else decode(content)
+    if isinstance(content, str | bytes):
+        for start in range(0, len(content), _PIECE):
+            yield as_bytes(content[start : start + _PIECE]), start + _PIECE >= len(content)
+    elif isinstance(content, Iterable) and not hasattr(content, "keys"):
+        for item in content:
+            yield from _pieces(item) if item else [(b"", True)]
+    else:
+        raise InputError(
+            f"a {type(log).__name__} is no FIX log; pass bytes, text, an open file or its lines"
+        )
 
 
 def as_bytes(data: object) -> bytes:

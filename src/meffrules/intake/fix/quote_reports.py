@@ -32,6 +32,9 @@ class _Request(NamedTuple):
     symbols: list[str]
 
 
+_NO_REQUEST = _Request(0, {}, [])
+
+
 @define(eq=False)
 class QuoteReport:
     """What MEFF said of a connection's quote."""
@@ -67,7 +70,8 @@ class QuoteReader:
 
     def __init__(self, values: Values) -> None:
         self._values = values
-        self._requests: dict[Hashable, deque[_Request]] = {}  # those that await their answer
+        # The requests that await their answer, by connection and QuoteID, and then by symbol.
+        self._requests: dict[Hashable, dict[str | None, deque[_Request]]] = {}
         self.requested: set[str] = set()
         """The symbols that had a Quote."""
 
@@ -76,9 +80,11 @@ class QuoteReader:
         with suppress(FieldError):
             instant = self._values.time_of(tags)
         request = _Request(instant, tags, shape.every("55", cells))
-        self._requests.setdefault((connection, tags.get("117")), deque()).append(request)
-        if tags["35"] == "S":
-            self.requested.update(request.symbols)
+        symbol = tags.get("55") if tags["35"] == "S" else None  # a cancel may cover many
+        by_symbol = self._requests.setdefault((connection, tags.get("117")), {})
+        by_symbol.setdefault(symbol, deque()).append(request)
+        if symbol:
+            self.requested.add(symbol)
 
     def read(
         self, shape: Shape, cells: Sequence[Any], line: int, connection: Connection
@@ -91,7 +97,7 @@ class QuoteReader:
         request = self._request((connection, quote_id), instant, tags.get("55"), status)
         given = {**request.tags, **tags}
         symbols = [tags["55"]] if tags.get("55") else request.symbols
-        is_cancel = request.tags.get("35") == "Z"
+        is_cancel = request.tags.get("35") == "Z" and not ("132" in tags or "133" in tags)
         if is_cancel and status is QuoteStatus.REJECTED:
             status = QuoteStatus.UNCHANGED
         elif status is QuoteStatus.ENDED or (is_cancel and status is QuoteStatus.ACCEPTED):
@@ -147,19 +153,22 @@ class QuoteReader:
 
         Where a QuoteID is used again and again, it is the last one sent before the report.
         """
-        waiting, found, others = self._requests.get(key) or deque(), None, []
-        while waiting and (found is None or waiting[0].instant <= instant + _CLOCK_SKEW):
-            request = waiting.popleft()
-            if symbol and request.tags["35"] == "S" and symbol not in request.symbols:
-                others.append(request)
-            else:
-                found = request
-        if found and (status is QuoteStatus.UNCHANGED or len(found.symbols) > 1):
-            others.append(found)  # more answers will come
-        waiting.extendleft(reversed(others))
+        if not (by_symbol := self._requests.get(key)):
+            return _NO_REQUEST
+        if symbol not in by_symbol:
+            symbol = None if symbol else next(iter(by_symbol))
+        if not (waiting := by_symbol.get(symbol)):
+            return _NO_REQUEST
+        while len(waiting) > 1 and waiting[1].instant <= instant + _CLOCK_SKEW:
+            waiting.popleft()
+        found = waiting[0]
+        if status is not QuoteStatus.UNCHANGED and len(found.symbols) <= 1:  # else more will come
+            waiting.popleft()
         if not waiting:
-            self._requests.pop(key, None)
-        return found or _Request(0, {}, [])
+            del by_symbol[symbol]
+        if not by_symbol:
+            del self._requests[key]
+        return found
 
 
 def _level(tags: Mapping[str, str], side: Side, code: str) -> tuple[int | None, int | None]:

@@ -11,6 +11,7 @@ from meffrules.intake.fix.announcements import Announcement, Announcements
 from meffrules.intake.fix.connections import Connection
 from meffrules.intake.fix.messages import Message, Shape, broken
 from meffrules.intake.fix.other_messages import SESSION_MESSAGES, effect_of, warn_of_unread
+from meffrules.intake.fix.quote_executions import quote_hit_by, redirect
 from meffrules.intake.fix.quote_reports import QuoteReader, QuoteReport
 from meffrules.intake.fix.reports import TRADING_EVENTS, Report, ReportReader
 from meffrules.intake.fix.sequences import SequenceNumbers
@@ -58,6 +59,7 @@ class Session:
         self._trades = TradeLifecycle(trade_rules, self.notes, self.audit)
         self._quotes = StandingQuotes(self.orders, self.audit)
         self._directions: dict[tuple[Any, Any], tuple[SequenceNumbers, Connection]] = {}
+        self._requested_orders: set[str] = set()  # by ClOrdID. Their fills are no quote's.
         self._has_session_messages = False
         self._damaged: list[int] = []
         self.logouts: list[Connection] = []
@@ -85,7 +87,8 @@ class Session:
             if is_repeat and kind not in SESSION_MESSAGES:
                 self.notes.effects["changed nothing: a repeat"] += 1
                 return None
-            self._hear(kind, shape, cells, connection)
+            if connection.is_watched or kind in SESSION_MESSAGES:
+                self._hear(kind, shape, cells, connection)
             return self._read_other(message, place, connection)
         except FieldError as error:
             tags, candidates = shape.tags(cells), TAGS.get(error.field, (error.field,))
@@ -131,7 +134,7 @@ class Session:
 
     def warn_of_findings(self, findings: Iterable[Finding]) -> set[Breach]:
         """Returns the breaches that drew a warning."""
-        findings = outside_auctions(findings, self.announcements.windows)
+        findings = list(outside_auctions(findings, self.announcements.end_of_auction))
         warn_of(findings, FOR_FIX, self.notes)
         return {finding.breach for finding in findings}
 
@@ -198,7 +201,7 @@ class Session:
         if kind in ("S", "Z"):
             self._quote_reports.note_request(shape, cells, connection)
         elif kind in ("D", "G") and "11" in tags:
-            self._quotes.requested_orders.add(tags["11"])
+            self._requested_orders.add(tags["11"])
         self.notes.effects[effect_of(kind, tags)] += 1
         return None
 
@@ -206,27 +209,30 @@ class Session:
         """The events to play. The code after each `yield` runs once that event has been played."""
         quotes, effects = self._quotes, self.notes.effects
         for instant, _, event, trade, quote_id in reports:
-            is_of_quote = None
+            quote = None
             if type(event) is QuoteReport:
                 try:
                     effects[quotes.take(event)] += 1
                 except FieldError as error:
                     raise FieldError(error.field, error.problem, event.line) from None
-            elif quote_id is None and event.code not in quotes.by_code:
+            elif not (event.code in quotes.by_code or (quote_id and event.code)):
                 yield event
-            elif (is_of_quote := quotes.redirect(event, instant, quote_id)) is False:
-                effects["changed no order: its quote had gone"] += 1
             else:
-                yield event
-                if not is_of_quote:
-                    quotes.note_order(event, quote_id)
+                sides = quotes.sides_in(event.code, instant)
+                quote = quote_hit_by(sides, event, quote_id, self._requested_orders)
+                if quote and not redirect(sides, quote, event, quote_id, instant):
+                    effects["changed no order: its quote had gone"] += 1
+                else:
+                    yield event
+                if not quote and event.shown:
+                    quotes.note_order(sides, event, quote_id)
             if trade:
-                self.take_trade(event, trade, is_of_quote=is_of_quote is not None)
+                self.take_trade(event, trade, is_of_quote=quote is not None)
 
     def _warn_of_unanswered_quotes(self) -> None:
         symbols = (s for s in self._quote_reports.requested if not self._values.is_skipped(s))
         codes = {self._values.code_if_known(symbol) or show(symbol) for symbol in symbols}
-        if unanswered := sorted(codes - self._quotes.by_code.keys()):
+        if unanswered := sorted(codes - self._quotes.answered):
             self.notes.warn(
                 "quotes",
                 f"{counted(len(unanswered), 'contract')} ({some(unanswered)}) had Quote messages "

@@ -99,10 +99,13 @@ class Values:
     ) -> None:
         self._options, self._words, self._notes = options, _read_words(words), notes
         self._read_time: Callable[[str], int] = TimeReader("UTC").instant
+        self.code = lru_cache(maxsize=REMEMBERED)(self._read_code)
+        self.meaning = lru_cache(maxsize=REMEMBERED)(self._read_meaning)
+        self.owner = lru_cache(maxsize=REMEMBERED)(self._read_owner)
         self.has_own_accounts: bool | None = None
         """Whether a report has named one of `own_accounts`. None until there is a report."""
 
-    def code(self, symbol: str | None) -> str | None:
+    def _read_code(self, symbol: str | None) -> str | None:
         """The contract that a symbol names, or None if the symbol is to be skipped."""
         try:
             if not symbol:
@@ -153,7 +156,7 @@ class Values:
     def time_of(self, tags: Mapping[str, str]) -> int:
         return self.instant(next(filter(None, map(tags.get, TAGS["time"])), None))
 
-    def meaning(self, tag: str, code: str | None) -> Any:
+    def _read_meaning(self, tag: str, code: str | None) -> Any:
         """What a tag's code means, or None if it is absent or unknown."""
         if not code:
             return None
@@ -170,7 +173,7 @@ class Values:
             )
         return found
 
-    def owner(self, account: str | None, *codes: str | None) -> bool | None:
+    def _read_owner(self, account: str | None, *codes: str | None) -> bool | None:
         """Whether a report is the member's own, given tag 1 and tags 528, 204, 47 and 581."""
         if own_accounts := self._options.own_accounts:
             own = account in own_accounts if account else None

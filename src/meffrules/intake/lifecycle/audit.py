@@ -4,7 +4,7 @@ They go by amounts and ids, so they also catch a layout that is wrong. They chan
 breach is reported only if it lasts through an observation or changes a trade.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from heapq import heappop, heappush
 from itertools import count, takewhile
 from math import inf
@@ -12,12 +12,12 @@ from typing import Protocol
 
 from meffrules._base.errors import show
 from meffrules.calendar.instants import write_instant
+from meffrules.calendar.sessions import observations_before
 from meffrules.contracts.parser import parse_code
 from meffrules.contracts.prices import from_ticks
 from meffrules.intake.lifecycle.events import Amounts, Event, OrderEvent, TradeEvent
 from meffrules.intake.lifecycle.findings import Breach, Finding, observations_in
 from meffrules.market.books import Side
-from meffrules.market.windows import Exclusion, ExclusionKind, Window
 
 UNFINISHED = Breach(
     "an order ends as filled while its amounts say that some remains",
@@ -41,6 +41,11 @@ LOST_END = Breach(
     "never heard of again",
     "They may be one order under two ids, but the earlier one rested until the close. "
     "{missing_end}",
+)
+NEVER_PLACED = Breach(
+    "an order is known only by its fills, and rests until the close",
+    "It is probably a side of a quote, whose end no execution report shows. Read the connection's "
+    "own log, with its Quote Status Reports (35=AI), from the start of the day",
 )
 REJECTED_LIVE = Breach(
     "a live order is rejected and never heard of again",
@@ -126,22 +131,20 @@ class Audit:
             self.findings.append(Finding(breach, code, start, example, keys, observations))
 
 
-def outside_auctions(findings: Iterable[Finding], windows: Iterable[Window]) -> list[Finding]:
-    """The findings, less the time that a crossed book spent in an auction, where it is normal."""
-    auctions: dict[str, list[range]] = {}
-    for window in windows:
-        if isinstance(window, Exclusion) and window.kind is ExclusionKind.AUCTION:
-            auctions.setdefault(str(window.contract), []).append(window.span)
-    kept = []
+def outside_auctions(
+    findings: Iterable[Finding], end_of_auction: Callable[[str, int], int | None]
+) -> Iterator[Finding]:
+    """The findings, with a crossed book counted only from the end of the auction that it is in.
+
+    `end_of_auction` takes a contract and an instant, and gives None if no auction is on then.
+    """
     for finding in findings:
         left = finding.observations
-        for span in auctions.get(finding.code, ()) if finding.breach is CROSSED else ():
-            if left and left.start in span:
-                left = observations_in(span.stop, left.stop) if span.stop < left.stop else range(0)
-                finding = finding._replace(instant=span.stop, observations=left)
+        while finding.breach is CROSSED and left and (end := end_of_auction(finding.code, left[0])):
+            left = left[observations_before(left, end) :]
+            finding = finding._replace(instant=end, observations=left)
         if left or finding.lots:
-            kept.append(finding)
-    return kept
+            yield finding
 
 
 class BookAudit:
@@ -199,6 +202,10 @@ class BookAudit:
                 since = write_instant(lost.instant)
                 example = f"is unknown, and {show(lost.order_id)} has had no record since {since}"
                 self._audit.note(LOST_END, event, example)
+            order = self._live.get(event.order_id)
+            has_only_fills = order and order.shown and order.event is event.event is Event.FILL
+            if has_only_fills and event.connection and oldest.keys() >= set(Side):
+                self._audit.note(NEVER_PLACED, event, "was never placed")
         return left
 
     def _add_new_orders(self, last: int) -> None:

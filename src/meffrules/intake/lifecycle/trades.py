@@ -27,6 +27,7 @@ class _Made:
 
     event: TradeEvent
     order_ids: set[Hashable]
+    number: int
     stands: bool = True
 
 
@@ -38,7 +39,8 @@ class TradeLifecycle:
         self.lots = Lots(rules, notes, audit)
         self._made: list[_Made] = []
         self._by_key: dict[Hashable, _Made] = {}
-        self._by_id: dict[Hashable, list[_Made]] = {}
+        self._by_id: dict[Hashable, dict[Hashable, list[_Made]]] = {}
+        """By contract and trade id, and then by each id of the order, or by None."""
         self._amendments: set[Hashable] = set()
         self._waiting: dict[Hashable, list[TradeEvent]] = {}
         """Busts and corrections whose trade has not come yet."""
@@ -60,7 +62,7 @@ class TradeLifecycle:
         lots = self.lots.traded_by(event, kind, order)
         if lots:
             trade = event._replace(quantity=lots, own=self._owner(event, order))
-            self._made.append(made := _Made(trade, _order_ids(event, order)))
+            self._made.append(made := _Made(trade, _order_ids(event, order), len(self._made)))
             self._by_key.update(dict.fromkeys((*keys, *same_id), made))
             self._name(made, event)
         if lots and is_id_reused:
@@ -120,7 +122,9 @@ class TradeLifecycle:
         if event.trade_id is None:
             return
         name = event.code, event.trade_id
-        self._by_id.setdefault(name, []).append(made)
+        by_order = self._by_id.setdefault(name, {})
+        for order_id in made.order_ids or [None]:
+            by_order.setdefault(order_id, []).append(made)
         for amendment in self._waiting.pop(name, ()):
             if amendment.instant // DAY >= event.instant // DAY:
                 self._apply(amendment)
@@ -133,23 +137,20 @@ class TradeLifecycle:
         One that still stands comes first, and then one on the event's own side.
         """
         name = event.code, event.trade_id if event.ref_id is None else event.ref_id
-        if name not in self._by_id:
+        if (by_order := self._by_id.get(name)) is None:
             return None
         order_ids = _order_ids(event, self.lots.order_of(event))
-        found = (
-            made
-            for made in reversed(self._by_id[name])
-            if not (order_ids and made.order_ids) or order_ids & made.order_ids
-        )
-        return max(
-            found,
-            key=lambda made: (
+        keys = [*order_ids, None] if order_ids else by_order
+
+        def fit(made: _Made) -> tuple[int, bool, bool, int]:
+            return (
                 made.event.instant // DAY,
                 made.stands,
                 made.event.side == event.side,
-            ),
-            default=None,
-        )
+                made.number,
+            )
+
+        return max((made for key in keys for made in by_order.get(key, ())), key=fit, default=None)
 
     def _amend(self, event: TradeEvent, order: Order) -> str:
         keys = self._keys(event._replace(match_id=None), order, event.quantity)
