@@ -202,8 +202,8 @@ class BookAudit:
                 since = write_instant(lost.instant)
                 example = f"is unknown, and {show(lost.order_id)} has had no record since {since}"
                 self._audit.note(LOST_END, event, example)
-            order = self._live.get(event.order_id)
-            has_only_fills = order and order.shown and order.event is event.event is Event.FILL
+            latest = self._live.get(event.order_id)
+            has_only_fills = latest and latest.shown and latest.event is event.event is Event.FILL
             if has_only_fills and event.connection and oldest.keys() >= set(Side):
                 self._audit.note(NEVER_PLACED, event, "was never placed")
         return left

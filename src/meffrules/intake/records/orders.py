@@ -191,5 +191,5 @@ def _doubt_final_states(fields: Fields, rows: int, followers: int, orphans: int)
     if 2 * orphans >= rows and name == "status" and not are_removals:
         raise InputError(found)
     if 2 * orphans >= rows or name == "status":
-        remedy = f"if they are, pass columns={{'event': {show(fields.table.header(name))}}}"
+        remedy = f"to confirm that, pass columns={{'event': {show(fields.table.header(name))}}}"
         fields.notes.warn("final states", f"{found}. These rows were read as events; {remedy}")
