@@ -15,15 +15,15 @@ ROOT = Path(__file__).parents[2]
 PARTS = {
     "rules": (
         "programs/* scoring/* market/* calendar/sessions.py",
-        "test_calendar.py programs scoring fees desk intake/test_runs.py",
+        "test_calendar.py programs scoring fees desk intake/test_frames_among_updates.py",
     ),
     "lifecycle": (
-        "intake/life/*",
-        "intake/test_orders.py intake/test_trades.py intake/test_cases.py "
-        "intake/test_crossings.py intake/test_stories.py intake/test_belonging.py fix",
+        "intake/lifecycle/*",
+        "lifecycle fix intake/test_order_tables.py intake/test_trade_tables.py "
+        "intake/test_desk_tables.py intake/test_owners_and_scopes.py",
     ),
     "readings": (
-        "scoring/variants.py scoring/verdicts.py scoring/month_result.py scoring/ledger.py",
+        "scoring/variants.py scoring/assessment.py scoring/month_result.py scoring/ledger.py",
         "scoring desk fees storage",
     ),
     "planner": ("desk/planner.py desk/pace.py desk/outlook.py", "desk"),
