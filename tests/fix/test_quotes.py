@@ -248,6 +248,13 @@ def test_a_clients_quote_cancels_the_members_and_counts_for_nothing():
     assert [(trade.quantity, trade.own_account) for trade in read.trades] == [(1, False), (2, True)]
 
 
+def test_a_quote_needs_an_account_where_own_accounts_decide():
+    with refused("line 1, tag 1", "missing"):
+        read_fix(QUOTE, own_accounts=["P"])
+    with warned("own_accounts", "all are clients'"):
+        assert credits(read_fix(answer("07:00:00", f"297=0 1=C {TIGHT}"), own_accounts=["P"])) == 0
+
+
 def test_trades_explanations_and_the_summary():
     log = read_fix(
         request("07:00:00", f"117=a {THIRTY}")

@@ -8,7 +8,7 @@ import pytest
 
 from meffrules import FixReader, orders_from, quotes_from, read_fix, trades_from
 from tests.support import BBVA, at, credits, warned
-from tests.support.desks import MADRID, QUOTE, as_frame, hourly
+from tests.support.desks import MADRID, QUOTE, as_frame, hourly, resting
 from tests.support.fix import (
     ASK,
     BID,
@@ -111,6 +111,17 @@ HARMLESS = {
 @pytest.mark.parametrize("reports", HARMLESS.values(), ids=HARMLESS)
 def test_what_no_observation_sees_draws_no_warning(reports):
     assert [credits(read()) for read in three_ways(*reports)] == [ALL_DAY] * 3
+
+
+@pytest.mark.parametrize(
+    ("sizes", "size", "left"), [(None, 3, 22), ("change", 3, 22), ("remaining", 25, 25)]
+)
+def test_the_size_alone_can_show_that_a_filled_order_has_some_left(sizes, size, left):
+    with warned(f"has {left} left"):
+        orders_from(resting("size,event", "25,new", f"9.53,{size},filled"), sizes=sizes)
+    for agrees in (0, "", *[25] * (sizes != "remaining")):
+        table = resting("size,event", "25,new", f"9.53,{agrees},filled")
+        assert credits(orders_from(table, sizes=sizes)) == 1440
 
 
 def test_an_order_that_does_not_rest_crosses_nothing():

@@ -166,6 +166,15 @@ ORDERS = {
         "order_id,leaves,event a,10,new>10 b,5,new>15 ,,clear>0 a,9,fill>0 c,1,new>1",
         {},
     ),
+    "later rows repeat the link of the last replacement": (
+        "order_id,previous_id,leaves,event a,,10,new>10 b,a,7,replaced>7 b,a,5,fill>5 "
+        "c,,1,new>6 d,c,2,replaced>7 d,c,0,cancel>5 d,c,1,fill>5",
+        {},
+    ),
+    "a link names an order's own id, beside the exchange's": (
+        "order_id,SecondaryOrderID,previous_id,size,event 1,X,,10,new>10 2,Y,1,5,replaced>5",
+        {},
+    ),
     "a replaced id stays ended": (
         "order_id,previous_id,leaves,event a,,10,new>10 b,a,7,replaced>7 a,,9,fill>7 b,,0,cancel>0 "
         "b,,3,partial_cancel>0",

@@ -16,6 +16,7 @@ from meffrules.intake.lifecycle.audit import DISCONNECTED, Audit
 from meffrules.intake.lifecycle.events import Event, Ids, OrderEvent
 from meffrules.intake.lifecycle.findings import Breach
 from meffrules.intake.lifecycle.identities import execution_of
+from meffrules.intake.lifecycle.rejections import live_order_of
 from meffrules.intake.options import Options
 from meffrules.intake.results import packed, updates_of
 from meffrules.intake.summary import Summary
@@ -130,7 +131,8 @@ class FixReader:
     def _names(self, event: OrderEvent) -> list[Hashable]:
         """What later reports may call an event's order. Empty if the event changes no order."""
         orders, ids = self._session.orders, event.ids or Ids()
-        if event.event is Event.ORDER_REJECTED and (order := orders.live_order_of(event)):
+        is_ending = event.event is Event.ORDER_REJECTED
+        if is_ending and (order := live_order_of(event, orders.days, orders.rules)):
             event.code = order.code
         elif event.event >= Event.PENDING:
             return []

@@ -109,6 +109,8 @@ class Identities:
                 other = self._look_up(self._by_order_id, previous_id, event)
             if other is None and has_one_id:
                 other = previous_id  # it may have been placed in an earlier table
+            if other in self.ended and other not in self.live and self.knows(identity):
+                other = None  # later reports may repeat the link of the last replacement
         if other is None and self._requests and not self.knows(identity):
             other = self._requests.get(identity)
         return identity, None if other == identity else other

@@ -4,10 +4,11 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from meffrules._base.text import counted
-from meffrules.calendar.instants import SECOND, day_of, day_span
+from meffrules.calendar.instants import day_of
 from meffrules.calendar.sessions import OBSERVATION_INTERVAL
 from meffrules.intake.lifecycle import audit
-from meffrules.intake.lifecycle.audit import Audit, BookAudit
+from meffrules.intake.lifecycle.audit import Audit
+from meffrules.intake.lifecycle.day import Day
 from meffrules.intake.lifecycle.events import (
     AMENDMENTS,
     EFFECTS,
@@ -19,7 +20,7 @@ from meffrules.intake.lifecycle.events import (
     out_of_order,
 )
 from meffrules.intake.lifecycle.identities import Identities, execution_of
-from meffrules.intake.lifecycle.owners import Owners
+from meffrules.intake.lifecycle.rejections import doubt_rejection, live_order_of
 from meffrules.intake.lifecycle.remainders import Remainders
 from meffrules.intake.lifecycle.resting import inherit, may_rest, refuse_incomplete, visible_lots
 from meffrules.intake.summary import Notes
@@ -45,41 +46,6 @@ def note_effects(counts: Iterable[int], notes: Notes) -> None:
     for effect, count in enumerate(counts):
         if count:
             notes.effects[_EFFECTS[effect]] += count
-
-
-class Day(Identities):
-    """All that is known of one contract on one day."""
-
-    __slots__ = (
-        "asked",
-        "book",
-        "end",
-        "executions",
-        "first_ids",
-        "last",
-        "owners",
-        "unplaced",
-        "until",
-    )
-
-    def __init__(self, instant: int, findings: Audit, rules: OrderRules, notes: Notes) -> None:
-        super().__init__()
-        self.last, self.end = instant, day_span(day_of(instant)).stop
-        self.until = self.end
-        """An event from this instant on must first close the day, or have the book audited."""
-        self.book, self.owners = BookAudit(findings, self.live), Owners(self.live, rules, notes)
-        self.executions: set[Hashable] = set()
-        self.unplaced: dict[Hashable, int] = {}
-        """When each order that was never placed was filled. Its acknowledgement may be late."""
-        self.asked: dict[Hashable, OrderEvent] = {}
-        """The state that each order was in when a request about it was last pending."""
-        self.first_ids: dict[Hashable, Hashable] = {}
-        """For a FIX log's trades: the identity that each replaced order was placed under."""
-
-    def schedule_audit(self, instant: int) -> None:
-        """If the book may be crossed, have it checked once the next observation has seen it."""
-        observation = instant + -instant % OBSERVATION_INTERVAL
-        self.until = min(observation + 1, self.end) if self.book.bid >= self.book.ask else self.end
 
 
 class OrderLifecycle:
@@ -297,14 +263,20 @@ class OrderLifecycle:
             for live in list(day.live.values()):
                 self._end(day, live, event.instant)
             day.last = event.instant
-        elif kind is Event.ORDER_REJECTED and (order := self.live_order_of(event)):
+        elif kind is Event.ORDER_REJECTED and (
+            order := live_order_of(event, self.days, self.rules)
+        ):
             event.code = order.code
             day = self._advance(self.days[order.code], event)
             self._end(day, order, event.instant)
             day.last = event.instant
             return Event.ENDED
-        elif kind is Event.REJECTED and day and (order := self.live_order_of(event)):
-            self._doubt_rejected(day, order, event)
+        elif (
+            kind is Event.REJECTED
+            and day
+            and (order := live_order_of(event, self.days, self.rules))
+        ):
+            doubt_rejection(event, order, day, self.rules)
         elif kind is Event.PENDING and day:
             day.note_request(event, event.ids or Ids())
             if event.order_id in day.live:
@@ -320,39 +292,8 @@ class OrderLifecycle:
     def first_id_of(self, event: OrderEvent) -> Hashable:
         """The identity that a FIX order was placed under, given an event that has been played."""
         day = self.days.get(event.code)
-        is_today = day and event.instant < day.end
-        return (
-            day.first_ids.get(event.order_id, event.order_id)
-            if day and is_today
-            else event.order_id
-        )
-
-    def live_order_of(self, event: OrderEvent) -> OrderEvent | None:
-        """The live order that an event names. With no contract, it is looked for in all of them."""
-        found = []
-        for code in [event.code] if event.code else self.days:
-            day = self.days.get(code)
-            for identity in day.identify(event, event.ids) if day else ():
-                name = (event.account, identity) if self.rules.ids_per_account else identity
-                order = day.live.get(name) if day and event.instant < day.end else None
-                if order and event.own in (None, order.own):
-                    found.append(order)
-                    break
-        if len(found) > 1 and event.ids:  # contracts may number their orders separately
-            named = event.ids.previous_id
-            found = [order for order in found if order.ids and order.ids.client_id == named]
-        return found[0] if len(found) == 1 else None
-
-    def _doubt_rejected(self, day: Day, order: OrderEvent, rejection: OrderEvent) -> None:
-        """A rejection that names a live order may be about the order, or about a request."""
-        has_link = rejection.ids is not None and rejection.ids.previous_id is not None
-        is_request = has_link or day.asked.get(order.order_id) is order
-        is_prompt = order.event is _NEW and 0 < rejection.instant - order.instant <= SECOND
-        is_status = not self.rules.has_events and rejection.instant >= order.instant
-        is_same_price = rejection.ticks in (None, order.ticks)
-        if order.own and is_same_price and not is_request and (is_prompt or is_status):
-            rejection.code, rejection.order_id = order.code, order.order_id
-            day.book.doubted.append((audit.REJECTED_LIVE, order, rejection))
+        first_ids = day.first_ids if day and event.instant < day.end else {}
+        return first_ids.get(event.order_id, event.order_id)
 
     def _advance(self, day: Day | None, event: OrderEvent) -> Day:
         """The day of an event, once the audit has seen the book that stood until the event."""
