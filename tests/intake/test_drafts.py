@@ -108,6 +108,12 @@ def test_unknown_words_are_owed_and_not_read_as_blanks():
             "decimal",
             {"decimal": ","},
         ),
+        (
+            "quotes",
+            hourly("bid,bid_size,ask,ask_size", "950,1,953,1"),
+            "whole number",
+            {"price_decimals": 2},
+        ),
         ("trades", traded("quantity", "5", "-5"), "signed_sizes", {"signed_sizes": True}),
         ("trades", traded("quantity,status", "5,new"), "lists_trades", {"lists_trades": True}),
         (

@@ -282,6 +282,7 @@ def test_a_minus_that_may_be_a_reduction_is_refused():
         ("ms", "36000000", 10_920),
         ("hhmmss", "100000", 10_920),
         ("hhmmss", "90005", ALL_DAY - 2),
+        ("hhmmssmmm", "90005001", ALL_DAY - 4),
     ],
 )
 def test_a_clock_counts_from_midnight(container, clock, cell, earned):
@@ -328,7 +329,9 @@ def test_a_list_of_trades_must_say_that_it_is_one():
     assert trades_from(table, layout=layout, lists_trades=True)[0].time == at("10:00")
 
 
-@pytest.mark.parametrize("note", ["(2 rows affected)", "*** End of report ***", "Times are UTC.,,"])
+@pytest.mark.parametrize(
+    "note", ["(2 rows affected)", "*** End of report ***", "Times are UTC.,,", "2 rows,,"]
+)
 def test_a_note_under_a_table_is_counted(note):
     trades = trades_from(f"{traded('quantity', '1', '2')}\n{note}")
     assert (len(trades), trades.unscored[0].explanation) == (2, "it is a note")

@@ -21,7 +21,7 @@ V = TypeVar("V")
 _CHOICES = {
     "decimal": (".", ","),
     "epoch": tuple(NANOSECONDS_IN),
-    "clock": (*NANOSECONDS_IN, "hhmmss"),
+    "clock": (*NANOSECONDS_IN, "hhmmss", "hhmmssmmm"),
     "price_decimals": tuple(range(13)),
     "sizes": ("remaining", "change", "total"),
 }
@@ -117,7 +117,7 @@ class Layout:
         day_first: Whether 01/07/2024 is 1 July. Without it, such a date is refused.
         epoch: The unit of times that are counted from 1970.
         clock: The unit of times that are counted from midnight, beside a `date` column.
-            "hhmmss" reads 90500 as 09:05:00.
+            "hhmmss" reads 90500 as 09:05:00, and "hhmmssmmm" takes milliseconds too.
         newest_first: Whether the table is to be read from its last row to its first.
         sort: Whether to sort by time. Rows with equal times keep their order.
         skip_unknown: Whether to count the rows that name no MEFF contract, and not refuse them.

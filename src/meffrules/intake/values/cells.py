@@ -18,8 +18,9 @@ Symbols: TypeAlias = Mapping[Any, ContractLike] | Callable[[Any], ContractLike |
 
 MAX_FIELD_LENGTH = 200
 MISSING = "it is missing; fill the cell or remove the row"
-_BLANKS = {"", "-", "nan", "nat", "none", "null", "na", "n/a", "<na>", "\\n"}
-_NOTE = re.compile(r"\b[^\W\d_]{2,} [^\W\d_]*[a-z]{2}\b")  # two words in a row, not in capitals
+_BLANKS = {"", "-", "--", "nan", "nat", "none", "null", "na", "n/a", "<na>", "\\n"}
+# Two words in a row that are not in capitals, or a count of rows.
+_NOTE = re.compile(r"\b[^\W\d_]{2,} [^\W\d_]*[a-z]{2}\b|^\W*[0-9]+ [a-z]{4,}\W*$")
 _TOTAL = re.compile(r"\W*(?:(?:grand|sub)[ -]?)?(?:total(?:s|es)?|suma?)\b.*|.*\btotal\W*", re.I)
 
 

@@ -33,7 +33,7 @@ from meffrules.intake.values.stamps import (
 )
 
 EpochUnit: TypeAlias = Literal["s", "ms", "us", "ns"]
-ClockUnit: TypeAlias = EpochUnit | Literal["hhmmss"]
+ClockUnit: TypeAlias = EpochUnit | Literal["hhmmss", "hhmmssmmm"]
 
 NANOSECONDS_IN = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1}
 VALID_INSTANTS = range(*(to_instant(datetime(y, 1, 2, tzinfo=UTC)) for y in (YEARS[0], YEARS[-1])))
@@ -229,11 +229,12 @@ class TimeReader:
 
 
 def _counted_clock(number: str, unit: ClockUnit) -> str:
-    if unit != "hhmmss":
+    if unit in NANOSECONDS_IN:
         return _clock_of(Fraction(number) * NANOSECONDS_IN[unit])
     whole, _, fraction = number.partition(".")
-    digits = whole.zfill(6)
-    return f"{digits[:-4]}:{digits[-4:-2]}:{digits[-2:]}.{fraction or 0}"
+    if len(digits := whole.zfill(len(unit))) > len(unit):
+        raise InputError(f"it has more digits than {unit}; check `clock`")
+    return f"{digits[:2]}:{digits[2:4]}:{digits[4:6]}.{digits[6:] + fraction or 0}"
 
 
 def _clock_text(since_midnight: timedelta) -> str:

@@ -52,14 +52,14 @@ def _tests(field: str) -> list[Callable[[list[Any]], object]]:
     if field == "date":
         return [_mostly(lambda cell: or_none(dates.day, cell)), are_times]
     if field in PRICE_FIELDS:
-        return [_mostly(_has_a_fraction), are_numbers]
+        return [_mostly(has_a_fraction), are_numbers]
     if field in COUNT_FIELDS:
-        return [lambda own: are_counts(own) and not any(map(_has_a_fraction, own)), are_counts]
+        return [lambda own: are_counts(own) and not any(map(has_a_fraction, own)), are_counts]
     if field == "side":
         return [_mostly(SIDES.get), lambda own: len(own) == 2, lambda own: len(own) < 5]
     if field in ("contract", "underlying"):
         return [_mostly(is_valid_code), _mostly(mentions_share), lambda own: len(own) < SAMPLED]
-    is_free = _mostly(lambda cell: " " not in str(cell).strip() and not _has_a_fraction(cell))
+    is_free = _mostly(lambda cell: " " not in str(cell).strip() and not has_a_fraction(cell))
     return [lambda own: len(own) > 12 and is_free(own) and not are_times(own), is_free]
 
 
@@ -77,5 +77,5 @@ def _is_small(cell: object) -> bool:
     return abs(or_none(float, str(cell).replace(",", ".")) or 0) < 20_000
 
 
-def _has_a_fraction(cell: object) -> bool:
+def has_a_fraction(cell: object) -> bool:
     return any(float(or_none(NumberReader(mark).price, cell) or 0) % 1 for mark in ".,")

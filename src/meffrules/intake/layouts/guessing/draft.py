@@ -12,6 +12,7 @@ from meffrules.intake.layouts.guessing.candidates import (
     A_DAY,
     SAMPLED,
     candidates,
+    has_a_fraction,
     is_number,
     or_none,
 )
@@ -92,6 +93,7 @@ class Draft:
             *self._ask_events(layout),
             *self._ask_fills(),
             *self._ask_sides(layout),
+            *self._ask_prices(layout),
             *self._ask_symbols(layout),
             *self._ask_accounts(),
             *map(str, guess.refusals()),
@@ -138,7 +140,8 @@ class Draft:
                 yield (
                     f"the times in {header} are bare numbers; pass their unit ('s', 'ms', 'us' or "
                     "'ns') as `epoch` if they count from 1970, or as `clock`, with `tz` and a date "
-                    "column, if they count from midnight. For 90500 as 09:05, pass clock='hhmmss'"
+                    "column, if they count from midnight. For 90500 as 09:05:00, pass "
+                    "clock='hhmmss', or 'hhmmssmmm' if it has milliseconds"
                 )
             elif instants[0] is not None:
                 if not or_none(as_given.moment, cells[0], A_DAY):
@@ -202,6 +205,13 @@ class Draft:
                     "a blank side is read as withdrawn; if it means unchanged, fill it in from the "
                     "contract's row before"
                 )
+
+    def _ask_prices(self, layout: Layout) -> Iterator[str]:
+        prices = [
+            c for f, p in self._places if f in ("price", "bid", "ask") for c in self._cells(p)
+        ]
+        if prices and not layout.price_decimals and not any(map(has_a_fraction, prices)):
+            yield "every price is a whole number; if they imply decimals, pass `price_decimals`"
 
     def _ask_symbols(self, layout: Layout) -> Iterator[str]:
         if "contract" in self._table and "contract" in self._guess.kind.required:
