@@ -99,10 +99,9 @@ class Identities:
         other = None
         if not has_one_id and (event.event is not _NEW or exchange_id is not None):
             other = self._under_lesser_id(event, identity, exchange_id, client_id)
-            if other is not None and event.event not in (_UNSAID, _NEW, _REPLACED):
+            may_rename = other in self.live and event.event in (_UNSAID, _NEW, _REPLACED)
+            if other is not None and not may_rename:
                 return other, None  # only a replacement changes an identity
-            if other is not None and other not in self.live:
-                return other, None
         if other is None and previous_id is not None:
             other = self._look_up(self._by_client_id, previous_id, event)
             if other is None and client_id is None:

@@ -67,18 +67,30 @@ class OrderLifecycle:
     def play(self, events: Iterable[OrderEvent]) -> list[Any]:
         """The cells of the `OrderRow`s that the events give, laid end to end."""
         counts = self._counts = [0] * (CLIENTS + 1)
-        take, apply, day_of_code = self.take, self._apply, self.days.get
+        days, rest, store = self.days, self._rest, self._store
         try:
             for event in events:
-                day = day_of_code(event.code)
-                try:
-                    # With one id, and within its day, an event needs none of `take`'s preparation.
-                    if event.ids is None and day and day.last <= event.instant < day.until:
-                        counts[apply(day, event, None)] += 1
-                    else:
-                        counts[take(event)] += 1
-                except FieldError as error:
-                    raise FieldError(error.field, error.problem, event.row) from None
+                # Most events place a new order, or end a live one, and none of the questions that
+                # `take` asks can arise for them. So they go straight to its last two steps.
+                kind, day = event.event, days.get(event.code)
+                if (
+                    event.ids is None
+                    and event.own
+                    and day is not None
+                    and day.last <= event.instant < day.until
+                    and not (day.unplaced or day.owners.needs_every_event)
+                ):
+                    before = day.live.get(event.order_id)
+                    if before is None and kind is _NEW and event.order_id is not None:
+                        rest(event, None)
+                        counts[store(day, event, None)] += 1
+                        continue
+                    if before is not None and kind is _ENDED and before.account == event.account:
+                        counts[store(day, event, before)] += 1
+                        continue
+                counts[self.take(event)] += 1
+        except FieldError as error:
+            raise FieldError(error.field, error.problem, error.row or event.row) from None
         finally:
             note_effects(counts, self._notes)
         states, self._states = self._states, []
@@ -116,8 +128,6 @@ class OrderLifecycle:
     def _apply(self, day: Day, event: OrderEvent, replaced: Hashable) -> int:
         """Play an event whose order has been identified. It may replace another identity."""
         kind, before = event.event, day.live.get(event.order_id)
-        if kind is not _NEW and kind >= _CLEARED:
-            return self._take_other(day, event)
         if (
             event.order_id is None
             or not event.own
@@ -132,7 +142,6 @@ class OrderLifecycle:
             return OVERTAKEN
         if kind is not _ENDED:
             self._rest(event, before if replaced is None else before or day.live.get(replaced))
-        day.last = event.instant
         if replaced is not None:
             self._end_replaced(day, event, replaced)
         elif is_unknown:
@@ -189,12 +198,14 @@ class OrderLifecycle:
 
         An unknown order `may_rest_elsewhere`, in an earlier table, so its removal is passed on too.
         """
-        kind, order_id, side, own = event.event, event.order_id, event.side, event.own
+        kind, order_id, own = event.event, event.order_id, event.own
+        day.last = event.instant
         if before is not None:
             del day.live[order_id]
             self.followers += 1
         if shown := event.shown:
-            day.live[order_id], ticks, book = event, event.ticks, day.book
+            day.live[order_id] = event
+            side, ticks, book = event.side, event.ticks, day.book
             self._states += (event.code, event.instant, order_id, side, ticks, shown, own)
             if not own:
                 return CLIENTS
@@ -213,7 +224,7 @@ class OrderLifecycle:
             or may_rest_elsewhere
             or (kind is _UNSAID and not event.remaining)
         ):
-            side = side if type(side) is Side else None
+            side = event.side if type(event.side) is Side else None
             self._states += (event.code, event.instant, order_id, side, None, 0, own)
         return CLIENTS if not own else NOT_RESTING if event.remaining else kind
 
