@@ -133,8 +133,7 @@ def _played(pieces: list[tuple[bytes, bool]], session: Session, at_once: int | N
         waiting += (reports := [item for item in some if type(item) is tuple])
         if len(reports) < len(some):
             announcements += (item for item in some if type(item) is Announcement)
-        waiting.sort(key=itemgetter(1))  # two sorts by a number beat one by a pair
-        waiting.sort(key=itemgetter(0))
+        waiting.sort(key=itemgetter(0, 1) if session.has_filled_gaps else itemgetter(0))
         is_last = len(some) != at_once
         cut = len(waiting) if is_last else len(waiting) // 2
         due, waiting = waiting[:cut], waiting[cut:]

@@ -5,11 +5,12 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
+from meffrules._base.errors import InputError
 from meffrules.contracts.parser import parse_code
 from meffrules.contracts.products import LEG_PRODUCT
 from meffrules.intake.fix.connections import Connection
 from meffrules.intake.fix.messages import Shape
-from meffrules.intake.fix.values import REMEMBERED, Values, lots_of, ticks_of
+from meffrules.intake.fix.values import REMEMBERED, Values, lots_of, ticks_of, time_error
 from meffrules.intake.layouts.tags import MESSAGE_TYPES, NO_ID, order_event
 from meffrules.intake.lifecycle.events import (
     AMENDMENTS,
@@ -72,6 +73,7 @@ class ReportReader:
 
     def __init__(self, values: Values, notes: Notes) -> None:
         self._values, self._notes = values, notes
+        self._read_time = values.times.instant
         self._clients_spreads: set[object] = set()
         self._meaning = lru_cache(maxsize=REMEMBERED)(self._read_repeating)
 
@@ -97,7 +99,10 @@ class ReportReader:
             total,
             quote_id,
         ) = shape.varying(cells)
-        instant = self._values.instant(time or first_sent or sent)
+        try:
+            instant = self._read_time(time or first_sent or sent)
+        except InputError:
+            raise time_error(time or first_sent or sent) from None
         size = amounts = ticks = trade = None
         if order_id in _NO_ID:
             order_id = None

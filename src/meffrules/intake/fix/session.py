@@ -64,6 +64,8 @@ class Session:
         self._damaged: list[int] = []
         self.logouts: list[Connection] = []
         self.count = 0
+        self.has_filled_gaps = False
+        """Whether any message belongs at an earlier place in the log than its own."""
 
     def read(self, message: Message) -> Report | Announcement | None:
         """What a message says, if it bears on orders, quotes, trades or windows."""
@@ -76,6 +78,7 @@ class Session:
             sequence.expected += 1
         else:
             place, is_repeat = sequence.see(shape.tags(cells), place)
+            self.has_filled_gaps |= place != self.count
         if not has_right_checksum:
             self._damaged.append(line)
         try:

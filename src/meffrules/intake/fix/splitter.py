@@ -192,9 +192,8 @@ def _end_of_data(text: str, start: int, length: str, separator: str, line: int, 
 
 def _has_right_checksum(message: str, separator: str) -> bool:
     """A log that was decoded as Latin-1 reaches us as UTF-8, so both encodings are tried."""
-    data = (message if separator == _SOH else message.replace(separator, _SOH))[:-6].encode(
-        "latin-1"
-    )
+    text = message if separator == _SOH else message.replace(separator, _SOH)
+    data = text[:-6].encode("latin-1")
     checksum = int(message[-3:])
     if len(data) <= _ADLER_SUMS_UP_TO and data.isascii():
         return adler32(data, 0) % 256 == checksum

@@ -1,6 +1,6 @@
 """Reading the value of one tag: a symbol, a time, a price, an amount, a code or an owner."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -91,6 +91,17 @@ def lots_of(text: str | None, tag: str) -> int | None:
         raise FieldError(tag, str(error)) from None
 
 
+def time_error(text: str | None) -> FieldError:
+    """What to raise for a time that cannot be read. A table's remedies do not apply here."""
+    if not text:
+        return FieldError("time", "the message has no time; restore or remove it")
+    return FieldError(
+        "time",
+        "it is no time like 20240701-08:00:00.123; correct the message, or to go by SendingTime "
+        "alone, pass ignore=[60, 122]",
+    )
+
+
 class Values:
     """Reads values by one caller's options. A fault is a `FieldError` that names a tag or field."""
 
@@ -98,7 +109,7 @@ class Values:
         self, options: Options, words: Mapping[Any, Mapping[Any, Any]] | None, notes: Notes
     ) -> None:
         self._options, self._words, self._notes = options, _read_words(words), notes
-        self._read_time: Callable[[str], int] = TimeReader("UTC").instant
+        self.times = TimeReader("UTC")
         self.code = lru_cache(maxsize=REMEMBERED)(self._read_code)
         self.meaning = lru_cache(maxsize=REMEMBERED)(self._read_meaning)
         self.owner = lru_cache(maxsize=REMEMBERED)(self._read_owner)
@@ -142,16 +153,10 @@ class Values:
         return tuple(roots)
 
     def instant(self, text: str | None) -> int:
-        if not text:
-            raise FieldError("time", "the message has no time; restore or remove it")
         try:
-            return self._read_time(text)
+            return self.times.instant(text)
         except InputError:
-            problem = (
-                "it is no time like 20240701-08:00:00.123; correct the message, or to go by "
-                "SendingTime alone, pass ignore=[60, 122]"
-            )
-            raise FieldError("time", problem) from None
+            raise time_error(text) from None
 
     def time_of(self, tags: Mapping[str, str]) -> int:
         return self.instant(next(filter(None, map(tags.get, TAGS["time"])), None))
