@@ -146,6 +146,12 @@ def test_refusals(table, options, words):
         earned(*table, **options)
 
 
+def test_a_part_filled_order_may_be_amended_in_a_table_of_statuses():
+    amended = "9.53,30,4,partially filled", "9.54,44,4,partially filled"
+    last = orders_from(resting("quantity,filled_quantity,state", "30,0,new", *amended))[-1]
+    assert (last.size, str(last.price)) == (40, "9.54")
+
+
 def test_an_unknown_option_is_a_type_error():
     with pytest.raises(TypeError, match="'zone'"):
         earned("size", "25", zone="UTC")

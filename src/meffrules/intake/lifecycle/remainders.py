@@ -7,7 +7,8 @@ from meffrules.intake.values.cells import MISSING, FieldError
 
 SAY_SIZES = (
     "pass sizes='remaining' if it is what is left. If it is the amount taken away, pass "
-    "sizes='change', or sizes='total' where a replacement's size includes earlier fills"
+    "sizes='change', or sizes='total' where a replacement's size includes earlier fills. If "
+    "another column gives the fills, name it in `columns`, as 'filled' or 'last_size'"
 )
 _NO_AMOUNTS = Amounts()
 _NEW, _FILL, _REPLACED = Event.NEW, Event.FILL, Event.REPLACED

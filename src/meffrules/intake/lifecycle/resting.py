@@ -2,6 +2,7 @@
 
 from meffrules.intake.lifecycle.events import (
     NO_SIDE,
+    Amounts,
     Event,
     OrderEvent,
     OrderRules,
@@ -24,7 +25,7 @@ def inherit(event: OrderEvent, before: OrderEvent, rules: OrderRules) -> None:
         if event.side is None:
             event.side = before.side
         # A fill's price may be the trade's, so the order keeps its own.
-        is_fill = kind >= _FILL and (rules.has_events or rules.sizes in ("change", "total"))
+        is_fill = kind >= _FILL and (rules.has_events or _size_is_amount_taken(event, rules))
         if event.ticks is None or (is_fill and before.shown and before.order_id == event.order_id):
             event.ticks = before.ticks
     if before.terms is not None:
@@ -34,6 +35,13 @@ def inherit(event: OrderEvent, before: OrderEvent, rules: OrderRules) -> None:
             earlier.order_type if given.order_type is None else given.order_type,
             (earlier.working or None) if given.working is None else given.working,
         )
+
+
+def _size_is_amount_taken(event: OrderEvent, rules: OrderRules) -> bool:
+    """If so the row is a fill. Otherwise the status "partly filled" may follow an amendment."""
+    remaining, filled, _, _ = event.amounts or Amounts()
+    states_order = remaining is not None or filled is not None
+    return rules.sizes == "change" or (rules.sizes == "total" and not states_order)
 
 
 def visible_lots(
