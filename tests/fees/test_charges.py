@@ -10,7 +10,7 @@ from attrs import evolve
 from hypothesis import given
 from hypothesis import strategies as st
 
-from meffrules import DIVIDEND_LP_2020, Charge, Tariff, Trade, compute_fees
+from meffrules import DIVIDEND_LP_2020, Charge, Tariff, Trade, compute_fees, score_member
 from tests.support import BBVA, DAY, JULY, SIX, TEN, at, each, july, refused
 
 MONTHS = july(each(TEN)), july(each(SIX), DIVIDEND_LP_2020)
@@ -61,6 +61,15 @@ CASES = [
          [charge(100, 9, "A"), charge(100, 9, "X")], {ID: 1, QUANTITY: 1}),
     case("ids of the statement's own", TWO, [charge(100, 9, 1), charge(200, 30, 2)],
          {QUANTITY: 2}, [12]),
+    case("line numbers that look like exec ids", [fill(100, 1), fill(200, 2)],
+         [charge(200, 18, 1), charge(100, 9, 2)], {QUANTITY: 2}),
+    case("other days' ids do not discredit this day's", TWO,
+         [charge(200, 18, "B"), charge(100, 15, "X"), *[charge(1, 1, "Y", day=NEXT_DAY)] * 2],
+         {ID: 1}, unbilled=[9], unmatched=[15, 1, 1]),
+    case("a later day's id, where ids start again",
+         [*TWO, fill(200, "B", day=NEXT_DAY)],
+         [charge(200, 18, "B"), charge(200, 18, "B", day=NEXT_DAY),
+          charge(100, 15, "A", day=JULY[2])], {ID: 2}, unbilled=[9], unmatched=[15]),
     case("billed twice", TWO[:1], [charge(100, 9, "A")] * 2, {ID: 1}, [9]),
     case("billed again with no id", TWO[:1], [charge(100, 9, "A"), charge(100, 9)],
          {ID: 1}, unmatched=[9]),
@@ -113,6 +122,15 @@ CASES = [
     case("a day's total reversed and billed again", TWO, [charge(300, n) for n in (45, -45, 27)],
          {TOTAL: 2}),
     case("a spurious charge reversed", [], [charge(7, 1, "X"), charge(7, -1, "X")], {}),
+    case("a busted trade refunded the next day", [fill(70, day=NEXT_DAY)],
+         [charge(50, 4), charge(50, -4, day=NEXT_DAY), charge(70, "6.3", day=NEXT_DAY)],
+         {QUANTITY: 1}),
+    case("an overcharge refunded later, with no id", TWO[:1],
+         [charge(100, 15), charge(100, -6, day=JULY[-1])], {QUANTITY: 1}),
+    case("a refund cannot come before its charge", [fill(100, day=NEXT_DAY)],
+         [charge(100, 15, day=NEXT_DAY), charge(100, -6)], {QUANTITY: 1}, [6], unmatched=[-6]),
+    case("last month's refund, on a day billed right", TWO[:1], [charge(100, 9), charge(40, -7)],
+         {QUANTITY: 1}, unmatched=[-7]),
     case("a refund of nothing", [], [charge(7, -1)], {}, unmatched=[-1]),
     case("a refund with an unknown id", TWO[:1], [charge(100, 9, "A"), charge(100, -1, "X")],
          {ID: 1}, unmatched=[-1]),
@@ -144,13 +162,13 @@ def test_each_finding_is_in_the_headline_and_the_rows_with_its_euros():
         "2 trades as part of a total for their day and contract.",
         "  Program                           Rule  Trades  Contracts  Standard    Fee",
         "  Stock futures liquidity provider  tier       5        313     46.95  28.17",
-        "  2024-07-01 12:00:00 A, 100 x FBBVU4P: 9.00 (standard 15.00), "
+        "  2024-07-01 12:00:00 (id A), 100 x FBBVU4P: 9.00 (standard 15.00), "
         "tier: 0.090 a contract, with no minimum; charged 15.00",
         "  2024-07-02, 3 x FBBVU4P: 0.27 (standard 0.45), 2 trades compared as a total (tier); "
         "charged 0.45",
-        "  Unbilled: 2024-07-01 12:00:00 C, 10 x FBBVU4P: 0.90 (standard 1.50), "
+        "  Unbilled: 2024-07-01 12:00:00 (id C), 10 x FBBVU4P: 0.90 (standard 1.50), "
         "tier: 0.090 a contract, with no minimum",
-        "  Unmatched: 2024-07-01 X, 7 x FBBVU4P: 1.05; no trade has its id, day and contract",
+        "  Unmatched: 2024-07-01 (id X), 7 x FBBVU4P: 1.05; no trade has its id, day and contract",
     ]
     frame = pd.DataFrame(fees.discrepancy_rows())
     assert list(frame["kind"]) == ["difference", "difference", "unbilled", "unmatched"]
@@ -158,6 +176,67 @@ def test_each_finding_is_in_the_headline_and_the_rows_with_its_euros():
     assert [row["matched_by"] for row in fees.rows()] == [ID, ID, None, TOTAL, TOTAL]
     assert fees.differences[1].parts == fees.lines[3:]
     assert [line.trade for line in fees.lines] == fills
+
+
+def statement(fills, form, price):
+    """What one biller sends, at `price(trade)` euros a lot."""
+    lines = {}
+    for n, trade in enumerate(fills):
+        day, name = trade.time.date(), n if form == "own ids" else getattr(trade, form, None)
+        _, lots, euros, _ = lines.get(key := day if form == "daily" else n, (day, 0, 0, name))
+        lines[key] = day, lots + trade.quantity, euros + price(trade) * trade.quantity, name
+    return [charge(lots, euros, name, day=day) for day, lots, euros, name in lines.values()]
+
+
+FORMS = ["trade_id", "match_id", "no ids", "own ids", "daily"]
+MANY = [fill(10 + n % 4 * 10, f"E{n}", day=JULY[n % 5], match_id=f"M{n}") for n in range(60)]
+
+
+@pytest.mark.parametrize("trading", FORMS)
+@pytest.mark.parametrize("clearing", FORMS)
+def test_two_billers_may_each_use_any_form(trading, clearing):
+    forgotten = MANY[7]  # 40 lots, on which the clearing fee alone looks like the whole fee
+    first = statement(MANY, trading, lambda _: Decimal("0.06"))
+    second = statement(MANY, clearing, lambda t: Decimal("0.09" if t is forgotten else "0.03"))
+    fees = check(MANY, [first, second])
+    assert (fees.to_claim, fees.unbilled, fees.unmatched) == (Decimal("2.4"), (), ())
+    assert (len(fees.differences), fees.flagged) == (1, ())
+
+
+@pytest.mark.parametrize("form", FORMS[:4])
+def test_two_billers_may_both_bill_a_trade_never_made_and_miss_one(form):
+    billed = [*MANY[1:], evolve(MANY[1], trade_id="X", match_id="Y")]
+    parts = Decimal("0.06"), Decimal("0.03")
+    fees = check(MANY, [statement(billed, form, lambda _, part=part: part) for part in parts])
+    assert fees.differences == ()
+    assert (fees.unbilled_total, fees.unmatched_total) == (Decimal("0.9"), Decimal("1.8"))
+
+
+def test_statements_of_two_accounts_are_one_bill():
+    fees = check(OWN_AND_CLIENT, [[charge(100, 9)], [charge(100, 15)]])
+    assert fees.headline.endswith("The charges agree with the fees.")
+
+
+def test_a_claim_says_how_much_of_it_is_in_doubt():
+    right = [charge(100, 9, "A"), charge(200, 18, "B")]
+    fees = check(TWO, [right, right])
+    assert "27.00 EUR to claim, of which flagged trades put 27.00 in doubt" in fees.headline
+    assert "a statement was passed twice" in fees.flagged[0].flags[0]
+    fees = check(TWO, [charge(300, 45), charge(100, -6, day=NEXT_DAY)])
+    assert "18.00 EUR to claim, of which unmatched refunds put 6.00 in doubt" in fees.headline
+
+
+def test_a_members_headline_does_not_hide_an_unmatched_charge():
+    member = score_member([MONTHS[0].program], 2024, 7, [], tariff=TARIFF, charges=[charge(1, 1)])
+    assert member.headline.endswith("Not every trade and charge was matched.")
+
+
+def test_a_statement_of_other_days_says_so():
+    fees = check([fill(100), fill(100, day=NEXT_DAY)], [charge(100, 9)])
+    assert fees.headline.endswith(
+        "The charges run from 2024-07-01 to 2024-07-01, "
+        "and the trades from 2024-07-01 to 2024-07-02."
+    )
 
 
 def test_the_headline_of_a_right_bill_and_of_one_too_low():
@@ -194,9 +273,10 @@ DAYS, LOTS, NAMES = st.sampled_from(JULY[:2]), st.integers(1, 3), st.none() | st
 @given(
     st.lists(st.builds(fill, LOTS, NAMES, own=st.booleans(), day=DAYS, match_id=NAMES), max_size=8),
     st.lists(st.builds(charge, st.integers(0, 6), st.integers(-3, 6), NAMES, day=DAYS), max_size=8),
+    st.integers(0, 8),
 )
-def test_every_euro_and_every_charge_is_accounted_for(fills, charges):
-    fees = check(fills, charges, Tariff(2))
+def test_every_euro_and_every_charge_is_accounted_for(fills, charges, cut):
+    fees = check(fills, [charges[:cut], charges[cut:]], Tariff(2))
     owed = sum(Decimal("0.09" if trade.own_account else 2) * trade.quantity for trade in fills)
     excess = sum(item.amount for item in charges) - owed
     assert fees.to_claim + fees.unmatched_total - fees.unbilled_total == excess
@@ -205,7 +285,7 @@ def test_every_euro_and_every_charge_is_accounted_for(fills, charges):
     assert len(placed) == len(set(placed))
 
 
-@pytest.mark.parametrize("form", ["trade_id", "match_id", "no ids", "own ids", "daily"])
+@pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("billers", [1, 2])
 def test_planted_overcharges_are_found_in_any_form_of_statement(form, billers):
     rng = random.Random(1)
@@ -213,17 +293,15 @@ def test_planted_overcharges_are_found_in_any_form_of_statement(form, billers):
         fill(rng.randint(1, 6) * 10, f"E{n}", own=n % 5 > 0, day=rng.choice(JULY), match_id=f"M{n}")
         for n in range(200)
     ]
-    lines, planted = {}, 0
-    for n, trade in enumerate(fills):
-        is_forgotten = trade.own_account and rng.random() < 0.1
-        planted += is_forgotten * Decimal("0.06") * trade.quantity
-        price = Decimal("0.09" if trade.own_account and not is_forgotten else "0.15")
-        day, name = trade.time.date(), n if form == "own ids" else getattr(trade, form, None)
-        key = day if form == "daily" else n
-        _, lots, euros, _ = lines.get(key, (day, 0, 0, name))
-        lines[key] = day, lots + trade.quantity, euros + price * trade.quantity, name
+    forgotten = {trade for trade in fills if trade.own_account and rng.random() < 0.1}
+    planted = sum(Decimal("0.06") * trade.quantity for trade in forgotten)
+
+    def price(trade):
+        return Decimal("0.09" if trade.own_account and trade not in forgotten else "0.15")
+
     shares = [1] if billers == 1 else [Decimal("0.7"), Decimal("0.3")]
-    charges = [charge(n, e * s, name, day=d) for d, n, e, name in lines.values() for s in shares]
+    whole = statement(fills, form, price)
+    charges = [evolve(line, amount=line.amount * share) for line in whole for share in shares]
     rng.shuffle(charges)
     fees = check(fills, charges)
     assert (fees.to_claim, fees.unbilled, fees.unmatched, fees.flagged) == (planted, (), (), ())

@@ -21,6 +21,7 @@ FILL = Trade(at("12:00"), BBVA, 5, trade_id="E1", match_id="M1", order_id="A", s
         ({"time": at("12:00", JULY[1])}, None),
         ({"order_id": "B"}, None),
         ({"side": "sell"}, None),
+        ({"own_account": False}, None),
         ({"contract": "FBBVZ4P"}, None),
         ({"quantity": 6, "match_id": "M2"}, None),
         ({"trade_id": None, "match_id": None}, None),
@@ -62,6 +63,7 @@ def test_the_same_trades_passed_twice_draw_a_warning(first, second, flagged):
     [
         fills() + fills()[:1],
         fills() * 3,
+        [trade for trade in fills() for _ in range(2)],
         fills(trade_id="E") + fills(trade_id="F"),
         fills(trade_id="E") + fills(trade_id="F", charged="1")[:1],
     ],
@@ -80,7 +82,7 @@ def test_the_further_ids_change_neither_equality_nor_the_repr():
 def test_a_refund_is_a_negative_charge(amount):
     charge = Charge(DAY, BBVA, 3, amount, "T1")
     assert charge.amount == Decimal("-0.1")
-    assert str(charge) == "2024-07-01 T1, 3 x FBBVU4P: -0.10"
+    assert str(charge) == "2024-07-01 (id T1), 3 x FBBVU4P: -0.10"
 
 
 @pytest.mark.parametrize(

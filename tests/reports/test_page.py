@@ -201,7 +201,7 @@ def test_a_members_page_opens_with_the_failures_and_then_the_heat_maps():
         "Fees by rule",
         "Credits that differ from MEFF's",
     ]
-    assert {"2024-07-01 (total of 2 trades)", "2024-07-01 X", "+800"} <= set(texts(page, "td"))
+    assert {"2024-07-01 (total of 2 trades)", "2024-07-01 (id X)", "+800"} <= set(texts(page, "td"))
     assert len(texts(page, "h1")) == 4
     assert month_report(member.months[0], member.fees).title.startswith("Stock")
 

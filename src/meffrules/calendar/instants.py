@@ -49,11 +49,12 @@ def is_misattached(moment: datetime) -> bool:
 def to_instant(moment: datetime, what: str = "time") -> int:
     if not isinstance(moment, datetime):
         raise InputError(f"{what} {show(moment)} is not a datetime; pass a zone-aware one")
-    if moment.tzinfo is None or moment.utcoffset() is None:
+    is_standard = type(moment.tzinfo) in _STANDARD_LIBRARY_ZONES
+    if not is_standard and (moment.tzinfo is None or moment.utcoffset() is None):
         raise InputError(f"{what} {moment} is naive; give it a time zone, such as tzinfo=MADRID")
     if moment.year not in YEARS:
         raise InputError(f"{what} {moment} is outside {YEARS[0]}-{YEARS[-1]}; check the year")
-    if type(moment.tzinfo) not in _STANDARD_LIBRARY_ZONES and is_misattached(moment):
+    if not is_standard and is_misattached(moment):
         raise InputError(
             f"{what} {moment} has a pytz zone attached with tzinfo=, which gives a wrong offset; "
             "use zone.localize(time), or tzinfo=MADRID"

@@ -22,7 +22,7 @@ Result: TypeAlias = SessionScore | MonthResult | MemberMonth
 
 
 class _Scope(NamedTuple):
-    """One program's sessions, the underlyings to explain, and those of them that matter."""
+    """One program's sessions, the underlyings to explain, and which of those the desk pursued."""
 
     program: Program
     sessions: tuple[SessionScore, ...]
@@ -76,7 +76,7 @@ class Losses:
 
     @property
     def pursued(self) -> "Losses":
-        """The losses on underlyings that are mandatory, or that were quoted or whose group was."""
+        """The losses on mandatory underlyings, on quoted ones, and on the rest of their groups."""
         return Losses(tuple(scope._replace(underlyings=scope.pursued) for scope in self._scopes))
 
     @property
@@ -191,7 +191,7 @@ def explain_losses(result: Result, underlyings: Iterable[str] | None = None) -> 
 
 
 def _pursued_in(program: Program, sessions: tuple[SessionScore, ...]) -> frozenset[str]:
-    """The underlyings that are mandatory, were quoted, or share a group with one. Else all."""
+    """Mandatory underlyings, quoted ones and the rest of their groups. If there are none, all."""
     rows = program.underlyings
     quoted = quoted_in(sessions) | {r.obliged.underlying for s in sessions for r in s.missed_rolls}
     groups = {row.group for row in rows if row.group and row.underlying in quoted}

@@ -14,9 +14,9 @@ from meffrules._base.text import counted, money
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.desk.answers import Grade, answer_for, grade_of
 from meffrules.desk.member_notes import split_unscored
-from meffrules.fees.billing import read_charges
+from meffrules.fees.billers import read_statements
 from meffrules.fees.pricing import Charges, Tariffs, compute_fees, require_tariffs
-from meffrules.fees.statement import FeeStatement
+from meffrules.fees.statement import FeeStatement, claim_in_words
 from meffrules.market.charges import Charge
 from meffrules.market.reported import ReportedCredits
 from meffrules.market.updates import Trade
@@ -57,8 +57,11 @@ class MemberMonth:
         sentences = [f"{passed} of {counted(len(self.months), 'program')} {verb}."]
         if self.fees and (forgone := self.fees.forgone):
             sentences.append(f"Falling short has cost {money(forgone)} EUR.")
-        if self.fees and (claim := self.fees.to_claim) > 0:
-            sentences.append(f"There is {money(claim)} EUR to claim.")
+        if self.fees and self.fees.to_claim > 0:
+            claim = claim_in_words(self.fees.differences, self.fees.unmatched)
+            sentences.append(f"There is {claim}.")
+        if self.fees and (self.fees.unbilled or self.fees.unmatched):
+            sentences.append("Not every trade and charge was matched.")
         return " ".join(sentences)
 
     def rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:
@@ -105,7 +108,8 @@ if TYPE_CHECKING:
     class PricedMemberMonth(MemberMonth):
         """What a type checker knows once a tariff is passed. It never has instances.
 
-        It is returned beside `Any`, so that a variable which holds one may be given any other.
+        The overload returns `PricedMemberMonth | Any`, so that a variable which first held a priced
+        month can later be assigned a plain `MemberMonth`.
         """
 
         fees: FeeStatement
@@ -169,7 +173,7 @@ def score_member(
     elif charges is not None:
         raise InputError("charges can only be checked against fees; pass a `tariff` too")
     left_out: list[Unscored] = []
-    billed = None if charges is None else list(read_charges(charges, left_out))
+    billed = None if charges is None else read_statements(charges, left_out)
     days = {day for program in given for day in control_period(program, year, month, calendar)}
     if tariff is None and (notice := replacement_notice(given, days)):
         warn(notice)  # With a tariff, `compute_fees` does so.

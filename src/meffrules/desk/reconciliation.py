@@ -148,7 +148,9 @@ def _by_program(
         return split
     figures = list(_figures(reported))
     used = dict.fromkeys(figure.program for figure in figures if figure.program)
-    meant = {label: _labelled(label, scored, labels, is_alone=len(used) == 1) for label in used}
+    meant = {
+        label: _labelled(label, scored, labels, is_only_label=len(used) == 1) for label in used
+    }
     for figure in figures:
         program = meant[figure.program] if figure.program else _unlabelled(figure, scored)
         split.setdefault(program, []).append(figure)
@@ -162,15 +164,15 @@ def _as_scored(program: Program, scored: Collection[Program]) -> Program:
 
 
 def _labelled(
-    label: str, scored: Collection[Program], labels: dict[str, Program], *, is_alone: bool
+    label: str, scored: Collection[Program], labels: dict[str, Program], *, is_only_label: bool
 ) -> Program:
-    """The program that a label means. `is_alone` says that the figures have no other label."""
+    """The program that a label means."""
     if fold(label) in labels:
         return _as_scored(labels[fold(label)], scored)
     found = programs_called(label, scored)
     if len(found) == 1:
         return found[0]
-    if not found and is_alone and len(scored) == 1:
+    if not found and is_only_label and len(scored) == 1:
         return next(iter(scored))
     cause = f"may be {' or '.join(map(str, found))}" if found else "is unknown"
     raise InputError(
@@ -194,7 +196,10 @@ def _unlabelled(figure: ReportedCredits, scored: Collection[Program]) -> Program
 def _compared(
     program: Program, sessions: Iterable[SessionScore], figures: Iterable[ReportedCredits]
 ) -> Iterator[tuple[_Key, int | None, int | None]]:
-    """Ours and MEFF's, for each of MEFF's figures and for our credits that none of them covers."""
+    """Yield `(key, our credits, MEFF's credits)` for each figure that MEFF gave.
+
+    Credits that we counted and MEFF did not report come too, with None as MEFF's.
+    """
     theirs: dict[_Key, int] = {}
     for figure in figures:
         row = figure.underlying and program.find_row(figure.underlying)

@@ -68,7 +68,7 @@ def lost_stretches(session: SessionScore, underlyings: Container[str]) -> Iterat
 
 
 def gaps_in(session: SessionScore, underlyings: Container[str]) -> Iterator[LostStretch]:
-    """The stretches that count against presence. One credit of two is a loss, but no gap."""
+    """The stretches that lower presence: all but those that missed only the improved spread."""
     stretches = lost_stretches(session, underlyings)
     return (stretch for stretch in stretches if stretch.reason is not Reason.SHORT_OF_IMPROVED)
 

@@ -1,14 +1,15 @@
 """Putting a statement's charges on the lines of the trades that they bill."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from meffrules._base.errors import InputError, show
 from meffrules._base.exact import total
 from meffrules._base.text import counted, money
-from meffrules.fees.lines import FeeLine, added_up
+from meffrules.fees.billers import by_biller
+from meffrules.fees.lines import FeeLine, Priced, added_up
 from meffrules.fees.matches import (
     Fill,
     Match,
@@ -18,9 +19,9 @@ from meffrules.fees.matches import (
     lots_of,
 )
 from meffrules.fees.matching import match_charges
-from meffrules.fees.rounding import agrees
+from meffrules.fees.rounding import agrees, agrees_in_total
 from meffrules.market.charges import Charge
-from meffrules.scoring.tallies import Unscored
+from meffrules.market.updates import Trade
 
 
 class Billing(NamedTuple):
@@ -30,85 +31,80 @@ class Billing(NamedTuple):
     totals: tuple[FeeLine, ...]
     """A line for each set of trades that was billed together."""
     unmatched: tuple[Unmatched, ...]
-
-
-def read_charges(given: object, left_out: list[Unscored]) -> Iterator[Charge]:
-    """The charges in one or more statements. Their tables' unread rows are added to `left_out`."""
-    is_table = isinstance(given, str | bytes | dict) or hasattr(given, "columns")
-    if is_table or not isinstance(given, Iterable):
-        raise InputError(
-            f"in `charges`, {show(given)} is not a collection of Charges; read a statement with "
-            "charges_from, or pass a list of Charges"
-        )
-    left_out += getattr(given, "unscored", ())
-    for item in given:
-        if isinstance(item, Charge):
-            yield item
-        else:
-            yield from read_charges(item, left_out)
+    span: tuple[date, date] | None
+    """The first and the last day of the charges, if there are any."""
 
 
 def bill(
-    lines: Sequence[FeeLine], days: Sequence[date], charges: Sequence[Charge]
+    trades: Sequence[Trade],
+    days: Sequence[date],
+    prices: Sequence[Priced],
+    flags: Sequence[tuple[str, ...]],
+    statements: list[list[Charge]],
 ) -> tuple[list[FeeLine], Billing]:
-    """The lines with their charges, and the rest of what matching found."""
+    """Each trade's line with its charges, and the rest of what matching found."""
     fills = [
-        Fill(place, day, line.trade, line.fee, line.standard_fee)
-        for place, (line, day) in enumerate(zip(lines, days, strict=True))
+        Fill(place, day, trade.contract, trade.quantity, trade, price[0], price[1])
+        for place, (trade, day, price) in enumerate(zip(trades, days, prices, strict=True))
     ]
-    matches = match_charges(fills, charges)
-    billed = [_with_charge(line, matches.of.get(place)) for place, line in enumerate(lines)]
-    totals = (
+    billers = by_biller(fills, statements)
+    matches = match_charges(fills, billers)
+    lines = [
+        _line(trade, price, own, matches.of.get(place), len(billers))
+        for place, (trade, price, own) in enumerate(zip(trades, prices, flags, strict=True))
+    ]
+    totals = tuple(
         added_up(
-            tuple(billed[fill.place] for fill in sorted(match.fills, key=lambda f: f.place)),
+            tuple(lines[place] for place in sorted(fill.place for fill in match.fills)),
             tuple(match.charges),
-            _flags(match),
+            _flags(match, len(billers)),
         )
-        for match in dict.fromkeys(matches.of.values())
-        if len(match.fills) > 1
+        for match in dict.fromkeys(m for m in matches.of.values() if len(m.fills) > 1)
     )
-    unmatched = sorted(matches.unmatched, key=lambda item: item[0].day)
-    return billed, Billing(total(c.amount for c in charges), tuple(totals), tuple(unmatched))
+    unmatched = tuple(sorted(matches.unmatched, key=lambda item: item[0].day))
+    charges = [charge for statement in statements for charge in statement]
+    dated = {charge.day for charge in charges}
+    span = (min(dated), max(dated)) if dated else None
+    return lines, Billing(total(charge.amount for charge in charges), totals, unmatched, span)
 
 
-def _with_charge(line: FeeLine, match: Match | None) -> FeeLine:
-    charged, flags, recorded = None, line.flags, line.trade.charged
+def _line(
+    trade: Trade, price: Priced, flags: tuple[str, ...], match: Match | None, billers: int
+) -> FeeLine:
+    charged, recorded = None, trade.charged
     charges: tuple[Charge, ...] = ()
     if match and len(match.fills) == 1:
-        charges, flags = tuple(match.charges), flags + _flags(match)
+        charges = tuple(match.charges)
         charged = charges[0].amount if len(charges) == 1 else total(c.amount for c in charges)
+        if len(charges) > 1 or charges[0].quantity != trade.quantity:
+            flags += _flags(match, billers)
     is_in_total = match is not None and charged is None
     if recorded is not None and not is_in_total and not agrees(recorded, charged or Decimal(0)):
         flags += (f"the trade's own record says that it was charged {money(recorded)}",)
-    return FeeLine(
-        line.trade,
-        line.fee,
-        line.standard_fee,
-        line.rule,
-        line.explanation,
-        line.program,
-        line.forgone,
-        flags,
-        charged=charged,
-        matched_by=match.how if match else None,
-        charges=charges,
-    )
+    how = match.how if match else None
+    return FeeLine(trade, *price, flags, charged=charged, matched_by=how, charges=charges)
 
 
-def _flags(match: Match) -> tuple[str, ...]:
-    """Say so if the statement bills other lots than were traded."""
-    fills, charges = match.fills, match.charges
-    if len(fills) == len(charges) == 1 and charges[0].quantity == fills[0].trade.quantity:
-        return ()
-    lots = lots_of(fills)
+def _flags(match: Match, billers: int) -> tuple[str, ...]:
+    """Say so if other lots were billed than traded, or if the whole fee was billed twice."""
+    charges, lots = match.charges, lots_of(match.fills)
     billed = sum(billed_quantities(charges, lots).elements())
     refunded = sum(charge.quantity for charge in charges if charge.amount < 0)
-    if billed == 0 or lots in (billed, billed - refunded):
-        return ()
-    return (f"the statement bills {counted(billed, 'lot')}, and {lots:,} were traded",)
+    if billed and {lots, billers * lots}.isdisjoint((billed, billed - refunded)):
+        each = f" from {billers} billers" if billers > 1 else ""
+        return (f"the statement bills {counted(billed, 'lot')}{each}, and {lots:,} were traded",)
+    fees = [fill.fee for fill in match.fills]
+    is_all_twice = sum(charge.quantity for charge in charges) == 2 * lots
+    if (
+        is_all_twice
+        and match.excess()
+        and agrees_in_total(total(c.amount for c in charges), fees * 2)
+    ):
+        return ("it was billed twice, unless a statement was passed twice",)
+    return ()
 
 
 def how_matched(lines: Iterable[FeeLine]) -> dict[str, int]:
     """How many trades had their charge found in each way."""
-    ways = [line.matched_by for line in lines]
-    return {way.value: count for way in MatchedBy if (count := ways.count(way))}
+    ways = Counter(line.matched_by for line in lines)
+    return {way.value: ways[way] for way in MatchedBy if ways[way]}

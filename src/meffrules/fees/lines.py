@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 from enum import StrEnum
+from typing import TypeAlias
 
 from attrs import Factory, field, frozen
 
@@ -28,6 +29,10 @@ class FeeRule(StrEnum):
     CLIENT_ACCOUNT = "client-account"
     NOT_COVERED = "not-covered"
     NOT_FULFILLED = "not-fulfilled"
+
+
+Priced: TypeAlias = tuple[Decimal, Decimal, FeeRule, str, Program | None, Decimal]
+"""A `FeeLine`'s fields from `fee` to `forgone`."""
 
 
 @frozen(repr=False)
@@ -120,4 +125,4 @@ def name_of(line: FeeLine) -> str:
     time, name = to_time(line.trade.instant), line.trade.trade_id
     if line.parts:
         return f"{time:%Y-%m-%d}"
-    return f"{time:%Y-%m-%d %H:%M:%S}" + ("" if name is None else f" {name}")
+    return f"{time:%Y-%m-%d %H:%M:%S}" + ("" if name is None else f" (id {name})")

@@ -5,13 +5,20 @@ from collections.abc import Callable, Hashable, Iterable
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
-from typing import NamedTuple, TypeAlias, TypeVar
+from operator import attrgetter
+from typing import TypeAlias, TypeVar
+
+from attrs import define
 
 from meffrules._base.checks import T
+from meffrules._base.exact import subtract, total
+from meffrules.contracts.model import Contract
+from meffrules.fees.rounding import agrees_in_total
 from meffrules.market.charges import Charge
 from meffrules.market.updates import Trade
 
 Key = TypeVar("Key", bound=Hashable)
+_NOTHING = Decimal(0)
 
 
 class MatchedBy(StrEnum):
@@ -29,42 +36,71 @@ class WhyUnmatched(StrEnum):
     UNKNOWN_ID = "no trade has its id, day and contract"
     ALREADY_BILLED = "every such trade has a charge already"
     AMBIGUOUS = "it fits several trades whose fees differ"
-    REFUND = "it refunds no known charge"
+    REFUND = "it refunds no known overcharge"
 
 
 Unmatched: TypeAlias = tuple[Charge, WhyUnmatched]
 
 
-class Fill(NamedTuple):
+@define(eq=False)
+class Fill:
     """A priced trade, and its place among the statement's lines."""
 
     place: int
     day: date
+    contract: Contract
+    quantity: int
     trade: Trade
     fee: Decimal
     standard_fee: Decimal
 
 
+contract_day: Callable[[Fill | Charge], tuple[date, str]] = attrgetter("day", "contract.code")
+
+
+@define(eq=False)
 class Match:
     """Fills of one day and contract, and the charges and refunds that bill them together."""
 
-    __slots__ = ("charges", "fills", "how")
+    how: MatchedBy
+    fills: list[Fill]
+    charges: list[Charge]
 
-    def __init__(self, how: MatchedBy, fills: list[Fill], charges: list[Charge]) -> None:
-        self.how, self.fills, self.charges = how, fills, charges
+    def excess(self) -> Decimal:
+        """What was charged beyond the fees, or 0 if they agree."""
+        if (
+            len(self.fills) == len(self.charges) == 1
+            and self.charges[0].amount == self.fills[0].fee
+        ):
+            return _NOTHING  # the usual case, kept quick
+        charged, fees = total(c.amount for c in self.charges), [fill.fee for fill in self.fills]
+        return _NOTHING if agrees_in_total(charged, fees) else subtract(charged, total(fees))
 
 
 class Matches:
     """The match of each fill that has one, by the fill's place, and the charges that have none."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, bills_a_part: bool = False) -> None:
+        self.bills_a_part = bills_a_part
+        """Whether these charges are one biller's part of each fee, and another bills the rest."""
         self.of: dict[int, Match] = {}
         self.unmatched: list[Unmatched] = []
+        self.refunds: list[Charge] = []
+        """The refunds that no id has matched. They are netted off last."""
+        self.unknown_ids: set[Charge] = set()
+        """Those refunds whose id should have been a fill's."""
+
+    def merge(self, other: "Matches") -> None:
+        for match in dict.fromkeys(other.of.values()):
+            self.add(match.how, match.fills, match.charges)
+        self.unmatched += other.unmatched
+        self.refunds += other.refunds
+        self.unknown_ids |= other.unknown_ids
 
     def add(self, how: MatchedBy, fills: list[Fill], charges: list[Charge]) -> None:
-        """Bill these fills together. A match that any of them has already is merged in."""
+        """Bill these fills together, merging in any match that they have. It may keep the lists."""
         if len(fills) == 1 and fills[0].place not in self.of:  # the usual case, kept quick
-            self.of[fills[0].place] = Match(how, fills.copy(), charges.copy())
+            self.of[fills[0].place] = Match(how, fills, charges)
             return
         earlier = dict.fromkeys(self.of[f.place] for f in fills if f.place in self.of)
         # The largest match takes in the rest, so that merging again and again stays quick.
@@ -94,12 +130,14 @@ def grouped(items: Iterable[T], key: Callable[[T], Key]) -> dict[Key, list[T]]:
 
 def id_text(name: Hashable) -> str:
     """An id as text, so that 7, 7.0, "7" and "007" match: spreadsheets turn one into another."""
-    text = str(int(name) if isinstance(name, float) and name.is_integer() else name).strip()
+    if type(name) is not str:
+        name = str(int(name) if isinstance(name, float) and name.is_integer() else name)
+    text = name.strip()
     return text.lstrip("0") if text.isdigit() else text
 
 
 def lots_of(fills: Iterable[Fill]) -> int:
-    return sum(fill.trade.quantity for fill in fills)
+    return sum(fill.quantity for fill in fills)
 
 
 def billed_quantities(charges: Iterable[Charge], lots: int) -> Counter[int]:

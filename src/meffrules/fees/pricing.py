@@ -16,8 +16,9 @@ from meffrules.calendar.trading_days import Calendar
 from meffrules.contracts.expiry import last_trading_day
 from meffrules.contracts.model import Contract
 from meffrules.contracts.products import Product
-from meffrules.fees.billing import bill, read_charges
-from meffrules.fees.lines import FeeLine, FeeRule
+from meffrules.fees.billers import read_statements
+from meffrules.fees.billing import bill
+from meffrules.fees.lines import FeeLine, FeeRule, Priced
 from meffrules.fees.repeats import flag_repeats
 from meffrules.fees.statement import FeeStatement
 from meffrules.fees.tariff import Tariff
@@ -31,8 +32,6 @@ from meffrules.scoring.month_result import MonthResult
 
 Tariffs: TypeAlias = Tariff | Callable[[Contract], Tariff]
 Charges: TypeAlias = Iterable[Charge | Iterable[Charge]]
-_Priced: TypeAlias = tuple[Decimal, Decimal, FeeRule, str, Program | None, Decimal]
-"""A `FeeLine`'s fields from `fee` to `forgone`."""
 _HOUR = 3600 * SECOND
 _NO_BENEFIT = (FeeRule.CLIENT_ACCOUNT, FeeRule.NOT_COVERED, FeeRule.NOT_FULFILLED)
 
@@ -67,28 +66,31 @@ def compute_fees(
     }
     programs = tuple(month.program for month in months)
     notice = replacement_notice(programs, in_force)
-    last_day = cache(partial(_last_day, first.calendar))
+    flag_expiry = cache(partial(_flag_expiry, first.calendar))
     given = _read_trades(trades)
-    billed = None if charges is None else list(read_charges(charges, left_out=[]))
+    statements = None if charges is None else read_statements(charges, left_out=[])
     day_at = cache(day_of)  # Madrid's days start on the hour, so one look-up serves an hour
     days = [day_at(trade.instant - trade.instant % _HOUR) for trade in given]
-    repeats = flag_repeats(given, days)
-    priced: dict[Hashable, _Priced] = {}  # so that each kind of trade is priced only once
-    lines = []
-    for place, (trade, day) in enumerate(zip(given, days, strict=True)):
+    prices: list[Priced] = []
+    flags: list[tuple[str, ...]] = []
+    priced: dict[Hashable, Priced] = {}  # so that each kind of trade is priced only once
+    for trade, day in zip(given, days, strict=True):
         if day not in in_force:
             raise _outside(trade, first)
         code = trade.contract.code
         kind = code, trade.quantity, trade.own_account, in_force[day]
-        if kind not in priced:
-            priced[kind] = _priced(trade, in_force[day], tariff_for(trade.contract, tariff), notice)
-        flags: tuple[str, ...] = (repeats[place],) if place in repeats else ()
-        if (last := last_day(code, day)) and last < day:
-            flags += (f"the contract had expired: it last traded on {last}",)
-        lines.append(FeeLine(trade, *priced[kind], flags, charged=trade.charged))
-    billing = None
-    if billed is not None:
-        lines, billing = bill(lines, days, billed)
+        if (price := priced.get(kind)) is None:
+            price = _priced(trade, in_force[day], tariff_for(trade.contract, tariff), notice)
+            priced[kind] = price
+        prices.append(price)
+        flags.append(flag_expiry(code, day))
+    for place, flag in flag_repeats(given, days).items():
+        flags[place] = (flag, *flags[place])
+    if statements is None:
+        each_trade, billing = zip(given, prices, flags, strict=True), None
+        lines = [FeeLine(t, *price, own, charged=t.charged) for t, price, own in each_trade]
+    else:
+        lines, billing = bill(given, days, prices, flags, statements)
     if notice:
         warn(notice)
     provisional = any(month.provisional for month in months)
@@ -152,7 +154,7 @@ class _Price(NamedTuple):
 
 def _priced(
     trade: Trade, pricers: tuple["_Pricer", ...], tariff: Tariff, notice: str | None
-) -> _Priced:
+) -> Priced:
     """Price a trade under the program that benefits it, else under one that would have.
 
     `notice` is the remedy to give if two programs overlap because one replaces the other.
@@ -224,11 +226,12 @@ class _Pricer:
         return _Price(program, standard, FeeRule.NOT_FULFILLED, cause, fee)
 
 
-def _last_day(calendar: Calendar, code: str, day: date) -> date | None:
+def _flag_expiry(calendar: Calendar, code: str, day: date) -> tuple[str, ...]:
     try:
-        return last_trading_day(code, day, calendar=calendar)
+        last = last_trading_day(code, day, calendar=calendar)
     except InputError:  # such as 29 February of a year that has none
-        return None
+        return ()
+    return (f"the contract had expired: it last traded on {last}",) if last and last < day else ()
 
 
 def _outside(trade: Trade, month: MonthResult) -> InputError:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from datetime import date
 from fractions import Fraction
+from operator import attrgetter, itemgetter
 
 from meffrules._base.errors import show, warn
 from meffrules._base.text import counted
@@ -12,14 +13,19 @@ from meffrules.fees.matches import grouped, id_text
 from meffrules.market.trade_identity import trade_keys
 from meffrules.market.updates import Trade
 
+_MOST = Fraction(4, 5)
+
 
 def flag_repeats(trades: Sequence[Trade], days: Sequence[date]) -> dict[int, str]:
     """The flag of each trade that repeats an earlier one's id, by its place. Warns of repeats."""
-    has_two_sources = len(set(map(_source, trades))) > 1
-    flags = _repeated_ids(trades, days, has_two_sources=has_two_sources)
-    doubles = _doubles_across_sources(trades, days) if has_two_sources else _exact_doubles(trades)
-    # Two equal trades with no id in common are ordinary. That four fifths pair off is not.
-    is_doubled = doubles > 1 and 2 * doubles >= Fraction(4, 5) * len(trades)
+    sources = Counter(map(_source, trades))
+    has_two_sources = len(sources) > 1
+    flags = {}
+    if _share_ids(trades, days, has_two_sources):
+        flags = _repeated_ids(trades, days, has_two_sources)
+    doubles = _doubles_across(sources, trades, days) if has_two_sources else _exact_doubles(trades)
+    # Two equal trades with no id in common are ordinary. That most have a double is not.
+    is_doubled = doubles > 1 and 2 * doubles >= _MOST * len(trades)
     if count := max(len(flags), doubles if is_doubled else 0):
         warn(
             f"{count:,} of {counted(len(trades), 'trade')} seem to repeat others, and all were "
@@ -40,8 +46,21 @@ def _source(trade: Trade) -> Hashable:
     )
 
 
+def _share_ids(trades: Sequence[Trade], days: Sequence[date], has_two_sources: bool) -> bool:
+    """Whether any id comes twice on one day. This is far quicker than the search for repeats."""
+    seen: dict[date, list[Hashable]] = {day: [] for day in set(days)}
+    for trade, day in zip(trades, days, strict=True):
+        if trade.trade_id is not None:
+            seen[day].append(trade.trade_id)
+        if trade.match_id is not None:
+            seen[day].append(trade.match_id)
+    return any(
+        len(set(map(id_text, ids) if has_two_sources else ids)) < len(ids) for ids in seen.values()
+    )
+
+
 def _repeated_ids(
-    trades: Sequence[Trade], days: Sequence[date], *, has_two_sources: bool
+    trades: Sequence[Trade], days: Sequence[date], has_two_sources: bool
 ) -> dict[int, str]:
     first_with: dict[Hashable, int] = {}
     flags = {}
@@ -55,7 +74,7 @@ def _repeated_ids(
             trade.quantity,
             trade_id=trade.trade_id,
             match_id=trade.match_id,
-            order_id=trade.order_id,
+            order_id=(trade.own_account, trade.order_id),
             side=trade.side,
         ):
             if (earlier := first_with.setdefault(key, place)) != place:
@@ -87,18 +106,23 @@ def _may_be_one_trade(one: Trade, other: Trade) -> bool:
     )
 
 
-def _doubles_across_sources(trades: Sequence[Trade], days: Sequence[date]) -> int:
+def _doubles_across(
+    sources: Counter[Hashable], trades: Sequence[Trade], days: Sequence[date]
+) -> int:
     """How many trades have one of the same day, contract and quantity in another source."""
-    dated = zip(trades, days, strict=True)
-    count = 0
-    for alike in grouped(dated, lambda t: (t[1], t[0].contract.code, t[0].quantity)).values():
-        most = max(Counter(_source(trade) for trade, _ in alike).values())
-        count += min(most, len(alike) - most)
-    return count
+    if 2 * (len(trades) - max(sources.values())) < _MOST * len(trades):
+        return 0  # Most have one source, which is quicker to see.
+    kinds = map(attrgetter("contract.code", "quantity"), trades)
+    counts = Counter(zip(days, kinds, map(_source, trades), strict=True))
+    alike = ([counts[key] for key in keys] for keys in grouped(counts, itemgetter(0, 1)).values())
+    return sum(min(max(each), sum(each) - max(each)) for each in alike)
 
 
 def _exact_doubles(trades: Sequence[Trade]) -> int:
-    """How many trades come exactly twice."""
-    times = Counter(trade.instant for trade in trades)
-    copies = Counter((t, t.match_id, t.order_id, t.side) for t in trades if times[t.instant] > 1)
-    return sum(count == 2 for count in copies.values())
+    """How many trades come exactly twice, and apart. Equal fills that are real come together."""
+    instants = [trade.instant for trade in trades]
+    if 2 * (len(trades) - len(set(instants))) < _MOST * len(trades):
+        return 0  # Too few share a time, which is quicker to see.
+    copies = [(trade, trade.match_id, trade.order_id, trade.side) for trade in trades]
+    places = grouped(range(len(copies)), copies.__getitem__).values()
+    return sum(len(some) == 2 and some[1] - some[0] > 1 for some in places)

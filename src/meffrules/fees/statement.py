@@ -240,17 +240,39 @@ def findings_in_words(fees: FeeStatement) -> Iterator[str]:
         totals = sum(bool(line.parts) for line in differences)
         counts = {"trade": len(differences) - totals, "total": totals}
         what = " and ".join(counted(count, noun) for noun, count in counts.items() if count)
-        claim = total(line.overcharge for line in differences)
-        euros = f"{money(claim.copy_abs())} EUR {'too little' if claim < 0 else 'to claim'}"
-        yield f"MEFF charged {what} differently: {euros}."
+        yield f"MEFF charged {what} differently: {claim_in_words(differences, unmatched)}."
     if unbilled:
         yield f"Unbilled: {counted(len(unbilled), 'trade')}, {money(fees.unbilled_total)} EUR."
     if unmatched:
         yield f"Unmatched: {counted(len(unmatched), 'charge')}, {money(fees.unmatched_total)} EUR."
+    if fees.billing and fees.billing.span and fees.lines and (unbilled or unmatched):
+        first, last = fees.billing.span
+        instants = [line.trade.instant for line in fees.lines]
+        start, end = day_of(min(instants)), day_of(max(instants))
+        if not all(start <= charge.day <= end for charge in unmatched) or not all(
+            first <= day_of(line.trade.instant) <= last for line in unbilled
+        ):
+            yield f"The charges run from {first} to {last}, and the trades from {start} to {end}."
     if fees.billing and not (differences or unbilled or unmatched):
         yield "The charges agree with the fees."
     if flagged := fees.flagged:
         yield f"Flagged: {counted(sum(len(line.parts) or 1 for line in flagged), 'trade')}."
+
+
+def claim_in_words(differences: Sequence[FeeLine], unmatched: Sequence[Charge]) -> str:
+    """The euros to claim, and how many of them may be mistaken or already refunded."""
+    claim = total(line.overcharge for line in differences)
+    if claim < 0:
+        return f"{money(claim.copy_abs())} EUR too little"
+    doubts = {
+        "flagged trades": total(d.overcharge for d in differences if d.flags and d.overcharge > 0),
+        "unmatched refunds": total(c.amount.copy_abs() for c in unmatched if c.amount < 0),
+    }
+    text = f"{money(claim)} EUR to claim"
+    if doubted := min(claim, total(doubts.values())):
+        causes = " and ".join(cause for cause, euros in doubts.items() if euros)
+        text += f", of which {causes} put {money(doubted)} in doubt"
+    return text
 
 
 def matching_in_words(fees: FeeStatement) -> Iterator[str]:

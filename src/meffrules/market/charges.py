@@ -51,5 +51,5 @@ class Charge(Value):
         set_field(self, "trade_id", None if trade_id is None else read_id(trade_id, "trade_id"))
 
     def __str__(self) -> str:
-        named = "" if self.trade_id is None else f" {self.trade_id}"
+        named = "" if self.trade_id is None else f" (id {self.trade_id})"
         return f"{self.day}{named}, {self.quantity:,} x {self.contract}: {money(self.amount)}"

@@ -7,6 +7,7 @@ from meffrules._base.text import money
 from meffrules.desk.reconciliation import Reconciliation
 from meffrules.fees.lines import FeeLine, name_of
 from meffrules.fees.statement import FeeStatement, matching_in_words, summary_table
+from meffrules.market.charges import Charge
 from meffrules.reports.markup import Markup, html_table, listing, section
 
 
@@ -33,7 +34,7 @@ def of_fees(fees: FeeStatement | None) -> Iterator[Markup]:
         "charges",
         ("Charge", "Contract", "Lots", "Charged", "Why"),
         [
-            (_joined(c.day, c.trade_id), c.contract, c.quantity, money(c.amount), why.capitalize())
+            (_dated(c), c.contract, c.quantity, money(c.amount), why.capitalize())
             for c, why in sorted(
                 unmatched, key=lambda item: item[0].amount.copy_abs(), reverse=True
             )
@@ -62,12 +63,12 @@ def of_fees(fees: FeeStatement | None) -> Iterator[Markup]:
 
 
 def _trade(line: FeeLine) -> tuple[object, ...]:
-    total = f"(total of {len(line.parts):,} trades)" if line.parts else None
-    return _joined(name_of(line), total), line.trade.contract, line.trade.quantity
+    total = f" (total of {len(line.parts):,} trades)" if line.parts else ""
+    return name_of(line) + total, line.trade.contract, line.trade.quantity
 
 
-def _joined(first: object, second: object) -> str:
-    return str(first) if second is None else f"{first} {second}"
+def _dated(charge: Charge) -> str:
+    return str(charge.day) if charge.trade_id is None else f"{charge.day} (id {charge.trade_id})"
 
 
 def of_reconciliation(found: Reconciliation | None) -> Iterator[Markup]:

@@ -34,6 +34,7 @@ STYLE = Markup("""
   border-bottom: 1px solid #d5d9de; vertical-align: top; overflow-wrap: break-word }
 .meff-report .n { text-align: right; font-variant-numeric: tabular-nums;
   white-space: nowrap }
+@media print { .meff-report svg { font-size: 9px } }
 @container (max-width: 640px) {
   .meff-report .wide, .meff-report .wraps th + th { display: none }
   .meff-report .card { display: flow-root; font-size: 13px; line-height: 1.35; padding: 6px 0 }
