@@ -105,7 +105,7 @@ def test_unknown_words_are_owed_and_not_read_as_blanks():
         (
             "quotes",
             hourly("bid,bid_size,ask,ask_size", "9,1.000,10,1"),
-            "decimal",
+            "decimal=",
             {"decimal": ","},
         ),
         (
