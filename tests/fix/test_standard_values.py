@@ -3,6 +3,8 @@
 The values are those of QuickFIX 1.16's data dictionaries for the three versions.
 """
 
+from datetime import datetime
+
 import pytest
 
 from meffrules import FixReader, orders_from, read_fix
@@ -77,6 +79,18 @@ def test_a_data_field_may_hold_anything(pair):
 )
 def test_picoseconds(fraction, expected):
     assert credits(read_fix(BID + report(f"07:00:00.{fraction}", ""))) == expected
+
+
+def test_a_time_is_read_alike_once_its_minute_is_known():
+    def second_time(clock):
+        return read_fix(BID + report(clock, "")).updates[1].time
+
+    for clock in ("07:00:07", "07:00:59.123", "07:00:01.000456", "07:00:01.5", "07:00:01.12Z"):
+        assert second_time(clock) == datetime.fromisoformat(f"2024-07-01T{clock.rstrip('Z')}Z")
+    assert second_time("07:00:01.000000007").nanosecond == 7
+    for clock in ("07:00:61", "07:00:01x123", "07:00:01.1_3", "07:00:-1.123"):
+        with refused("tag 60"):
+            second_time(clock)
 
 
 def test_float_noise_is_allowed_in_a_price_but_not_a_wrong_price():

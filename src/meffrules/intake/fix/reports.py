@@ -81,7 +81,7 @@ class ReportReader:
         self, shape: Shape, cells: Sequence[Any], line: int, place: int, connection: Connection
     ) -> Report | None:
         """None for a report that needs no playing, once it has been counted."""
-        meaning = self._meaning(shape.repeating(cells))
+        meaning = self._meaning(*shape.repeating(cells))
         if not isinstance(meaning, _Meaning):
             self._count_unplayed(meaning, shape.tags(cells))
             return None
@@ -179,7 +179,7 @@ class ReportReader:
             match_id=None if tags.get("880") in _NO_ID else tags.get("880"),
         )
 
-    def _read_repeating(self, tags: tuple[Any, ...]) -> _Meaning | Event | None:
+    def _read_repeating(self, *tags: Any) -> _Meaning | Event | None:
         """None for a skipped symbol, and only the event for a cancel reject that ends no order."""
         symbol, kind, exec_type, status, transaction, leg, cancel_reason, reject_reason = tags[:8]
         side, in_force, order_type, is_working, account, *capacity = tags[8:]

@@ -62,13 +62,13 @@ class Identities:
     def resolve(self, event: OrderEvent, ids: Ids) -> Hashable:
         """Set `event.order_id` to its order's identity. Returns an identity that this replaces."""
         exchange_id, client_id, previous_id, _ = ids
-        identity = order_id = event.order_id
-        replaced = None
+        order_id, side = event.order_id, event.side
         # Most events name a new or a live order by `order_id`, and there is nothing to look up.
         has_links = exchange_id is not None or previous_id is not None or self._has_links
         if has_links or order_id is None or not (event.event is _NEW or order_id in self.live):
             identity, replaced = self.identify(event, ids)
-        side = event.side
+        else:
+            identity, replaced = order_id, None
         if side is None and (order := self.live.get(identity) or self.live.get(replaced)):
             side = order.side
         if exchange_id is not None and order_id is not None:

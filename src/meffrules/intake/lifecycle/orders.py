@@ -72,15 +72,14 @@ class OrderLifecycle:
             for event in events:
                 # Most events place a new order, or end a live one, and none of the questions that
                 # `take` asks can arise for them. So they go straight to its last two steps.
-                kind, day = event.event, days.get(event.code)
+                day = days.get(event.code) if event.ids is None else None
                 if (
-                    event.ids is None
+                    day is not None
                     and event.own
-                    and day is not None
                     and day.last <= event.instant < day.until
                     and not (day.unplaced or day.owners.needs_every_event)
                 ):
-                    before = day.live.get(event.order_id)
+                    kind, before = event.event, day.live.get(event.order_id)
                     if before is None and kind is _NEW and event.order_id is not None:
                         rest(event, None)
                         counts[store(day, event, None)] += 1
@@ -111,23 +110,18 @@ class OrderLifecycle:
 
     def take(self, event: OrderEvent) -> int:
         """Play one event. Returns what became of it: its `Event`, or a number like `REPEAT`."""
-        instant, ids, day = event.instant, event.ids, self.days.get(event.code)
+        kind, instant, ids = event.event, event.instant, event.ids
+        day = self.days.get(event.code)
         execution = execution_of(event, ids) if ids else None
         if execution and day and execution in day.executions and instant < day.end:
             event.order_id = day.identify(event, ids)[0]
             return REPEAT
-        if event.event >= _CLEARED:
+        if kind >= _CLEARED:
             return self._take_other(day, event)
         if day is None or not day.last <= instant < day.until:
             day = self._advance(day, event)
-        effect = self._apply(day, event, day.resolve(event, ids) if ids else None)
-        if execution:
-            day.executions.add(execution)
-        return effect
-
-    def _apply(self, day: Day, event: OrderEvent, replaced: Hashable) -> int:
-        """Play an event whose order has been identified. It may replace another identity."""
-        kind, before = event.event, day.live.get(event.order_id)
+        replaced = day.resolve(event, ids) if ids else None
+        before = day.live.get(event.order_id)
         if (
             event.order_id is None
             or not event.own
@@ -138,10 +132,12 @@ class OrderLifecycle:
             before = day.live.get(event.order_id)
         is_unknown = before is None and kind is not _NEW
         if (is_unknown or day.unplaced) and replaced is None and self._is_stale(day, event, before):
-            day.last = event.instant
+            day.last = instant
             return OVERTAKEN
         if kind is not _ENDED:
             self._rest(event, before if replaced is None else before or day.live.get(replaced))
+        if execution:
+            day.executions.add(execution)
         if replaced is not None:
             self._end_replaced(day, event, replaced)
         elif is_unknown:
