@@ -37,7 +37,7 @@ class TradeRules(NamedTuple):
     remedies: Remedies = FOR_TABLES
 
 
-@define(eq=False)
+@define(eq=False, weakref_slot=False)
 class Order:
     """What the records so far say of one order, under all the ids that it has had."""
 

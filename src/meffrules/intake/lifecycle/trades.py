@@ -3,8 +3,6 @@
 from collections.abc import Hashable
 from datetime import tzinfo
 
-from attrs import define
-
 from meffrules._base.errors import InputError, show
 from meffrules._base.text import counted
 from meffrules.calendar.instants import in_zone
@@ -12,6 +10,7 @@ from meffrules.intake.lifecycle.audit import Audit
 from meffrules.intake.lifecycle.events import AMENDMENTS, ENDINGS, Event, TradeEvent
 from meffrules.intake.lifecycle.identities import NO_EXECUTION
 from meffrules.intake.lifecycle.lots import DAY, Lots, Order, TradeRules
+from meffrules.intake.lifecycle.trade_index import Made, TradeIndex, name_in
 from meffrules.intake.summary import Notes
 from meffrules.intake.values.cells import MISSING, FieldError
 from meffrules.market.trade_identity import trade_keys
@@ -21,26 +20,16 @@ SPREADS_OWN_FILL = "a spread's own fill is no trade, as its legs are"
 _REPEAT = "changed nothing: a repeat"
 
 
-@define(eq=False)
-class _Made:
-    """A trade that was made, as it was last corrected."""
-
-    event: TradeEvent
-    order_ids: set[Hashable]
-    number: int
-    stands: bool = True
-
-
 class TradeLifecycle:
     """Takes events in time order. A refused one changes no trade."""
 
     def __init__(self, rules: TradeRules, notes: Notes, audit: Audit) -> None:
         self._rules, self._notes = rules, notes
         self.lots = Lots(rules, notes, audit)
-        self._made: list[_Made] = []
-        self._by_key: dict[Hashable, _Made] = {}
-        self._by_id: dict[Hashable, dict[Hashable, list[_Made]]] = {}
-        """By contract and trade id, and then by each id of the order, or by None."""
+        self._made: list[Made] = []
+        self._by_key: dict[Hashable, Made] = {}
+        self._ids_used: set[Hashable] = set()  # each trade id's key, without its quantity
+        self._index = TradeIndex()
         self._amendments: set[Hashable] = set()
         self._waiting: dict[Hashable, list[TradeEvent]] = {}
         """Busts and corrections whose trade has not come yet."""
@@ -57,21 +46,14 @@ class TradeLifecycle:
             self.lots.note_total(event)
             self._name(original, event)  # a drop copy's bust names the drop copy's id
             return _REPEAT
-        same_id = self._keys(event._replace(match_id=None), order, None)
-        is_id_reused = any(map(self._by_key.__contains__, same_id))
-        lots = self.lots.traded_by(event, kind, order)
-        if lots:
-            trade = event._replace(quantity=lots, own=self._owner(event, order))
-            self._made.append(made := _Made(trade, _order_ids(event, order), len(self._made)))
-            self._by_key.update(dict.fromkeys((*keys, *same_id), made))
+        if lots := self.lots.traded_by(event, kind, order):
+            own = self._owner(event, order)
+            is_complete = (event.quantity, event.own) == (lots, own)
+            trade = event if is_complete else event._replace(quantity=lots, own=own)
+            self._made.append(made := Made(trade, order.first_id, len(self._made)))
+            self._by_key.update(dict.fromkeys(keys, made))
             self._name(made, event)
-        if lots and is_id_reused:
-            self._notes.warn(
-                "trade ids",
-                f"the trade id {show(event.trade_id)} comes with two quantities, and both were "
-                f"kept; if one corrects the other, remove it, and if not, "
-                f"{self._rules.remedies.trade_ids}",
-            )
+            self._doubt_reused_id(event, order)
         self.lots.remember(event, order, lots)
         return "made a trade" if lots else "made no trade"
 
@@ -107,9 +89,23 @@ class TradeLifecycle:
             quantity,
             trade_id=event.trade_id,
             match_id=event.match_id,
-            order_id=(event.account, order.first_id),
+            order_id=order.first_id if event.account is None else (event.account, order.first_id),
             side=event.side,
         )
+
+    def _doubt_reused_id(self, event: TradeEvent, order: Order) -> None:
+        """Warn if a new trade differs from an earlier one only in its quantity."""
+        if event.trade_id is None:
+            return
+        key = self._keys(event, order, None)[0]
+        if key in self._ids_used:
+            self._notes.warn(
+                "trade ids",
+                f"the trade id {show(event.trade_id)} comes with two quantities, and both were "
+                f"kept; if one corrects the other, remove it, and if not, "
+                f"{self._rules.remedies.trade_ids}",
+            )
+        self._ids_used.add(key)
 
     def _owner(self, event: TradeEvent, order: Order) -> bool:
         own = order.own if event.own is None else event.own
@@ -117,40 +113,20 @@ class TradeLifecycle:
             raise FieldError(self._rules.owner_field, MISSING)
         return own is not False
 
-    def _name(self, made: _Made, event: TradeEvent) -> None:
+    def _name(self, made: Made, event: TradeEvent) -> None:
         """Let later records name a trade by this event's id, and apply any that came early."""
         if event.trade_id is None:
             return
         name = event.code, event.trade_id
-        by_order = self._by_id.setdefault(name, {})
-        for order_id in made.order_ids or [None]:
-            by_order.setdefault(order_id, []).append(made)
+        self._index.add(event.trade_id, made)
         for amendment in self._waiting.pop(name, ()):
             if amendment.instant // DAY >= event.instant // DAY:
                 self._apply(amendment)
             else:  # ids start again each day, so it is about an earlier trade
                 self._waiting.setdefault((*name, amendment.instant), []).append(amendment)
 
-    def _named(self, event: TradeEvent) -> _Made | None:
-        """The latest trade with the id that an event names, on the event's own order.
-
-        One that still stands comes first, and then one on the event's own side.
-        """
-        name = event.code, event.trade_id if event.ref_id is None else event.ref_id
-        if (by_order := self._by_id.get(name)) is None:
-            return None
-        order_ids = _order_ids(event, self.lots.order_of(event))
-        keys = [*order_ids, None] if order_ids else by_order
-
-        def fit(made: _Made) -> tuple[int, bool, bool, int]:
-            return (
-                made.event.instant // DAY,
-                made.stands,
-                made.event.side == event.side,
-                made.number,
-            )
-
-        return max((made for key in keys for made in by_order.get(key, ())), key=fit, default=None)
+    def _named(self, event: TradeEvent) -> Made | None:
+        return self._index.named_by(event, self.lots.order_of(event).first_id)
 
     def _amend(self, event: TradeEvent, order: Order) -> str:
         keys = self._keys(event._replace(match_id=None), order, event.quantity)
@@ -167,8 +143,7 @@ class TradeLifecycle:
     def _apply(self, event: TradeEvent) -> str:
         """Cancel or correct the trade that an event names, or wait for it to come."""
         if (made := self._named(event)) is None:
-            name = event.code, event.trade_id if event.ref_id is None else event.ref_id
-            self._waiting.setdefault(name, []).append(event)
+            self._waiting.setdefault(name_in(event), []).append(event)
             return "made no trade"
         if not made.stands:
             return _REPEAT
@@ -192,6 +167,8 @@ class TradeLifecycle:
 
         A cancelled row that names no other is simply a void trade, unless an equal one stands.
         """
+        if not events:
+            return
         standing = {
             (made.event.code, made.event.quantity, made.event.order_id)
             for made in self._made
@@ -219,10 +196,6 @@ class TradeLifecycle:
                 f"{doubled[0].code}, and an equal one still stands; if the row cancels that one, "
                 "name the column of its id with columns={'ref_id': header}",
             )
-
-
-def _order_ids(event: TradeEvent, order: Order) -> set[Hashable]:
-    return {event.order_id, event.previous_id, order.first_id} - {None}
 
 
 def _trade(event: TradeEvent, zone: tzinfo) -> Trade:
