@@ -99,7 +99,13 @@ def other_words():
 
 
 def codes():
-    lives = ("rests", "outlives the day", "never rests", "rests once triggered")
+    lives = (
+        "rests",
+        "outlives the day",
+        "never rests",
+        "rests once triggered",
+        "rests once it has a price",
+    )
     owners = ("a client's", "own").__getitem__
     sets = [
         ("side", "fix", tags.SIDES, str),
