@@ -47,7 +47,7 @@ def gaps_that_are_filled(count):
 
 
 def cancelled_trades(count):
-    rows = (f"T{n},{n % 50 + 1},{'executed' if n % 10 else 'cancelled'}" for n in range(count))
+    rows = (f"T{n},{n % 50 + 1},{'confirmed' if n % 10 else 'cancelled'}" for n in range(count))
     return partial(trades_from, table("trade_id,quantity,status", rows))
 
 
