@@ -53,6 +53,11 @@ def test_an_order_that_is_kept_out_of_continuous_trading_is_counted():
     assert [count for effect, count in effects.items() if "did not rest" in effect] == [3]
 
 
+def test_a_market_to_limit_order_rests_once_it_has_a_price():
+    log = BID + report("07:00:00", "40=K 44= 151=30") + report("08:00:00", "40=K 150=F 32=5")
+    assert credits(read_fix(log)) == ALL_DAY - 1440
+
+
 def test_the_values_that_change_nothing_are_read_too():
     statuses = (
         encoded("f", f"55={BBVA} 326={n} 60=20240701-06:00:00")

@@ -43,6 +43,7 @@ STORIES = {
     ),
     "a stale status": (later("150=4") + later("150=I 39=0", "08:00:01"), 1440),
     "a stale status with another 198": (later("150=4") + later("150=I 198=Y", "09:00:00"), 1440),
+    "a stale status in FIX 4.2": (later("150=4") + later("20=3 150=0 39=0", "08:00:01"), 1440),
     "a stale replacement": (later("150=4") + later("150=5 11=b 41=a", "08:00:01"), 1440),
     "a suspension is lifted": (later("150=9 39=9") + later("150=D", "09:00:00"), ALL_DAY - 1440),
     "another order's bust revives nothing": (

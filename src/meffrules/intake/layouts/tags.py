@@ -103,10 +103,11 @@ TIMES_IN_FORCE = Vocabulary(
 )
 ORDER_TYPES = Vocabulary(
     {
-        TimeInForce.DAY: "2, 7, F, I, K",
+        TimeInForce.DAY: "2, 7, F, I",
         # At market, at the close, negotiated, or pegged, which moves the price with no report.
         TimeInForce.NEVER: "1, 5, 6, 8, 9, A, B, C, D, E, G, H, L, M, P, Q",
         TimeInForce.ONCE_TRIGGERED: "3, 4, J, R, S",
+        TimeInForce.ONCE_PRICED: "K",
     }
 )
 SIDES = Vocabulary(

@@ -51,6 +51,7 @@ class TimeInForce(IntEnum):
     OVERNIGHT = 1
     NEVER = 2
     ONCE_TRIGGERED = 3
+    ONCE_PRICED = 4  # a market order, whose remainder then rests with a limit
 
 
 EFFECTS = {
@@ -89,7 +90,8 @@ def combined(
     if not event:
         return status or Event.UNSAID
     is_fill = event in (Event.FILL, Event.FILLED, Event.EXECUTED)
-    if is_fill and transaction is Event.RESTATED:  # FIX 4.2's status report repeats the last fill
+    # FIX 4.2's status report repeats the order's last event.
+    if transaction is Event.RESTATED and (is_fill or event is Event.NEW):
         event, is_fill = Event.ENDED if event is Event.FILLED else Event.RESTATED, False
     if event not in REJECTIONS and Event.PENDING <= event <= Event.TRADE_ONLY:
         return event

@@ -68,7 +68,7 @@ def may_rest(event: OrderEvent, terms: Terms) -> bool:
     if in_force is _NEVER or order_type is _NEVER or is_working is False:
         return False
     if order_type is not _ONCE_TRIGGERED:
-        return True
+        return event.ticks is not None or order_type is not TimeInForce.ONCE_PRICED
     if not is_working and event.event in (Event.TRIGGERED, _FILL):
         event.terms, is_working = terms._replace(working=True), True
     return bool(is_working) and event.ticks is not None  # with no price, it is a market order
