@@ -93,8 +93,9 @@ def draft(table: object, request: Request, steps: Any) -> Layout:
 
     def drafted(given: Layout) -> Draft:
         guess = Guess(kind, source.headers, given, options.own_accounts)
-        guess.take_all(lambda: Reader(guess, options).screened(blocks))
-        return Draft(guess, options.symbols)
+        rows = list(Reader(guess, options).screened(blocks))
+        guess.take_all(rows.__iter__)
+        return Draft(guess, next(iter(rows), None), options.symbols)
 
     def refusal(layout: Layout) -> list[str]:
         trial = request._replace(layout=evolve(layout, tz=layout.tz or MADRID), is_declared=True)

@@ -21,6 +21,7 @@ from meffrules.intake.layouts.guessing.guess import Guess
 from meffrules.intake.layouts.layout import Layout, with_words
 from meffrules.intake.lifecycle.events import Event
 from meffrules.intake.lifecycle.remainders import SAY_SIZES
+from meffrules.intake.sources.columns import Block
 from meffrules.intake.values.accounts import CODES_ALONE, is_own_by_word
 from meffrules.intake.values.cells import Symbols, is_blank, is_negative, read_code
 from meffrules.intake.values.dates import DateReader
@@ -39,10 +40,11 @@ _INSTEAD = {
 
 
 class Draft:
-    """`guess` has seen the whole table."""
+    """`guess` has seen the whole table, whose records are `rows`."""
 
-    def __init__(self, guess: Guess, symbols: Symbols | None) -> None:
+    def __init__(self, guess: Guess, rows: Block | None, symbols: Symbols | None) -> None:
         self._guess, self._table, self._symbols = guess, guess.table, symbols
+        self._rows = rows
         self._missing = guess.kind.missing(guess.table.places, guess.given)
         unread = {place: self._cells(place) for place in guess.doubted()}
         self._candidates = {
@@ -54,8 +56,8 @@ class Draft:
         if "date" not in guess.table and "date" in guess.kind.fields and "time" in self._missing:
             self._places += (("date", place) for place in candidates("date", unread))
         self._forms = Forms()
-        if guess.unread.top:
-            self._forms.take(self._places, guess.unread.top)
+        if rows:
+            self._forms.take(self._places, rows)
 
     def dates_taken_for_times(self) -> str | None:
         """The header of a lone date column that was taken for the time, and holds no clock."""
@@ -109,9 +111,7 @@ class Draft:
 
     def _cells(self, place: int) -> list[Any]:
         """Some of a column's distinct cells, in the order in which they come."""
-        return (
-            self._guess.unread.top.columns[place].sample(SAMPLED) if self._guess.unread.top else []
-        )
+        return self._rows.columns[place].sample(SAMPLED) if self._rows else []
 
     def _shown(self, place: int) -> str:
         """A column's header, with three of its cells, or all of them if they are a few words."""
@@ -189,7 +189,7 @@ class Draft:
                 )
 
     def _ask_sides(self, layout: Layout) -> Iterator[str]:
-        table, top = self._table, self._guess.unread.top
+        table, top = self._table, self._rows
         if "quantity" in table and self._guess.kind.name == "trades" and not layout.signed_sizes:
             if any(map(is_negative, self._cells(table.places["quantity"]))):
                 yield "some quantities are negative; if those are sales, pass signed_sizes=True"

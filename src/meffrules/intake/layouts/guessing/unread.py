@@ -29,7 +29,7 @@ class UnreadCells:
     def take(self, table: Binding, block: Block, distinct: Mapping[int, int]) -> None:
         """`distinct` is how many different cells each unread column has had, in any row."""
         kept = self.top.length if self.top else 0
-        if kept < BLOCK_ROWS:
+        if distinct and kept < BLOCK_ROWS:
             first = block.take(range(min(block.length, BLOCK_ROWS - kept)))
             self.top = joined([self.top, first]) if self.top else first
         # A few rows usually show every cell, and finding all the rows that stand is slow.
