@@ -17,7 +17,10 @@ import pyarrow.compute as pc
 import pytest
 
 from meffrules import MeffError, draft_layout, orders_from, quotes_from, trades_from
+from meffrules.intake.layouts.kinds import TRADES
+from meffrules.intake.options import request_for
 from meffrules.intake.pipeline import BULK_CSV_FROM
+from meffrules.intake.sources.containers import open_table
 from meffrules.scoring.batches import Run
 from tests.support import BBVA, at, credits, refused, warned
 from tests.support.desks import MADRID, QUOTE, resting
@@ -297,3 +300,34 @@ def test_a_late_date_in_another_form_is_seen_in_a_frame_too():
         "qty": 1,
     }
     assert trades_from(pd.DataFrame(table), **MADRID)[-1].time.day == 15
+
+
+@pytest.mark.parametrize("row", [5, 9_999, 10_000, 20_050])
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda line: line,
+        lambda line: line.replace("\n", "\r\n"),
+        lambda line: line.replace("\n", "\r"),
+        lambda line: line.replace(",T", ", T"),
+        lambda line: line.replace(",T", ',"a,\nT').replace("\n", '"\n').replace(',"\n', ",\n"),
+        lambda line: f"\n{line}",
+    ],
+)
+def test_long_text_is_split_as_the_csv_module_splits_it(row, change):
+    lines = [f"2024-07-01 08:00Z,{BBVA},1,T{number}\n" for number in range(20_100)]
+    lines[row] = change(lines[row])
+    text = "".join(["time,contract,qty,trade_id\n", *lines])
+    rows = csv.reader(io.StringIO(text, newline=""), skipinitialspace=True)
+    blocks = open_table(text, request_for(TRADES, {}).wanted).blocks
+    assert [list(cells) for block in blocks for cells in block.rows()] == list(filter(None, rows))[
+        1:
+    ]
+
+
+@pytest.mark.parametrize("row", [50, 10_000])
+def test_a_short_line_in_long_text_is_refused_even_beside_a_long_one(row):
+    lines = [f"2024-07-01 08:00Z,{BBVA},1,north\n"] * 10_100
+    lines[row : row + 2] = lines[0].replace(",north", ""), lines[0].replace("north", "a,b")
+    with refused(f"row {row + 2},", "3 fields"):
+        trades_from("".join(["time,contract,qty,desk\n", *lines]))

@@ -9,6 +9,7 @@ from itertools import chain, islice
 from typing import AnyStr, NamedTuple
 
 from meffrules._base.errors import InputError, RecordError, show
+from meffrules.intake.sources.columns import BLOCK_ROWS, Block, Column
 from meffrules.intake.sources.rows import (
     MAX_ROWS_ABOVE_HEADER,
     Source,
@@ -127,5 +128,34 @@ def read_heading(lines: Iterable[str], wanted: Wanted) -> Heading:
 
 def from_lines(lines: Iterable[str], wanted: Wanted) -> Source:
     header, separator, above, data = read_heading(lines, wanted)
-    reader = csv.reader(data, delimiter=separator, skipinitialspace=True, strict=True)
-    return Source(header, in_blocks(reader, header, wanted, above + 1, reader=reader))
+    return Source(header, _blocks(data, header, separator, wanted, above + 1))
+
+
+def _blocks(
+    lines: Iterator[str], header: Sequence[object], separator: str, wanted: Wanted, first: int
+) -> Iterator[Block]:
+    """Blocks of simple lines are split at once. From the first other one, `csv` takes over."""
+    number = first
+    while len(some := list(islice(lines, BLOCK_ROWS))) == BLOCK_ROWS:
+        if not (columns := _simple_columns(some, separator, len(header))):
+            break
+        yield Block(Column(range(number, number + BLOCK_ROWS)), columns)
+        number += BLOCK_ROWS
+    reader = csv.reader(chain(some, lines), delimiter=separator, skipinitialspace=True, strict=True)
+    yield from in_blocks(
+        reader, header, wanted, number, reader=reader, follows_full_rows=number > first
+    )
+
+
+def _simple_columns(lines: list[str], separator: str, width: int) -> list[Column]:
+    """The columns of lines that each have `width` cells, with no quotes and no leading spaces."""
+    text = "".join(lines) if set(map(type, lines)) == {str} else '"'
+    if '"' in text or f"{separator} " in text or "\n " in text or text.startswith(" "):
+        return []
+    if "\r" in text and "\r" in (text := text.replace("\r\n", "\n")):
+        return []
+    # Each line's end becomes a cell of its own, which shows that no line is long or short.
+    cells, step = text.replace("\n", f"{separator}\n{separator}").split(separator), width + 1
+    if len(cells) != len(lines) * step + 1 or set(cells[width::step]) != {"\n"}:
+        return []
+    return [Column(cells[place:-1:step], is_text=True) for place in range(width)]

@@ -94,9 +94,10 @@ def in_blocks(
     number: int,
     *,
     reader: Any = None,
+    follows_full_rows: bool = False,
 ) -> Iterator[Block]:
     """Rows from the one called `number`. Given their CSV `reader`, they are numbered by line."""
-    widths, read = _Widths(header, wanted), 0
+    widths, read = _Widths(header, wanted, follows_full_rows), 0
     numbers: list[int] = []
     columns: list[list[Any]] = [[] for _ in header]
     while True:
@@ -146,9 +147,12 @@ def _require_cells(number: int, row: object) -> None:
 class _Widths:
     """Refuses a row whose cells may have shifted or been cut off."""
 
-    def __init__(self, header: Sequence[object], wanted: Wanted) -> None:
+    def __init__(self, header: Sequence[object], wanted: Wanted, follows_full_rows: bool) -> None:
         self._width, self._wanted = len(header), wanted
-        self._least = max(wanted.needed(header), default=0) + 1
+        # Rows may leave out their last, unneeded cells, but not once an earlier row has had them.
+        self._least = (
+            len(header) if follows_full_rows else max(wanted.needed(header), default=0) + 1
+        )
 
     def evened(
         self, numbers: Sequence[int], rows: list[Any]
