@@ -336,7 +336,6 @@ def test_sides_that_agree_need_no_warning():
         ("134=2.5", 134),
         ("297=99", 297),
         ("297=", 297),
-        ("55=X", 55),
         ("60=", 60),
     ],
 )
@@ -353,6 +352,12 @@ def test_a_quote_in_an_unknown_symbol_is_counted_if_it_is_skipped_or_rejected():
     rejected, accepted = (answer("08:00:00", f"297={status} 55=X {TIGHT}") for status in (5, 0))
     for log in (read_fix(QUOTE + rejected), read_fix(QUOTE + accepted, skip_unknown=True)):
         assert (credits(log), log.summary.effects["left out"]) == (ALL_DAY, 1)
+
+
+def test_an_accepted_quote_in_an_unknown_symbol_warns_and_loses_no_other():
+    with warned("unknown symbols were left out", "line 1", "'X'", "skip_unknown=True"):
+        log = read_fix(QUOTE + answer("08:00:00", f"297=0 55=X {TIGHT}"))
+    assert (credits(log), log.summary.effects["left out"]) == (ALL_DAY, 1)
 
 
 def test_a_late_answer_on_a_live_connection():

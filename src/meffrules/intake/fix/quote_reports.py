@@ -114,7 +114,7 @@ class QuoteReader:
             report.security_type = given.get("167")
         elif status is not QuoteStatus.ALL_CANCELLED and symbols and not codes:
             if status in (QuoteStatus.ACCEPTED, QuoteStatus.ACTIVE):
-                values.code(symbols[0])  # refuses it, unless unknown symbols are skipped
+                values.warn_of_quote_in(symbols[0], line)
             values.skip(symbols[0])
             return None
         if codes and status in (QuoteStatus.ACCEPTED, QuoteStatus.ACTIVE):

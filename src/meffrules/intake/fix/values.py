@@ -142,6 +142,16 @@ class Values:
         subject = symbol or "a blank symbol"
         self._notes.leave_out(Reason.UNKNOWN_SYMBOL, subject, "it names no MEFF contract")
 
+    def warn_of_quote_in(self, symbol: str, line: int) -> None:
+        """Warn of an accepted quote whose symbol names no contract, unless those are skipped."""
+        try:
+            self.code(symbol)
+        except FieldError as error:
+            self._notes.warn(
+                "symbol",
+                f"quotes in unknown symbols were left out, first on line {line:,}: {error.problem}",
+            )
+
     def underlyings(self, symbols: Iterable[str | None]) -> tuple[str, ...]:
         """The roots that these symbols name, as contracts or as shares. The rest are dropped."""
         roots = []
