@@ -113,7 +113,7 @@ def quotes():
 
 
 def orders():
-    _ready("OrderUpdate", DIVIDEND_MM, order_updates(ROWS), 10)
+    _ready("OrderUpdate", DIVIDEND_MM, order_updates(ROWS), 6.5)
 
 
 def monitor():
