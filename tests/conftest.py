@@ -6,7 +6,7 @@ pytest --hypothesis-profile thorough    unseeded, 2,000 unless the test has its 
 """
 
 import pytest
-from hypothesis import is_hypothesis_test, settings
+from hypothesis import settings
 
 from tests.support import SHARED
 
@@ -25,7 +25,7 @@ def pytest_collection_modifyitems(config, items):
     if config.getoption("--hypothesis-profile"):
         return
     functions = {item.function for item in items if isinstance(item, pytest.Function)}
-    for test in filter(is_hypothesis_test, functions):
+    for test in (test for test in functions if hasattr(test, "hypothesis")):
         full = test._hypothesis_internal_use_settings
         # The first example is always the simplest one, so a test needs a few to try anything.
         fewer = min(full.max_examples, max(full.max_examples // 10, 4))
