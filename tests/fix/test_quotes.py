@@ -9,7 +9,7 @@ from tests.support.fix import TIGHT, answer, between, encoded, live, quote_messa
 ALL_DAY = 12_360
 THIRTY, HALF = "132=9.50 133=9.53 134=30 135=30", "132=9.50 133=9.53 134=15 135=15"
 SANTANDER = "55=FSANU4P 132=4.00 133=4.01 134=999 135=999"
-QUOTE, LARGE = (answer("07:00:00", f"117=a 297=0 {sides}") for sides in (TIGHT, THIRTY))
+QUOTE, LARGE, SMALL = (answer("07:00:00", f"117=a 297=0 {s}") for s in (TIGHT, THIRTY, HALF))
 
 
 def request(clock, tags):
@@ -47,8 +47,8 @@ def test_each_status_of_the_standard(statuses, expected):
 
 STORIES = {
     "a request alone changes nothing": (
-        QUOTE + request("08:00:00", "117=b 132=9.00 134=1"),
-        ALL_DAY,
+        QUOTE + request("08:00:00", "117=b 132=9.00 134=1") + answer("09:00:00", "117=b 297=5"),
+        2880,
     ),
     "the first stands while the second is pending": (
         QUOTE + answer("08:00:00", "117=b 297=10") + answer("09:00:00", "117=b 297=5"),
@@ -162,6 +162,60 @@ STORIES = {
         + answer("08:00:00", "117=z 297=0 55="),
         1440,
     ),
+    "an end has FIX's placeholder for a symbol": (
+        QUOTE + answer("08:00:00", "117=a 297=17 55=[N/A]"),
+        1440,
+    ),
+    "an accepted cancel repeats the prices": (
+        QUOTE
+        + quote_message("Z", "08:00:00", "117=z 298=1")
+        + answer("08:00:00", f"117=z 297=0 {TIGHT}"),
+        1440,
+    ),
+    "an accepted cancel, without its request": (
+        QUOTE + answer("08:00:00", "117=a 297=0 298=1"),
+        1440,
+    ),
+    "a cancel and then a quote share an id, and await their answers together": (
+        QUOTE
+        + quote_message("Z", "08:00:00", "117=a 298=1")
+        + request("08:00:00", f"117=a {TIGHT}")
+        + answer("08:00:00", "117=a 297=0") * 2,
+        ALL_DAY,
+    ),
+    "a fill with its own ClOrdID and price is an order's": (
+        QUOTE + hit("08:00:00", "11=hedge 44=9.40 39=2 32=3 151=0") + answer("09:00:00", "297=4"),
+        2880,
+    ),
+    "a client's fill is not the member's quote's": (
+        QUOTE + hit("08:00:00", "528=A 39=2 32=3 151=0"),
+        ALL_DAY,
+    ),
+    "a fill at the last quote's price leaves the new one alone": (
+        QUOTE
+        + answer("08:00:00", f"117=b 297=0 {TIGHT} 133=9.52")
+        + hit("08:00:00", "39=2 32=25 151=0"),
+        ALL_DAY,
+    ),
+    "a drop copy repeats a fill after the next quote": (
+        QUOTE
+        + hit("08:00:00", "17=1 880=M 39=2 32=25 151=0")
+        + answer("08:00:00", f"117=b 297=0 {TIGHT}")
+        + between(b"EX", b"DC", hit("08:00:00", "17=9 880=M 39=2 32=25 151=0")),
+        ALL_DAY,
+    ),
+    "the first quote is filled before its acceptance": (
+        hit("07:00:00", "39=2 32=25 151=0") + QUOTE,
+        0,
+    ),
+    "the first quote is partly filled before its acceptance": (
+        hit("07:00:00", "32=5 151=25") + LARGE + answer("08:00:00", "117=b 297=0 132=9.50 134=25"),
+        1440,
+    ),
+    "orders under the quote's id as ClOrdID come before the acceptance": (
+        placed("07:00:00", "11=a 151=15") + answer("07:00:00", f"117=a 297=0 {HALF}"),
+        0,
+    ),
     "a cancel is rejected": (
         QUOTE + quote_message("Z", "08:00:00", "117=z 298=1") + answer("08:00:00", "117=z 297=5"),
         ALL_DAY,
@@ -173,7 +227,7 @@ STORIES = {
     ),
     "two connections add up, and one cannot cancel the other's": (
         answer("07:00:00", f"117=a 297=0 {HALF}")
-        + between(b"EX", b"U2", answer("07:00:00", f"117=a 297=0 {HALF}"))
+        + between(b"EX", b"U2", answer("07:00:00", f"117=b 297=0 {HALF}"))
         + between(b"EX", b"U3", answer("08:00:00", "297=4"))
         + between(b"EX", b"U2", answer("09:00:00", "297=4")),
         2880,
@@ -310,11 +364,17 @@ SECOND = f"117=b 297=0 55={BBVA} {TIGHT} 60=20240701-08:00:00"
             "known only by its fills",
             12_312,
         ),
+        (QUOTE + request("08:00:00", f"117=b {HALF} 55=FBBVZ4P"), "FBBVZ4P", ALL_DAY),
         (
-            answer("07:00:00", f"117=a 297=0 {HALF}") + placed("07:00:00", "151=15"),
-            "Both were counted",
+            request("07:00:00", f"117=a {TIGHT}") + QUOTE + request("08:00:00", f"117=b {HALF}"),
+            "left standing",
             ALL_DAY,
         ),
+        (QUOTE + answer("08:00:00", "117=a 297=1 55=BBVA"), "unknown symbols", ALL_DAY),
+        (SMALL + placed("07:00:00", "151=15"), "Both were counted", ALL_DAY),
+        (SMALL + placed("07:00:00", "11=a-1 151=15"), "Both were counted", ALL_DAY),
+        (placed("07:00:00", "151=15") + SMALL, "Both were counted", ALL_DAY),
+        (SMALL + between(b"EX", b"DC", SMALL), "Both were counted", ALL_DAY),
     ],
     ids=lambda value: "" if isinstance(value, bytes) else value,
 )
@@ -358,6 +418,23 @@ def test_an_accepted_quote_in_an_unknown_symbol_warns_and_loses_no_other():
     with warned("unknown symbols were left out", "line 1", "'X'", "skip_unknown=True"):
         log = read_fix(QUOTE + answer("08:00:00", f"297=0 55=X {TIGHT}"))
     assert (credits(log), log.summary.effects["left out"]) == (ALL_DAY, 1)
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        QUOTE + answer("07:59:59", f"117=a 297=16 {TIGHT}") + answer("07:59:58", "117=a 297=17"),
+        QUOTE
+        + answer("08:00:00", f"117=b 297=0 {TIGHT} 133=9.52")
+        + hit("07:59:59.9", "44=9.52 39=2 32=25 151=0"),
+        placed("07:00:00", "")
+        + report("07:59:59", "37=8 150=5")
+        + report("07:59:58", "37=8 150=4"),
+    ],
+    ids=["a quote's end", "a fill of the new quote", "an order's end"],
+)
+def test_an_end_counts_though_it_is_stamped_before_the_report_that_it_follows(log):
+    assert earned(log) == 1440
 
 
 def test_a_late_answer_on_a_live_connection():

@@ -24,7 +24,7 @@ VALUES = {
     636: ("Y", "N"),
     528: ("G P", "A I M R W"),
     204: ("1", "0"),
-    47: ("C D E J P S", "A B F H I K L M N O R T U W X Y Z"),
+    47: ("C D E P S", "A B F H I J K L M N O R T U W X Y Z"),
     581: ("2 3 4 6 7 9 10 11", "1 8 12 13"),
 }
 DATA_FIELDS = """
@@ -181,3 +181,10 @@ def test_options_that_are_refused(options, words):
         read_fix(LOG, **options)
     with refused(words):
         FixReader(**options)
+
+
+@pytest.mark.parametrize(("tag", "more"), [(150, ""), (39, "150=")])
+def test_a_venues_code_may_mean_executed(tag, more):
+    fill = report("08:00:00", f"{more} {tag}=Z 32=5 151=20")
+    log = read_fix(BID + ASK + fill, words={tag: {"Z": "executed"}})
+    assert (credits(log), [trade.quantity for trade in log.trades]) == (1440, [5])

@@ -24,7 +24,7 @@ from tests.support.fix import (
 )
 
 ALL_DAY = 12_360
-FROM_TEN = "Up to 10,920 credits rest on it, in 5,460 observations"  # 07:35 hours at 720 each
+FROM_TEN = "Up to 10,920 credits depend on it, in 5,460 observations"  # 07:35 hours at 720 each
 TAGS = "37 150 39 54 44 38 151 14 32".split()
 
 
@@ -269,6 +269,21 @@ def test_a_connection_that_leaves_nothing_unsupported(log):
     assert read_fix(log).summary.warnings == ()
 
 
+@pytest.mark.parametrize("away", [LOGOUT, beats("08:00:00")], ids=["logout", "silence"])
+def test_a_cancel_that_is_reported_at_the_next_logon_may_date_from_the_disconnection(away):
+    log = LOGON + BID + ASK + away + session("A", "12:00:00")
+    log += report("12:00:00", "150=4") + report("12:00:00", "37=1 150=4 54=1")
+    with warned("connection ends", "T10:00:00", "in 2,880 observations"):
+        assert credits(read_fix(log)) == 5 * 1440
+
+
+@pytest.mark.parametrize("first", [report("08:00:00", "37=9 11=h 150=A"), encoded("D", "11=h")])
+@pytest.mark.parametrize("outcome", ["150=4", "150=F 39=2 32=3 151=0"])
+def test_an_order_that_was_requested_or_pending_is_not_unknown(first, outcome):
+    log = read_fix(BID + ASK + first + report("08:00:00", f"37=9 11=h {outcome}"))
+    assert (credits(log), log.summary.warnings) == (ALL_DAY, ())
+
+
 def test_a_live_reader_warns_as_soon_as_it_knows_and_counts_at_the_close():
     reader = FixReader()
     reader.feed(BID + ASK + report("08:00:00", "37=3 54=1 44=9.53"))
@@ -277,6 +292,6 @@ def test_a_live_reader_warns_as_soon_as_it_knows_and_counts_at_the_close():
     reader.feed(report("08:02:00", "37=5 44=9.60"))
     with warned("it logs out"):
         reader.feed(session("5", "09:00:00"))
-    with warned("credits rest on it") as caught:
+    with warned("credits depend on it") as caught:
         reader.close()
     assert [FROM_TEN in str(warning.message) for warning in caught] == [True]

@@ -37,6 +37,31 @@ STORIES = {
         later("150=5 198=Y", "07:30:00") + later("150=4 198=X"),
         1440,
     ),
+    "another connection uses the same ClOrdID": (
+        between(b"EX", b"U2", later("150=4 37=9 11=a 59=3"))
+        + between(b"EX", b"U2", cancel_reject("37=NONE 11=b 41=a 102=1")),
+        ALL_DAY,
+    ),
+    "a cancel reject is about another contract's order with the same 37": (
+        later("55=FSANU4P 44=4.50 11=k", "07:10:00")
+        + later("55=FSANU4P 150=4 11=k", "07:20:00")
+        + cancel_reject("37=2 11=c 41=k 39=4"),
+        ALL_DAY,
+    ),
+    "a cancel names an id that was replaced": (
+        later("150=5 198=X 11=b 41=a", "07:30:00") + cancel_reject("37=NONE 11=c 41=a 102=1"),
+        ALL_DAY,
+    ),
+    "two fills come in the wrong order": (
+        later("150=5 151=30", "07:30:00")
+        + later("150=F 17=2 32=5 14=10 151=20")
+        + later("150=F 17=1 32=5 14=5 151=25"),
+        1440,
+    ),
+    "a status from before a fill": (
+        later("150=F 32=5 14=5 151=20") + later("150=I 14=0", "08:00:01"),
+        1440,
+    ),
     "a new order starts an identity": (
         later("198=Y 11=a", "07:30:00") + later("150=4 198=X 11=a") * 2,
         ALL_DAY,
@@ -170,3 +195,10 @@ def test_a_trade_has_its_ids_and_side_and_a_correction_keeps_them():
     for (trade,) in (trades_from(table, **MADRID), read_fix(log).trades):
         found = trade.quantity, trade.trade_id, trade.match_id, trade.order_id, trade.side
         assert found == (4, "c", "M", "2", Side.SELL)
+
+
+def test_a_bust_takes_the_trade_of_its_own_size_where_ids_start_again_each_day():
+    fill, next_day = "150=F 39=2 17=e 151=0", "60=20240702-08:00:00"
+    log = later(f"{fill} 32=5") + later(f"{fill} 32=7 {next_day}")
+    log += later(f"150=H 17=z 19=e 32=5 {next_day}")
+    assert [trade.quantity for trade in read_fix(log).trades] == [7]

@@ -348,6 +348,7 @@ WARNINGS = {
     "open, just after cancelled": "live after it has ended",
     "a logout, and nothing after": "logs out",
     "a missing end shows as a crossed book": "own bid rests",
+    "a quote left pending": "no answer",
     "a gap after a logon": "497 messages",
     "3 of 30 executed, unsaid": "some remains|live after it has ended",
     "'filled' with 3 of 30 done": "27 left",

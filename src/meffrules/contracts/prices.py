@@ -51,7 +51,7 @@ def to_ticks(price: Decimal | float, product: Product, what: str = "price") -> i
     if ticks is None:
         raise InputError(
             f"{what} {price} is off the tick of {STEPS[product]} ({product}); "
-            "correct it, or use round_to_tick"
+            "correct it, for instance with round_to_tick"
         )
     if ticks < 0:
         _check_may_be_negative(price, product, what)

@@ -69,7 +69,7 @@ class Announcements:
             changed += self._end(root, instant)
             self._in_fast_market.discard(code)
             is_first_news = before is None and root not in self._had_fast_market
-            if is_first_news and observations_in(self._day.start, instant):  # after the open
+            if is_first_news and len(observations_in(self._day.start, instant)) > 1:  # not the open
                 self._unexplained.append(announcement)
         return changed
 

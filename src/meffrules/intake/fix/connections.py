@@ -1,6 +1,6 @@
 """FIX connections, and when each one ended."""
 
-from bisect import bisect_left, insort
+from bisect import bisect_left, bisect_right, insort
 from collections.abc import Mapping
 
 from meffrules.calendar.instants import SECOND
@@ -14,31 +14,40 @@ _USUAL_INTERVAL = 60 * SECOND  # between heartbeats, where no logon gives it
 class Connection:
     """Both directions of one session."""
 
-    __slots__ = ("_beating", "_breaks", "_interval", "_last_heard", "is_watched", "name")
+    __slots__ = (
+        "_beating",
+        "_breaks",
+        "_interval",
+        "_last_heard",
+        "_logons",
+        "has_session_messages",
+        "name",
+    )
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self.is_watched = False
-        """Whether the log keeps its session messages. If not, it cannot show an end."""
+        self.has_session_messages = False
+        """Without them, the log cannot show that the connection ended."""
         self._interval = _USUAL_INTERVAL
         self._last_heard: dict[int, int] = {}  # by day
         self._beating: set[int] = set()  # the days with a heartbeat
         self._breaks: list[tuple[int, str]] = []  # in time order
+        self._logons: list[int] = []  # in time order
 
-    def hear(self, instant: int) -> None:
-        """Take note of any message."""
+    def note_message(self, instant: int) -> None:
         if instant > self._last_heard.get(day := instant // DAY, 0):
             self._last_heard[day] = instant
 
-    def hear_session(self, kind: str, tags: Mapping[str, str], instant: int) -> bool:
-        """Take note of a session message, such as a logon. Returns whether it is a logout."""
-        self.is_watched = True
+    def note_session_message(self, kind: str, tags: Mapping[str, str], instant: int) -> bool:
+        """Follow a logon, a heartbeat and the like. Returns whether the message is a logout."""
+        self.has_session_messages = True
         last = self._last_heard.get(instant // DAY, instant)
         if kind == _HEARTBEAT:
             self._beating.add(instant // DAY)
         elif kind == _LOGOUT:
             insort(self._breaks, (instant, "it logs out"))
         elif kind == _LOGON:
+            insort(self._logons, instant)
             if self._breaks and self._breaks[-1][0] == instant:  # it is back at once
                 self._breaks.pop()
             elif instant // DAY in self._beating and instant > last + 2 * self._interval:
@@ -46,8 +55,13 @@ class Connection:
             seconds = tags.get("108", "")
             if seconds.isdecimal() and len(seconds) < 6 and int(seconds):
                 self._interval = int(seconds) * SECOND
-        self.hear(instant)
+        self.note_message(instant)
         return kind == _LOGOUT
+
+    def is_just_back(self, instant: int) -> bool:
+        """Whether it logged on at most one heartbeat interval before an instant."""
+        earlier = bisect_right(self._logons, instant)
+        return earlier > 0 and instant - self._logons[earlier - 1] <= self._interval
 
     def first_break(self, since: int) -> tuple[int, str] | None:
         """When and how it first ended, at or after an instant and on the same day."""

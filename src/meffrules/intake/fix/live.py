@@ -24,6 +24,8 @@ from meffrules.intake.values.cells import Symbols
 from meffrules.market.updates import OrderUpdate, Trade
 from meffrules.market.windows import Exclusion, FastMarket
 
+_FINAL = (Event.FILLED, Event.ENDED, Event.ORDER_REJECTED)  # no later report undoes these
+
 
 class FixReader:
     """Reads a live FIX connection, with no I/O of its own. Options are as in `read_fix`.
@@ -70,8 +72,9 @@ class FixReader:
         with `b""` if nothing more has come: no other message is lost.
 
         A monitor cannot look back, so a report that comes after a later one in its contract is
-        given that later time, or is dropped if its order has moved on. If an observation lay
-        between, a `MeffWarning` says so: `read_fix` on the day's log then gives the exact score.
+        given that later time. It is dropped if its own order has had a later report, unless it
+        ends the order. If an observation lay between, a `MeffWarning` says so: `read_fix` on the
+        day's log then gives the exact score.
         """
         session = self._session
         session.splitter.add(as_bytes(data))
@@ -99,7 +102,8 @@ class FixReader:
             names = []
         else:
             names = self._names(event)
-            is_overtaken = bool(names) and self._latest.get(names[0], (0, 0)) > (instant, place)
+            has_later = bool(names) and self._latest.get(names[0], (0, 0)) > (instant, place)
+            is_overtaken = has_later and event.event not in _FINAL
             is_current = not names or (self._is_in_time(event.code, instant) and not is_overtaken)
             if names and is_current and (day := session.orders.days.get(event.code)):
                 event.instant = max(instant, day.last)

@@ -143,7 +143,8 @@ def _played(pieces: list[tuple[bytes, bool]], session: Session, at_once: int | N
         try:
             states += session.play(due)
         except InputError as error:
-            raise (error if at_once is None else _LateError) from None  # a late report may mend it
+            # The cause may be a report that is out of order, so try again with the log sorted.
+            raise (error if at_once is None else _LateError) from None
         if is_last or len(states) > _CELLS_AT_ONCE:
             rows += packed(states, of_orders=True)
             states = []

@@ -1,7 +1,8 @@
-"""Execution reports in a contract that is quoted: which are about a quote, and not an order."""
+"""Decides whether an execution report concerns a quote or an order."""
 
 from collections.abc import Container, Hashable
 
+from meffrules.calendar.instants import SECOND
 from meffrules.calendar.sessions import OBSERVATION_INTERVAL
 from meffrules.intake.fix.quote_sides import Quote, QuoteSides
 from meffrules.intake.lifecycle.events import Amounts, Event, Ids, OrderEvent, TimeInForce
@@ -21,12 +22,19 @@ def quote_hit_by(
         return None
     if day and day.end == sides.end and any(map(day.knows, day.identify(event, ids))):
         return None
-    quote = _likeliest_quote(sides, event, quote_id)
-    is_linked = event.event in _FILLS or quote_id or (quote and _order_id(event) in quote.hit)
-    return quote if is_linked else None
+    if not (quote := _likeliest_quote(sides, event, quote_id)):
+        return None
+    if quote_id or _order_id(event) in quote.hit:
+        return quote
+    side = sides.side_of(quote, event.side)
+    has_other_id = not (ids.client_id in (None, quote.quote_id) or ids.client_id in quote.ended_ids)
+    has_other_price = event.ticks not in (None, side and side.ticks)
+    has_other_owner = event.own is not None and event.own == (quote.own is False)
+    is_an_order = (has_other_id and has_other_price) or has_other_owner
+    return quote if event.event in _FILLS and not is_an_order else None
 
 
-def redirect(
+def attach_to_side(
     sides: QuoteSides, quote: Quote, event: OrderEvent, quote_id: str | None, instant: int
 ) -> bool:
     """Point a report at the side of the quote that it hit. False if that side has gone.
@@ -37,14 +45,17 @@ def redirect(
     day, execution = sides.orders.days.get(sides.code), execution_of(event, event.ids or Ids())
     if day and day.end == sides.end and execution in day.executions:
         return True  # the lifecycle will see that it is a repeat
-    side, left = sides.side_of(quote, event.side), _left_by(event)
+    side, left = sides.side_of(quote, event.side), left_by(event)
     is_of_this = quote_id in (None, quote.quote_id)
     fits = is_of_this and side and (quote_id or event.ticks in (None, side.ticks))
     if not fits and left is not None and event.event in _FILLS:
         sides.early_fills[event.side] = quote_id, event.ticks, instant, left
     if not (quote_id or event.event in _FILLS):
         is_of_this = quote.hit[_order_id(event)] == quote.instant
-    if not (day and side and is_of_this and instant >= quote.instant):
+    earlier = quote.earlier_ticks.get(event.side)
+    if not quote_id and earlier is not None and event.ticks in (None, earlier):
+        is_of_this = is_of_this and bool(fits) and instant >= quote.instant
+    if not (day and side and is_of_this and instant >= quote.instant - SECOND):
         return False
     if execution:
         day.executions.add(execution)
@@ -56,7 +67,7 @@ def redirect(
     return True
 
 
-def adopt(sides: QuoteSides, order: OrderEvent, quote_id: str | None) -> None:
+def link_to_quote(sides: QuoteSides, order: OrderEvent, quote_id: str | None) -> None:
     """If a report that was played places a side of a quote, make it that side's only record."""
     client_id = order.ids.client_id if order.ids else None
     quote = _likeliest_quote(sides, order, quote_id or client_id)
@@ -74,19 +85,19 @@ def adopt(sides: QuoteSides, order: OrderEvent, quote_id: str | None) -> None:
 
 
 def looks_like_a_side(sides: QuoteSides, order: OrderEvent) -> bool:
-    """Whether a new order that the member gave no id equals a side that was just quoted."""
-    if order.event is not Event.NEW or (order.ids and order.ids.client_id):
-        return False
-    return any(
+    """Whether a new order, with no id of the member's own, equals a side quoted at that time."""
+    client_id = order.ids.client_id if order.ids else None
+    return order.event is Event.NEW and any(
         (side := sides.live(quote.made_up_id(order.side)))
         and (side.ticks, side.remaining) == (order.ticks, order.remaining)
-        and order.instant - side.instant < OBSERVATION_INTERVAL
+        and abs(order.instant - side.instant) < OBSERVATION_INTERVAL
+        and (not client_id or (quote.quote_id is not None and quote.quote_id in client_id))
         for quote in sides.quotes.values()
     )
 
 
 def _likeliest_quote(sides: QuoteSides, event: OrderEvent, quote_id: Hashable) -> Quote | None:
-    """The quote of the report's connection. A drop copy has none, so there it is another's."""
+    """The connection's own quote. A drop copy has none, so it gets the best of the others'."""
 
     def fit(quote: Quote) -> tuple[bool, bool]:
         side = sides.side_of(quote, event.side)
@@ -100,7 +111,7 @@ def _order_id(event: OrderEvent) -> Hashable:
     return event.order_id or (event.ids and event.ids.exchange_id)
 
 
-def _left_by(fill: OrderEvent) -> int | None:
+def left_by(fill: OrderEvent) -> int | None:
     """What a fill's own amounts say remains, if they say."""
     remaining, filled, _, _ = fill.amounts or Amounts()
     if fill.event is Event.FILLED:

@@ -21,18 +21,21 @@ from meffrules.market.books import Side
 _PRICE_AND_SIZE = {Side.BUY: ("132", "134"), Side.SELL: ("133", "135")}
 _OWNER_TAGS = ("1", *TAGS["own_account"])
 _CLOCK_SKEW = SECOND  # by which a request may seem to follow its answer
+_NO_SYMBOL = (None, "", "[N/A]")  # FIX writes [N/A] where a message has no one contract
+_ANSWERS = (QuoteStatus.ACCEPTED, QuoteStatus.ACTIVE, QuoteStatus.REJECTED)
 _LIVE_STATUSES = (Event.NEW, Event.FILL, Event.REPLACED, Event.RESTATED, Event.PENDING)
 
 
 class _Request(NamedTuple):
     """A Quote (35=S) or a Quote Cancel (35=Z)."""
 
+    place: int
     instant: int
     tags: Mapping[str, str]
     symbols: list[str]
 
 
-_NO_REQUEST = _Request(0, {}, [])
+_NO_REQUEST = _Request(0, 0, {}, [])
 
 
 @define(eq=False)
@@ -72,19 +75,24 @@ class QuoteReader:
         self._values = values
         # The requests that await their answer, by connection and QuoteID, and then by symbol.
         self._requests: dict[Hashable, dict[str | None, deque[_Request]]] = {}
-        self.requested: set[str] = set()
-        """The symbols that had a Quote."""
+        self.unpaired: set[str] = set()
+        """The contracts with an answer that found no request. Theirs may only seem unanswered."""
 
-    def note_request(self, shape: Shape, cells: Sequence[Any], connection: Connection) -> None:
+    def unanswered_symbols(self) -> set[str]:
+        """The symbols with a Quote that was neither accepted nor rejected."""
+        return {symbol for by_symbol in self._requests.values() for symbol in by_symbol if symbol}
+
+    def note_request(
+        self, shape: Shape, cells: Sequence[Any], place: int, connection: Connection
+    ) -> None:
         tags, instant = shape.tags(cells), 0
         with suppress(FieldError):
             instant = self._values.time_of(tags)
-        request = _Request(instant, tags, shape.every("55", cells))
+        symbols = [symbol for symbol in shape.every("55", cells) if symbol not in _NO_SYMBOL]
+        request = _Request(place, instant, tags, symbols)
         symbol = tags.get("55") if tags["35"] == "S" else None  # a cancel may cover many
         by_symbol = self._requests.setdefault((connection, tags.get("117")), {})
         by_symbol.setdefault(symbol, deque()).append(request)
-        if symbol:
-            self.requested.add(symbol)
 
     def read(
         self, shape: Shape, cells: Sequence[Any], line: int, connection: Connection
@@ -94,17 +102,19 @@ class QuoteReader:
         if (status := values.known_meaning("297", tags.get("297"))) is None:
             raise FieldError("297", "the report has no QuoteStatus; restore or remove it")
         instant, quote_id = values.time_of(tags), tags.get("117")
-        request = self._request((connection, quote_id), instant, tags.get("55"), status)
-        given = {**request.tags, **tags}
-        symbols = [tags["55"]] if tags.get("55") else request.symbols
-        is_cancel = request.tags.get("35") == "Z" and not ("132" in tags or "133" in tags)
+        symbol = None if tags.get("55") in _NO_SYMBOL else tags["55"]
+        request = self._request((connection, quote_id), instant, symbol, status)
+        given, symbols = {**request.tags, **tags}, [symbol] if symbol else request.symbols
+        codes = [code for code in map(values.code_if_known, symbols) if code]
+        if request is _NO_REQUEST and status in _ANSWERS:
+            self.unpaired.update(codes)
+        is_cancel = request.tags.get("35") == "Z" or tags.get("298", "0") != "0"
         if is_cancel and status is QuoteStatus.REJECTED:
             status = QuoteStatus.UNCHANGED
         elif status is QuoteStatus.ENDED or (is_cancel and status is QuoteStatus.ACCEPTED):
             # QuoteCancelType (298) numbers its first four scopes as QuoteStatus does.
             has_scope = given.get("298") in ("1", "2", "3", "4")
             status = QUOTE_STATUSES.get(given["298"]) if has_scope else QuoteStatus.ENDED
-        codes = [code for code in map(values.code_if_known, symbols) if code]
         report = QuoteReport(line, instant, connection, quote_id, status, codes)
         if status is QuoteStatus.UNDERLYING_CANCELLED:
             report.underlyings = values.underlyings(
@@ -113,7 +123,7 @@ class QuoteReader:
         elif status is QuoteStatus.TYPE_CANCELLED:
             report.security_type = given.get("167")
         elif status is not QuoteStatus.ALL_CANCELLED and symbols and not codes:
-            if status in (QuoteStatus.ACCEPTED, QuoteStatus.ACTIVE):
+            if status not in (QuoteStatus.REJECTED, QuoteStatus.UNCHANGED):
                 values.warn_of_quote_in(symbols[0], line)
             values.skip(symbols[0])
             return None
@@ -157,6 +167,10 @@ class QuoteReader:
             return _NO_REQUEST
         if symbol not in by_symbol:
             symbol = None if symbol else next(iter(by_symbol))
+        elif None in by_symbol:  # a cancel has the same id, and answers come in their order
+            cancel, quote = by_symbol[None][-1], by_symbol[symbol][0]
+            if cancel.place < quote.place and quote.instant - cancel.instant <= _CLOCK_SKEW:
+                symbol = None
         if not (waiting := by_symbol.get(symbol)):
             return _NO_REQUEST
         while len(waiting) > 1 and waiting[1].instant <= instant + _CLOCK_SKEW:

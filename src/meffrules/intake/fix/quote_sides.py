@@ -1,12 +1,13 @@
 """One contract's quotes on one day, and the orders that stand for their sides."""
 
 from collections.abc import Hashable
+from itertools import takewhile
 
 from attrs import define, field
 
 from meffrules.calendar.instants import day_of, day_span
 from meffrules.intake.fix.connections import Connection
-from meffrules.intake.lifecycle.events import Event, OrderEvent
+from meffrules.intake.lifecycle.events import Event, OrderEvent, TradeEvent
 from meffrules.intake.lifecycle.orders import OrderLifecycle
 from meffrules.market.books import Side
 
@@ -24,7 +25,9 @@ class Quote:
     own: bool | None = None
     ended_ids: set[str | None] = field(factory=set)
     hit: dict[Hashable, int] = field(factory=dict)
-    """For each order id that a fill gave to a side, the `instant` of the quote that was hit."""
+    """Maps each filled order's id to when the quote that it hit was accepted."""
+    earlier_ticks: dict[Side, int] = field(factory=dict)
+    """The prices of the quote before this one."""
 
     def made_up_id(self, side: Side) -> str:
         return f"{self.connection.name} quote {'bid' if side is Side.BUY else 'ask'}".lstrip()
@@ -43,6 +46,22 @@ class QuoteSides:
         """The same, the other way round. It also keeps the orders that have left."""
         self.early_fills: dict[Side, tuple[str | None, object, int, int]] = {}
         """A fill, perhaps of a quote not yet accepted: its QuoteID, ticks, instant, lots left."""
+        self._matches: set[Hashable] = set()
+
+    def has_seen(self, fill: TradeEvent) -> bool:
+        """Whether a fill repeats one with the same TrdMatchID, as a drop copy's does."""
+        key = fill.match_id, fill.order_id, fill.side
+        is_repeat = fill.match_id is not None and key in self._matches
+        self._matches.add(key)
+        return is_repeat
+
+    def since(self, instant: int, *, unknown: bool = False) -> list[OrderEvent]:
+        """The live orders that changed from an instant on, or the events of `unknown` orders."""
+        day = self.orders.days.get(self.code)
+        if not day or day.end != self.end:
+            return []
+        latest_first = reversed((day.book.unknown if unknown else day.live).values())
+        return list(takewhile(lambda order: order.instant >= instant, latest_first))
 
     def live(self, order_id: Hashable) -> OrderEvent | None:
         day = self.orders.days.get(self.code)
@@ -51,8 +70,11 @@ class QuoteSides:
     def side_of(self, quote: Quote, side: object) -> OrderEvent | None:
         """The order that rests for one side of a quote."""
         if type(side) is Side:
-            for order_id in (quote.made_up_id(side), *self.placed.get(quote.quote_id, ())):
-                if (order := self.live(order_id)) and order.side is side:
+            placed = self.placed.get(quote.quote_id, set())
+            for order_id in (quote.made_up_id(side), *placed):
+                if not (order := self.live(order_id)):
+                    placed.discard(order_id)
+                elif order.side is side:
                     return order
         return None
 
@@ -63,7 +85,13 @@ class QuoteSides:
         return OrderEvent(line, self.code, instant, kind, order_id, *_BLANKS)
 
     def withdraw(self, order: OrderEvent, line: int, instant: int) -> None:
-        """Take an order out of the book. An execution report may still bring a placed one back."""
+        """Suspend an order, so that a later execution report can still restore it."""
         event = self.event(line, instant, Event.SUSPENDED, order.order_id)
         event.side, event.own, event.account = order.side, order.own, order.account
         self.orders.take(event)
+
+    def forget(self, fill: OrderEvent, line: int, instant: int) -> None:
+        """Undo the order that a fill was taken for, now that it is known to be a quote's."""
+        del self.orders.days[self.code].book.unknown[fill.order_id]
+        if order := self.live(fill.order_id):
+            self.withdraw(order, line, instant)

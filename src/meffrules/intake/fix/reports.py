@@ -1,6 +1,6 @@
 """Execution reports and cancel rejects, read into the events that the lifecycles take."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
@@ -48,12 +48,13 @@ class _Meaning(NamedTuple):
     code: str
     event: Event
     on_order: Event
+    """The event's effect on the order, which differs for a spread's leg and some rejections."""
     side: Any
     terms: Terms | None
     own: bool | None
     account: str | None
     needs_price: bool
-    """Whether only a price would show it to be a limit order."""
+    """Whether it is a new order with no OrdType. With no price either, it is a market order."""
 
 
 @lru_cache(maxsize=REMEMBERED)
@@ -71,8 +72,9 @@ def _amounts(
 class ReportReader:
     """Reads one log's reports. A fault is a `FieldError`."""
 
-    def __init__(self, values: Values, notes: Notes) -> None:
-        self._values, self._notes = values, notes
+    def __init__(self, values: Values, notes: Notes, announced: set[Hashable]) -> None:
+        """`announced` is the audit's, and gets each order that is pending as new."""
+        self._values, self._notes, self._announced = values, notes, announced
         self._read_time = values.times.instant
         self._clients_spreads: set[object] = set()
         self._meaning = lru_cache(maxsize=REMEMBERED)(self._read_repeating)
@@ -116,10 +118,13 @@ class ReportReader:
             if needs_price and ticks is None:
                 terms = self._at_market()
         elif on_order is _FILLED:
+            ticks = ticks_of(price, code)
             with suppress(FieldError):  # only the audit looks at them
                 size, amounts = _amounts(*shape.amounts(cells))
         elif code and on_order > _PENDING:
             ticks = ticks_of(price, code)
+        elif client_id and on_order is _PENDING and shape.tags(cells).get("150") == "A":
+            self._announced.add((connection, client_id))
         if own is False and code[:1] == "S":
             self._clients_spreads.add(order_id or client_id)
         order = OrderEvent(

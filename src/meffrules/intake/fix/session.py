@@ -11,7 +11,7 @@ from meffrules.intake.fix.announcements import Announcement, Announcements
 from meffrules.intake.fix.connections import Connection
 from meffrules.intake.fix.messages import Message, Shape, broken
 from meffrules.intake.fix.other_messages import SESSION_MESSAGES, effect_of, warn_of_unread
-from meffrules.intake.fix.quote_executions import quote_hit_by, redirect
+from meffrules.intake.fix.quote_executions import attach_to_side, quote_hit_by
 from meffrules.intake.fix.quote_reports import QuoteReader, QuoteReport
 from meffrules.intake.fix.reports import TRADING_EVENTS, Report, ReportReader
 from meffrules.intake.fix.sequences import SequenceNumbers
@@ -48,7 +48,7 @@ class Session:
         self.splitter = Splitter(ignored)
         self._own_accounts = options.own_accounts
         self._values = Values(options, words, self.notes)
-        self._reports = ReportReader(self._values, self.notes)
+        self._reports = ReportReader(self._values, self.notes, self.audit.announced)
         self._quote_reports = QuoteReader(self._values)
         owner = "account" if options.own_accounts else None
         order_rules = OrderRules(
@@ -59,7 +59,8 @@ class Session:
         self._trades = TradeLifecycle(trade_rules, self.notes, self.audit)
         self._quotes = StandingQuotes(self.orders, self.audit)
         self._directions: dict[tuple[Any, Any], tuple[SequenceNumbers, Connection]] = {}
-        self._requested_orders: set[str] = set()  # by ClOrdID. Their fills are no quote's.
+        # The ClOrdIDs of the member's own order requests. Their fills never belong to a quote.
+        self._requested_orders: set[str] = set()
         self._has_session_messages = False
         self._damaged: list[int] = []
         self.logouts: list[Connection] = []
@@ -84,14 +85,14 @@ class Session:
         try:
             if kind in ("8", "9"):
                 report = self._reports.read(shape, cells, line, place, connection)
-                if connection.is_watched:
-                    self._hear(kind, shape, cells, connection)
+                if connection.has_session_messages:
+                    self._note_activity(kind, shape, cells, connection)
                 return report
             if is_repeat and kind not in SESSION_MESSAGES:
                 self.notes.effects["changed nothing: a repeat"] += 1
                 return None
-            if connection.is_watched or kind in SESSION_MESSAGES:
-                self._hear(kind, shape, cells, connection)
+            if connection.has_session_messages or kind in SESSION_MESSAGES:
+                self._note_activity(kind, shape, cells, connection)
             return self._read_other(message, place, connection)
         except FieldError as error:
             tags, candidates = shape.tags(cells), TAGS.get(error.field, (error.field,))
@@ -99,7 +100,7 @@ class Session:
             raise broken(line, tag, error.problem, tags.get(tag)) from None
 
     def play(self, reports: Iterable[Report]) -> list[Any]:
-        """Play reports. Returns the cells of the `OrderRow`s that they give, laid end to end."""
+        """Play reports. Returns a flat list, with seven values for each `OrderRow`."""
         with _by_line():
             return self.orders.play(self._order_events(reports))
 
@@ -171,7 +172,9 @@ class Session:
         found = self._directions[sender, target] = SequenceNumbers(), connection or Connection(name)
         return found
 
-    def _hear(self, kind: str, shape: Shape, cells: Sequence[Any], connection: Connection) -> None:
+    def _note_activity(
+        self, kind: str, shape: Shape, cells: Sequence[Any], connection: Connection
+    ) -> None:
         """Tell a connection that it is alive, or has ended. This needs a time that can be read."""
         time, _, sent, *_ = shape.varying(cells)
         self._has_session_messages |= kind in SESSION_MESSAGES
@@ -180,8 +183,8 @@ class Session:
         except FieldError:
             return
         if kind not in SESSION_MESSAGES:
-            connection.hear(instant)
-        elif connection.hear_session(kind, shape.tags(cells), instant):
+            connection.note_message(instant)
+        elif connection.note_session_message(kind, shape.tags(cells), instant):
             self.logouts.append(connection)
 
     def _read_other(
@@ -202,9 +205,11 @@ class Session:
             self.notes.effects["announced a contract's status"] += 1
             return announcement
         if kind in ("S", "Z"):
-            self._quote_reports.note_request(shape, cells, connection)
+            self._quote_reports.note_request(shape, cells, place, connection)
         elif kind in ("D", "G") and "11" in tags:
             self._requested_orders.add(tags["11"])
+            if kind == "D":
+                self.audit.announced.add((connection, tags["11"]))
         self.notes.effects[effect_of(kind, tags)] += 1
         return None
 
@@ -223,7 +228,9 @@ class Session:
             else:
                 sides = quotes.sides_in(event.code, instant)
                 quote = quote_hit_by(sides, event, quote_id, self._requested_orders)
-                if quote and not redirect(sides, quote, event, quote_id, instant):
+                if quote and trade and sides.has_seen(trade):
+                    effects["changed nothing: a repeat"] += 1
+                elif quote and not attach_to_side(sides, quote, event, quote_id, instant):
                     effects["changed no order: its quote had gone"] += 1
                 else:
                     yield event
@@ -233,14 +240,15 @@ class Session:
                 self.take_trade(event, trade, is_of_quote=quote is not None)
 
     def _warn_of_unanswered_quotes(self) -> None:
-        symbols = (s for s in self._quote_reports.requested if not self._values.is_skipped(s))
+        reader = self._quote_reports
+        symbols = (s for s in reader.unanswered_symbols() if not self._values.is_skipped(s))
         codes = {self._values.code_if_known(symbol) or show(symbol) for symbol in symbols}
-        if unanswered := sorted(codes - self._quotes.answered):
+        if unanswered := sorted(codes - reader.unpaired - self._quotes.placed_as_orders):
             self.notes.warn(
                 "quotes",
-                f"{counted(len(unanswered), 'contract')} ({some(unanswered)}) had Quote messages "
-                "(35=S) but no answer, and only MEFF's answers say what rests; read the incoming "
-                "messages too",
+                f"{counted(len(unanswered), 'contract')} ({some(unanswered)}) had a Quote (35=S) "
+                "with no answer that accepts or rejects it. Only MEFF's answers say what rests, so "
+                "any earlier quote was left standing; read all the incoming messages too",
             )
 
 

@@ -4,7 +4,7 @@ from typing import TypeAlias
 
 from meffrules._base.text import counted
 from meffrules.calendar.instants import SECOND
-from meffrules.intake.fix.quote_executions import adopt, looks_like_a_side
+from meffrules.intake.fix.quote_executions import left_by, link_to_quote, looks_like_a_side
 from meffrules.intake.fix.quote_reports import QuoteReport
 from meffrules.intake.fix.quote_sides import Quote, QuoteSides
 from meffrules.intake.layouts.tags import QuoteStatus
@@ -17,7 +17,11 @@ from meffrules.market.books import Side
 _Levels: TypeAlias = dict[Side, tuple[int, int]]  # ticks and lots
 
 OVERTAKEN = "changed nothing: overtaken by a later report"
-_OF_MANY = (QuoteStatus.TYPE_CANCELLED, QuoteStatus.UNDERLYING_CANCELLED, QuoteStatus.ALL_CANCELLED)
+_MASS_CANCELS = (
+    QuoteStatus.TYPE_CANCELLED,
+    QuoteStatus.UNDERLYING_CANCELLED,
+    QuoteStatus.ALL_CANCELLED,
+)
 _SPLIT = (
     "answered a quote's two sides differently. It is unknown which side is which, so neither was "
     "credited; a drop copy that reports each side as an order would settle it"
@@ -31,8 +35,8 @@ _UNCOVERED = (
     "the member's own Quote and Quote Cancel messages (35=S and Z) too"
 )
 _LIKE_A_SIDE = (
-    "placed an order with no ClOrdID (11) or QuoteID (117) that equals a side of a quote made at "
-    "that time. Both were counted; if they are the same, read the quotes or the drop copy alone"
+    "placed an order or a quote that equals a quote made at that time, and may be a copy of it. "
+    "Both were counted; if they are the same, read the quotes or the drop copy alone"
 )
 
 
@@ -43,9 +47,9 @@ class StandingQuotes:
         self._orders, self._audit = orders, audit
         self.by_code: dict[str, QuoteSides] = {}
         """The latest day of each contract in which a report has spoken of a quote."""
-        self.answered: set[str] = set()
-        """The contracts in which MEFF has answered a quote, or placed one as orders."""
-        self._doubts: dict[str, list[int]] = {}  # the lines that raised each
+        self.placed_as_orders: set[str] = set()
+        """The contracts in which execution reports have placed a quote's sides."""
+        self._doubts: dict[str, list[int]] = {}  # line numbers, by the warning's text
 
     def sides_in(self, code: str, instant: int) -> QuoteSides:
         sides = self.by_code.get(code)
@@ -59,7 +63,7 @@ class StandingQuotes:
         if status is QuoteStatus.UNCHANGED:
             return "changed nothing: a quote is pending, or was queried"
         is_accepted = status in (QuoteStatus.ACCEPTED, QuoteStatus.ACTIVE)
-        if not found and status not in _OF_MANY:
+        if not found and status not in _MASS_CANCELS:
             self._doubt(_INCOMPLETE if is_accepted else _UNCOVERED, report.line)
             return "changed nothing: its quote is unknown"
         current = [(sides, quote) for sides, quote in found if not _is_stale(report, quote)]
@@ -70,16 +74,16 @@ class StandingQuotes:
                 self._replace(sides, quote, report, {})
         if is_accepted and current:
             return "concerned a client's quote" if report.own is False else "placed a quote"
-        return "ended a quote" if current or status in _OF_MANY else OVERTAKEN
+        return "ended a quote" if current or status in _MASS_CANCELS else OVERTAKEN
 
     def note_order(self, sides: QuoteSides, order: OrderEvent, quote_id: str | None) -> None:
         """Look at an order that an execution report has left resting, in a quoted contract."""
-        adopt(sides, order, quote_id)
+        link_to_quote(sides, order, quote_id)
         if order.order_id not in sides.quote_ids:
             if looks_like_a_side(sides, order):
                 self._doubt(_LIKE_A_SIDE, order.row)
         elif order.event is Event.NEW:
-            self.answered.add(order.code)
+            self.placed_as_orders.add(order.code)
 
     def _doubt(self, problem: str, line: int) -> None:
         self._doubts.setdefault(problem, []).append(line)
@@ -92,27 +96,29 @@ class StandingQuotes:
     def _quotes_of(self, report: QuoteReport) -> list[tuple[QuoteSides, Quote]]:
         """The quotes that a report is about: by its contracts, its scope, or else its QuoteID."""
         connection, named = report.connection, report.quote_id
-        if report.codes and report.status not in _OF_MANY:
+        if report.codes and report.status not in _MASS_CANCELS:
             in_each = [self.sides_in(code, report.instant) for code in report.codes]
             for sides in in_each:
                 if connection not in sides.quotes:
                     sides.quotes[connection] = Quote(connection)
-                    self.answered.add(sides.code)
             return [(sides, sides.quotes[connection]) for sides in in_each]
         today = [
             (sides, sides.quotes[connection])
             for sides in self.by_code.values()
             if report.instant < sides.end and connection in sides.quotes
         ]
-        if report.status in _OF_MANY:
+        if report.status in _MASS_CANCELS:
             return [(sides, quote) for sides, quote in today if report.covers(sides.code)]
         live = [(sides, quote) for sides, quote in today if named and named == quote.quote_id]
         return live or [(s, quote) for s, quote in today if named and named in quote.ended_ids]
 
     def _accept(self, sides: QuoteSides, quote: Quote, report: QuoteReport) -> None:
         is_same = bool(quote.instant) and report.quote_id == quote.quote_id
-        if report.sides is None and is_same and report.quote_id not in quote.ended_ids:
+        is_status, accepted = report.status is QuoteStatus.ACTIVE, quote.instant
+        stands = is_same and report.quote_id not in quote.ended_ids
+        if report.sides is None and stands and (is_status or report.quote_id):
             return  # it only confirms the quote that stands
+        just_placed = self._look_back(sides, report)
         levels, is_incomplete = {}, report.sides is None
         for side, (ticks, lots) in (report.sides or {}).items():
             before = sides.side_of(quote, side) if ticks is None or lots is None else None
@@ -127,17 +133,45 @@ class StandingQuotes:
         self._replace(sides, quote, report, levels)
         quote.ended_ids.discard(report.quote_id)
         quote.quote_id, quote.own = report.quote_id, report.own
+        if stands and is_status:  # it is the same quote, which a late report may still end
+            quote.instant = accepted
+        if any(looks_like_a_side(sides, o) for o in just_placed) or _has_twin(sides, quote):
+            self._doubt(_LIKE_A_SIDE, report.line)
         if report.is_split or is_incomplete:
             self._doubt(_SPLIT if report.is_split else _INCOMPLETE, report.line)
+
+    def _look_back(self, sides: QuoteSides, report: QuoteReport) -> list[OrderEvent]:
+        """Claim the reports of a quote that came just before its acceptance.
+
+        Returns the other orders that execution reports placed in that second.
+        """
+        since, others = report.instant - SECOND, []
+        for fill in sides.since(since, unknown=True):
+            ticks, _ = (report.sides or {}).get(fill.side, (None, None))
+            is_its_fill = fill.ids and fill.ids.client_id in (None, report.quote_id)
+            left = left_by(fill) if fill.event in (Event.FILL, Event.FILLED) else None
+            if is_its_fill and left is not None and ticks is not None and fill.ticks == ticks:
+                sides.early_fills.setdefault(fill.side, (None, ticks, fill.instant, left))
+                sides.forget(fill, report.line, report.instant)
+        for order in sides.since(since):
+            if order.ids is None or order.order_id in sides.quote_ids:
+                continue
+            if report.quote_id is not None and order.ids.client_id == report.quote_id:
+                self.note_order(sides, order, report.quote_id)
+            else:
+                others.append(order)
+        return others
 
     def _replace(
         self, sides: QuoteSides, quote: Quote, report: QuoteReport, levels: _Levels
     ) -> None:
         """End a quote, and put these levels in its place."""
         reported = _keep_placed_orders(sides, quote, report, levels) if sides.placed else ()
+        quote.earlier_ticks = {}
         for side in (Side.BUY, Side.SELL):
             order_id, rests = quote.made_up_id(side), side in levels and side not in reported
             if before := sides.live(order_id):
+                quote.earlier_ticks[side] = before.ticks
                 if before.own:
                     self._audit.check_connection(before, report.instant)
                 is_other_account = report.account not in (None, before.account)
@@ -185,6 +219,22 @@ def _less_early_fill(
     quote_id, fill_ticks, instant, left = sides.early_fills.pop(side)
     is_its_fill = quote_id == report.quote_id if quote_id else fill_ticks == ticks
     return min(lots, left) if is_its_fill and report.instant - instant <= SECOND else lots
+
+
+def _has_twin(sides: QuoteSides, quote: Quote) -> bool:
+    """Whether another connection has just quoted the same, under the same QuoteID."""
+
+    def levels(quote: Quote) -> list[tuple[object, int]]:
+        orders = filter(None, (sides.side_of(quote, side) for side in Side))
+        return [(order.ticks, order.remaining) for order in orders]
+
+    return quote.quote_id is not None and any(
+        other is not quote
+        and other.quote_id == quote.quote_id
+        and abs(other.instant - quote.instant) <= SECOND
+        and levels(other) == levels(quote) != []
+        for other in sides.quotes.values()
+    )
 
 
 def _is_stale(report: QuoteReport, quote: Quote) -> bool:

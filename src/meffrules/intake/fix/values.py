@@ -13,6 +13,7 @@ from meffrules.contracts.underlyings import UNDERLYINGS
 from meffrules.intake.fix.announcements import TRADING_STATUSES
 from meffrules.intake.layouts.tags import CODES, OWNER_CODES, QUOTE_STATUSES, TAGS
 from meffrules.intake.layouts.vocabulary import WORD_FIELDS
+from meffrules.intake.lifecycle.events import Event
 from meffrules.intake.options import Options
 from meffrules.intake.summary import Notes
 from meffrules.intake.values.accounts import CODES_ALONE, is_own_by_word
@@ -68,7 +69,9 @@ def _read_words(words: Mapping[Any, Mapping[Any, Any]] | None) -> dict[tuple[str
 def _meaning(tag: str, word: object) -> Any:
     field, codes = _CODED[tag]
     found = codes.get(word)
-    return WORD_FIELDS[field].words(word) if found is None and field in WORD_FIELDS else found
+    if found is None and field in WORD_FIELDS:
+        found = WORD_FIELDS[field].words(word)
+    return Event.FILL if found is Event.EXECUTED else found  # a report gives its amounts
 
 
 @lru_cache(maxsize=REMEMBERED)
@@ -143,7 +146,7 @@ class Values:
         self._notes.leave_out(Reason.UNKNOWN_SYMBOL, subject, "it names no MEFF contract")
 
     def warn_of_quote_in(self, symbol: str, line: int) -> None:
-        """Warn of an accepted quote whose symbol names no contract, unless those are skipped."""
+        """Warn of a quote whose symbol names no contract, unless such symbols are skipped."""
         try:
             self.code(symbol)
         except FieldError as error:

@@ -42,7 +42,7 @@ TAGS = {
     "account": ("1",),
     "own_account": ("528", "204", "47", "581"),
 }
-"""The tags of each field. The first that a message has counts. 122 is the first sending time."""
+"""Each field's tags, in order of preference. 122 is OrigSendingTime."""
 NO_ID = ("0", "NONE")
 """What tags 37 and 198 hold while the exchange has not numbered an order."""
 
@@ -159,7 +159,7 @@ OWNER_CODES = {
     "528": Vocabulary({True: "P, G", False: "A, I, M, R, W"}),
     "204": FLAGS,
     "47": Vocabulary(
-        {True: "C, D, E, G, J, P, S", False: "A, B, F, H, I, K, L, M, N, O, R, T, U, W, X, Y, Z"}
+        {True: "C, D, E, G, P, S", False: "A, B, F, H, I, J, K, L, M, N, O, R, T, U, W, X, Y, Z"}
     ),
     "581": Vocabulary({True: "2, 3, 4, 6, 7, 9, 10, 11", False: "1, 8, 12, 13"}),
 }

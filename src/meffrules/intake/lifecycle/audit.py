@@ -78,6 +78,8 @@ class Audit:
 
     def __init__(self) -> None:
         self.findings: list[Finding] = []
+        self.announced: set[Hashable] = set()
+        """The connection and ClOrdID of each new order that was requested or pending."""
 
     def note(self, breach: Breach, event: OrderEvent, example: str) -> None:
         """Note a breach that starts with an event and lasts until the close."""
@@ -123,6 +125,12 @@ class Audit:
             instant, how = broken
             example = f"{how} while {show(order.order_id)} is live"
             self._note(DISCONNECTED, order.code, instant, until, example, _key(order))
+
+    def check_late_end(self, end: OrderEvent, order: OrderEvent) -> None:
+        """An order that was cancelled on disconnection may be reported only at the next logon."""
+        link = order.connection
+        if link is end.connection and link.is_just_back(end.instant) and order.own and order.shown:
+            self.check_connection(order, end.instant)
 
     def _note(
         self, breach: Breach, code: str, start: int, stop: int | None, example: str, *keys: object
@@ -174,7 +182,7 @@ class BookAudit:
         self.unknown: dict[Hashable, OrderEvent] = {}
         """The events that ended, filled or replaced an order that was never placed."""
         self.doubted: list[tuple[Breach, OrderEvent, OrderEvent]] = []
-        """A breach that stands if an order is never heard of again, the order, and the cause."""
+        """(breach, order, cause), reported at the close if the order had no later record."""
         self._heaps: dict[Side, list[tuple[int, int, OrderEvent]]] = {Side.BUY: [], Side.SELL: []}
         self._numbers, self._seen_to = count(), 0
 

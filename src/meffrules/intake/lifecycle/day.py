@@ -12,7 +12,7 @@ from meffrules.intake.summary import Notes
 
 
 class Day(Identities):
-    """`last` is the instant of the latest event, and `end` is midnight. Each day starts empty."""
+    """One contract's orders on one day. `last` is its latest event's instant, `end` midnight."""
 
     __slots__ = (
         "asked",
@@ -30,7 +30,7 @@ class Day(Identities):
         super().__init__()
         self.last, self.end = instant, day_span(day_of(instant)).stop
         self.until = self.end
-        """An event from this instant on must first close the day, or have the book audited."""
+        """When the next check for a crossed book is due, or else midnight."""
         self.book, self.owners = BookAudit(findings, self.live), Owners(self.live, rules, notes)
         self.executions: set[Hashable] = set()
         self.unplaced: dict[Hashable, int] = {}

@@ -13,7 +13,7 @@ from meffrules.market.books import Side
 
 
 class Event(IntEnum):
-    """What a row or a report says of its order. Up to `REDUCED`, the order rests."""
+    """What a row or a report says of its order, which rests after any event up to `REDUCED`."""
 
     UNSAID = 0  # the table has no events or statuses
     NEW = 1
@@ -123,7 +123,7 @@ class Ids(NamedTuple):
     exchange_id: Any = None
     client_id: Any = None
     previous_id: Any = None
-    """The id that this event's replaces."""
+    """The id of the order that this event replaces."""
     exec_id: Any = None
 
 

@@ -77,5 +77,5 @@ def _at_stake(findings: Sequence[Finding]) -> str:
         count += len(span) - observations_before(span, done)  # findings may overlap
         counted_to[finding.code] = max(done, span.stop)
     return (
-        f"Up to {_MOST_CREDITS * count:,} credits rest on it, in {counted(count, 'observation')}."
+        f"Up to {_MOST_CREDITS * count:,} credits depend on it, in {counted(count, 'observation')}."
     )

@@ -1,5 +1,6 @@
 """Which order an event is about, when an order has several ids and any of them may change."""
 
+from collections import defaultdict
 from collections.abc import Hashable
 
 from meffrules.intake.lifecycle.events import Event, Ids, OrderEvent
@@ -10,7 +11,7 @@ _UNSAID, _NEW, _REPLACED, _BUY = Event.UNSAID, Event.NEW, Event.REPLACED, Side.B
 _NO_IDS = Ids()
 
 BySide = tuple[dict[Hashable, Hashable], dict[Hashable, Hashable]]
-"""Identities by another id, for sales and for purchases, since a quote's sides may share ids."""
+"""Two maps from an id to its order, for sales and for purchases. A quote's sides may share ids."""
 
 
 def execution_of(event: OrderEvent, ids: Ids) -> Hashable:
@@ -46,7 +47,8 @@ class Identities:
         self.ended: dict[Hashable, bool] = {}
         """For each order that has left, whether it left for good."""
         self._by_order_id: BySide = {}, {}
-        self._by_client_id: BySide = {}, {}
+        # By FIX connection, as each numbers its own requests. A table's is None.
+        self._by_client_id: dict[object, BySide] = defaultdict(lambda: ({}, {}))
         self._numbered: set[Hashable] = set()  # the identities that are the exchange's ids
         self._renumbered: set[Hashable] = set()  # those that a replacement changed
         self._requests: dict[Hashable, Hashable] = {}
@@ -79,7 +81,7 @@ class Identities:
             self._numbered.add(exchange_id)
             self._has_links = True
         if client_id is not None:
-            self._by_client_id[side is _BUY][client_id] = identity
+            self._by_client_id[event.connection][side is _BUY][client_id] = identity
         event.order_id = identity
         return replaced
 
@@ -90,7 +92,7 @@ class Identities:
         if exchange_id is not None:
             identity = exchange_id
         elif identity is None:
-            identity = self._look_up(self._by_client_id, client_id, event, client_id)
+            identity = self.by_client_id(client_id, event, client_id)
         elif self._numbered:
             identity = self._look_up(self._by_order_id, identity, event, identity)
         has_one_id = exchange_id is None and client_id in (None, identity)
@@ -98,12 +100,12 @@ class Identities:
             return identity, None
         other = None
         if not has_one_id and (event.event is not _NEW or exchange_id is not None):
-            other = self._under_lesser_id(event, identity, exchange_id, client_id)
+            other = self._by_fallback_id(event, identity, exchange_id, client_id)
             may_rename = other in self.live and event.event in (_UNSAID, _NEW, _REPLACED)
             if other is not None and not may_rename:
                 return other, None  # only a replacement changes an identity
         if other is None and previous_id is not None:
-            other = self._look_up(self._by_client_id, previous_id, event)
+            other = self.by_client_id(previous_id, event)
             if other is None and client_id is None:
                 other = self._look_up(self._by_order_id, previous_id, event)
             if other is None and has_one_id:
@@ -114,10 +116,20 @@ class Identities:
             other = self._requests.get(identity)
         return identity, None if other == identity else other
 
+    def resolve_repeat(self, event: OrderEvent, ids: Ids) -> None:
+        """Like `resolve`. A repeat changes no order, but may be the first on its connection."""
+        event.order_id = self.identify(event, ids)[0]
+        if ids.client_id is not None:
+            names = self._by_client_id[event.connection][event.side is _BUY]
+            names.setdefault(ids.client_id, event.order_id)
+
+    def by_client_id(self, name: Hashable, event: OrderEvent, default: Hashable = None) -> Hashable:
+        return self._look_up(self._by_client_id[event.connection], name, event, default)
+
     def knows(self, identity: Hashable) -> bool:
         return identity in self.live or identity in self.ended
 
-    def _under_lesser_id(
+    def _by_fallback_id(
         self, event: OrderEvent, identity: Hashable, exchange_id: Hashable, client_id: Hashable
     ) -> Hashable:
         """The order that `order_id` or the client's id names, if the best id names no live one."""
@@ -130,7 +142,7 @@ class Identities:
             found = self._look_up(self._by_order_id, order_id, event)
         if found in self.live:
             return found
-        if (by_client := self._look_up(self._by_client_id, client_id, event)) in self.live:
+        if (by_client := self.by_client_id(client_id, event)) in self.live:
             return by_client
         return None if event.event is _UNSAID else found
 

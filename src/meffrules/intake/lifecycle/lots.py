@@ -134,7 +134,7 @@ class Lots:
 
     @staticmethod
     def _starts_again(event: TradeEvent, order: Order) -> bool:
-        """Whether a total that counts only this event's lots is a new count, and no repeat."""
+        """Whether the running total has restarted, rather than the record being repeated."""
         before = order.last or event
         if not event.filled:
             return event.event is Event.NEW or event.order_id != before.order_id

@@ -65,7 +65,7 @@ class OrderLifecycle:
         self._counts = [0] * (CLIENTS + 1)  # the effects in the latest call of `play`
 
     def play(self, events: Iterable[OrderEvent]) -> list[Any]:
-        """The cells of the `OrderRow`s that the events give, laid end to end."""
+        """Returns a flat list, with seven values for each `OrderRow` that the events give."""
         counts = self._counts = [0] * (CLIENTS + 1)
         days, rest, store = self.days, self._rest, self._store
         try:
@@ -114,7 +114,7 @@ class OrderLifecycle:
         day = self.days.get(event.code)
         execution = execution_of(event, ids) if ids else None
         if execution and day and execution in day.executions and instant < day.end:
-            event.order_id = day.identify(event, ids)[0]
+            day.resolve_repeat(event, ids or Ids())
             return REPEAT
         if kind >= _CLEARED:
             return self._take_other(day, event)
@@ -136,6 +136,8 @@ class OrderLifecycle:
             return OVERTAKEN
         if kind is not _ENDED:
             self._rest(event, before if replaced is None else before or day.live.get(replaced))
+        elif before and (link := before.connection) and link.has_session_messages:
+            self._audit.check_late_end(event, before)
         if execution:
             day.executions.add(execution)
         if replaced is not None:
@@ -237,7 +239,11 @@ class OrderLifecycle:
             day.unplaced[order_id] = event.instant
         if TimeInForce.NEVER in (event.terms or ()):  # those often have no acknowledgement
             return self._store(day, event, None)
-        if event.own and (not event.remaining or kind in (_REPLACED, _FILL, _REDUCED)):
+        is_announced = (
+            event.ids and (event.connection, event.ids.client_id) in self._audit.announced
+        )
+        ends_or_alters = not event.remaining or kind in (_REPLACED, _FILL, _REDUCED)
+        if event.own and ends_or_alters and not is_announced:
             day.book.unknown[order_id] = event
         self.orphans += kind > _REDUCED
         return self._store(day, event, None, may_rest_elsewhere=not event.remaining)

@@ -12,21 +12,30 @@ def live_order_of(
     rejection: OrderEvent, days: Mapping[str, Day], rules: OrderRules
 ) -> OrderEvent | None:
     """A FIX cancel reject names no contract, so then the order is looked for in all of them."""
-    codes = [rejection.code] if rejection.code else days
-    in_each = (_live_order_in(days[code], rejection, rules) for code in codes if code in days)
-    found = [order for order in in_each if order]
-    if len(found) > 1 and rejection.ids:  # contracts may number their orders separately
+    searched = list(filter(None, map(days.get, [rejection.code] if rejection.code else days)))
+    if len(searched) > 1 and rejection.ids:  # contracts may number their orders separately
         named = rejection.ids.previous_id
-        found = [order for order in found if order.ids and order.ids.client_id == named]
+        searched = [day for day in searched if day.by_client_id(named, rejection)] or searched
+    found = list(filter(None, (_live_order_in(day, rejection, rules) for day in searched)))
     return found[0] if len(found) == 1 else None
 
 
 def _live_order_in(day: Day, rejection: OrderEvent, rules: OrderRules) -> OrderEvent | None:
-    for identity in day.identify(rejection, rejection.ids) if rejection.instant < day.end else ():
+    if rejection.instant >= day.end:
+        return None
+    own_id, linked = day.identify(rejection, rejection.ids)
+    for identity in (own_id, linked):
         order = day.live.get((rejection.account, identity) if rules.ids_per_account else identity)
         if order and rejection.own in (None, order.own):
-            return order
+            return order if identity == own_id or not _has_new_id(order, rejection) else None
     return None
+
+
+def _has_new_id(order: OrderEvent, rejection: OrderEvent) -> bool:
+    """Whether a request named the order by an id that a replacement had already retired."""
+    named = rejection.ids.previous_id if rejection.ids else None
+    is_replaced = order.event is Event.REPLACED and named is not None
+    return is_replaced and order.ids is not None and order.ids.client_id not in (None, named)
 
 
 def doubt_rejection(rejection: OrderEvent, order: OrderEvent, day: Day, rules: OrderRules) -> None:

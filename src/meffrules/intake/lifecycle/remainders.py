@@ -37,6 +37,10 @@ class Remainders:
         remaining, filled, last_size, _ = event.amounts or _NO_AMOUNTS
         kind, size, sizes = event.event, event.size, rules.sizes
         if remaining is not None:
+            if before and filled is not None and filled < before.filled and not self.has_busts:
+                is_same_size = remaining + filled == before.remaining + before.filled
+                if is_same_size and _may_be_stale(event, before, rules):
+                    remaining, filled = before.remaining, before.filled
             event.filled = (before.filled if before else 0) if filled is None else filled
             return remaining
         if kind is _NEW and filled is None:
@@ -94,6 +98,13 @@ class Remainders:
         if before is None:
             raise FieldError("size", MISSING)
         return left
+
+
+def _may_be_stale(event: OrderEvent, before: OrderEvent, rules: OrderRules) -> bool:
+    """Whether a lower running total shows an older record. A table may start an id's again."""
+    if rules.is_fix_log:
+        return event.event in (_FILL, Event.RESTATED)
+    return event.event is _FILL and event.instant == before.instant
 
 
 def _less_change(change: int | None, before: OrderEvent | None, rules: OrderRules) -> int:

@@ -59,7 +59,10 @@ FOR_FIX = Remedies(
     falling_total="if CumQty is not to be trusted, pass ignore=[14]",
     overfill="check for messages that are missing or repeated",
     reused_ids="if accounts reuse ids, read each account's messages on their own",
-    unfinished="Check for missing fills. If OrdStatus is not to be trusted, pass ignore=[39]",
+    unfinished=(
+        "Check for missing fills. If 2 is also sent for a partial fill, pass "
+        "words={150: {2: 1}, 39: {2: 1}}"
+    ),
     missing_end="Check that the log has every report of the day, from all of its connections",
     rejected="Have the log keep OrdStatus (39), which says whether the order stays",
     trade_ids="pass ignore=[17]",

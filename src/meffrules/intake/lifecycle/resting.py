@@ -38,7 +38,7 @@ def inherit(event: OrderEvent, before: OrderEvent, rules: OrderRules) -> None:
 
 
 def _size_is_amount_taken(event: OrderEvent, rules: OrderRules) -> bool:
-    """If so the row is a fill. Otherwise the status "partly filled" may follow an amendment."""
+    """Whether the size is the amount filled, which shows a real fill and not an amendment."""
     remaining, filled, _, _ = event.amounts or Amounts()
     states_order = remaining is not None or filled is not None
     return rules.sizes == "change" or (rules.sizes == "total" and not states_order)

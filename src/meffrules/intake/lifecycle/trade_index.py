@@ -4,12 +4,12 @@ from collections.abc import Hashable
 
 from attrs import define
 
-from meffrules.intake.lifecycle.events import TradeEvent
+from meffrules.intake.lifecycle.events import Event, TradeEvent
 from meffrules.intake.lifecycle.lots import DAY
 
 
 @define(eq=False, weakref_slot=False)
-class Made:
+class RecordedTrade:
     """A trade that was made, as it was last corrected."""
 
     event: TradeEvent
@@ -27,18 +27,18 @@ class TradeIndex:
     """Trades by their ids. Most records hold no bust, so nothing is indexed until one comes."""
 
     def __init__(self) -> None:
-        self._unindexed: list[tuple[Hashable, Made]] = []
+        self._unindexed: list[tuple[Hashable, RecordedTrade]] = []
         # By contract and trade id, and then by each id of the order, or by None if it has none.
-        self._by_id: dict[Hashable, dict[Hashable, list[Made]]] = {}
+        self._by_id: dict[Hashable, dict[Hashable, list[RecordedTrade]]] = {}
 
-    def add(self, trade_id: Hashable, made: Made) -> None:
+    def add(self, trade_id: Hashable, made: RecordedTrade) -> None:
         self._unindexed.append((trade_id, made))
 
-    def named_by(self, event: TradeEvent, first_order_id: Hashable) -> Made | None:
+    def named_by(self, event: TradeEvent, first_order_id: Hashable) -> RecordedTrade | None:
         """The trade with the id that an event names, on the event's own order.
 
-        If there are several, it is one of the latest day. Within that day, one that still stands
-        comes first, then one on the event's own side, and then the last.
+        Among several, prefer in turn: a bust's own quantity, the latest day, one that still
+        stands, the event's own side, and the last.
         """
         for trade_id, made in self._unindexed:
             orders = self._by_id.setdefault((made.event.code, trade_id), {})
@@ -50,9 +50,11 @@ class TradeIndex:
         order_ids = _order_ids(event, first_order_id)
         keys = [*order_ids, None] if order_ids else by_order
 
-        def fit(made: Made) -> tuple[int, bool, bool, int]:
-            is_same_side = made.event.side == event.side
-            return made.event.instant // DAY, made.stands, is_same_side, made.number
+        def fit(made: RecordedTrade) -> tuple[bool, int, bool, bool, int]:
+            trade = made.event
+            is_same_size = event.event is Event.BUSTED and trade.quantity == event.quantity
+            is_same_side = trade.side == event.side
+            return is_same_size, trade.instant // DAY, made.stands, is_same_side, made.number
 
         return max((made for key in keys for made in by_order.get(key, ())), key=fit, default=None)
 

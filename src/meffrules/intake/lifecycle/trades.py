@@ -10,7 +10,7 @@ from meffrules.intake.lifecycle.audit import Audit
 from meffrules.intake.lifecycle.events import AMENDMENTS, ENDINGS, Event, TradeEvent
 from meffrules.intake.lifecycle.identities import NO_EXECUTION
 from meffrules.intake.lifecycle.lots import DAY, Lots, Order, TradeRules
-from meffrules.intake.lifecycle.trade_index import Made, TradeIndex, name_in
+from meffrules.intake.lifecycle.trade_index import RecordedTrade, TradeIndex, name_in
 from meffrules.intake.summary import Notes
 from meffrules.intake.values.cells import MISSING, FieldError
 from meffrules.market.trade_identity import trade_keys
@@ -26,8 +26,8 @@ class TradeLifecycle:
     def __init__(self, rules: TradeRules, notes: Notes, audit: Audit) -> None:
         self._rules, self._notes = rules, notes
         self.lots = Lots(rules, notes, audit)
-        self._made: list[Made] = []
-        self._by_key: dict[Hashable, Made] = {}
+        self._made: list[RecordedTrade] = []
+        self._by_key: dict[Hashable, RecordedTrade] = {}
         self._ids_used: set[Hashable] = set()  # each trade id's key, without its quantity
         self._index = TradeIndex()
         self._amendments: set[Hashable] = set()
@@ -50,7 +50,7 @@ class TradeLifecycle:
             own = self._owner(event, order)
             is_complete = (event.quantity, event.own) == (lots, own)
             trade = event if is_complete else event._replace(quantity=lots, own=own)
-            self._made.append(made := Made(trade, order.first_id, len(self._made)))
+            self._made.append(made := RecordedTrade(trade, order.first_id, len(self._made)))
             self._by_key.update(dict.fromkeys(keys, made))
             self._name(made, event)
             self._doubt_reused_id(event, order)
@@ -113,7 +113,7 @@ class TradeLifecycle:
             raise FieldError(self._rules.owner_field, MISSING)
         return own is not False
 
-    def _name(self, made: Made, event: TradeEvent) -> None:
+    def _name(self, made: RecordedTrade, event: TradeEvent) -> None:
         """Let later records name a trade by this event's id, and apply any that came early."""
         if event.trade_id is None:
             return
@@ -125,7 +125,7 @@ class TradeLifecycle:
             else:  # ids start again each day, so it is about an earlier trade
                 self._waiting.setdefault((*name, amendment.instant), []).append(amendment)
 
-    def _named(self, event: TradeEvent) -> Made | None:
+    def _named(self, event: TradeEvent) -> RecordedTrade | None:
         return self._index.named_by(event, self.lots.order_of(event).first_id)
 
     def _amend(self, event: TradeEvent, order: Order) -> str:
