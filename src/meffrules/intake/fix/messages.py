@@ -22,6 +22,7 @@ _OTHER_PAIRS = """
 DATA_AFTER = {tag: str(int(tag) + 1) for tag in _LENGTHS.split()}
 DATA_AFTER.update(pair.partition(":")[::2] for pair in _OTHER_PAIRS.split())
 
+VERSION = r"FIXT?\.[0-9]\.[0-9](?:SP[0-9])?"
 _HEADER = "35 49 56 34"
 _REPEATING = "55 35 150 39 20 442 102 103 54 59 40 636 1 528 204 47 581"
 _AMOUNTS = "38 151 14 32 1138 111"
@@ -45,6 +46,7 @@ class Shape:
         "match",
         "next",
         "repeating",
+        "separator",
         "varying",
     )
 
@@ -61,6 +63,8 @@ class Shape:
         """Whether splitting at each separator and equals sign gives the right fields."""
         self.match: Callable[..., re.Match[str] | None] = lambda *_: None
         """Matches a whole message of this shape, with its values as groups, once it is common."""
+        self.separator = ""
+        """The one that `match` expects."""
         self.next = self
         """The shape of the message that last followed one of this shape."""
 
@@ -68,10 +72,10 @@ class Shape:
         """Count a plain message that had to be split, and compile `match` if there are many."""
         self._uses += 1
         if self._uses == _MATCHED_AFTER and len(separator) == 1:
-            end = re.escape(separator)
+            self.separator, end = separator, re.escape(separator)
             fields = "".join(f"{tag}=([^{end}]*+){end}" for tag in self._tags[1:-1])
             # The last group never takes part, so its value is None.
-            self.match = re.compile(f"8=([A-Z.0-9]*+){end}{fields}10=([0-9]{{3}})(){{0}}").match
+            self.match = re.compile(f"8=({VERSION}){end}{fields}10=([0-9]{{3}})(){{0}}").match
 
     def tags(self, values: Sequence[Any]) -> dict[str, str]:
         """The last value of each tag."""

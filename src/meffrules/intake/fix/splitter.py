@@ -10,11 +10,11 @@ from typing import Any
 from zlib import adler32
 
 from meffrules._base.errors import RecordError
-from meffrules.intake.fix.messages import DATA_AFTER, Message, Shape, broken
+from meffrules.intake.fix.messages import DATA_AFTER, VERSION, Message, Shape, broken
 
 MAX_MESSAGE_LENGTH = 65_536
 _SOH = "\x01"
-_VERSION = re.compile(r"8=FIXT?\.[0-9]\.[0-9](?:SP[0-9])?")
+_VERSION = re.compile(f"8={VERSION}")
 # The separator is whatever follows the version. An unusual one must also follow BodyLength (9).
 _START = re.compile(
     _VERSION.pattern + r"(?:(\x01|\||\^A)(?=[0-9])|([^=0-9][^=]{0,7}?)(?=9=[0-9]{1,6}\2))"
@@ -64,27 +64,32 @@ class Splitter:
         self._count_lines(self._at)
         rest, new = self._text[self._at :], data.decode("latin-1")
         self._text, self._at, self._counted_to = rest + new, 0, 0
-        # A message ends just after an equals sign. Without one, a search for its end is wasted.
+        # Look for the CheckSum (10=) again only once a new equals sign has come.
         self._may_have_ended |= "=" in rest[-_LONGEST_START:] or "=" in new
 
     def messages(self) -> Iterator[Message]:
         """The messages that have come whole. Other text between them is skipped."""
-        text, find_start = self._text, _START.search
-        while start := find_start(text, self._at):
-            first, separator = start.start(), start[1] or start[2]
-            if first > self._at + 2:
-                self._refuse_stray_report(first)
-            self._at, self._is_in_refused, self._separator = first, False, separator
-            line = self._line = self._line + text.count("\n", self._counted_to, first)
+        text = self._text
+        while (first := text.find("8=FIX", self._at)) >= 0:
             # A log mostly repeats itself, so the shape that came next last time is tried first.
-            shape = self._shape.next
+            shape, start = self._shape.next, None
             found = shape.match(text, first, first + MAX_MESSAGE_LENGTH)
             if found and "\n" not in (whole := found[0]):
                 values: Sequence[Any] = found.groups()
-                self._at = self._counted_to = found.end()
+                separator = shape.separator
+            elif start := _START.search(text, first):
+                first, separator = start.start(), start[1] or start[2]
+            else:
+                break
+            if first > self._at + 2:
+                self._refuse_stray_report(first)
+            self._is_in_refused, self._separator = False, separator
+            line = self._line = self._line + text.count("\n", self._counted_to, first)
+            if start is None:
+                self._at = self._counted_to = first + len(whole)
                 self._may_have_ended = True
             else:
-                self._counted_to = first
+                self._at = self._counted_to = first
                 whole, shape, values = self._split(start, line)
                 if not whole:
                     return
@@ -193,8 +198,8 @@ def _end_of_data(text: str, start: int, length: str, separator: str, line: int, 
 def _has_right_checksum(message: str, separator: str) -> bool:
     """A log that was decoded as Latin-1 reaches us as UTF-8, so both encodings are tried."""
     text = message if separator == _SOH else message.replace(separator, _SOH)
+    checksum = int(text[-3:])
+    if len(text) <= _ADLER_SUMS_UP_TO and text.isascii():
+        return adler32(text[:-6].encode(), 0) % 256 == checksum
     data = text[:-6].encode("latin-1")
-    checksum = int(message[-3:])
-    if len(data) <= _ADLER_SUMS_UP_TO and data.isascii():
-        return adler32(data, 0) % 256 == checksum
     return checksum in (sum(data) % 256, sum(map(ord, data.decode(errors="replace"))) % 256)

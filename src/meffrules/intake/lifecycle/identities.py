@@ -63,10 +63,10 @@ class Identities:
 
     def resolve(self, event: OrderEvent, ids: Ids) -> Hashable:
         """Set `event.order_id` to its order's identity. Returns an identity that this replaces."""
-        exchange_id, client_id, previous_id, _ = ids
+        exchange_id, client_id = ids.exchange_id, ids.client_id
         order_id, side = event.order_id, event.side
         # Most events name a new or a live order by `order_id`, and there is nothing to look up.
-        has_links = exchange_id is not None or previous_id is not None or self._has_links
+        has_links = exchange_id is not None or ids.previous_id is not None or self._has_links
         if has_links or order_id is None or not (event.event is _NEW or order_id in self.live):
             identity, replaced = self.identify(event, ids)
         else:
