@@ -40,7 +40,8 @@ class Kind(NamedTuple):
 
     def candidates(self, headers: Sequence[object], given: Layout) -> dict[str, list[int]]:
         """The columns that could hold each field. Those that the caller named come first."""
-        find, keys = column_finder(headers), list(map(header_key, headers))
+        find = column_finder(headers if given.columns or given.ignore else ())
+        keys = list(map(header_key, headers))
         found = {field: find(header) for field, header in headers_read(given).items()}
         taken = {index for indices in found.values() for index in indices}
         taken.update(index for header in given.ignore for index in find(header))
