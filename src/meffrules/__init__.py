@@ -37,6 +37,11 @@ from meffrules.contracts.products import MONTH_CODES, Product, Right, Settlement
 from meffrules.contracts.spreads import TimeSpread
 from meffrules.contracts.terms import Terms, contract_terms, session_hours
 from meffrules.contracts.underlyings import UNDERLYINGS, Underlying, Underlyings
+from meffrules.fees.lines import FeeLine, FeeRule
+from meffrules.fees.matches import MatchedBy
+from meffrules.fees.pricing import compute_fees
+from meffrules.fees.statement import FeeStatement
+from meffrules.fees.tariff import Tariff
 from meffrules.market.books import Book, Quote, Side
 from meffrules.market.updates import OrderUpdate, QuoteUpdate, Trade
 from meffrules.market.windows import Exclusion, ExclusionKind, FastMarket
@@ -92,11 +97,6 @@ _LAZY = {
     "desk.outlook": ("Outlook", "Prospect"),
     "desk.status": ("ObligationStatus", "Status"),
     "desk.planner": ("Plan", "TierPlan", "plan_month"),
-    "fees.lines": ("FeeLine", "FeeRule"),
-    "fees.matches": ("MatchedBy",),
-    "fees.pricing": ("compute_fees",),
-    "fees.statement": ("FeeStatement",),
-    "fees.tariff": ("Tariff",),
     "intake.fix.live": ("FixReader",),
     "intake.fix.log": ("FixLog", "read_fix"),
     "intake.layouts.layout": ("Layout",),
@@ -155,11 +155,6 @@ if _typing.TYPE_CHECKING:
     from meffrules.desk.rescoring import what_if
     from meffrules.desk.status import ObligationStatus, Status
     from meffrules.desk.stretches import LostStretch
-    from meffrules.fees.lines import FeeLine, FeeRule
-    from meffrules.fees.matches import MatchedBy
-    from meffrules.fees.pricing import compute_fees
-    from meffrules.fees.statement import FeeStatement
-    from meffrules.fees.tariff import Tariff
     from meffrules.intake.fix.live import FixReader
     from meffrules.intake.fix.log import FixLog, read_fix
     from meffrules.intake.layouts.layout import Layout
