@@ -52,10 +52,12 @@ def attach_to_side(
         sides.early_fills[event.side] = quote_id, event.ticks, instant, left
     if not (quote_id or event.event in _FILLS):
         is_of_this = quote.hit[_order_id(event)] == quote.instant
+    # A fill at the earlier quote's price is that one's, unless it fits this one and came later.
     earlier = quote.earlier_ticks.get(event.side)
     if not quote_id and earlier is not None and event.ticks in (None, earlier):
         is_of_this = is_of_this and bool(fits) and instant >= quote.instant
-    if not (day and side and is_of_this and instant >= quote.instant - SECOND):
+    is_in_time = instant >= quote.instant - SECOND  # a fill may be stamped before the acceptance
+    if not (day and side and is_of_this and is_in_time):
         return False
     if execution:
         day.executions.add(execution)
