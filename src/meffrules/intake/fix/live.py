@@ -10,10 +10,9 @@ from meffrules.intake.fix.log import as_bytes
 from meffrules.intake.fix.quote_reports import QuoteReport
 from meffrules.intake.fix.reports import Report
 from meffrules.intake.fix.session import Session
-from meffrules.intake.fix.standing_quotes import OVERTAKEN
 from meffrules.intake.fix.values import read_ignored
 from meffrules.intake.lifecycle.audit import DISCONNECTED, Audit
-from meffrules.intake.lifecycle.events import Event, Ids, OrderEvent
+from meffrules.intake.lifecycle.events import OVERTAKEN_EFFECT, Event, Ids, OrderEvent
 from meffrules.intake.lifecycle.findings import Breach
 from meffrules.intake.lifecycle.identities import execution_of
 from meffrules.intake.lifecycle.rejections import live_order_of
@@ -112,7 +111,7 @@ class FixReader:
                 self._ready += updates_of(rows, MADRID)
             self._latest.update(dict.fromkeys(names, (instant, place)))
             return
-        session.notes.effects[OVERTAKEN] += 1
+        session.notes.effects[OVERTAKEN_EFFECT] += 1
         if trade:
             event.event = Event.TRADE_ONLY
             session.orders.take(event)  # which only finds its order

@@ -15,12 +15,12 @@ def quote_hit_by(
     sides: QuoteSides, event: OrderEvent, quote_id: str | None, requested_orders: Container[object]
 ) -> Quote | None:
     """The quote that a report is about, if it fills or ends an order that was never placed."""
-    ids, day = event.ids or Ids(), sides.orders.days.get(sides.code)
+    ids, day = event.ids or Ids(), sides.day
     if not Event.FILL <= event.event < Event.CLEARED:
         return None
     if TimeInForce.NEVER in (event.terms or ()) or ids.client_id in requested_orders:
         return None
-    if day and day.end == sides.end and any(map(day.knows, day.identify(event, ids))):
+    if day and any(map(day.knows, day.identify(event, ids))):
         return None
     if not (quote := _likeliest_quote(sides, event, quote_id)):
         return None
@@ -42,8 +42,8 @@ def attach_to_side(
     `instant` is the report's own time, which on a live connection may be before the event's.
     """
     event.own = quote.own if event.own is None else event.own
-    day, execution = sides.orders.days.get(sides.code), execution_of(event, event.ids or Ids())
-    if day and day.end == sides.end and execution in day.executions:
+    day, execution = sides.day, execution_of(event, event.ids or Ids())
+    if day and execution in day.executions:
         return True  # the lifecycle will see that it is a repeat
     side, left = sides.side_of(quote, event.side), left_by(event)
     is_of_this = quote_id in (None, quote.quote_id)

@@ -7,9 +7,11 @@ from attrs import define, field
 
 from meffrules.calendar.instants import day_of, day_span
 from meffrules.intake.fix.connections import Connection
+from meffrules.intake.lifecycle.day import Day
 from meffrules.intake.lifecycle.events import Event, OrderEvent, TradeEvent
 from meffrules.intake.lifecycle.orders import OrderLifecycle
 from meffrules.market.books import Side
+from meffrules.market.trade_identity import trade_keys
 
 _BLANKS = (None,) * 8  # an `OrderEvent`'s side, price and the rest
 
@@ -48,24 +50,36 @@ class QuoteSides:
         """A fill, perhaps of a quote not yet accepted: its QuoteID, ticks, instant, lots left."""
         self._matches: set[Hashable] = set()
 
+    @property
+    def day(self) -> Day | None:
+        """The contract's orders, once it has had any on this day."""
+        day = self.orders.days.get(self.code)
+        return day if day and day.end == self.end else None
+
     def has_seen(self, fill: TradeEvent) -> bool:
         """Whether a fill repeats one with the same TrdMatchID, as a drop copy's does."""
-        key = fill.match_id, fill.order_id, fill.side
-        is_repeat = fill.match_id is not None and key in self._matches
-        self._matches.add(key)
+        keys = trade_keys(
+            self.code,
+            self.end,
+            fill.quantity,
+            trade_id=None,  # the order lifecycle knows a repeat by its ExecID
+            match_id=fill.match_id,
+            order_id=fill.order_id,
+            side=fill.side,
+        )
+        is_repeat = not self._matches.isdisjoint(keys)
+        self._matches.update(keys)
         return is_repeat
 
     def since(self, instant: int, *, unknown: bool = False) -> list[OrderEvent]:
         """The live orders that changed from an instant on, or the events of `unknown` orders."""
-        day = self.orders.days.get(self.code)
-        if not day or day.end != self.end:
+        if not (day := self.day):
             return []
         latest_first = reversed((day.book.unknown if unknown else day.live).values())
         return list(takewhile(lambda order: order.instant >= instant, latest_first))
 
     def live(self, order_id: Hashable) -> OrderEvent | None:
-        day = self.orders.days.get(self.code)
-        return day.live.get(order_id) if day and day.end == self.end else None
+        return day.live.get(order_id) if (day := self.day) else None
 
     def side_of(self, quote: Quote, side: object) -> OrderEvent | None:
         """The order that rests for one side of a quote."""

@@ -20,7 +20,7 @@ from meffrules.intake.fix.standing_quotes import StandingQuotes
 from meffrules.intake.fix.values import Values
 from meffrules.intake.layouts.tags import TAGS
 from meffrules.intake.lifecycle.audit import Audit, outside_auctions
-from meffrules.intake.lifecycle.events import OrderEvent, OrderRules, TradeEvent
+from meffrules.intake.lifecycle.events import REPEAT_EFFECT, OrderEvent, OrderRules, TradeEvent
 from meffrules.intake.lifecycle.findings import Breach, Finding, warn_of
 from meffrules.intake.lifecycle.lots import TradeRules
 from meffrules.intake.lifecycle.orders import OrderLifecycle
@@ -89,7 +89,7 @@ class Session:
                     self._note_activity(kind, shape, cells, connection)
                 return report
             if is_repeat and kind not in SESSION_MESSAGES:
-                self.notes.effects["changed nothing: a repeat"] += 1
+                self.notes.effects[REPEAT_EFFECT] += 1
                 return None
             if connection.has_session_messages or kind in SESSION_MESSAGES:
                 self._note_activity(kind, shape, cells, connection)
@@ -229,7 +229,7 @@ class Session:
                 sides = quotes.sides_in(event.code, instant)
                 quote = quote_hit_by(sides, event, quote_id, self._requested_orders)
                 if quote and trade and sides.has_seen(trade):
-                    effects["changed nothing: a repeat"] += 1
+                    effects[REPEAT_EFFECT] += 1
                 elif quote and not attach_to_side(sides, quote, event, quote_id, instant):
                     effects["changed no order: its quote had gone"] += 1
                 else:

@@ -9,14 +9,13 @@ from meffrules.intake.fix.quote_reports import QuoteReport
 from meffrules.intake.fix.quote_sides import Quote, QuoteSides
 from meffrules.intake.layouts.tags import QuoteStatus
 from meffrules.intake.lifecycle.audit import Audit
-from meffrules.intake.lifecycle.events import Event, OrderEvent
+from meffrules.intake.lifecycle.events import OVERTAKEN_EFFECT, Event, OrderEvent
 from meffrules.intake.lifecycle.orders import OrderLifecycle
 from meffrules.intake.summary import Notes
 from meffrules.market.books import Side
 
 _Levels: TypeAlias = dict[Side, tuple[int, int]]  # ticks and lots
 
-OVERTAKEN = "changed nothing: overtaken by a later report"
 _MASS_CANCELS = (
     QuoteStatus.TYPE_CANCELLED,
     QuoteStatus.UNDERLYING_CANCELLED,
@@ -74,7 +73,7 @@ class StandingQuotes:
                 self._replace(sides, quote, report, {})
         if is_accepted and current:
             return "concerned a client's quote" if report.own is False else "placed a quote"
-        return "ended a quote" if current or status in _MASS_CANCELS else OVERTAKEN
+        return "ended a quote" if current or status in _MASS_CANCELS else OVERTAKEN_EFFECT
 
     def note_order(self, sides: QuoteSides, order: OrderEvent, quote_id: str | None) -> None:
         """Look at an order that an execution report has left resting, in a quoted contract."""

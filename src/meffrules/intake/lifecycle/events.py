@@ -71,6 +71,8 @@ EFFECTS = {
     Event.CORRECTED: "changed no order: a trade was corrected",
     Event.TRADE_ONLY: "changed no order: a hidden fill, or a spread's leg",
 }
+REPEAT_EFFECT = "changed nothing: a repeat"
+OVERTAKEN_EFFECT = "changed nothing: overtaken by a later report"
 
 
 def combined(

@@ -12,6 +12,8 @@ from meffrules.intake.lifecycle.day import Day
 from meffrules.intake.lifecycle.events import (
     AMENDMENTS,
     EFFECTS,
+    OVERTAKEN_EFFECT,
+    REPEAT_EFFECT,
     Event,
     Ids,
     OrderEvent,
@@ -31,8 +33,8 @@ from meffrules.market.books import Side
 REPEAT, OVERTAKEN, NOT_RESTING, CLIENTS = range(len(Event), len(Event) + 4)
 _EFFECTS = {
     **{int(event): effect for event, effect in EFFECTS.items()},
-    REPEAT: "changed nothing: a repeat",
-    OVERTAKEN: "changed nothing: overtaken by a later report",
+    REPEAT: REPEAT_EFFECT,
+    OVERTAKEN: OVERTAKEN_EFFECT,
     NOT_RESTING: "did not rest: immediate, at market, hidden, for an auction, or not yet working",
     CLIENTS: "concerned a client's order",
 }

@@ -7,7 +7,7 @@ from meffrules._base.errors import InputError, show
 from meffrules._base.text import counted
 from meffrules.calendar.instants import in_zone
 from meffrules.intake.lifecycle.audit import Audit
-from meffrules.intake.lifecycle.events import AMENDMENTS, ENDINGS, Event, TradeEvent
+from meffrules.intake.lifecycle.events import AMENDMENTS, ENDINGS, REPEAT_EFFECT, Event, TradeEvent
 from meffrules.intake.lifecycle.identities import NO_EXECUTION
 from meffrules.intake.lifecycle.lots import DAY, Lots, Order, TradeRules
 from meffrules.intake.lifecycle.trade_index import RecordedTrade, TradeIndex, name_in
@@ -17,7 +17,6 @@ from meffrules.market.trade_identity import trade_keys
 from meffrules.market.updates import Trade
 
 SPREADS_OWN_FILL = "a spread's own fill is no trade, as its legs are"
-_REPEAT = "changed nothing: a repeat"
 
 
 class TradeLifecycle:
@@ -45,7 +44,7 @@ class TradeLifecycle:
         if original := next(filter(None, map(self._by_key.get, keys)), None):
             self.lots.note_total(event)
             self._name(original, event)  # a drop copy's bust names the drop copy's id
-            return _REPEAT
+            return REPEAT_EFFECT
         if lots := self.lots.traded_by(event, kind, order):
             own = self._owner(event, order)
             is_complete = (event.quantity, event.own) == (lots, own)
@@ -132,7 +131,7 @@ class TradeLifecycle:
         keys = self._keys(event._replace(match_id=None), order, event.quantity)
         mark = keys, event.event, event.ref_id
         if keys and mark in self._amendments:
-            return _REPEAT
+            return REPEAT_EFFECT
         if event.event is Event.CORRECTED and event.quantity is None:
             raise FieldError("quantity", MISSING)
         self._amendments.add(mark)
@@ -146,7 +145,7 @@ class TradeLifecycle:
             self._waiting.setdefault(name_in(event), []).append(event)
             return "made no trade"
         if not made.stands:
-            return _REPEAT
+            return REPEAT_EFFECT
         old = made.event
         self.lots.order_of(old).is_amended = True
         made.stands = event.event is Event.CORRECTED and bool(event.quantity)
