@@ -28,6 +28,15 @@ def money(amount: Decimal) -> str:
     return f"{whole}.{decimals.rstrip('0'):0<2}"
 
 
+def euros(amount: Decimal, *, down: bool = False) -> str:
+    """An amount for a sentence: two decimals, with halves rounded up. The caller adds "EUR".
+
+    A lower bound is rounded `down`, so that "at least" stays true.
+    """
+    size = abs(Fraction(amount)) + (0 if down else Fraction(1, 200))
+    return "-" * (amount < 0 and size >= Fraction(1, 100)) + two_places(size)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
