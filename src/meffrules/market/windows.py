@@ -33,7 +33,7 @@ def _bounds(span: range) -> tuple[int, int]:
 class FastMarket(Value):
     """A Fast Market on an underlying, named by root or by name.
 
-    With `end=None` it lasts its day out, unless the same window is also given with an end.
+    With `end=None` it runs to the close of the day it starts, unless it is also given with an end.
 
     Attributes:
         underlying: The root or name, as it was given.
@@ -57,7 +57,7 @@ class FastMarket(Value):
 class Exclusion(Value):
     """Time excused on the whole market, on an underlying, or on a contract.
 
-    With `end=None` it lasts its day out, unless the same window is also given with an end.
+    With `end=None` it runs to the close of the day it starts, unless it is also given with an end.
 
     Attributes:
         kind: Why the time may be excused. Not every program excuses every kind.

@@ -5,6 +5,7 @@ from typing import Any
 
 from meffrules._base.checks import expect_all
 from meffrules._base.text import fold
+from meffrules.calendar.instants import SECOND
 from meffrules.calendar.sessions import observations_before
 from meffrules.market.windows import Exclusion, FastMarket, Window
 from meffrules.programs.obligations import Mismatch, Obligation, Roster, no_row
@@ -13,6 +14,7 @@ from meffrules.programs.reasons import Reason
 from meffrules.scoring.tallies import Unscored
 
 OUTSIDE_SESSION = Mismatch(Reason.OUTSIDE_SESSION, "the window lies outside the session")
+_FAST_MARKET_LENGTH = 10 * 60 * SECOND  # unless MEFF extends it
 
 
 def read_windows(
@@ -149,6 +151,17 @@ class Declared:
     @property
     def unscored(self) -> Iterator[Unscored]:
         return (note for notes in self._notes.values() for note in notes)
+
+    def overdue(self, instant: int | None = None) -> list[Window]:
+        """The Fast Markets with no end that are 10 minutes old at `instant`, or by the close.
+
+        MEFF would have ended or extended each by then, yet it still eases the rule. One that eases
+        no obligation, or no observation after its first 10 minutes, is left out.
+        """
+        last = self._roster.hours.grid[-1]
+        latest_start = (last if instant is None else min(instant, last)) - _FAST_MARKET_LENGTH
+        windows = (window for cover in self.covers.values() for window in cover.fast_markets)
+        return in_order({w for w in windows if w.end is None and w.span.start <= latest_start})
 
     def add(self, window: Window) -> None:
         identity = _identity(self._roster.program, window)
