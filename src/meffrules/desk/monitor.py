@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from attrs import evolve
 
-from meffrules._base.checks import each, expect_all, pairs, read_day
+from meffrules._base.checks import expect_all, pairs, read_day
 from meffrules._base.errors import InputError, located, show
 from meffrules._base.exact import Number
 from meffrules.calendar.instants import day_of, day_span, to_instant, to_time, write_instant
@@ -19,6 +19,7 @@ from meffrules.desk import cautions
 from meffrules.desk.advice import advise
 from meffrules.desk.alerts import Alerts
 from meffrules.desk.outlook import Forecast
+from meffrules.desk.pursuit import read_only
 from meffrules.desk.quoting import fair_in_ticks
 from meffrules.desk.status import ObligationStatus, Status, obligation_named
 from meffrules.market.books import EMPTY_BOOK, TickBook
@@ -136,7 +137,7 @@ class Monitor:
         `at` may be up to 5 seconds before the latest update. That update's time is then used.
         """
         instant, roster = self._read_moment(at), self._ledger.roster
-        watched = None if only is None else _read_only(roster.program, only)
+        watched = None if only is None else read_only(roster.program, only)
         fairs = {
             obligation_named(name, roster.program, roster.obligations): value
             for name, value in pairs(() if fair is None else fair, "fair", "{contract: value}")
@@ -330,13 +331,6 @@ class Monitor:
         if not books:
             return obligation.contract, EMPTY_BOOK
         return max(books, key=lambda series: judge.outcome(*series[1]))
-
-
-def _read_only(program: Program, only: Iterable[str]) -> frozenset[str]:
-    underlyings = frozenset(program.row(name).underlying for name in each(only, "only"))
-    if not underlyings:
-        raise InputError("`only` is empty, so no alert could fire; name an underlying, or omit it")
-    return underlyings
 
 
 def _tallies_before(
