@@ -109,3 +109,18 @@ def width(quote: Quote) -> float:
 
 
 assert width(shown) < width(Quote(9, 1, 10, 1))
+
+mixed = Quote(9.5, 25, "9.53", 25)
+assert_type(mixed.spread, Decimal | None)
+assert (mixed.bid, mixed.ask, mixed.spread) == (9.5, Decimal("9.53"), Decimal("0.03"))
+assert isinstance(mixed.bid, float)
+
+
+def arithmetic(quote: Quote, book: Book) -> Decimal:
+    """What `mt.quotes` and `mt.books` give needs only a check for None."""
+    if quote.bid is None or quote.ask is None:
+        return book.asks[0][0] - book.bids[0][0]
+    return (quote.bid + quote.ask) / 2 + Decimal("0.01")
+
+
+assert arithmetic(Quote("9.50", 25, "9.52", 25), book) == Decimal("9.52")

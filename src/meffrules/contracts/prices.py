@@ -27,6 +27,7 @@ from meffrules.contracts.terms import TERMS, contract_terms, product_of
 STEPS = {product: terms.price_step for product, terms in TERMS.items()}
 _MOST_DECIMALS = 6  # no price is registered with more
 _FINEST_STEP = shifted(1, _MOST_DECIMALS)
+_FINEST_TICK = min(STEPS.values())
 _STEP_RATIOS = {product: step.as_integer_ratio() for product, step in STEPS.items()}
 
 
@@ -152,17 +153,22 @@ def notional(
 
 
 def _exact_price(price: Number | Fraction, product: Product, step: Decimal) -> Decimal | Fraction:
+    number = price if isinstance(price, Fraction) else as_decimal(price, step)
+    if number < 0:
+        _check_may_be_negative(number, product, "price")
+    return number
+
+
+def as_decimal(price: Number, step: Decimal = _FINEST_TICK) -> Decimal:
     """A price as an exact number.
 
     A float within a hundredth of a step is taken to be on that step. Any other float is read from
     its text, so that 9.535 is exactly halfway between 9.53 and 9.54.
     """
-    number = price if isinstance(price, Fraction) else read_number(price, "price")
+    number = read_number(price, "price")
     if isinstance(number, float):
         number = Decimal(str(price))
         steps = nearest_step(float(number), *step.as_integer_ratio())
         if steps is not None and multiply(step, steps) != number:
             number = multiply(step, steps)
-    if number < 0:
-        _check_may_be_negative(number, product, "price")
     return number

@@ -9,20 +9,22 @@ from attrs import frozen
 
 from meffrules._base.checks import pairs, set_field
 from meffrules._base.errors import InputError, show
-from meffrules._base.exact import Number, read_count, read_number
+from meffrules._base.exact import Number, read_count, read_number, subtract
 from meffrules._base.values import Value
-from meffrules.contracts.prices import from_ticks, to_ticks
+from meffrules.contracts.prices import as_decimal, from_ticks, to_ticks
 from meffrules.contracts.products import Product
 
+# A price that was given as a float stays one. The types say `Any` for that case, since a checker
+# refuses to subtract one `Decimal | float` from another.
 if TYPE_CHECKING:
     import typing_extensions
 
-    Price = typing_extensions.TypeVar("Price", default=Decimal | float | None)
+    Price = typing_extensions.TypeVar("Price", default=Decimal | Any | None)
 else:
     Price = TypeVar("Price")
 
 _Exact: TypeAlias = Decimal | str | int
-Level: TypeAlias = tuple[Decimal | float, int]
+Level: TypeAlias = tuple[Decimal | Any, int]
 GivenLevels: TypeAlias = Iterable[tuple[Number, int]] | Mapping[Any, int]
 
 # One side as (ticks, size) pairs, best first, each price once; and bids with asks.
@@ -98,6 +100,17 @@ class Quote(Value, Generic[Price]):
         price, size = _read_side(ask, ask_size, "ask", "ask_size")
         set_field(self, "ask", price)
         set_field(self, "ask_size", size)
+
+    @property
+    def spread(self) -> Decimal | None:
+        """The ask less the bid, exactly, even from floats. None unless both sides are there.
+
+        >>> Quote(9.5, 25, 9.53, 25).spread
+        Decimal('0.03')
+        """
+        bid: Any = self.bid
+        ask: Any = self.ask
+        return None if bid is None or ask is None else subtract(as_decimal(ask), as_decimal(bid))
 
 
 def _read_side(
