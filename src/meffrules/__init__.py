@@ -1,5 +1,35 @@
 """MEFF's contracts, market-making programs and fees, as values and pure functions.
 
+What to call for each job. Each has an example in its own help, such as `help(score_member)`.
+
+A code
+    parse_code("CIBX 8000M17")                          what it means
+    expiry_date(code, as_of), contract_terms(code)      when it expires; its tick and multiplier
+    front_contract(product, day, "BBVA", cycle="quarterly")     which future to trade
+
+A quote
+    obligations(program, day)                           what to quote, how tight and how large
+    score_observation(program, code, quote, on=day)     what a Quote or a Book earns, and why
+    quote_around(program, code, fair, on=day)           the widest quote that earns in full
+
+A month
+    quotes_from(table), orders_from(table), trades_from(table), read_fix(log)   read your records
+    score_member(programs, year, month, records)        verdicts, and with `tariff=` the fees
+    month_report(member)                                the same as a page
+
+A live desk
+    monitor = Monitor(program, day)
+    monitor.update(event)                               take each quote, order or window
+    monitor.status(now)                                 what is earning, and what to change
+
+A test (needs the `testing` extra)
+    from meffrules import testing as mt
+    mt.quotes(code), mt.books(code), mt.scenarios(program)      Hypothesis strategies
+    mt.assert_earns, mt.assert_matches_reference        check your quoter, or your scorer
+
+The programs are STOCK_LP_2024, DIVIDEND_LP_2020, DIVIDEND_MM and DIVIDEND_PLUS_MM, and PROGRAMS
+holds all four. Bad input raises a MeffError that says what to change.
+
 The public names are those listed here and in `meffrules.testing`. Every other module is private.
 """
 

@@ -94,6 +94,9 @@ class Calendar(Value):
             if not self.is_open(day):
                 raise InputError(f"{day} has hours but is closed; add it to `opened`")
 
+    def __repr__(self) -> str:
+        return "MEFF_CALENDAR" if self == MEFF_CALENDAR else super().__repr__()
+
     def is_open(self, day: date) -> bool:
         """Whether MEFF has a session on a day."""
         return self._why_closed(read_day(day, "day")) is None

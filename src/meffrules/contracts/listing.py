@@ -6,6 +6,7 @@ from itertools import count, islice
 
 from meffrules._base.checks import expect, read_choice, read_day
 from meffrules._base.errors import InputError, show
+from meffrules._base.exact import read_count
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.contracts.expiry import DECEMBER, QUARTERLY, standard_expiry, trades_until
 from meffrules.contracts.model import Future
@@ -23,6 +24,7 @@ from meffrules.contracts.underlyings import UNDERLYINGS, Underlying, Underlyings
 
 _OUTSIDE_QUARTERS = (1, 2, 4, 5, 7, 8, 10, 11)
 _HALF_YEARLY = (6, 12)
+_CYCLES = {None: range(1, 13), "quarterly": QUARTERLY, "annual": DECEMBER}
 
 
 def coming_expiries(
@@ -124,18 +126,36 @@ def front_contract(
     on: date,
     underlying: str | None = None,
     *,
+    cycle: str | None = None,
+    skip: int = 0,
     calendar: Calendar = MEFF_CALENDAR,
     underlyings: Underlyings = UNDERLYINGS,
 ) -> Future:
-    """The nearest future that still trades on a day.
+    """The nearest listed future that still trades on a day.
+
+    `cycle="quarterly"` counts only March, June, September and December, and `cycle="annual"` only
+    December. `skip=1` gives the listed one after the nearest, and so on.
 
     >>> front_contract(Product.IBEX_FUTURE, date(2024, 7, 1)).code
     'FIBXN4'
+    >>> front_contract(Product.IBEX_FUTURE, date(2024, 7, 1), cycle="quarterly", skip=1).code
+    'FIBXZ4'
     """
+    if not isinstance(cycle, str | None) or cycle not in _CYCLES:
+        raise InputError(f"cycle {show(cycle)} is unknown; pass 'quarterly', 'annual' or None")
+    skip = read_count(skip, "skip")
     futures = listed_futures(product, on, underlying, calendar=calendar, underlyings=underlyings)
     if underlying is None and product not in FIXED_ROOTS.values():
         raise InputError(f"each share has its own front {product}; pass `underlying`")
-    return futures[0]
+    in_cycle = [future for future in futures if future.month in _CYCLES[cycle]]
+    if not in_cycle:
+        raise InputError(f"no {cycle} {product} is listed on {on}; pass another cycle or day")
+    if skip >= len(in_cycle):
+        raise InputError(
+            f"skip {skip} is past {in_cycle[-1]}, the last {cycle or 'standard'} future listed on "
+            f"{on}; pass {len(in_cycle) - 1} at most"
+        )
+    return in_cycle[skip]
 
 
 def future_expiring(product: Product, root: str, expiry: date) -> Future:

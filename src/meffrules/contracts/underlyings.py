@@ -75,6 +75,9 @@ class Underlyings(Value):
                     )
         set_field(self, "_by_name", by_name)
 
+    def __repr__(self) -> str:
+        return "UNDERLYINGS" if self == UNDERLYINGS else super().__repr__()
+
     def __iter__(self) -> Iterator[Underlying]:
         return iter(self.shares)
 
