@@ -225,7 +225,7 @@ def test_what_a_lost_month_has_forgone():
     fees = compute_fees(july(each(TEN[1:])), [Trade(NOON, BBVA, n) for n in (3, 100, 1000)], TARIFF)
     assert [line.forgone for line in fees.lines] == [Decimal("0.73"), 6, 0]
     assert "saving" not in fees.headline
-    assert "forgone 6.73 EUR" in fees.headline
+    assert "forgone at least 6.73 EUR" in fees.headline
 
 
 def test_rows_go_into_a_spreadsheet_and_text_stays_text():

@@ -165,3 +165,16 @@ def trade_on(day):
 def test_bad_input(call, words):
     with refused(words):
         call()
+
+
+def test_what_was_forgone_is_a_floor_only_below_the_cheapest_tier():
+    def headline(month, code):
+        return compute_fees(month, [Trade(at("12:00"), code, 101)], Tariff("0.155")).headline
+
+    # With no credits the tier is 0.100, so 101 lots forgo 5.555. The best tier is 0.050.
+    assert "forgone at least 5.55 EUR" in headline(july({}), BBVA)
+    one_missing = july(
+        each({row.root for row in STOCK_LP_2024.rows} - {None, "BBV"}), improved=True
+    )
+    assert "forgone 10.61 EUR" in headline(one_missing, BBVA)
+    assert "forgone 15.66 EUR" in headline(july({}, DIVIDEND_LP_2020), "FSANDZ4")

@@ -1,19 +1,20 @@
 """A month's fees, line by line, and how they compare with what was billed."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
 from attrs import field, frozen
 
-from meffrules._base.exact import subtract, total
+from meffrules._base.exact import multiply, subtract, total
 from meffrules._base.sheets import FlatRow, flat
-from meffrules._base.text import counted, money, table
+from meffrules._base.text import counted, euros, money, table
 from meffrules.calendar.instants import day_of, to_time
 from meffrules.fees.billing import Billing, how_matched
 from meffrules.fees.lines import FeeLine, FeeRule, name_of
 from meffrules.fees.matches import MatchedBy
 from meffrules.market.charges import Charge
+from meffrules.programs.benefits import FeeTiers
 from meffrules.programs.program import Program
 
 _MOST_LINES_SHOWN = 10
@@ -104,7 +105,10 @@ class FeeStatement:
 
     @property
     def forgone(self) -> Decimal:
-        """What the verdicts that were missed have cost, at the credits that were earned."""
+        """What the verdicts that were missed have cost, at the credits that were earned.
+
+        It can be too low, since meeting a verdict earns credits that may reach a cheaper tier.
+        """
         return total(line.forgone for line in self.lines)
 
     @property
@@ -225,12 +229,23 @@ def totals_in_words(fees: FeeStatement) -> Iterator[str]:
     forgone, saving = fees.forgone, fees.saving
     yield (
         f"{'Provisional fees' if fees.provisional else 'Fees'} on "
-        f"{counted(len(fees.lines), 'trade')}: {money(fees.total)} EUR, against a standard "
-        f"{money(fees.standard_total)}"
-        + ("." if forgone and not saving else f", saving {money(saving)}.")
+        f"{counted(len(fees.lines), 'trade')}: {euros(fees.total)} EUR, against a standard "
+        f"{euros(fees.standard_total)}"
+        + ("." if forgone and not saving else f", saving {euros(saving)}.")
     )
     if forgone:
-        yield f"Missed verdicts have forgone {money(forgone)} EUR."
+        yield f"Missed verdicts have forgone {forgone_in_words(fees.lines)} EUR."
+
+
+def forgone_in_words(lines: Iterable[FeeLine]) -> str:
+    """What these lines have forgone. It is a floor where more credits would have cut the fee."""
+    lost = [line for line in lines if line.forgone]
+    is_floor = any(
+        multiply(benefit.tiers[-1].fee, line.trade.quantity) < subtract(line.fee, line.forgone)
+        for line in lost
+        if isinstance(benefit := line.program and line.program.benefit, FeeTiers)
+    )
+    return "at least " * is_floor + euros(total(line.forgone for line in lost), down=is_floor)
 
 
 def findings_in_words(fees: FeeStatement) -> Iterator[str]:
