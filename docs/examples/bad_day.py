@@ -1,4 +1,4 @@
-"""A bad day, live: an alert comes while the month can still be saved.
+"""A bad day, live: nobody acts on the first alarm, and the second still saves the month.
 
 A FIX drop copy feeds the monitor, which is restarted at noon. The day's log then gives the month's
 verdict and fees. Usage: python bad_day.py [report.html]. All is generated, and the tariff invented.
@@ -38,7 +38,7 @@ DESK = ["BBV", "IBE", "ITX", "REP", "SAN", "TEF", "CAB", "IAG", "AMS", "FER", "E
 DAYS = MEFF_CALENDAR.trading_days(date(2024, 7, 1), date(2024, 7, 31))
 BAD_DAY = date(2024, 7, 30)
 OUTAGE = [date(2024, 7, 9), date(2024, 7, 10), date(2024, 7, 11)]  # BBVA was not quoted at all
-WARN_WITHIN = timedelta(hours=1)
+PATIENCE, WARN_WITHIN = timedelta(minutes=5), timedelta(hours=1)
 TARIFF = Tariff("0.15", minimum="1.00", maximum="150")
 BBVA, FAIR = "FBBVU4P", "9.513"
 
@@ -109,7 +109,7 @@ def alerts(status):
 
 def watch(earlier, *, heed_warning):
     """Check the status every quarter of an hour, and return the day's log."""
-    exchange, read, is_lost = Exchange(), 0, False
+    exchange, read, was_idle, is_lost = Exchange(), 0, False, False
     monitor, reader = Monitor(PROGRAM, BAD_DAY, earlier=earlier), FixReader()
     say = print if heed_warning else lambda _: None
     for now in (at(9) + timedelta(minutes=15 * quarter) for quarter in range(35)):
@@ -120,15 +120,18 @@ def watch(earlier, *, heed_warning):
         for event in reader.feed(exchange.log[read:]):
             monitor.update(event)
         read, status = len(exchange.log), monitor.status(now, fair={BBVA: FAIR})
+        if (idle := status.idle(PATIENCE)) and not was_idle:
+            say(f"{now:%H:%M} IDLE {', '.join(idle)}. Nobody reacts.")
+        was_idle = bool(idle)
         if status.lost and not is_lost:
             print(f"\nWith the warning ignored:\n{now:%H:%M} LOST {status.headline}")
             is_lost = True
-        if heed_warning and (idle := alerts(status)):
-            say(f"{now:%H:%M} WARNING {status.headline}\n      {idle[0]}")
+        if heed_warning and (urgent := alerts(status)):
+            say(f"{now:%H:%M} WARNING {status.headline}\n      {urgent[0]}")
             quote = quote_around(PROGRAM, BBVA, FAIR, on=BAD_DAY)
             say(f"      Requoted {quote.bid} / {quote.ask} around {FAIR}.")
             exchange.quote(now, BBVA, quote)
-        elif now.minute == 0:
+        elif now.minute == 0 and now.hour % 2:
             say(f"{now:%H:%M} {status.headline}")
     return exchange.log
 

@@ -3,6 +3,7 @@
 import json
 import runpy
 from datetime import date, timedelta
+from decimal import Decimal
 
 import pytest
 from attrs import evolve
@@ -14,7 +15,9 @@ from meffrules import (
     Exclusion,
     FastMarket,
     Monitor,
+    Quote,
     QuoteUpdate,
+    Tier,
     monitor_from_dict,
     monitor_to_dict,
     plan_month,
@@ -43,7 +46,11 @@ LAST_CHANCE = observation(28_428 - 4 * 6180 - 1, FIFTH)  # the last that a silen
 
 def watching(roots, program, day=FIFTH):
     earlier = july(each(roots), program, through=day - timedelta(days=1)) if day > DAY else None
-    monitor = Monitor(program, day, earlier=earlier and earlier.sessions)
+    return opened(roots, program, day, earlier and earlier.sessions)
+
+
+def opened(roots, program, day, earlier):
+    monitor = Monitor(program, day, earlier=earlier)
     for update in list(quoting(program, day, each(roots)))[::2]:
         monitor.update(update)
     return monitor
@@ -103,15 +110,184 @@ def test_one_moment_late_is_minus_one_however_long_ago_the_other_group_went():
     )
 
 
-def test_only_cannot_hide_that_the_stock_month_is_lost():
+def test_only_cannot_hide_what_loses_the_stock_month():
     monitor, late = watching(TEN[1:], STOCK_LP_2024), LAST_CHANCE + MOMENT
-    assert monitor.status(LAST_CHANCE, only=["CAB"]).warnings == ()
-    status = monitor.status(late, only=["CAB"])
-    assert (status.lost, len(status.warnings)) == ((), 1)
-    assert "month is out of reach" in status.warnings[0]
-    assert status.headline.startswith("Out of reach this month: BBVA. ")
-    status = monitor.status(late, only=TEN)
-    assert (status.lost, status.slack, status.warnings) == (("BBVA",), -1, ())
+    status = monitor.status(LAST_CHANCE, only=["CAB"])
+    assert (status.at_risk(MOMENT), status.outlook("BBVA").slack) == (("BBVA",), 0)
+    assert [outlook.subject for outlook in status.outlooks] == ["CaixaBank"]
+    for only in (["CAB"], TEN):
+        status = monitor.status(late, only=only)
+        assert (status.lost, status.slack, status.warnings) == (("BBVA",), -1, ())
+
+
+@pytest.mark.parametrize("only", [SIX, TEN])
+def test_the_fourth_elective_is_at_risk_whether_or_not_only_lists_it(only):
+    """IAG is quoted on the first day alone, so it lasts one session longer than a silent desk."""
+    earlier = july(each(TEN[:9]), on={DAY: each(["IAG"])}, through=FIFTH).sessions
+    monitor = opened(TEN[:9], STOCK_LP_2024, JULY[5], earlier)
+    last_chance = observation(28_428 - 4 * 6180 - 1, JULY[5])
+    before, after = (monitor.status(last_chance + late, only=only) for late in (-HOUR, MOMENT))
+    assert (before.at_risk(HOUR), before.at_risk(HOUR + MOMENT)) == ((), ("IAG",))
+    assert (before.slack, before.deciding, after.lost) == (720, ("IAG",), ("IAG",))
+
+
+def test_an_elective_that_was_never_quoted_is_named_only_if_the_listed_ones_are_too_few():
+    monitor = watching(TEN[:9], STOCK_LP_2024)
+    assert monitor.status(LAST_CHANCE, only=TEN).at_risk(MOMENT) == ("IAG",)
+    assert {"IAG", "Endesa"} < set(monitor.status(LAST_CHANCE, only=SIX).at_risk(MOMENT))
+    status = monitor.status(LAST_CHANCE + MOMENT, only=TEN)
+    assert (status.lost, status.deciding, status.slack) == (("IAG",), ("IAG",), -1)
+
+
+def after_25_july():
+    """Ten shares earn 123,600 credits on each of 19 sessions: 102,104 for each of July's 23."""
+    earlier = july(each(TEN), improved=True, through=JULY[18]).sessions
+    return Monitor(STOCK_LP_2024, JULY[19], earlier=earlier)
+
+
+def test_a_secured_month_says_that_its_fee_is_not():
+    assert after_25_july().status(at("08:00", JULY[19])).headline == (
+        "The month is secured, but a lower fee depends on the 24,720 observations (2,060 min) left."
+        " A fee of 0.085 EUR is secured, and this pace ends at 0.080 EUR."
+    )
+
+
+@pytest.mark.parametrize("tier", ["0.080", "0.08", 0.08, Decimal("0.0800"), Tier(119_364, "0.08")])
+def test_a_tier_joins_the_alerts(tier):
+    """0.080 needs 23 x 119,364 of the 23 x 123,600 credits. At 20 a moment, 4,871 can be missed."""
+    monitor, last_chance = after_25_july(), observation(4870, JULY[19])
+    early, on_time, late = (
+        monitor.status(last_chance + shift, tier=tier) for shift in (-HOUR, 0 * HOUR, MOMENT)
+    )
+    assert (early.at_risk(HOUR), early.at_risk(HOUR + MOMENT)) == ((), ("0.080",))
+    assert (on_time.slack, on_time.lost, set(on_time.deciding)) == (0, (), set(TEN))
+    assert "set by the fee of 0.080 EUR on the 10 underlyings pursued." in on_time.headline
+    assert (late.lost, late.at_risk(HOUR), late.deciding) == (("0.080",), (), ())
+    assert late.headline == (
+        "Out of reach this month: the fee of 0.080 EUR on the 10 underlyings pursued. Nothing more "
+        "can be lost this month: 19,848 observations (1,654 min) remain. A fee of 0.085 EUR is "
+        "secured, and this pace ends at 0.085 EUR."
+    )
+    assert "0.080" not in monitor.status(late.at, only=[*TEN, "ELE"], tier=tier).lost
+
+
+def test_no_fee_is_lost_and_no_pace_is_told_before_the_desk_has_begun():
+    monitor = Monitor(STOCK_LP_2024, DAY)
+    status = monitor.status(at("08:55"), tier="0.050")
+    assert (status.lost, status.headline.endswith(". No fee is secured yet.")) == ((), True)
+    assert monitor.status(at("08:55"), only=TEN, tier="0.050").lost == ("0.050",)
+
+
+@pytest.mark.parametrize(("program", "count"), [(STOCK_LP_2024, 6), (DIVIDEND_LP_2020, 24)])
+def test_a_monitor_that_gets_no_event_is_idle(program, count):
+    monitor = Monitor(program, DAY)
+    idle = [monitor.status(at(clock)).idle(HOUR) for clock in ("08:00", "09:59:59", "10:00")]
+    assert list(map(len, idle)) == [0, 0, count]
+
+
+def test_idle_time_runs_across_the_night_but_not_through_a_halt():
+    earlier = july(each(TEN) | {"BBV": 6180 - 360}, through=DAY).sessions  # it stops at 17:05
+    monitor, day = opened(TEN[1:], STOCK_LP_2024, JULY[1], earlier), JULY[1]
+    monitor.update(Exclusion("halt", at("09:00", day), at("11:00", day), "BBVA"))
+    assert [monitor.status(at(c, day)).idle(HOUR) for c in ("11:29:59", "11:30")] == [(), (BBVA,)]
+    assert monitor.status(at("11:30", day), only=TEN[1:]).idle(HOUR) == ()
+    monitor.update(QuoteUpdate(at("11:30:01", day), BBVA, TIGHT))
+    assert monitor.status(at("11:30:01", day)).idle(HOUR) == ()
+
+
+def test_idle_time_does_not_reach_across_a_missing_session():
+    def idle(day):
+        monitor = Monitor(DIVIDEND_MM, day, earlier=[Monitor(DIVIDEND_MM, DAY).close()])
+        return len(monitor.status(at("09:00", day), only=["SAN"]).idle(HOUR))
+
+    assert (idle(JULY[1]), idle(JULY[2])) == (3, 0)
+
+
+def test_a_fast_market_whose_end_never_came_warns_from_its_tenth_minute():
+    monitor = Monitor(DIVIDEND_MM, DAY)
+    for year in (4, 5, 6):  # twice the band, which earns only in a Fast Market
+        monitor.update(QuoteUpdate(at("09:00"), f"FSANDZ{year}", Quote("0.100", 10, "0.160", 10)))
+    for root in ("SAN", "TEF"):
+        monitor.update(FastMarket(root, at("09:00"), None))
+
+    def status(clock):
+        return monitor.status(at(clock), only=["SAN"])
+
+    assert [len(status(c).warnings) for c in ("09:09:59", "09:10", "16:00", "18:00")] == [
+        0,
+        1,
+        1,
+        1,
+    ]
+    assert "Fast Market on SAN from 09:00:00 has no end" in status("16:00").warnings[0]
+    assert monitor.next_session().status(at("08:00", JULY[1])).warnings == ()
+    monitor.update(FastMarket("SAN", at("09:00"), at("09:10")))
+    assert (status("16:00").lost, status("16:00").warnings) == (("Santander",), ())
+
+
+def test_a_month_that_rests_on_such_a_fast_market_goes_on_warning():
+    monitor = watching(TEN, STOCK_LP_2024, DAY)
+    for root, clock in (("BBV", "10:00"), ("SAN", "17:30"), ("ELE", "10:00")):
+        monitor.update(FastMarket(root, at(clock), None))
+    (warning,) = monitor.next_session().next_session().status(at("08:00", JULY[2])).warnings
+    assert "2024-07-01 was scored with no end to the Fast Market on BBV, so" in warning
+
+
+def test_a_halt_with_no_end_is_of_no_concern_on_a_share_that_the_desk_ignores():
+    monitor = watching(TEN, STOCK_LP_2024, DAY)
+    for root in ("ELE", "IAG"):
+        monitor.update(Exclusion("halt", at("10:00"), None, root))
+    (warning,) = monitor.status(at("10:01")).warnings
+    assert "IAG" in warning
+
+
+@pytest.mark.parametrize(
+    ("kind", "end", "halted", "warns"),
+    [
+        ("halt", "11:00", [None], False),
+        ("halt", "10:30:05", [None], False),
+        ("halt", "10:30", [None], True),
+        ("halt", "11:00", SIX, False),
+        ("halt", "11:00", SIX[:5], True),
+        ("member-technical", "11:00", [None], True),
+    ],
+)
+def test_a_start_is_late_by_the_time_that_was_not_excused(kind, end, halted, warns):
+    monitor = Monitor(STOCK_LP_2024, DAY)
+    for root in halted:
+        monitor.update(Exclusion(kind, at("09:00"), at(end), root))
+    monitor.update(QuoteUpdate(at("11:00"), BBVA, TIGHT))
+    assert len(monitor.status(at("11:00")).warnings) == warns
+
+
+@pytest.mark.parametrize(
+    ("desk", "only", "warns"),
+    [
+        (TEN, None, False),
+        (TEN[:9], None, True),
+        (TEN, SIX, True),
+        (TEN[:9], TEN, False),
+        (TEN, [*TEN, "ELE"], True),
+    ],
+)
+def test_another_expiry_matters_if_the_share_is_pursued_or_may_be_needed(desk, only, warns):
+    monitor = watching(desk, STOCK_LP_2024, DAY)
+    monitor.update(QuoteUpdate(at("09:00"), "FELEZ4P", TIGHT))
+    status = monitor.status(at("10:00"), only=only)
+    assert (len(status.warnings), status.obligation("ELE").quoted_instead.code) == (
+        warns,
+        "FELEZ4P",
+    )
+
+
+def test_only_tomorrows_events_point_to_the_next_session():
+    monitor = Monitor(STOCK_LP_2024, JULY[1])
+    with refused("2024-07-03", "next_session()"):
+        monitor.update(QuoteUpdate(at("09:00", JULY[2]), BBVA, TIGHT))
+    with refused("2024-07-03", "next_session()"):
+        monitor.status(at("09:00", JULY[2]))
+    with refused("2024-07-01", "leave it out"):
+        monitor.update(QuoteUpdate(at("09:00"), BBVA, TIGHT))
 
 
 def test_only_watches_the_whole_group_of_a_share():
@@ -254,7 +430,13 @@ def test_a_pooled_plan_agrees_with_itself():
         (lambda monitor: monitor.status(at("10:00"), only=[]), "empty"),
         (lambda monitor: monitor.status(at("10:00"), only="BBVA"), "pass a list"),
         (lambda monitor: monitor.status(at("10:00"), only=["Popular"]), "'Popular'"),
+        (lambda monitor: monitor.status(at("10:00")).idle(300), "longer_than"),
+        (lambda monitor: monitor.status(at("10:00")).idle(-HOUR), "negative"),
+        (lambda monitor: monitor.status(at("10:00"), tier="0.081"), "0.085, 0.080"),
+        (lambda monitor: monitor.status(at("10:00"), tier=True), "tier True"),
+        (lambda _: Monitor(DIVIDEND_MM, DAY).status(at("10:00"), tier="0.080"), "no fee tiers"),
         (lambda monitor: monitor.next_session(), "ended on 2024-07-01"),
+        (lambda monitor: monitor.next_session(), "start a new Monitor"),
     ],
 )
 def test_bad_requests(call, words):

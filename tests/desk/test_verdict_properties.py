@@ -1,6 +1,7 @@
 """Verdicts, alerts, doubts and plans against brute force, for every program and set of readings."""
 
 import random
+import re
 from datetime import timedelta
 from itertools import combinations
 
@@ -28,8 +29,13 @@ from tests.support.tiny_months import (
     Judged,
     Month,
     asked,
+    best_fee,
+    counts,
     is_worse,
     judge,
+    observed,
+    pursued_by,
+    quoted_by,
     random_month,
     when,
 )
@@ -86,7 +92,7 @@ def test_a_pool_passes_if_any_choice_of_electives_does(seed):
     assert as_judged(month.score()) == judge(month)
 
 
-def watched(month, moment, only):
+def watched(month, moment, **options):
     """The status at a moment, from a monitor that was carried on from the month's first day."""
     monitor = Monitor(month.program, DAYS[0], calendar=CALENDAR)
     for window in month.declared():
@@ -97,7 +103,7 @@ def watched(month, moment, only):
         for update in updates:
             if update.time.date() == day:
                 monitor.update(update)
-    return monitor.status(when(moment), only=only)
+    return monitor.status(when(moment), **options)
 
 
 def costly_failures(month, judged, only):
@@ -106,58 +112,133 @@ def costly_failures(month, judged, only):
     failed = {subject for subject, passed in judged.passed.items() if passed is False}
     if "pooled-presence" in program.readings:
         return failed
-    if only:
-        return failed & {
-            name for key in only for name in (program.row(key).name, program.row(key).group)
-        }
-    if isinstance(program.verdict, MonthlyPresence):
-        electives = {row.name for row in program.rows if not row.mandatory}
-        passing = {name for name in electives if judged.passed[name]}
-        is_enough = len(passing) >= program.verdict.electives
-        return failed - electives if is_enough else failed | (electives - passing)
-    return failed
+    listed = {name for key in only or () for name in (key, program.row(key).group)}
+    if not isinstance(program.verdict, MonthlyPresence):
+        return failed & listed if only else failed
+    electives = {row.name for row in program.rows if not row.mandatory}
+    passing = {name for name in electives if judged.passed[name]}
+    is_enough = len(passing) >= program.verdict.electives
+    return failed - (electives - listed) if is_enough else failed | (electives - passing)
 
 
-@settings(max_examples=150)
+def without_strangers(names, among, month, moment, only):
+    """`only` hides the electives that are neither listed nor quoted, if enough others are there."""
+    program, quoted = month.program, quoted_by(month, moment)
+    if not only or not isinstance(program.verdict, MonthlyPresence):
+        return names
+    electives = [row for row in program.rows if not row.mandatory and row.name in among]
+    strangers = {r.name for r in electives if r.name not in only and r.underlying not in quoted}
+    is_enough = len(electives) - len(strangers) >= program.verdict.electives
+    return names - strangers if is_enough else names
+
+
+def random_only(rng, program):
+    names = [row.name for row in program.underlyings]
+    mandatory = [row.name for row in program.underlyings if row.mandatory]
+    some = rng.sample(names, rng.randint(1, 3))
+    return rng.choice([None, None, None, some, mandatory or some, mandatory + some])
+
+
+def random_desk(seed):
+    """A month, in which the desk sometimes never quotes one or two underlyings."""
+    month, rng = random_month(seed), random.Random(seed)
+    roots = sorted({code[1:4] for code, _ in month.shown})
+    dropped = rng.sample(roots, rng.choice([0, 0, 1, 2]))
+    shown = {key: by for key, by in month.shown.items() if key[0][1:4] not in dropped}
+    return month._replace(shown=shown), rng
+
+
+@settings(max_examples=300)
 @given(seeds)
 def test_lost_at_risk_and_slack_are_what_a_silence_and_a_perfect_rest_give(seed):
-    month, rng = random_month(seed), random.Random(seed)
+    month, rng = random_desk(seed)
     program, moment = month.program, rng.choice(MOMENTS)
-    names = [row.name for row in program.underlyings]
-    only = rng.sample(names, rng.randint(1, 3)) if rng.random() < 0.3 else None
+    only = random_only(rng, program)
     day = moment // EACH_DAY if isinstance(program.verdict, DailyPresence) else None
     left = (len(MOMENTS) if day is None else (day + 1) * EACH_DAY) - moment - 1
-    status = watched(month, moment, only)
 
-    def after(silence):
-        return judge(month.then(moment + 1, silence), day)
+    def after(silence, on=None):
+        return judge(month.then(moment + 1, silence, on), day)
 
-    best, worst = after(0), after(left)
-    lost = costly_failures(month, best, only)
-    assert sorted(status.lost) == sorted(lost)
-    is_month_lost = not best.won.get("month", True)
-    assert status.headline.startswith("Out of reach") == (bool(lost) or is_month_lost)
-    assert bool(status.lost or any("`only`" in text for text in status.warnings)) >= is_month_lost
+    best, worst, tier = after(0), after(left), None
+    has_earned = any(counts(month, MOMENTS[: moment + 1])[0].values())
+    pursued = pursued_by(month, moment, only) if only or has_earned else None
+    if "month" in best.won and rng.random() < 0.7:
+        any_fee = rng.choice(program.benefit.tiers).fee
+        tier = rng.choice([any_fee, *[best_fee(after(0, pursued)) or any_fee] * 2])
+
+    def fee_lost(silence):
+        return {str(tier)} if tier and not after(silence, pursued).won[tier] else set()
+
+    status = watched(month, moment, only=only, tier=tier)
+    lost = without_strangers(costly_failures(month, best, only), best.passed, month, moment, only)
+    assert sorted(status.lost) == sorted(lost | fee_lost(0))
+    assert status.headline.startswith("Out of reach") == bool(status.lost)
+    assert best.won.get("month", True) or lost
     for outlook in status.outlooks:
         if outlook.prospect != "excused":
             ends = bool(worst.passed[outlook.subject]), bool(best.passed[outlook.subject])
             assert outlook.prospect == ("out-of-reach", "open", "secured")[sum(ends)]
 
     def at_risk(silence):
-        failed = costly_failures(month, after(silence), only)
-        return sorted(subject for subject in failed if best.passed[subject])
+        alive = {subject for subject, passed in best.passed.items() if passed}
+        failed = costly_failures(month, after(silence), only) & alive
+        failed = without_strangers(failed, alive, month, moment, only)
+        assert failed or after(silence).won.get("month") == best.won.get("month")
+        return sorted(failed | (fee_lost(silence) - fee_lost(0)))
 
     for silence in {rng.randint(0, left + 2), max(status.slack, 0), max(status.slack + 1, 0)}:
         assert sorted(status.at_risk(timedelta(seconds=5 * silence))) == at_risk(silence)
-    if "month" in best.won and (not only or "pooled-presence" in program.readings):
+    if "month" in best.won:
         is_all_lost = not best.won["month"]
     else:
         is_all_lost = bool(lost) and not any(best.passed[o.subject] for o in status.outlooks)
-        is_all_lost |= any(row.mandatory and row.name in lost for row in program.rows)
     assert (status.slack < 0) == is_all_lost
     if not is_all_lost:
         assert not at_risk(status.slack)
         assert bool(at_risk(status.slack + 1)) == bool(status.deciding) == (status.slack < left)
+
+
+@settings(max_examples=200)
+@given(seeds)
+def test_idle_counts_back_to_the_last_observation_that_earned(seed):
+    month, rng = random_desk(seed)
+    moment, only = rng.choice(MOMENTS), random_only(rng, month.program)
+    status, pursued = watched(month, moment, only=only), pursued_by(month, moment, only)
+    unexcused = month._replace(windows=[w for w in month.windows if w[0] == "fast"])
+    worth_now, missed = observed(unexcused, [moment]), {}
+    for obligation, by_moment in observed(month, MOMENTS[: moment + 1]).items():
+        if obligation.underlying in pursued and not worth_now[obligation][moment]:
+            last = max((t for t, credits in by_moment.items() if credits), default=-1)
+            missed[obligation.label] = sum(t > last for t in by_moment)
+    for count in {0, *missed.values()}:
+        for seconds in {5 * count, max(5 * count - 1, 0)}:
+            expected = tuple(code for code, n in missed.items() if 5 * n > seconds)
+            assert status.idle(timedelta(seconds=seconds)) == expected
+
+
+@settings(max_examples=200)
+@given(seeds, st.booleans())
+def test_the_headline_gives_the_fee_of_stopping_now_and_that_of_going_on_alike(seed, is_pooled):
+    """The desk repeats a pattern of three moments, so its pace is exact after each third one."""
+    rng, shown = random.Random(seed), {}
+    for obligation in (o for o in asked(SMALL) if o.contract):
+        spreads = rng.choices([IMPROVED, MAXIMUM, None], [10, 10, 1], k=3)
+        shown[obligation.label, ""] = {
+            t: spreads[t % 3] for t in MOMENTS if spreads[t % 3] in (0, 1)
+        }
+    month = Month(SMALL, shown, []).under(["pooled-presence"] * is_pooled)
+    moment = rng.choice(MOMENTS[rng.choice([2, 29]) :: 3])
+    headline = watched(month, moment).headline
+    secured, at_pace = (best_fee(judge(m)) for m in (month.then(moment + 1, 99), month))
+    best = best_fee(judge(month.then(moment + 1, 0)))
+    said = (
+        re.findall("fee of (.+) EUR is secured", headline),
+        re.findall("ends at (.+) EUR", headline),
+    )
+    assert said == tuple([str(fee)] * bool(fee) for fee in (secured, at_pace))
+    assert ("the month fails" in headline) == (best is not None and at_pace is None)
+    assert ("Nothing more can be lost" in headline) == (best is not None and secured == best)
 
 
 def smallest_worse_sets(month, readings):

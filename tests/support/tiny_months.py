@@ -71,11 +71,11 @@ class Month(NamedTuple):
     def under(self, readings):
         return self._replace(program=evolve(self.program, readings=readings))
 
-    def then(self, cut, silence):
-        """The same up to `cut`, then so many moments of silence, and then perfect."""
+    def then(self, cut, silence, on=None):
+        """The same up to `cut`, then a silence, and then perfect everywhere or `on` some roots."""
         shown = {key: {t: s for t, s in by.items() if t < cut} for key, by in self.shown.items()}
         for obligation in asked(self.program):
-            if obligation.contract:
+            if obligation.contract and (on is None or obligation.underlying in on):
                 rest = dict.fromkeys(MOMENTS[cut + silence :], IMPROVED)
                 shown.setdefault((obligation.label, ""), {}).update(rest)
         return self._replace(shown=shown)
@@ -170,23 +170,57 @@ def _credits(rule, spread, is_fast, readings):
     return 1 + (_width(rule, spread) <= rule.improved_spread * (1 + is_doubled))
 
 
-def counts(month, moments=MOMENTS):
-    """Observations met, observations possible and credits, by the underlying's name."""
-    program, readings = month.program, month.program.readings
-    met, possible, credits = Counter(), Counter(), Counter()
+def observed(month, moments=MOMENTS):
+    """For each obligation, its credits at each moment that is not excused. None is no quote."""
+    program, readings, found = month.program, month.program.readings, {}
     suffixes = [""] if "standard-series-only" in readings else ["", "102"]
     for o in asked(program):
         own = [w for w in month.windows if w[1] in (None, o.underlying) and w[2] in (None, o.label)]
         excused = {t for kind, *_, span in own if _is_excused(kind, program) for t in span}
         fast = {t for kind, *_, span in own if kind == "fast" for t in span}
         series = [month.shown[key] for s in suffixes if (key := (o.label, s)) in month.shown]
-        counted = [t for t in moments if t not in excused]
-        possible[o.name] += len(counted)
-        for t in counted if series else ():
-            earned = max(_credits(o.rule, by.get(t), t in fast, readings) for by in series)
-            met[o.name] += earned > 0
-            credits[o.name] += earned
+        found[o] = {
+            t: max(
+                (_credits(o.rule, by[t], t in fast, readings) for by in series if t in by),
+                default=None,
+            )
+            for t in moments
+            if t not in excused
+        }
+    return found
+
+
+def counts(month, moments=MOMENTS):
+    """Observations met, observations possible and credits, by the underlying's name."""
+    met, possible, credits = Counter(), Counter(), Counter()
+    for o, by_moment in observed(month, moments).items():
+        earned = list(filter(None, by_moment.values()))
+        possible[o.name] += len(by_moment)
+        met[o.name] += len(earned)
+        credits[o.name] += sum(earned)
     return met, possible, credits
+
+
+def quoted_by(month, moment):
+    """The roots in which an observation so far found a price, or whose book has one now."""
+    seen = observed(month, MOMENTS[: moment + 1])
+    suffixes = [""] if "standard-series-only" in month.program.readings else ["", "102"]
+    return {
+        o.underlying
+        for o, by_moment in seen.items()
+        if any(credits is not None for credits in by_moment.values())
+        or any(moment in month.shown.get((o.label, suffix), ()) for suffix in suffixes)
+    }
+
+
+def pursued_by(month, moment, only):
+    rows = month.program.underlyings
+    if only:
+        return {month.program.row(name).underlying for name in only}
+    quoted = quoted_by(month, moment)
+    groups = {row.group for row in rows if row.underlying in quoted} - {None}
+    found = [r for r in rows if r.mandatory or r.underlying in quoted or r.group in groups]
+    return {row.underlying for row in found or rows}
 
 
 class Judged(NamedTuple):
@@ -236,6 +270,10 @@ def judge(month, day=None):
     average = Fraction(credits.total(), len(DAYS))
     fees = {tier.fee: is_met and average >= tier.lower_bound for tier in program.benefit.tiers}
     return Judged(passed, {"month": is_met} | fees)
+
+
+def best_fee(judged):
+    return min((key for key, won in judged.won.items() if won and key != "month"), default=None)
 
 
 def is_worse(other, than):

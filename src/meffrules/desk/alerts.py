@@ -2,39 +2,46 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from meffrules._base.text import some, watched_time
+from meffrules._base.text import counted, some, watched_time
+from meffrules.desk.fee_outlook import FeeOutlook
 from meffrules.desk.outlook import Forecast
+from meffrules.desk.pursuit import Pursuit
 from meffrules.programs.verdict_rules import DailyPresence
-from meffrules.scoring.assessment import Assessment, Tallies, WholeMonth
+from meffrules.scoring.assessment import Assessment, EachApart, Tallies, WholeMonth
 from meffrules.scoring.verdicts import Verdict
 
 _MOST_NAMED = 4
 
 
 class Slack(NamedTuple):
-    """A number of moments, and the underlyings that set it."""
+    """A number of moments, and the underlyings that set it, by their verdicts or by the fee."""
 
     moments: int
     underlyings: tuple[str, ...]
+    is_set_by_fee: bool = False
 
 
 class Alerts:
     """A status's alerts. Each is worked out only when asked for, so that a status stays quick."""
 
-    def __init__(self, forecast: Forecast) -> None:
-        self._forecast, self._standing, self._best = forecast, forecast.standing, forecast.best
-        self._program = forecast.standing.program
+    def __init__(self, forecast: Forecast, pursuit: Pursuit, fees: FeeOutlook | None) -> None:
+        self.forecast, self._standing, self._best = forecast, forecast.standing, forecast.best
+        self._program, self._pursuit, self._fees = forecast.standing.program, pursuit, fees
 
     @property
     def lost(self) -> tuple[str, ...]:
-        return tuple(verdict.subject for verdict in self._best.failures)
+        verdicts = self._to_name(self._best, self._best.failures, among=self._best.tests)
+        return (*(verdict.subject for verdict in verdicts), *self._lost_fee)
 
     def at_risk(self, moments: int) -> tuple[str, ...]:
-        return tuple(v.subject for v in self._not_yet_lost(self._after_silence(moments).failures))
+        after = self._after_silence(moments)
+        verdicts = self._to_name(after, after.failures, among=self._can_pass)
+        fee = () if self._lost_fee else self._fee_missed_after(moments)
+        return (*(verdict.subject for verdict in verdicts), *fee)
 
     @cached_property
     def slack(self) -> Slack:
@@ -44,36 +51,84 @@ class Alerts:
         fatal = bisect_left(range(moments + 1), True, key=lambda n: bool(self.at_risk(n)))
         if fatal > moments:
             return Slack(moments, ())
-        first_to_go = self._not_yet_lost(self._after_silence(fatal).shortfalls)
-        return Slack(fatal - 1, self._to_blame(first_to_go))
+        if first_to_go := self._causes(self._after_silence(fatal), among=self._can_pass):
+            return Slack(fatal - 1, self._to_blame(first_to_go))
+        pursued = tuple(key for key in self._standing.worst if key in self._pursuit.pursued)
+        return Slack(fatal - 1, pursued, is_set_by_fee=True)
 
     @property
     def headline(self) -> str:
         period = "today" if isinstance(self._program.verdict, DailyPresence) else "this month"
-        moments, underlyings = self.slack
-        causes = self._forecast.hidden_failures + (self._best.shortfalls or self._best.failures)
-        lost = _named(causes)
-        loss = f"Out of reach {period}: {lost}. " if lost else ""
-        if moments < 0:
-            late, nearest = watched_time(-moments), [v for v in causes if self._sets_slack(v)]
+        causes = self._causes(self._best, among=self._best.tests)
+        if self.slack.moments < 0:
+            late, nearest = watched_time(-self.slack.moments), [*filter(self._sets_slack, causes)]
             if nearest in ([], causes):
-                return f"Out of reach {period} by {late}, on {lost}."
-            return f"{loss}The nearest miss is by {late}, on {_named(nearest)}."
-        if not underlyings:
-            return f"{loss}Nothing more can be lost {period}: {watched_time(moments)} remain."
-        names = some([self._program.row(key).name for key in underlyings], _MOST_NAMED)
-        scope = "on the rest" if lost else period
-        return f"{loss}Slack {scope}: {watched_time(moments)}, set by {names}."
+                return f"Out of reach {period} by {late}, on {_named(causes)}."
+            miss = f"The nearest miss is by {late}, on {_named(nearest)}."
+            return f"Out of reach {period}: {_named(causes)}. {miss}"
+        losses = [_named(causes)] * bool(causes) + [self._fee_in_words] * bool(self._lost_fee)
+        sentences = (
+            losses and f"Out of reach {period}: {', and '.join(losses)}.",
+            self._slack_sentence(period, "on the rest" if losses else period),
+            self._fees and self._fees.sentence,
+        )
+        return " ".join(sentence for sentence in sentences if sentence)
+
+    def _slack_sentence(self, period: str, scope: str) -> str:
+        time, underlyings = watched_time(self.slack.moments), self.slack.underlyings
+        if self.slack.is_set_by_fee:
+            return f"Slack {scope}: {time}, set by {self._fee_in_words}."
+        if underlyings:
+            names = some([self._program.row(key).name for key in underlyings], _MOST_NAMED)
+            return f"Slack {scope}: {time}, set by {names}."
+        if self._fees and self._fees.can_improve:
+            return f"The month is secured, but a lower fee depends on the {time} left."
+        return f"Nothing more can be lost {period}: {time} remain."
 
     def _after_silence(self, moments: int) -> Assessment:
-        return self._forecast.assess(self._standing.best(moments))
+        return self.forecast.assess(self._standing.best(moments))
 
     @cached_property
-    def _can_pass(self) -> frozenset[str]:
-        return frozenset(test.subject for test in self._best.tests if test.fulfilled)
+    def _can_pass(self) -> list[Verdict]:
+        return [test for test in self._best.tests if test.fulfilled]
 
-    def _not_yet_lost(self, verdicts: Iterable[Verdict]) -> list[Verdict]:
-        return [verdict for verdict in verdicts if verdict.subject in self._can_pass]
+    def _causes(self, assessment: Assessment, among: Sequence[Verdict]) -> list[Verdict]:
+        """The few failures that explain a loss. Of many lost electives, those are the nearest."""
+        nearest = self._to_name(assessment, assessment.shortfalls, among)
+        return nearest or self._to_name(assessment, assessment.failures, among)
+
+    def _to_name(
+        self, assessment: Assessment, failures: list[Verdict], among: Sequence[Verdict]
+    ) -> list[Verdict]:
+        """Those of an assessment's `failures` whose subject is `among` some verdicts.
+
+        Where electives are judged apart, `only` changes the list in two ways. A listed elective
+        that fails is added, even if the month can spare it. One that is neither listed nor quoted
+        is left out, unless too few others are `among` those verdicts.
+        """
+        only = self._pursuit.only
+        if only and isinstance(assessment, EachApart):
+            listed = (v for v in assessment.tests if v.underlyings[0] in only and v.missed)
+            failures = [*failures, *listed]
+            own = only | self._pursuit.quoted
+            kept = [v for v in among if v.mandatory or v.underlyings[0] in own]
+            if self._pursuit.has_enough_electives(v.underlyings[0] for v in kept):
+                among = kept
+        subjects = {verdict.subject for verdict in among}
+        return list({v.subject: v for v in failures if v.subject in subjects}.values())
+
+    @cached_property
+    def _lost_fee(self) -> tuple[str, ...]:
+        return self._fee_missed_after(0)
+
+    def _fee_missed_after(self, moments: int) -> tuple[str, ...]:
+        fees = self._fees
+        return (str(fees.wanted),) if fees and fees.is_missed_after(moments) else ()
+
+    @property
+    def _fee_in_words(self) -> str:
+        pursued = counted(len(self._pursuit.pursued), "underlying")
+        return f"the fee of {self._fees and self._fees.wanted} EUR on the {pursued} pursued"
 
     def _sets_slack(self, verdict: Verdict) -> bool:
         return not set(verdict.underlyings).isdisjoint(self.slack.underlyings)
@@ -83,7 +138,8 @@ class Alerts:
 
         A month that is won as a whole needs every shortfall made up. Otherwise one would do.
         """
-        shortfalls = self._best.shortfalls
+        named = self._causes(self._best, among=self._best.tests)
+        shortfalls = [v for v in self._best.shortfalls if v in named] or self._best.shortfalls
         is_whole = isinstance(self._best, WholeMonth)
         all_needed = [verdict for verdict in shortfalls if is_whole or verdict.mandatory]
         if is_whole or all_needed:

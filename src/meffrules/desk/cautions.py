@@ -1,39 +1,45 @@
 """The warnings in a status: what the monitor had to assume, and what the desk may have missed."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Sequence
 
 from meffrules._base.text import counted, some
 from meffrules.calendar.instants import SECOND, to_time
+from meffrules.calendar.sessions import OBSERVATION_INTERVAL, observations_before
 from meffrules.calendar.trading_days import Calendar
 from meffrules.desk.status import ObligationStatus
 from meffrules.market.windows import Window
 from meffrules.programs.obligations import Roster, in_force, roster_for
-from meffrules.scoring.declared import Declared, describe, in_order, touches
+from meffrules.programs.program import Program
+from meffrules.programs.reasons import EXCUSED
+from meffrules.scoring.declared import Cover, Declared, describe, in_order, touches
 from meffrules.scoring.ledger import Ledger
-from meffrules.scoring.session_score import SessionScore, roster_of
+from meffrules.scoring.session_score import SessionScore, quoted_in, roster_of
+from meffrules.scoring.tallies import Timeline
 
-_A_LATE_START = 30 * 60 * SECOND
+_A_LATE_START = 30 * 60 * SECOND // OBSERVATION_INTERVAL  # in observations
 
 NO_EARLIER_SESSIONS = (
     "The month's earlier sessions are missing, so `slack` is None, and `lost` and `at_risk` name "
     "nothing. Pass them to Monitor as `earlier`."
 )
-LOST_OUTSIDE_ONLY = "The month is out of reach, because of underlyings that `only` leaves out."
 
 
-def late_start(ledger: Ledger) -> Iterator[str]:
-    opens = ledger.roster.hours.grid.start
-    first = min((track.first for track in ledger.tracks), default=opens)
-    if first >= opens + _A_LATE_START:
+def late_start(ledger: Ledger, pursued: Iterable[Timeline]) -> Iterator[str]:
+    """Warn if half an hour that was not excused went by before the day's first update."""
+    grid = ledger.roster.hours.grid
+    first = min((track.first for track in ledger.tracks), default=grid.start)
+    passed = observations_before(grid, first + 1)
+    if any(passed - line.outcomes.count(EXCUSED, 0, passed) > _A_LATE_START for line in pursued):
         yield (
             f"The first update came at {to_time(first):%H:%M:%S}, so everything since the open "
             "counts as missed. After a restart, use monitor_from_dict or replay the day's events."
         )
 
 
-def open_exclusions(declared: Declared, instant: int) -> Iterator[str]:
+def open_exclusions(declared: Declared, instant: int, underlyings: Container[str]) -> Iterator[str]:
     """Warn of each exclusion with no end. A status takes it to excuse nothing after `instant`."""
-    for window in _unended(declared):
+    covers = (cover for o, cover in declared.covers.items() if o.underlying in underlyings)
+    for window in _unended(covers):
         start = window.span.start
         assumed = "end now" if start <= instant else "excuse nothing"
         yield (
@@ -42,9 +48,40 @@ def open_exclusions(declared: Declared, instant: int) -> Iterator[str]:
         )
 
 
+def open_fast_markets(
+    program: Program, declared: Declared, instant: int, underlyings: Container[str]
+) -> Iterator[str]:
+    """Warn of each Fast Market on these underlyings whose end should have come by `instant`."""
+    for window in _on(program, declared.overdue(instant), underlyings):
+        yield (
+            f"The {describe(window)} from {to_time(window.span.start):%H:%M:%S} has no end after "
+            "10 minutes, and still eases the rule, so this status may be too good. Unless MEFF has "
+            "extended it, send it again with its end."
+        )
+
+
+def scored_with_open_fast_markets(earlier: Iterable[SessionScore]) -> Iterator[str]:
+    """Warn of each earlier session whose credits may rest on a Fast Market that never ended."""
+    for session in earlier:
+        if any(window.end is None for window in session.fast_markets):
+            overdue = Declared(roster_of(session), session.fast_markets).overdue()
+            if found := _on(session.program, overdue, quoted_in([session])):
+                names = some(list(dict.fromkeys(map(describe, found))))
+                yield (
+                    f"The session of {session.day} was scored with no end to the {names}, so the "
+                    "outlook may be too good. Score that day again with the end, and pass it in "
+                    "`earlier`."
+                )
+
+
+def _on(program: Program, windows: list[Window], underlyings: Container[str]) -> list[Window]:
+    return [w for w in windows if program.row(w.underlying or "").underlying in underlyings]
+
+
 def open_overnight(previous: SessionScore, windows: Iterable[Window]) -> Iterator[str]:
     """Warn of an exclusion that was open at the previous close, unless `windows` has its end."""
-    for window in _unended(Declared(roster_of(previous), [*previous.exclusions, *windows])):
+    declared = Declared(roster_of(previous), [*previous.exclusions, *windows])
+    for window in _unended(declared.covers.values()):
         if window in previous.exclusions:
             yield (
                 f"The {describe(window)} from {to_time(window.span.start):%Y-%m-%d %H:%M:%S} has "
@@ -52,8 +89,7 @@ def open_overnight(previous: SessionScore, windows: Iterable[Window]) -> Iterato
             )
 
 
-def _unended(declared: Declared) -> list[Window]:
-    covers = declared.covers.values()
+def _unended(covers: Iterable[Cover]) -> list[Window]:
     return in_order({w for cover in covers for w in cover.exclusions if w.end is None})
 
 

@@ -1,8 +1,9 @@
 """A session scored as it happens."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime, timedelta
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -18,15 +19,18 @@ from meffrules.contracts.model import Contract
 from meffrules.desk import cautions
 from meffrules.desk.advice import advise
 from meffrules.desk.alerts import Alerts
-from meffrules.desk.outlook import Forecast
-from meffrules.desk.pursuit import read_only
+from meffrules.desk.fee_outlook import FeeOutlook, read_tier
+from meffrules.desk.idleness import missed_at_the_open, missed_in_a_row
+from meffrules.desk.outlook import Forecast, shown_outlooks
+from meffrules.desk.pursuit import Pursuit, read_only
 from meffrules.desk.quoting import fair_in_ticks
 from meffrules.desk.status import ObligationStatus, Status, obligation_named
 from meffrules.market.books import EMPTY_BOOK, TickBook
 from meffrules.market.updates import OrderUpdate, QuoteUpdate
 from meffrules.market.windows import Exclusion, FastMarket, Window
+from meffrules.programs.benefits import FeeTiers, Tier
 from meffrules.programs.judges import judge_for
-from meffrules.programs.obligations import Obligation
+from meffrules.programs.obligations import Obligation, in_force
 from meffrules.programs.program import Program
 from meffrules.programs.quote_rules import QuoteRule
 from meffrules.programs.reasons import EXCUSED, Reason
@@ -36,14 +40,14 @@ from meffrules.scoring.evaluation import control_period, evaluate_month
 from meffrules.scoring.observation import score_book
 from meffrules.scoring.recorder import Recorder
 from meffrules.scoring.session_score import SessionScore, quoted_in
-from meffrules.scoring.shown import rows_to_show
 from meffrules.scoring.standing import SessionAhead, Standing, standing_before
-from meffrules.scoring.tallies import IS_EXCUSED, Tally
+from meffrules.scoring.tallies import IS_EXCUSED, Tally, Timeline, by_underlying
 from meffrules.scoring.tracks import TrackState
 
 _CLOCKS_MAY_DIFFER_BY = OBSERVATION_INTERVAL
 _NOTHING_SHOWN = (Reason.NO_QUOTE, Reason.UNBOUND_ROOT)
 _UPDATES = QuoteUpdate, OrderUpdate
+_MOVE_ON = "use the monitor that next_session() gives"
 
 
 class MonitorState(NamedTuple):
@@ -82,10 +86,12 @@ class Monitor:
         calendar: Calendar = MEFF_CALENDAR,
     ) -> None:
         day = read_day(day, "day")
-        self._recorder = Recorder(program, [day], calendar, str(day))
+        self._recorder = Recorder(program, [day], calendar, str(day), remedy_if_later=_MOVE_ON)
         self._day, self._ledger = day, self._recorder.ledgers[day]
         self._earlier = None if earlier is None else expect_all(earlier, SessionScore, "earlier")
-        self._so_far = _tallies_before(program, day, self._earlier, calendar)
+        self._period = control_period(program, day.year, day.month, calendar)
+        self._so_far = _tallies_before(program, day, self._period[0], self._earlier, calendar)
+        self._missed_at_the_open = missed_at_the_open(day, self._earlier or (), calendar)
         self._quoted_earlier = quoted_in(self._earlier or ())
         self._inherited = {window for s in self._earlier or () for window in s.exclusions}
         self._windows: set[Window] = {w for w in self._inherited if touches(w, day_span(day))}
@@ -129,28 +135,30 @@ class Monitor:
         *,
         fair: Mapping[Any, Number] | None = None,
         only: Iterable[str] | None = None,
+        tier: Tier | Number | None = None,
     ) -> Status:
         """Where things stand if no book has changed since its last update. Nothing is altered.
 
         `fair` maps contracts or underlyings to fair values, which advice then quotes around. `only`
-        limits the outlooks and alerts to the verdicts on these underlyings. Clocks may differ, so
-        `at` may be up to 5 seconds before the latest update. That update's time is then used.
+        lists the underlyings that the desk pursues, and limits the alerts to the verdicts that
+        those can affect. `tier` is a fee to watch as well, like "0.080". Clocks may differ, so `at`
+        may be up to 5 seconds before the latest update. That update's time is then used.
         """
         instant, roster = self._read_moment(at), self._ledger.roster
-        watched = None if only is None else read_only(roster.program, only)
+        program = roster.program
+        listed = None if only is None else read_only(program, only)
+        fee = None if tier is None else read_tier(program, tier)
         fairs = {
-            obligation_named(name, roster.program, roster.obligations): value
+            obligation_named(name, program, roster.obligations): value
             for name, value in pairs(() if fair is None else fair, "fair", "{contract: value}")
         }
         past = observations_before(roster.hours.grid, instant + 1)
         left = roster.hours.observations - past
-        statuses, masks, quoted = [], [], set(self._quoted_earlier)
+        statuses, timelines, masks, quoted = [], [], [], set(self._quoted_earlier)
         today: dict[str, Tally] = {}
         for obligation, cover in self._declared.covers.items():
-            key, timeline = (
-                obligation.underlying,
-                self._ledger.timeline(obligation, cover, instant + 1),
-            )
+            key = obligation.underlying
+            timeline = self._ledger.timeline(obligation, cover, instant + 1)
             tally, excused = timeline.tally, timeline.outcomes.count(EXCUSED, past)
             so_far = tally + Tally(possible=excused - left, excused=-excused)
             value = (
@@ -158,30 +166,39 @@ class Monitor:
                 if fairs and obligation in fairs
                 else None
             )
-            statuses.append(self._obligation_status(obligation, cover, instant, so_far, value))
+            now = self._obligation_status(obligation, cover, instant, so_far, value)
+            statuses.append(now)
+            timelines.append(timeline)
             today[key] = today[key] + tally if key in today else tally
             if excused and obligation.contract:
                 masks.append((key, timeline.outcomes[past:].translate(IS_EXCUSED)))
-            now = statuses[-1]
-            if now.score.reason not in _NOTHING_SHOWN or now.quoted_instead or timeline.was_quoted:
+            if key not in quoted and (
+                now.score.reason not in _NOTHING_SHOWN or timeline.was_quoted
+            ):
                 quoted.add(key)
         earnable = Counter(o.underlying for o in roster.obligations if o.contract)
         standing = self._standing(today, SessionAhead(left, earnable, masks))
-        forecast = standing and Forecast(standing, watched)
-        outlooks = forecast.outlooks if forecast else ()
-        if watched:  # a group's verdict depends on all its shares, whichever of them were named
-            shown = watched.union(*(outlook.underlyings for outlook in outlooks))
-        else:
-            shown = frozenset(row.underlying for row in rows_to_show(roster.program, quoted))
+        pursuit = Pursuit(program, listed, quoted)
+        watched = pursuit.watched(s.obligation.underlying for s in statuses if s.quoted_instead)
+        alerts = standing and self._alerts(standing, statuses, pursuit, fee)
+        outlooks = alerts.forecast.outlooks if alerts else ()
         return Status(
-            roster.program,
+            program,
             to_time(instant),
             tuple(statuses),
-            outlooks,
-            forecast.prospect if forecast else None,
-            tuple(self._warnings(instant, statuses, shown, forecast)),
-            Alerts(forecast) if forecast else None,
-            shown,
+            # A pool is the month's one verdict, so it stays even if no listed share is in it.
+            tuple(shown_outlooks(outlooks, listed) or outlooks) if listed else outlooks,
+            alerts.forecast.prospect if alerts else None,
+            tuple(self._warnings(instant, statuses, timelines, pursuit, watched)),
+            alerts,
+            watched,
+            {
+                line.obligation.label: missed_in_a_row(
+                    line.outcomes[:past], self._missed_at_the_open.get(line.obligation, 0)
+                )
+                for now, line in zip(statuses, timelines, strict=True)
+                if not now.score.credits and line.obligation.underlying in pursuit.pursued
+            },
         )
 
     def close(self) -> SessionScore:
@@ -195,10 +212,16 @@ class Monitor:
         """A monitor for the next trading day, with this day added to its earlier sessions.
 
         Books start empty, and windows that reach that day or a later one are carried over. On a
-        month's first session the outlook starts afresh. This monitor is not changed.
+        month's first session the outlook starts afresh. This monitor is not changed. It raises an
+        error after the program's last day, its `effective_until`.
         """
         program, calendar, today = self._recorder.program, self._recorder.calendar, self._day
         day = calendar.next_trading_day(today)
+        if not in_force(program, day):
+            raise InputError(
+                f"{program} ended on {program.effective_until}, so it has no session on {day}; "
+                "if program_in_force finds a successor, start a new Monitor with that"
+            )
         earlier: tuple[SessionScore, ...] | None = None
         if (day.year, day.month) != (today.year, today.month):
             earlier = ()
@@ -244,7 +267,7 @@ class Monitor:
             return None
         program, calendar, day = self._recorder.program, self._recorder.calendar, self._day
         if self._other_days is None:
-            days = control_period(program, day.year, day.month, calendar)
+            days = self._period
             later = (
                 () if isinstance(program.verdict, DailyPresence) else days[days.index(day) + 1 :]
             )
@@ -254,38 +277,56 @@ class Monitor:
         worst = {key: tally + today[key] for key, tally in self._other_days.worst.items()}
         return Standing(program, worst, (rest_of_today, *self._other_days.ahead))
 
+    def _alerts(
+        self,
+        standing: Standing,
+        statuses: list[ObligationStatus],
+        pursuit: Pursuit,
+        fee: Decimal | None,
+    ) -> Alerts:
+        fees = None
+        if self._so_far and isinstance(standing.program.benefit, FeeTiers):
+            today = ((status.obligation.underlying, status.tally) for status in statuses)
+            so_far = by_underlying([*self._so_far.items(), *today])
+            fees = FeeOutlook(standing, so_far, len(self._period), pursuit, fee)
+        return Alerts(Forecast(standing, pursuit.only), pursuit, fees)
+
     def _warnings(
         self,
         instant: int,
         statuses: list[ObligationStatus],
-        shown: Collection[str],
-        forecast: Forecast | None,
+        timelines: list[Timeline],
+        pursuit: Pursuit,
+        watched: frozenset[str],
     ) -> Iterator[str]:
-        roster = self._ledger.roster
-        if forecast is None:
+        roster, declared = self._ledger.roster, self._declared
+        if self._so_far is None:
             yield cautions.NO_EARLIER_SESSIONS
-        elif forecast.hidden_failures:
-            yield cautions.LOST_OUTSIDE_ONLY
         if self._warnings_on_earlier is None:
             self._warnings_on_earlier = list(self._check_earlier())
         yield from self._warnings_on_earlier
-        yield from cautions.late_start(self._ledger)
-        yield from cautions.open_exclusions(self._declared, instant)
+        pursued = (line for line in timelines if line.obligation.underlying in pursuit.pursued)
+        yield from cautions.late_start(self._ledger, pursued)
+        in_play = watched | pursuit.quoted
+        yield from cautions.open_exclusions(declared, instant, in_play)
+        yield from cautions.open_fast_markets(roster.program, declared, instant, in_play)
         if instant < roster.hours.grid.stop:
-            yield from cautions.wrong_expiries(statuses, shown)
-        yield from cautions.last_trading_day(roster, self._recorder.calendar, shown)
+            yield from cautions.wrong_expiries(statuses, watched)
+        yield from cautions.last_trading_day(roster, self._recorder.calendar, watched)
 
     def _check_earlier(self) -> Iterator[str]:
         if self._earlier:
             windows = in_order(self._windows)
             yield from cautions.open_overnight(max(self._earlier, key=lambda s: s.day), windows)
             if not isinstance(self._recorder.program.verdict, DailyPresence):
+                yield from cautions.scored_with_open_fast_markets(self._earlier)
                 yield from cautions.too_late(self._earlier, windows)
 
     def _read_moment(self, at: datetime) -> int:
         instant = to_instant(at, "at")
         if day_of(instant) != self._day:
-            raise InputError(f"at {at} is on another day than {self._day}; pass a time of that day")
+            remedy = "pass a time of that day" + f", or {_MOVE_ON}" * (day_of(instant) > self._day)
+            raise InputError(f"at {at} is on another day than {self._day}; {remedy}")
         scored = (track for track in self._ledger.tracks if isinstance(track.serves, Obligation))
         latest = max((track.last for track in scored), default=instant)
         if instant < latest - _CLOCKS_MAY_DIFFER_BY:
@@ -334,13 +375,16 @@ class Monitor:
 
 
 def _tallies_before(
-    program: Program, day: date, earlier: tuple[SessionScore, ...] | None, calendar: Calendar
+    program: Program,
+    day: date,
+    first: date,
+    earlier: tuple[SessionScore, ...] | None,
+    calendar: Calendar,
 ) -> dict[str, Tally] | None:
     """The earlier days' tallies that count toward today's verdicts, or None if they are missing."""
     for session in earlier or ():
         if not day.replace(day=1) <= session.day < day:
             raise InputError(f"{session.day} is not earlier in the month than {day}; leave it out")
-    first = control_period(program, day.year, day.month, calendar)[0]
     if isinstance(program.verdict, DailyPresence) or day == first:
         return {row.underlying: Tally() for row in program.underlyings}
     if earlier is None:

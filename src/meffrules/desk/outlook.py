@@ -66,7 +66,7 @@ class Outlook:
 class Forecast:
     """A period's verdicts if nothing more is earned, and if everything is.
 
-    With `only`, it keeps just the verdicts on those underlyings.
+    With `only`, it keeps just the verdicts that those underlyings can affect.
     """
 
     def __init__(self, standing: Standing, only: Collection[str] | None = None) -> None:
@@ -76,11 +76,6 @@ class Forecast:
         """The month's prospect, or None if the program's verdicts are won or lost apart."""
         self.best = self._narrowed(best)
         self.outlooks = self._outlooks(self._narrowed(worst))
-        self.hidden_failures: list[Verdict] = []
-        """The verdicts that lose the whole month, if `only` leaves them all out."""
-        is_lost = self.prospect is Prospect.OUT_OF_REACH
-        if only and is_lost and set(best.failures).isdisjoint(self.best.tests):
-            self.hidden_failures = best.shortfalls or best.failures
 
     def assess(self, tallies: Tallies) -> Assessment:
         """The same verdicts, if the period ended with these tallies."""

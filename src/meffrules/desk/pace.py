@@ -1,12 +1,14 @@
 """How a month ends if the desk goes on as it has, and which underlyings could improve that."""
 
 from collections.abc import Iterable
+from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from math import ceil, floor
 
+from meffrules.programs.benefits import FeeTiers
 from meffrules.programs.rows import Row
-from meffrules.scoring.assessment import WholeMonth, assess
-from meffrules.scoring.month_result import MonthResult
+from meffrules.scoring.assessment import Tallies, WholeMonth, assess
 from meffrules.scoring.standing import Standing
 from meffrules.scoring.tallies import Tally
 
@@ -14,16 +16,17 @@ from meffrules.scoring.tallies import Tally
 class Pace:
     """A projection in which each underlying keeps its average credits for an observation.
 
-    To mend an underlying is to meet every observation that remains for it.
+    `so_far` is the tallies up to now, and `sessions` is how many the whole month has. To mend an
+    underlying is to meet every observation that remains for it.
     """
 
-    def __init__(self, month: MonthResult, standing: Standing) -> None:
-        program = self._program = month.program
+    def __init__(self, so_far: Tallies, standing: Standing, sessions: int) -> None:
+        program = self._program = standing.program
         self._remaining, self._mended = standing.remaining(), standing.best()
-        self._expected = standing.credits_to_come(month.tallies)
+        self._expected = standing.credits_to_come(so_far)
         self._at_pace: dict[str, Tally] = {}
         self._lagging: list[str] = []
-        for key, tally in month.tallies.items():
+        for key, tally in so_far.items():
             is_lagging = (tally.presence or 0) < program.verdict.threshold
             met = Fraction(tally.met * self._remaining[key], tally.possible or 1)
             # Round away from the threshold, so that rounding never moves an underlying across it.
@@ -31,14 +34,21 @@ class Pace:
             self._at_pace[key] = standing.worst[key] + more
             if is_lagging and self._remaining[key]:
                 self._lagging.append(key)
-        self.credits = month.credits + sum(self._expected.values(), Fraction())
+        earned = sum(tally.credits for tally in so_far.values())
+        self.credits = earned + sum(self._expected.values(), Fraction())
         """The credits at the month's end, at this pace."""
-        self.most_credits = month.credits + sum(
-            self._remaining[row.underlying] * row.rule.max_credits for row in program.underlyings
-        )
+        self.average = self.credits / sessions
+        """Their daily average."""
+        self.most_credits = sum(tally.credits for tally in self._mended.values())
         """The credits at the month's end, with perfect quoting from now on."""
-        self._gains = {improved: self._gains_at(improved=improved) for improved in (False, True)}
-        self._to_pass = {improved: self._to_mend(gains) for improved, gains in self._gains.items()}
+
+    @property
+    def fee(self) -> Decimal | None:
+        """The fee of the tier that this pace earns, or None if it earns none."""
+        benefit = self._program.benefit
+        if isinstance(benefit, FeeTiers) and self.fulfils([]):
+            return benefit.tier_for(self.average).fee
+        return None
 
     def lacking(self) -> int:
         """How many underlyings must be mended for the month to pass."""
@@ -64,6 +74,14 @@ class Pace:
             without = [other for other in chosen if other != key]
             chosen = without if is_enough(without) and self.fulfils(without) else chosen
         return tuple(chosen)
+
+    @cached_property
+    def _gains(self) -> dict[bool, dict[str, Fraction]]:
+        return {improved: self._gains_at(improved=improved) for improved in (False, True)}
+
+    @cached_property
+    def _to_pass(self) -> dict[bool, list[str]]:
+        return {improved: self._to_mend(gains) for improved, gains in self._gains.items()}
 
     def _gains_at(self, *, improved: bool) -> dict[str, Fraction]:
         """The credits that mending each underlying would add, the largest first."""

@@ -178,15 +178,11 @@ def plan_month(
         raise InputError("the month is over; score it with `through` to plan from that day")
     ahead = [*month.exclusions_ahead, *expect_all(exclusions, Exclusion, "exclusions")]
     standing = standing_before(program, month.tallies, month.days_left, ahead, month.calendar)
-    forecast, pace = Forecast(standing), Pace(month, standing)
-    prospect = forecast.prospect
     days = len(month.sessions) + len(month.days_left)
-    average, tiers = (
-        pace.credits / days,
-        program.benefit.tiers if isinstance(program.benefit, FeeTiers) else (),
-    )
-    reached = [tier.fee for tier in tiers if tier.lower_bound <= average and pace.fulfils([])]
-    saving = _savings(program, min(reached, default=None), volume, tariff, trades)
+    forecast, pace = Forecast(standing), Pace(month.tallies, standing, days)
+    prospect = forecast.prospect
+    tiers = program.benefit.tiers if isinstance(program.benefit, FeeTiers) else ()
+    saving = _savings(program, pace.fee, volume, tariff, trades)
 
     def plan(tier: Tier) -> TierPlan:
         needed, is_open = tier.lower_bound * days, prospect is not Prospect.OUT_OF_REACH
@@ -206,7 +202,7 @@ def plan_month(
         forecast.outlooks,
         prospect,
         pace.lacking(),
-        average,
+        pace.average,
         tuple(map(plan, tiers)),
         tuple(key for key, tally in month.tallies.items() if tally.excused and not tally.possible),
         quoted_in(month.sessions),

@@ -1,6 +1,6 @@
 """What the monitor reports at one moment."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 
 from attrs import evolve, field, frozen
@@ -69,7 +69,7 @@ class Status:
         program: The program.
         at: The moment, on Madrid's clock.
         obligations: One status for each obligation.
-        outlooks: One for each verdict.
+        outlooks: One for each verdict, or with `only` for each verdict on those underlyings.
         prospect: The whole month's prospect in the stock program, and None in the others.
         warnings: What the monitor had to assume, and any roll that is due or was missed.
     """
@@ -82,6 +82,17 @@ class Status:
     warnings: tuple[str, ...]
     _alerts: Alerts | None = field(eq=False)
     _shown: frozenset[str] = field(eq=False)
+    _missed_in_a_row: Mapping[str, int] = field(eq=False)
+
+    def idle(self, longer_than: timedelta) -> tuple[str, ...]:
+        """The codes of the pursued obligations that have not earned for so long.
+
+        Only trading time that is not excused counts, and it runs back into the `earlier` sessions.
+        An obligation is left out as soon as its book is worth a credit again.
+        """
+        limit = _read_length(longer_than, "longer_than")
+        missed = self._missed_in_a_row.items()
+        return tuple(code for code, count in missed if count * OBSERVATION_INTERVAL > limit)
 
     @property
     def lost(self) -> tuple[str, ...]:
@@ -89,17 +100,16 @@ class Status:
 
         A lost elective costs nothing while enough others can pass, so it is left out. It is named
         once too few electives can pass, or if `only` lists it. Its outlook always shows it.
+        The fee of a `tier` that is out of reach comes last, as text like "0.080".
         """
         return self._alerts.lost if self._alerts else ()
 
     def at_risk(self, within: timedelta) -> tuple[str, ...]:
-        """The subjects of the open verdicts that `within` of no quotes from now would lose.
+        """What `within` of no quotes from now would lose, named as in `lost`.
 
         Only trading time counts. For a monthly verdict, it runs on into the next sessions.
         """
-        if expect(within, timedelta, "within") < timedelta(0):
-            raise InputError(f"within {within!r} is negative; pass one like timedelta(hours=1)")
-        moments = divide_up(within // timedelta(microseconds=1) * 1000, OBSERVATION_INTERVAL)
+        moments = divide_up(_read_length(within, "within"), OBSERVATION_INTERVAL)
         return self._alerts.at_risk(moments) if self._alerts else ()
 
     @property
@@ -115,7 +125,10 @@ class Status:
 
     @property
     def deciding(self) -> tuple[str, ...]:
-        """The underlyings that set `slack`. Electives that tie are all named."""
+        """The underlyings that set `slack`. Electives that tie are all named.
+
+        If the fee of a `tier` sets it, they are all the pursued ones.
+        """
         return self._alerts.slack.underlyings if self._alerts else ()
 
     def obligation(self, contract: ContractLike) -> ObligationStatus:
@@ -129,10 +142,11 @@ class Status:
         Under `discount-per-underlying` it is the share's own, whose `group` is the group's.
         """
         key = self.program.row(underlying).underlying
-        for outlook in reversed(self.outlooks):  # the shares come after their groups
+        outlooks = self._alerts.forecast.outlooks if self._alerts else ()
+        for outlook in reversed(outlooks):  # the shares come after their groups
             if key in outlook.underlyings:
                 return outlook
-        if self.outlooks:
+        if outlooks:
             is_pooled = Reading.POOLED_PRESENCE in self.program.readings
             cause = "is not among the best in the pool" if is_pooled else "was left out of `only`"
             raise InputError(f"{key} {cause}; see .outlooks")
@@ -157,7 +171,10 @@ class Status:
 
     @property
     def headline(self) -> str:
-        """Any loss and then the slack, or nothing without the month's earlier sessions."""
+        """Any loss, the slack, and in a program with tiers the fee secured and that at this pace.
+
+        It is empty without the month's earlier sessions.
+        """
         return self._alerts.headline if self._alerts else ""
 
     def __repr__(self) -> str:
@@ -167,12 +184,19 @@ class Status:
         earning = sum(status.earning for status in self.obligations)
         month = f"; the month is {self.prospect}" if self.prospect else ""
         shown = self._shown
-        idle = [
+        unmet = [
             s for s in self.obligations if not s.score.credits and s.obligation.underlying in shown
         ]
         heading = f"{self.at}: {earning} of {len(self.obligations)} obligations earning{month}"
-        details = [heading, *self.warnings, *idle, *shown_outlooks(self.outlooks, shown)]
+        details = [heading, *self.warnings, *unmet, *shown_outlooks(self.outlooks, shown)]
         return "\n".join(filter(None, [self.headline, "\n  ".join(map(str, details))]))
+
+
+def _read_length(length: timedelta, what: str) -> int:
+    """A length of time, in nanoseconds."""
+    if expect(length, timedelta, what) < timedelta(0):
+        raise InputError(f"{what} {length!r} is negative; pass one like timedelta(hours=1)")
+    return length // timedelta(microseconds=1) * 1000
 
 
 def obligation_named(

@@ -66,7 +66,7 @@ class Assessment:
         return [test for test in self.tests if test.fulfilled]
 
     def narrowed(self, underlyings: Collection[str]) -> "Assessment":
-        """Keep only the tests on these underlyings. Any of them that fails then counts."""
+        """Keep only the tests on these underlyings."""
         tests = (test for test in self.tests if any(u in underlyings for u in test.underlyings))
         return Assessment(self.program, tests)
 
@@ -141,6 +141,10 @@ class WholeMonth(Assessment):
     @property
     def is_wholly_lost(self) -> bool:
         return not self.fulfilled
+
+    def narrowed(self, underlyings: Collection[str]) -> Assessment:
+        """Any underlying may be the one that decides the month, so every test is kept."""
+        return self
 
     def tier(self, sessions: int) -> Tier | None:
         """The fee tier earned, if the tallies are those of so many sessions."""
@@ -251,10 +255,6 @@ class Pooled(WholeMonth):
     @cached_property
     def failures(self) -> list[Verdict]:
         return [pool for pool in self.verdicts if not pool.fulfilled]
-
-    def narrowed(self, underlyings: Collection[str]) -> Assessment:
-        """Any underlying may enter the pool, so its one verdict is always kept."""
-        return self
 
     def to_mend(self, mended: Tallies) -> list[str]:
         """Keep picking the underlying that helps the pool most, until it passes or none helps."""

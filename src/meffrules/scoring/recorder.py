@@ -18,6 +18,7 @@ from meffrules.scoring.ledger import Ledger
 from meffrules.scoring.tracks import Track
 
 _PROGRESS_STEP = 50_000
+_LEAVE_IT_OUT = "leave it out"
 
 
 class Recorder:
@@ -30,9 +31,12 @@ class Recorder:
         calendar: Calendar,
         period: str,
         judge: Callable[[Obligation], CaseJudge] = CaseJudge,
+        *,
+        remedy_if_later: str = _LEAVE_IT_OUT,
     ) -> None:
         self.ledgers = {day: Ledger(roster_for(program, day, calendar), judge) for day in days}
         self.program, self.calendar, self._period = program, calendar, period
+        self._remedy_if_later = remedy_if_later
         self._tracks: dict[str, Track] = {}
         self._sorter = Sorter()
 
@@ -110,7 +114,8 @@ class Recorder:
             return self.ledgers[day]
         update = f"the update of {code} at {write_instant(instant)}"
         cause = why_no_session(self.program, day, self.calendar)
-        ending = f": {cause}" if cause else "; leave it out"
+        remedy = self._remedy_if_later if day > max(self.ledgers) else _LEAVE_IT_OUT
+        ending = f": {cause}" if cause else f"; {remedy}"
         raise InputError(f"{update} is on another day than {self._period}{ending}")
 
 

@@ -1,7 +1,7 @@
 """An unfinished period: what has been earned, and the observations that are still to come."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Container, Iterable, Mapping
 from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
@@ -50,13 +50,19 @@ class Standing(NamedTuple):
             skipped = max(skipped - length, 0)
         return remaining
 
-    def best(self, skipped: int = 0) -> dict[str, Tally]:
-        """The tallies if the desk is silent for `skipped` moments, and then meets everything."""
-        remaining = self.remaining(skipped)
-        return {
-            key: Tally(tally.possible, tally.met + remaining[key], tally.credits, tally.excused)
-            for key, tally in self.worst.items()
-        }
+    def best(self, skipped: int = 0, on: Container[str] | None = None) -> dict[str, Tally]:
+        """The tallies if the desk is silent for `skipped` moments, and then earns every credit.
+
+        With `on`, it quotes only those underlyings.
+        """
+        remaining, best = self.remaining(skipped), dict(self.worst)
+        for row in self.program.underlyings:
+            key = row.underlying
+            if on is None or key in on:
+                tally, more = best[key], remaining[key]
+                credits = tally.credits + more * row.rule.max_credits
+                best[key] = Tally(tally.possible, tally.met + more, credits, tally.excused)
+        return best
 
     def credits_to_come(self, so_far: Tallies) -> dict[str, Fraction]:
         """The credits that each underlying will add, at its average for an observation so far."""
