@@ -13,8 +13,10 @@ from meffrules import (
     DIVIDEND_MM,
     STOCK_LP_2024,
     Discount,
+    FeeTiers,
     Product,
     Tariff,
+    Tier,
     Trade,
     compute_fees,
     score_month,
@@ -173,8 +175,6 @@ def test_what_was_forgone_is_a_floor_only_below_the_cheapest_tier():
 
     # With no credits the tier is 0.100, so 101 lots forgo 5.555. The best tier is 0.050.
     assert "forgone at least 5.55 EUR" in headline(july({}), BBVA)
-    one_missing = july(
-        each({row.root for row in STOCK_LP_2024.rows} - {None, "BBV"}), improved=True
-    )
-    assert "forgone 10.61 EUR" in headline(one_missing, BBVA)
+    one_tier = evolve(STOCK_LP_2024, benefit=FeeTiers([Tier(0, "0.100")]))
+    assert "forgone 5.56 EUR" in headline(july({}, one_tier), BBVA)
     assert "forgone 15.66 EUR" in headline(july({}, DIVIDEND_LP_2020), "FSANDZ4")
