@@ -267,7 +267,7 @@ def test_doubts_are_the_smallest_of_all_sets_of_readings_that_are_worse(seed, is
     for word, found in (("under", sets), ("without", relied_on)):
         said = [text for text in result.headline.split(". ") if f"worse {word}" in text]
         assert {r for r in program.offered_readings if r in "".join(said)} == set().union(*found)
-        assert sum("together" in text for text in said) == sum(len(s) > 1 for s in found)
+        assert sum(" together" in text for text in said) == sum(len(s) > 1 for s in found)
     if not program.companion:
         sessions = (session_from_dict(session_to_dict(session)) for session in result.sessions)
         assert evaluate_month(program, sessions, calendar=CALENDAR).headline == result.headline

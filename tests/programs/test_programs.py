@@ -47,6 +47,7 @@ def test_each_program_offers_its_own_readings():
             "auctions-and-halts-count",
             "discount-per-underlying",
             "technical-problems-excused",
+            "all-expiries-together",
         ),
         (
             "pooled-presence",

@@ -38,6 +38,7 @@ DAYS, EACH_DAY = JULY[:3], 12
 MOMENTS = range(len(DAYS) * EACH_DAY)
 CALENDAR = Calendar(closed=JULY[3:], hours=dict.fromkeys(DAYS, (time(9), time(9, 1))))
 KINDS = ("auction", "halt", "exceptional", "member-technical")
+TOGETHER = "all-expiries-together"
 IMPROVED, MAXIMUM, DOUBLE = range(3)  # the spreads that a desk may show
 
 
@@ -115,10 +116,10 @@ def _quote(rule, spread):
     return Quote(1, rule.min_size, 1 + _width(rule, spread), rule.min_size)
 
 
-def random_month(seed):
+def random_month(seed, program=None):
     """A desk that hovers around the threshold, and whose gaps often lie in excluded time."""
     rng = random.Random(seed)
-    program = rng.choice(PROGRAMS)
+    program = program or rng.choice(PROGRAMS)
     widest = asked(program.with_reading("plus-pooled") if program.companion else program)
     quoted = [o for o in widest if o.contract]
     if program is STOCK:
@@ -145,7 +146,7 @@ def random_month(seed):
                 suffix = "102" if has_adjusted and rng.random() < 0.15 else ""
                 spread = rng.choices([IMPROVED, MAXIMUM, DOUBLE], [20, 10, 1])[0]
                 shown.setdefault((obligation.label, suffix), {})[t] = spread
-    readings = [reading for reading in program.offered_readings if rng.random() < 0.3]
+    readings = [r for r in program.offered_readings if rng.random() < 0.3 and r != TOGETHER]
     return Month(program, shown, windows).under(readings)
 
 
@@ -193,11 +194,15 @@ def observed(month, moments=MOMENTS):
 def counts(month, moments=MOMENTS):
     """Observations met, observations possible and credits, by the underlying's name."""
     met, possible, credits = Counter(), Counter(), Counter()
+    looks = {}  # for each observation, the credits of the contracts that it takes in
     for o, by_moment in observed(month, moments).items():
-        earned = list(filter(None, by_moment.values()))
-        possible[o.name] += len(by_moment)
-        met[o.name] += len(earned)
-        credits[o.name] += sum(earned)
+        contract = None if TOGETHER in month.program.readings else (o.product, o.expiry)
+        for moment, earned in by_moment.items():
+            looks.setdefault((o.name, contract, moment), []).append(earned or 0)
+    for (name, *_), earned in looks.items():
+        possible[name] += 1
+        met[name] += all(earned)
+        credits[name] += min(earned)
     return met, possible, credits
 
 

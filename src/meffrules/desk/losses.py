@@ -17,6 +17,7 @@ from meffrules.programs.reasons import Reason, credits_for
 from meffrules.scoring.month_result import MonthResult
 from meffrules.scoring.rolls import roll_sentences
 from meffrules.scoring.session_score import SessionScore, quoted_in
+from meffrules.scoring.tallies import judged_lines
 
 Result: TypeAlias = SessionScore | MonthResult | MemberMonth
 
@@ -54,7 +55,7 @@ class Losses:
         lost: Counter[tuple[str, Reason]] = Counter()
         earned = excused = on_offer = 0
         for scope, session in self._sessions():
-            for line in session.timelines:
+            for line in judged_lines(scope.program, session.timelines):
                 if line.obligation.underlying not in scope.underlyings:
                     continue
                 most, tally = line.obligation.rule.max_credits, line.tally

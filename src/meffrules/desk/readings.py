@@ -104,7 +104,7 @@ def _is_worth_listing(month: MonthResult, reading: Reading) -> bool:
     """Whether a reading is worth listing: it is in use, or the month has something it affects."""
     if reading in month.program.readings:
         return True
-    if reading is Reading.DISCOUNT_PER_UNDERLYING:
+    if reading in (Reading.DISCOUNT_PER_UNDERLYING, Reading.ALL_EXPIRIES_TOGETHER):
         return reading in month.doubts
     if reading not in OBSERVATION_READINGS:
         return True

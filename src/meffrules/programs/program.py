@@ -20,7 +20,12 @@ from meffrules.programs.benefits import Benefit, Discount
 from meffrules.programs.consistency import Definition, check_program
 from meffrules.programs.quote_rules import FastMarketTerms
 from meffrules.programs.rows import Companion, Row, read_rows, read_share_product
-from meffrules.programs.verdict_rules import DailyPresence, MonthlyPresence, VerdictRule
+from meffrules.programs.verdict_rules import (
+    DailyPresence,
+    GroupPresence,
+    MonthlyPresence,
+    VerdictRule,
+)
 
 
 class Reading(StrEnum):
@@ -35,6 +40,7 @@ class Reading(StrEnum):
     DISCOUNT_PER_UNDERLYING = "discount-per-underlying"
     TECHNICAL_PROBLEMS_EXCUSED = "technical-problems-excused"
     EXCEPTIONAL_TIME_COUNTS = "exceptional-time-counts"
+    ALL_EXPIRIES_TOGETHER = "all-expiries-together"
 
 
 # The readings that turn the excusing of these kinds of exclusion off, or on.
@@ -147,6 +153,9 @@ class Program:
             # Both dividend texts excuse it. The stock text names no exemption at all.
             Reading.EXCEPTIONAL_TIME_COUNTS: self.product in STOCK_FUTURES
             and ExclusionKind.EXCEPTIONAL in self.excuses,
+            # The market maker's text gives its credit to each contract.
+            Reading.ALL_EXPIRIES_TOGETHER: isinstance(self.verdict, GroupPresence)
+            and self.expiry_count > 1,
         }
         return tuple(reading for reading in Reading if bears[reading])
 

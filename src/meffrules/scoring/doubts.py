@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 from meffrules.programs.program import EXCUSING, Program, Reading, switched
 from meffrules.scoring.assessment import Tallies, assess_month
 from meffrules.scoring.session_score import SessionScore
-from meffrules.scoring.tallies import Timeline, by_underlying
+from meffrules.scoring.tallies import Timeline, tallies_of
 from meffrules.scoring.variants import OBSERVATION_READINGS, changed_outcomes, may_change, subsets
 
 Readings: TypeAlias = frozenset[Reading]
@@ -101,13 +101,13 @@ class OtherReadings:
             if changed is None:
                 return None
             days[session.day] = session.tallies
-            if changed or Reading.PLUS_POOLED in readings:
+            if changed or readings & {Reading.PLUS_POOLED, Reading.ALL_EXPIRIES_TOGETHER}:
                 lines = (
                     Timeline(line.obligation, changed.get(index, line.outcomes))
                     for index, line in enumerate(session.timelines)
                     if line.obligation.product in products
                 )
-                days[session.day] = by_underlying((t.obligation.underlying, t.tally) for t in lines)
+                days[session.day] = tallies_of(program, lines)
         return assess_month(program, days).gains(len(days))
 
 

@@ -18,7 +18,7 @@ from meffrules.programs.verdict_rules import DailyPresence
 from meffrules.scoring.assessment import assess
 from meffrules.scoring.rolls import MissedRoll, roll_sentences
 from meffrules.scoring.shown import rows_to_show
-from meffrules.scoring.tallies import Tally, Timeline, Unscored, by_underlying, tally_columns
+from meffrules.scoring.tallies import Tally, Timeline, Unscored, tallies_of, tally_columns
 from meffrules.scoring.verdicts import Verdict
 
 Variants: TypeAlias = Mapping[frozenset[Reading], Mapping[int, bytes]]
@@ -59,8 +59,7 @@ class SessionScore:
     tallies: dict[str, Tally] = field(init=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
-        tallies = ((line.obligation.underlying, line.tally) for line in self.timelines)
-        set_field(self, "tallies", by_underlying(tallies))
+        set_field(self, "tallies", tallies_of(self.program, self.timelines))
 
     @property
     def day(self) -> date:

@@ -4,15 +4,21 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from functools import reduce
+from operator import and_
 
 from attrs import field, frozen
 
 from meffrules._base.text import counted, percent
 from meffrules._base.values import Value
 from meffrules.programs.obligations import Obligation
+from meffrules.programs.program import Program, Reading
 from meffrules.programs.reasons import EXCUSED, MET, NO_QUOTE, OUTCOMES, SHORT, Reason
 
 IS_EXCUSED = bytes(outcome == EXCUSED for outcome in range(256))  # for `bytes.translate`
+# Outcome n is written as a byte whose n lowest bits are set. Then `&` of two gives the worse one.
+_AS_BITS = bytes((1 << min(outcome, EXCUSED)) - 1 for outcome in range(256))
+_FROM_BITS = bytes(bits.bit_count() for bits in range(256))
 _RUNS = re.compile(b"|".join(b"\\x%02x+" % outcome for outcome in range(len(OUTCOMES))))
 
 
@@ -106,6 +112,39 @@ class Timeline(Value):
 def runs_of(outcomes: bytes) -> Iterator[tuple[Reason, int, int]]:
     for run in _RUNS.finditer(outcomes):
         yield OUTCOMES[outcomes[run.start()]], run.start(), run.end()
+
+
+def judged_together(program: Program, timelines: Iterable[Timeline]) -> Iterable[list[Timeline]]:
+    """The timelines in sets that meet or miss an observation as one.
+
+    Each is a set of its own, except that `all-expiries-together` joins those of an underlying.
+    """
+    if Reading.ALL_EXPIRIES_TOGETHER not in program.readings:
+        return ([line] for line in timelines)
+    sets: dict[str, list[Timeline]] = {}
+    for line in timelines:
+        sets.setdefault(line.obligation.underlying, []).append(line)
+    return sets.values()
+
+
+def judged_lines(program: Program, timelines: Iterable[Timeline]) -> Iterator[Timeline]:
+    """One timeline for each set that is judged together, under the set's first obligation.
+
+    It has the set's worst outcome at each observation. `excused` ranks highest, so an excused
+    expiry is passed over, and an observation is excused only if every expiry is.
+    """
+    for first, *others in judged_together(program, timelines):
+        if not others:
+            yield first
+            continue
+        bits = (int.from_bytes(line.outcomes.translate(_AS_BITS)) for line in (first, *others))
+        worst = reduce(and_, bits).to_bytes(len(first.outcomes))
+        yield Timeline(first.obligation, worst.translate(_FROM_BITS))
+
+
+def tallies_of(program: Program, timelines: Iterable[Timeline]) -> dict[str, Tally]:
+    lines = judged_lines(program, timelines)
+    return by_underlying((line.obligation.underlying, line.tally) for line in lines)
 
 
 def by_underlying(tallies: Iterable[tuple[str, Tally]]) -> dict[str, Tally]:
