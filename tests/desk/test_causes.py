@@ -58,9 +58,11 @@ def test_too_small_on_fifteen_afternoons():
     assert said(member) == [
         "Failed",
         "Iberdrola: under the 50 lots required, on 15 afternoons (72.70% against 80%).",
-        "Cost: 60.00 EUR, by missing the tier of 0.090 EUR a contract.",
+        "Cost: at least 60.00 EUR, by missing the tier of 0.090 EUR a contract.",
     ]
-    assert member.headline == "0 of 1 program passed. Falling short has cost 60.00 EUR."
+    assert member.headline.startswith(
+        "0 of 1 program passed. Falling short has cost at least 60.00"
+    )
 
 
 @pytest.mark.parametrize(

@@ -144,7 +144,9 @@ def test_a_lost_month_leads_with_what_decided_it():
         "Failed",
         "Stock futures liquidity provider Not fulfilled.",
         "BBVA: wider than the 0.05 allowed, on 5 days (78.26% against 80%).",
-        "Cost: 6.00 EUR, by missing the tier of 0.090 EUR a contract.",
+        "Cost: at least 6.00 EUR, by missing the tier of 0.090 EUR a contract.",
+        "It would pass under the reading pooled-presence.",
+        "1 Fast Market with no end eased the rules until the close: SAN from 2024-07-01 10:00.",
     ]
     _, _, decided, causes, *_ = page.iter("section")
     assert texts(decided, "p")[1:] == [
@@ -223,3 +225,15 @@ def test_a_missed_roll_is_named_as_the_cause():
     page = tree(month_report(score_month(STOCK_LP_2024, 2024, 7, updates, through=DAY)))
     assert cards(page)[0][2].startswith("BBVA: quoted FBBVZ4P while the obligation was FBBVU4P")
     assert "Quoted FBBVZ4P instead" in texts(page, "td")
+
+
+def test_the_heat_map_underlines_a_day_that_was_excused_in_part():
+    halts = [
+        Exclusion("halt", at("10:00"), at("10:45"), "BBVA"),
+        Exclusion("halt", at("08:00"), at("18:00"), "SAN"),
+    ]
+    heat_map = next(tree(month_report(july(each(TEN), exclusions=halts))).iter("svg"))
+    lines = [rect for rect in heat_map.iter("rect") if rect.get("height") == "2"]
+    assert [texts(line, "title") for line in lines] == [
+        ["BBVA, 2024-07-01: 5,640 of 5,640 met (100%), 5,640 credits, 540 excused"]
+    ]

@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 from attrs import evolve
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 
 from meffrules import (
     DIVIDEND_LP_2020,
@@ -57,7 +57,8 @@ def test_a_month_that_excused_auctions_fulfil():
         )
     strict = STOCK_LP_2024.with_reading("auctions-and-halts-count")
     lost = july(each(TEN) | {"BBV": 4920}, strict, exclusions=AUCTIONS)
-    assert (lost.headline, lost.tally("BBVA").possible) == ("Not fulfilled.", 23 * 6180)
+    assert (lost.fulfilled, lost.tally("BBVA").possible) == (False, 23 * 6180)
+    assert lost.headline.endswith("It would pass without the reading auctions-and-halts-count.")
     assert compare_readings(lost)[-1].month.fulfilled
     assert str(compare_readings(BY_AUCTIONS)[-1]).endswith("verdict and the fee. Not fulfilled.")
 
@@ -105,7 +106,10 @@ def test_the_discount_per_underlying():
     assert not july(met | {"REP": 4944}, DIVIDEND_LP_2020).doubts
     assert compare_readings(july(met, DIVIDEND_LP_2020))[-1].changes_fee
     month = july(met, DIVIDEND_LP_2020.with_reading("discount-per-underlying"))
-    assert month.headline == "Group 1 fulfilled, Group 2 not fulfilled, with no discount on Repsol."
+    assert month.headline == (
+        "Group 1 fulfilled, Group 2 not fulfilled, with no discount on Repsol. "
+        "Repsol would pass without the reading discount-per-underlying."
+    )
     trades = [Trade(at("12:00"), code, 10) for code in ("FREPDZ4", "FTEFDZ4")]
     short, met = compute_fees(month, trades, Tariff(1)).lines
     assert (short.fee, short.explanation, met.fee) == (10, "REP itself fell short", 0)
@@ -114,6 +118,7 @@ def test_the_discount_per_underlying():
 @settings(max_examples=60)
 @given(mt.scenarios())
 def test_a_session_under_a_reading_equals_scoring_it_again(scenario):
+    assume("all-expiries-together" not in scenario.program.readings)  # the reference lacks it
     session = session_from_dict(session_to_dict(scenario.score()))
     program = scenario.program
     offered = sorted(OBSERVATION_READINGS.intersection(program.offered_readings))

@@ -16,7 +16,7 @@ from meffrules.programs.program import Program
 from meffrules.programs.reasons import Reason, credits_for
 from meffrules.scoring.month_result import MonthResult
 from meffrules.scoring.rolls import roll_sentences
-from meffrules.scoring.session_score import SessionScore, quoted_in
+from meffrules.scoring.session_score import SessionScore, attempted_in
 from meffrules.scoring.tallies import judged_lines
 
 Result: TypeAlias = SessionScore | MonthResult | MemberMonth
@@ -29,6 +29,8 @@ class _Scope(NamedTuple):
     sessions: tuple[SessionScore, ...]
     underlyings: frozenset[str]
     pursued: frozenset[str]
+    is_declared: bool
+    """Whether the member named what it pursues. The rest may then have been quoted too."""
 
 
 @frozen(repr=False)
@@ -77,7 +79,10 @@ class Losses:
 
     @property
     def pursued(self) -> "Losses":
-        """The losses on mandatory underlyings, on quoted ones, and on the rest of their groups."""
+        """The losses on mandatory underlyings, on quoted ones, and on the rest of their groups.
+
+        Where `score_member` was given `only`, those that it lists take the place of the quoted.
+        """
         return Losses(tuple(scope._replace(underlyings=scope.pursued) for scope in self._scopes))
 
     @property
@@ -137,7 +142,7 @@ class Losses:
         text = f"{pursued.lost:,} of {counted(pursued.on_offer, 'credit')}"
         rest = self.lost - pursued.lost
         return f"<Losses: {text}" + (
-            f", and {rest:,} on underlyings never quoted>" if rest else ">"
+            f", and {rest:,} on underlyings {self._idle}>" if rest else ">"
         )
 
     def __str__(self) -> str:
@@ -158,10 +163,14 @@ class Losses:
         lines += roll_sentences(r for r in rolls if r.obliged.underlying in scope.underlyings)
         if idle:
             lines.append(
-                f"Never quoted: {counted(idle, 'other underlying')}, "
+                f"{self._idle.capitalize()}: {counted(idle, 'other underlying')}, "
                 f"with {counted(self.on_offer - pursued.on_offer, 'credit')} on offer."
             )
         return "\n".join(lines)
+
+    @property
+    def _idle(self) -> str:
+        return "not pursued" if any(s.is_declared for s in self._scopes) else "never quoted"
 
     def _sessions(self) -> Iterator[tuple[_Scope, SessionScore]]:
         return ((scope, session) for scope in self._scopes for session in scope.sessions)
@@ -181,20 +190,22 @@ def explain_losses(result: Result, underlyings: Iterable[str] | None = None) -> 
     for name in names or ():
         if not any(program.find_row(name) for program in programs):
             next(iter(programs)).row(name)  # raises the error that lists the underlyings
+    months = result.months if isinstance(result, MemberMonth) else (result,)
+    declared = {month.program: month.only for month in months if isinstance(month, MonthResult)}
     scopes = []
     for program, sessions in programs.items():
         rows = program.underlyings if names is None else filter(None, map(program.find_row, names))
         chosen = frozenset(row.underlying for row in rows)
-        pursued = _pursued_in(program, sessions) if names is None else chosen
+        only = declared.get(program)
+        pursued = (only or _pursued_in(program, sessions)) if names is None else chosen
         if chosen or len(programs) == 1:
-            scopes.append(_Scope(program, sessions, chosen, pursued))
+            scopes.append(_Scope(program, sessions, chosen, pursued, bool(only)))
     return Losses(tuple(scopes))
 
 
 def _pursued_in(program: Program, sessions: tuple[SessionScore, ...]) -> frozenset[str]:
     """Mandatory underlyings, quoted ones and the rest of their groups. If there are none, all."""
-    rows = program.underlyings
-    quoted = quoted_in(sessions) | {r.obliged.underlying for s in sessions for r in s.missed_rolls}
+    rows, quoted = program.underlyings, attempted_in(sessions)
     groups = {row.group for row in rows if row.group and row.underlying in quoted}
     pursued = [r for r in rows if r.mandatory or r.underlying in quoted or r.group in groups]
     return frozenset(row.underlying for row in pursued or rows)

@@ -1,22 +1,25 @@
 """A member's whole month: every program from one pass, and one invoice."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from itertools import islice
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from attrs import evolve, frozen
 
-from meffrules._base.checks import expect_all
+from meffrules._base.checks import entries, expect_all
 from meffrules._base.errors import InputError, show, warn
 from meffrules._base.sheets import FlatRow, flat
-from meffrules._base.text import counted, money
+from meffrules._base.text import counted, some
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.desk.answers import Grade, answer_for, grade_of
+from meffrules.desk.costs import cost_of
 from meffrules.desk.member_notes import split_unscored
+from meffrules.desk.program_names import short_name
+from meffrules.desk.pursuit import read_only
 from meffrules.fees.billers import read_statements
 from meffrules.fees.pricing import Charges, Tariffs, compute_fees, require_tariffs
-from meffrules.fees.statement import FeeStatement, claim_in_words
+from meffrules.fees.statement import FeeStatement, claim_in_words, forgone_in_words
 from meffrules.market.charges import Charge
 from meffrules.market.reported import ReportedCredits
 from meffrules.market.updates import Trade
@@ -24,10 +27,12 @@ from meffrules.programs.catalogue import replacement_notice
 from meffrules.programs.program import Program, Reading, switched
 from meffrules.scoring.batches import Sorter
 from meffrules.scoring.evaluation import MonthRecorder, control_period
-from meffrules.scoring.month_result import MonthResult, grounds
-from meffrules.scoring.session_score import unscored_lines
+from meffrules.scoring.month_result import MonthResult, grounds, on_readings
+from meffrules.scoring.session_score import open_fast_markets, unscored_lines
 from meffrules.scoring.tallies import Unscored, merged
 
+# The keys are programs. `Program` here would make type checkers refuse a dict of one subclass.
+Only: TypeAlias = Mapping[Any, Iterable[str]]
 _ITEMS_AT_ONCE = 500
 
 
@@ -51,17 +56,22 @@ class MemberMonth:
 
     @property
     def headline(self) -> str:
-        """How many programs passed, what the failures cost, and the euros to claim."""
+        """How many programs passed, what failures cost, the euros to claim, and any doubts."""
         passed = sum(grade_of(month) is Grade.PASSED for month in self.months)
         verb = "passing so far" if any(month.provisional for month in self.months) else "passed"
         sentences = [f"{passed} of {counted(len(self.months), 'program')} {verb}."]
-        if self.fees and (forgone := self.fees.forgone):
-            sentences.append(f"Falling short has cost {money(forgone)} EUR.")
+        if self.fees and self.fees.forgone:
+            sentences.append(f"Falling short has cost {forgone_in_words(self.fees.lines)} EUR.")
         if self.fees and self.fees.to_claim > 0:
             claim = claim_in_words(self.fees.differences, self.fees.unmatched)
             sentences.append(f"There is {claim}.")
         if self.fees and (self.fees.unbilled or self.fees.unmatched):
             sentences.append("Not every trade and charge was matched.")
+        sentences += open_fast_markets(s for month in self.months for s in month.sessions)
+        programs = [month.program for month in self.months]
+        for month in self.months:
+            if doubts := on_readings(month):
+                sentences += (f"{short_name(month.program, programs)}:", *doubts)
         return " ".join(sentences)
 
     def rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:
@@ -88,7 +98,8 @@ class MemberMonth:
         for month in self.months:
             answer = answer_for(month, self.fees)
             lines.append(f"{answer.word}: {month.program}")
-            details = (f"{month.headline} {grounds(month)[0]}", *answer.causes, *answer.cost)
+            cost = cost_of(month, self.fees)
+            details = (f"{month.headline} {grounds(month)[0]}", *answer.causes, *cost)
             lines += (f"  {line}" for line in details)
         if self.fees:
             lines.append(str(self.fees))
@@ -126,6 +137,7 @@ def score_member(
     charges: Charges | None = ...,
     through: date | None = ...,
     calendar: Calendar = ...,
+    only: Only | None = ...,
 ) -> "PricedMemberMonth | Any": ...
 @overload
 def score_member(
@@ -138,6 +150,7 @@ def score_member(
     charges: Charges | None = ...,
     through: date | None = ...,
     calendar: Calendar = ...,
+    only: Only | None = ...,
 ) -> MemberMonth: ...
 def score_member(
     programs: Iterable[Program],
@@ -149,12 +162,16 @@ def score_member(
     charges: Charges | None = None,
     through: date | None = None,
     calendar: Calendar = MEFF_CALENDAR,
+    only: Only | None = None,
 ) -> MemberMonth:
     """Score a month under every program in one pass, price its trades, and check the bill.
 
     `records` holds updates, trades, windows, the results of the table functions and FIX logs, in
     any nesting. Each contract's updates must run forward in time; the rest may come in any order.
     `tariff` and `charges` are as in `compute_fees`. Without a tariff, no trade is priced.
+
+    `only` maps a program to the underlyings that the member pursues in it. Verdicts on the others
+    are left out, and do not count as failures. It changes no credit and no fee.
 
     >>> noon = datetime(2024, 7, 1, 12, tzinfo=MADRID)
     >>> quote = QuoteUpdate(noon, "FSANDZ4", Quote("0.10", 10, "0.13", 10))
@@ -168,6 +185,7 @@ def score_member(
         raise InputError(
             "programs is empty or repeats one; pass each of the member's programs once"
         )
+    pursued = _read_pursued(() if only is None else only, given)
     if tariff is not None:
         require_tariffs(tariff)
     elif charges is not None:
@@ -184,15 +202,28 @@ def score_member(
     }
     sorter = _MemberSorter(takes_trades=True)
     updates = sorter.flattened(records)
-    while some := list(islice(updates, _ITEMS_AT_ONCE)):
+    while batch := list(islice(updates, _ITEMS_AT_ONCE)):
         for recorder in recorders.values():
-            recorder.take(some)
+            recorder.take(batch)
     results = {program: recorder.result(sorter.windows) for program, recorder in recorders.items()}
+    pooled = {program: results[other] for program, other in pooling.items()}
     months, unscored = split_unscored(
-        [evolve(results[p], pooled=results[pooling[p]] if p in pooling else None) for p in given]
+        [evolve(results[p], pooled=pooled.get(p), only=pursued.get(p)) for p in given]
     )
     fees = None if tariff is None else compute_fees(months, sorter.trades, tariff, charges=billed)
     return MemberMonth(months, fees, tuple(sorter.trades), merged([*unscored, *left_out]))
+
+
+def _read_pursued(only: object, programs: tuple[Program, ...]) -> dict[Program, frozenset[str]]:
+    pursued = {}
+    for program, underlyings in entries(only, "only", "{program: [underlying, ...]}"):
+        if program not in programs:
+            raise InputError(
+                f"in `only`, {show(program)} is not among the programs; use one of them as the "
+                f"key, with the same readings and roots: {some(programs)}"
+            )
+        pursued[program] = read_only(program, underlyings)
+    return pursued
 
 
 class _MemberSorter(Sorter):

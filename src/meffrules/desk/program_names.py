@@ -1,4 +1,4 @@
-"""Finds the program that a label in a table, such as "Dividend LP", refers to."""
+"""What to call a program, and which program a label such as "Dividend LP" refers to."""
 
 import re
 from collections.abc import Collection
@@ -16,6 +16,12 @@ _SYNONYMS = {
     "": "future futures futuro futuros program programme programa de en sobre of in on",
 }
 _MEANING = {word: meaning for meaning, words in _SYNONYMS.items() for word in words.split()}
+
+
+def short_name(program: Program, among: Collection[Program]) -> str:
+    """The program's name, with its reference and readings if another one has the same name."""
+    is_shared = any(other.name == program.name and other != program for other in among)
+    return str(program) if is_shared else program.name
 
 
 def programs_called(label: str, scored: Collection[Program]) -> list[Program]:

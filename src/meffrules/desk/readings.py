@@ -6,7 +6,7 @@ from attrs import frozen
 
 from meffrules._base.checks import expect, expect_all
 from meffrules._base.errors import InputError
-from meffrules._base.text import money
+from meffrules._base.text import euros
 from meffrules.desk.rescoring import recorder_for, rescored
 from meffrules.fees.pricing import Tariffs, compute_fees
 from meffrules.fees.statement import FeeStatement
@@ -14,6 +14,7 @@ from meffrules.market.updates import Trade
 from meffrules.programs.program import Reading, switched
 from meffrules.programs.verdict_rules import GroupPresence, MonthlyPresence
 from meffrules.scoring.batches import Updates
+from meffrules.scoring.doubts import named_in
 from meffrules.scoring.month_result import MonthResult, month_under
 from meffrules.scoring.variants import OBSERVATION_READINGS, changed_outcomes
 
@@ -50,7 +51,7 @@ class ReadingEffect:
             return f"{self.reading}: " + (
                 f"pass {self.needs} to tell" if self.needs else "no change"
             )
-        fees = f" Fees of {money(self.fees.total)} EUR." if self.fees else ""
+        fees = f" Fees of {euros(self.fees.total)} EUR." if self.fees else ""
         return f"{self.reading}: changes {names}. {self.month.verdict_sentence}{fees}"
 
 
@@ -105,7 +106,7 @@ def _is_worth_listing(month: MonthResult, reading: Reading) -> bool:
     if reading in month.program.readings:
         return True
     if reading in (Reading.DISCOUNT_PER_UNDERLYING, Reading.ALL_EXPIRIES_TOGETHER):
-        return reading in month.doubts
+        return reading in (*month.doubts, *named_in(month.other_readings().kinder()))
     if reading not in OBSERVATION_READINGS:
         return True
     changes = [changed_outcomes(session, {reading}) for session in month.sessions]

@@ -99,7 +99,7 @@ def rescored(month: MonthResult, recorder: MonthRecorder, updates: Updates) -> M
                 f"{before.day} was scored from {before.update_count:,} updates but `updates` has "
                 f"{after.update_count:,}; pass the same ones, and not a spent iterator"
             )
-    return other
+    return evolve(other, only=month.only)
 
 
 class _Improving(CaseJudge):

@@ -76,7 +76,10 @@ def _pages(items: Sequence[T]) -> Iterator[Sequence[T]]:
 
 
 def heat_map(month: MonthResult, rows: Sequence[Row]) -> Iterator[Markup]:
-    """Presence by underlying and day. Cells under the threshold are dark."""
+    """Presence by underlying and day. Cells under the threshold are dark.
+
+    A line under a cell's figure marks a day that was excused in part.
+    """
     threshold = month.program.verdict.threshold
     days = [session.day for session in month.sessions] + list(month.days_left)
     width = 1 / len(days)
@@ -90,7 +93,8 @@ def heat_map(month: MonthResult, rows: Sequence[Row]) -> Iterator[Markup]:
             parts.append(_label(line, row.name + "*" * row.mandatory, bold=row.mandatory))
             for column, session in enumerate(month.sessions):
                 tally = session.tally(row.name)
-                tip = f"{row.name}, {session.day}: {tally}"
+                excused = f", {tally.excused:,} excused" if tally.excused else ""
+                tip = f"{row.name}, {session.day}: {tally}{excused}"
                 parts.append(_cell(column * width, line, width, tally, threshold, tip))
             presence = month.tally(row.name).presence
             is_short = presence is not None and presence < threshold
@@ -109,10 +113,18 @@ def _cell(
         fill = _PALE if presence >= (1 + threshold) / 2 else _LIGHT
     else:
         fill = _BROWN if presence >= threshold / 2 else _DARK
-    style = {"fill": "#fff", "font_weight": "bold"} if fill in (_BROWN, _DARK) else {}
+    ink, weight = ("#fff", "bold") if fill in (_BROWN, _DARK) else (_INK, None)
     text = "ex" if presence is None else int(presence * 100)
-    label = _text(share + width / 2, line, text, class_="wide", pointer_events="none", **style)
-    return joined([_box(share, line * _ROW, width * 0.96, _ROW - 1, fill, tip), label])
+    middle = share + width / 2
+    parts = [
+        _box(share, line * _ROW, width * 0.96, _ROW - 1, fill, tip),
+        _text(
+            middle, line, text, class_="wide", pointer_events="none", fill=ink, font_weight=weight
+        ),
+    ]
+    if tally.excused and tally.possible:
+        parts.append(_box(share + width * 0.2, line * _ROW + 15, width * 0.6, 2, ink, tip))
+    return joined(parts)
 
 
 def tier_ladder(month: MonthResult, ladder: FeeTiers) -> Markup:

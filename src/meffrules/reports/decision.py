@@ -20,7 +20,7 @@ def decision(month: MonthResult) -> Iterator[Markup]:
     deciding = month.shortfalls or ((month.closest,) if month.closest else ())
     for verdict in deciding[:MOST_TABLE_ROWS]:
         yield element("p", _sentence(verdict), class_="decides")
-    if rest := [_subject(verdict) for verdict in deciding[MOST_TABLE_ROWS:]]:
+    if rest := [verdict.label for verdict in deciding[MOST_TABLE_ROWS:]]:
         yield element("p", f"Also short: {some(rest, 12)}.")
     flips = [e for e in compare_readings(month) if e.changes_verdict or e.changes_fee]
     for effect in flips:
@@ -54,12 +54,8 @@ def _cause(gap: LostStretch) -> str:
     )
 
 
-def _subject(verdict: Verdict) -> str:
-    return f"{verdict.subject} on {verdict.day}" if verdict.day else verdict.subject
-
-
 def _sentence(verdict: Verdict) -> str:
-    subject = _subject(verdict)
+    subject = verdict.label
     figures = f"{percent(verdict.tally.presence)} against {percent(verdict.threshold)}"
     if verdict.fulfilled:
         return (

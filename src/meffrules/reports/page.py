@@ -9,6 +9,7 @@ from meffrules._base.checks import expect, read_name, read_optional_day
 from meffrules._base.errors import InputError
 from meffrules.desk.answers import Answer, answer_for
 from meffrules.desk.member import MemberMonth
+from meffrules.desk.program_names import short_name
 from meffrules.desk.reconciliation import Reconciliation
 from meffrules.fees.statement import FeeStatement
 from meffrules.reports import invoice, sections, summary
@@ -103,8 +104,9 @@ def month_report(
 
 
 def _heat_maps(answers: list[Answer]) -> Iterator[Markup]:
+    programs = [answer.month.program for answer in answers]
     for month in (answer.month for answer in answers):
-        named = f"Presence: {month.program.name}"
+        named = f"Presence: {short_name(month.program, programs)}"
         yield from sections.of_presence(
             month, named if answers[1:] else "Presence by underlying and day"
         )

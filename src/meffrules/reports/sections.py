@@ -17,9 +17,14 @@ from meffrules.reports import charts
 from meffrules.reports.decision import MOST_TABLE_ROWS, decision, gap_table
 from meffrules.reports.markup import Markup, element, html_table, listing, section
 from meffrules.scoring.declared import describe, in_order
-from meffrules.scoring.month_result import MonthResult, grounds, month_caveats
-from meffrules.scoring.session_score import SessionScore, quoted_in
-from meffrules.scoring.shown import rows_to_show
+from meffrules.scoring.month_result import (
+    MonthResult,
+    grounds,
+    month_caveats,
+    not_pursued,
+    shown_rows,
+)
+from meffrules.scoring.session_score import SessionScore, attempted_in
 from meffrules.scoring.tallies import Unscored
 
 
@@ -44,9 +49,7 @@ def of_program(month: MonthResult, day: date | None) -> Iterator[Markup]:
 
 
 def _rows(month: MonthResult) -> list[Row]:
-    """The rows to draw. An underlying counts as quoted even if it was in the wrong expiry."""
-    rolled = {roll.obliged.underlying for s in month.sessions for roll in s.missed_rolls}
-    return rows_to_show(month.program, quoted_in(month.sessions) | rolled)
+    return shown_rows(month, attempted_in(month.sessions))
 
 
 def of_windows(*months: MonthResult) -> Iterator[Markup]:
@@ -74,18 +77,22 @@ def of_unscored(unscored: tuple[Unscored, ...]) -> Iterator[Markup]:
 def of_presence(month: MonthResult, heading: str) -> Iterator[Markup]:
     """The heat map, and the underlyings that it leaves out."""
     rows = _rows(month)
-    idle = [row for row in month.program.underlyings if row not in rows]
+    idle = [row for row in month.assessment.program.underlyings if row not in rows]
     left_out = {
         "Not quoted": [row.name for row in idle if row.root],
         "No root bound": [row.name for row in idle if not row.root],
     }
     threshold = percent(month.program.verdict.threshold)
     star = " *\N{NO-BREAK SPACE}Mandatory." if any(row.mandatory for row in rows) else ""
-    note = f"Percent of observations met. Dark is under {threshold}, and ex is excused.{star}"
+    note = (
+        f"Percent of observations met. Dark is under {threshold}, ex is excused all day, and "
+        f"underlined is excused in part.{star}"
+    )
     yield section(heading, note, *charts.heat_map(month, rows))
     for why, names in left_out.items():
         if names:
             yield element("p", f"{why}: {', '.join(names)}.", class_="rest")
+    yield from (element("p", sentence, class_="rest") for sentence in not_pursued(month))
 
 
 def _losses(month: MonthResult, failed: list[str]) -> Markup:
@@ -93,7 +100,8 @@ def _losses(month: MonthResult, failed: list[str]) -> Markup:
     losses = everywhere.pursued
     note = f"{losses.lost:,} of {losses.on_offer:,} credits on offer were lost"
     if losses.on_offer < everywhere.on_offer:
-        note += ", leaving aside underlyings that were optional and never quoted"
+        idle = "not pursued" if month.only else "optional and never quoted"
+        note += f", leaving aside underlyings that were {idle}"
     if not losses.lost:
         return section("Main causes of loss", f"{note}.")
     # The underlyings that failed come first. The sort is stable, so the largest loss still leads.

@@ -21,6 +21,7 @@ STYLE = Markup("""
 .meff-report .card b { font-size: 15px; margin-right: 6px }
 .meff-report .answer, .meff-report .cost { font-weight: bold }
 .meff-report .bad .answer { color: #7d3409 }
+.meff-report .card .doubt { margin-top: 2px; padding-left: 6px; border-left: 3px solid #69727d }
 .meff-report .note { color: #4c5560; font-size: 12.5px; margin-bottom: 6px; break-after: avoid }
 .meff-report .rest { color: #4c5560; font-size: 12px; margin-top: 6px }
 .meff-report .decides { font-weight: bold; break-after: avoid }

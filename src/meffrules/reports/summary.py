@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from meffrules._base.text import counted
 from meffrules.desk.answers import Answer, Grade
+from meffrules.desk.costs import cost_of
+from meffrules.desk.program_names import short_name
 from meffrules.desk.reconciliation import Reconciliation
 from meffrules.fees.statement import FeeStatement, findings_in_words, totals_in_words
 from meffrules.reports.markup import Markup, element, joined
@@ -15,17 +17,18 @@ _TONES = {Grade.FAILED: "bad", Grade.FAILED_IN_PART: "bad", Grade.PASSED: "good"
 def cards(
     answers: list[Answer], fees: FeeStatement | None, reconciliation: Reconciliation | None
 ) -> Iterator[Markup]:
+    programs = [answer.month.program for answer in answers]
     for answer in answers:
-        month = answer.month
+        month, cost = answer.month, cost_of(answer.month, fees)
         has_cost = month.program.benefit is not None
         yield _card(
             answer.word,
             _TONES.get(answer.grade, ""),
-            month.program.name,
-            " ".join([month.verdict_sentence, *(() if has_cost else answer.cost)]),
+            short_name(month.program, programs),
+            " ".join([month.verdict_sentence, *(() if has_cost else cost)]),
             _lines(answer.causes, "answer"),
-            _lines(answer.cost if has_cost else (), "cost"),
-            _lines(reservations(month)),
+            _lines(cost if has_cost else (), "cost"),
+            _lines(reservations(month), "doubt"),
         )
     if fees:
         yield _of_fees(fees)

@@ -1,20 +1,24 @@
-"""The sets of readings under which a month would be worse."""
+"""The sets of readings under which a month would be worse, or a failed verdict would pass."""
 
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple, TypeAlias
 
+from meffrules._base.text import some
 from meffrules.programs.program import EXCUSING, Program, Reading, switched
-from meffrules.scoring.assessment import Tallies, assess_month
+from meffrules.scoring.assessment import Assessment, Tallies, WholeMonth
+from meffrules.scoring.pursued import assess_pursued
 from meffrules.scoring.session_score import SessionScore
 from meffrules.scoring.tallies import Timeline, tallies_of
 from meffrules.scoring.variants import OBSERVATION_READINGS, changed_outcomes, may_change, subsets
+from meffrules.scoring.verdicts import Verdict
 
 Readings: TypeAlias = frozenset[Reading]
 
 # Turning on a lenient reading never makes a month worse, and a strict one never makes it better.
 _LENIENT = (Reading.FAST_MARKET_DOUBLES_IMPROVED, Reading.DISCOUNT_COVERS_PLUS)
 _STRICT = (Reading.STANDARD_SERIES_ONLY, Reading.DISCOUNT_PER_UNDERLYING)
+_WHOLE_MONTH = "It"
 
 
 class Findings(NamedTuple):
@@ -25,9 +29,10 @@ class Findings(NamedTuple):
 
 
 class OtherReadings:
-    """Tries a month's sessions under every set of readings that could make it worse.
+    """Tries a month's sessions under every set of readings that could change its result.
 
     `with_plus_switched` is the same month scored with `plus-pooled` switched, if that was done.
+    `only` is the underlyings that the member pursues, if it has named them.
     """
 
     def __init__(
@@ -35,10 +40,12 @@ class OtherReadings:
         program: Program,
         sessions: Sequence[SessionScore],
         with_plus_switched: Sequence[SessionScore] | None,
+        only: frozenset[str] | None,
     ) -> None:
-        self._program, self._sessions = program, sessions
+        self._program, self._sessions, self._only = program, sessions, only
         self._with_plus_switched = with_plus_switched
-        self._won = [key for key, won in (self._gains(frozenset()) or {}).items() if won]
+        self._own = assess_pursued(program, {s.day: s.tallies for s in sessions}, only)
+        self._won = [key for key, won in self._own.gains(len(sessions)).items() if won]
 
     def if_switched_on(self) -> Findings:
         in_use = self._program.readings
@@ -50,11 +57,33 @@ class OtherReadings:
         """Lenient readings are not tried: they change no verdict, and sessions lack the data."""
         return self._search(sorted(self._program.readings - {*_STRICT, *_LENIENT}))
 
-    def reservations(self) -> list[str]:
-        """The sentences for a headline."""
-        worse, untold = self.if_switched_on()
-        lines = _worse_sentences("under", worse)
-        lines += _worse_sentences("without", self.if_switched_off().worse)
+    def kinder(self) -> dict[Readings, list[str]]:
+        """The sets of readings whose switching would pass something that failed, and what passes.
+
+        A set is left out if the smaller sets within it already pass as much.
+        """
+        program, in_use = self._program, self._program.readings
+        cannot_help = {*_LENIENT, *(reading for reading in _STRICT if reading not in in_use)}
+        candidates = (r for r in program.offered_readings if r not in cannot_help)
+        found: dict[Readings, list[str]] = {}
+        for readings in self._sets_of(candidates if self._own.failures else ()):
+            known = {name for smaller in found if smaller < readings for name in found[smaller]}
+            other = None if _WHOLE_MONTH in known else self._assessed(readings)
+            if other and not known.issuperset(passed := _newly_passed(self._own, other)):
+                found[readings] = passed
+        return found
+
+    def sentences(self, *, provisional: bool) -> list[str]:
+        """What a headline says of other readings."""
+        in_use, (worse, untold) = self._program.readings, self.if_switched_on()
+        conditions = _conditions(worse + self.if_switched_off().worse, in_use)
+        lines = [f"It would be worse {condition}." for condition in conditions]
+        by_subject: dict[str, list[Readings]] = {}
+        for readings, passed in self.kinder().items():
+            by_subject.setdefault(some(passed, 3), []).append(readings)
+        verb = "would be passing" if provisional else "would pass"
+        for subject, sets in by_subject.items():
+            lines += (f"{subject} {verb} {condition}." for condition in _conditions(sets, in_use))
         if on_exclusions := [readings for readings in untold if readings <= EXCUSING.keys()]:
             lines.append(f"Its sessions cannot tell what {_any_of(on_exclusions)} would do.")
         return lines
@@ -72,23 +101,28 @@ class OtherReadings:
     def _search(self, candidates: Iterable[Reading]) -> Findings:
         worse: list[Readings] = []
         untold: list[Readings] = []
-        for readings in subsets(list(filter(self._could_matter, candidates)) if self._won else []):
+        for readings in self._sets_of(candidates if self._won else ()):
             if any(smaller <= readings for smaller in worse):
                 continue
-            gains = self._gains(readings)
-            if gains is None:
+            other = self._assessed(readings)
+            if other is None:
                 if not any(smaller <= readings for smaller in untold):
                     untold.append(readings)
-            elif not all(gains.get(key, True) for key in self._won):
+                continue
+            gains = other.gains(len(self._sessions))
+            if not all(gains.get(key, True) for key in self._won):
                 worse.append(readings)
         return Findings(worse, untold)
+
+    def _sets_of(self, candidates: Iterable[Reading]) -> Iterator[Readings]:
+        return subsets(list(filter(self._could_matter, candidates)))
 
     def _could_matter(self, reading: Reading) -> bool:
         sessions = (*self._sessions, *(self._with_plus_switched or ()))
         return reading not in OBSERVATION_READINGS or any(may_change(s, reading) for s in sessions)
 
-    def _gains(self, readings: Readings) -> dict[Hashable, bool] | None:
-        """What the month wins with these readings switched, or None if the data is lacking."""
+    def _assessed(self, readings: Readings) -> Assessment | None:
+        """The month's verdicts with these readings switched, or None if the data is lacking."""
         program, sessions = switched(self._program, *readings), self._sessions
         if Reading.PLUS_POOLED in readings & program.readings:
             if self._with_plus_switched is None:
@@ -108,7 +142,23 @@ class OtherReadings:
                     if line.obligation.product in products
                 )
                 days[session.day] = tallies_of(program, lines)
-        return assess_month(program, days).gains(len(days))
+        return assess_pursued(program, days, self._only)
+
+
+def _newly_passed(own: Assessment, other: Assessment) -> list[str]:
+    """The names of the verdicts that failed in `own` and pass in `other`, or "It" for them all."""
+    if isinstance(own, WholeMonth):
+        return [_WHOLE_MONTH] * other.fulfilled
+    theirs = {test.label: test for test in other.tests}
+
+    def passes(verdict: Verdict) -> bool:
+        """If a share has no test of its own in `other`, its group decides."""
+        same = theirs.get(verdict.label) or (verdict.group and theirs.get(verdict.group.label))
+        return bool(same and same.fulfilled)
+
+    if other.fulfilled and all(map(passes, own.failures)):
+        return [_WHOLE_MONTH]
+    return [verdict.label for verdict in own.shortfalls if passes(verdict)]
 
 
 def named_in(sets: Collection[Readings]) -> tuple[Reading, ...]:
@@ -125,9 +175,20 @@ def _any_of(sets: Collection[Readings]) -> str:
     return (", or " if has_pairs else " or ").join(map(_together, sets))
 
 
-def _worse_sentences(how: str, sets: Collection[Readings]) -> list[str]:
-    phrases = [f"the readings {_together(readings)}" for readings in sets if len(readings) > 1]
-    if alone := named_in([readings for readings in sets if len(readings) == 1]):
-        which = "the reading" if len(alone) == 1 else "each of the readings"
-        phrases.insert(0, f"{which} {', '.join(alone)}")
-    return [f"It would be worse {how} {phrase}." for phrase in phrases]
+def _the(readings: Readings) -> str:
+    return f"the reading{'s' * (len(readings) > 1)} {_together(readings)}"
+
+
+def _conditions(sets: Collection[Readings], in_use: Readings) -> Iterator[str]:
+    """Each set as a phrase like "under the reading X". Readings that act alone share one phrase."""
+    for how, own in (
+        ("under", [readings for readings in sets if readings.isdisjoint(in_use)]),
+        ("without", [readings for readings in sets if readings <= in_use]),
+    ):
+        if alone := named_in([readings for readings in own if len(readings) == 1]):
+            which = "the reading" if len(alone) == 1 else "each of the readings"
+            yield f"{how} {which} {', '.join(alone)}"
+        yield from (f"{how} {_the(readings)}" for readings in own if len(readings) > 1)
+    for readings in sets:
+        if readings - in_use and readings & in_use:
+            yield f"under {_the(readings - in_use)} and without {_the(readings & in_use)}"

@@ -15,16 +15,20 @@ from meffrules.calendar.trading_days import Calendar
 from meffrules.market.windows import Exclusion
 from meffrules.programs.benefits import FeeTiers, Tier
 from meffrules.programs.program import Program, Reading, switched
+from meffrules.programs.rows import Row
 from meffrules.programs.verdict_rules import DailyPresence, GroupPresence, MonthlyPresence
 from meffrules.scoring.assessment import Assessment, Groups, WholeMonth, assess_month, summed
 from meffrules.scoring.doubts import OtherReadings, named_in
+from meffrules.scoring.pursued import assess_pursued, widened
 from meffrules.scoring.session_score import (
     SessionScore,
     caveats,
+    open_fast_markets,
     presence_lines,
     quoted_in,
     unscored_lines,
 )
+from meffrules.scoring.shown import rows_to_show
 from meffrules.scoring.standing import standing_before
 from meffrules.scoring.tallies import Tally, Unscored, tally_columns
 from meffrules.scoring.variants import session_under
@@ -57,7 +61,8 @@ class MonthResult:
         calendar: The calendar that it was scored on.
         exclusions_ahead: The exclusions already declared for the days left.
 
-    Internal, and not promised: `pooled`, `is_supposed`, `tallies`, `assessment`.
+    Internal, and not promised: `pooled`, `is_supposed`, `only` (the underlyings pursued, if the
+    member named them), `tallies`, `assessment`.
     """
 
     program: Program
@@ -70,13 +75,16 @@ class MonthResult:
     exclusions_ahead: tuple[Exclusion, ...] = ()
     pooled: "MonthResult | None" = field(default=None, eq=False)
     is_supposed: bool = field(default=False, eq=False)
+    only: frozenset[str] | None = None
     tallies: dict[str, Tally] = field(init=False, eq=False)
     assessment: Assessment = field(init=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
         days = {session.day: session.tallies for session in self.sessions}
         set_field(self, "tallies", summed(self.program, days.values()))
-        set_field(self, "assessment", assess_month(self.program, days))
+        if self.only is not None:
+            set_field(self, "only", widened(self.only, assess_month(self.program, days)))
+        set_field(self, "assessment", assess_pursued(self.program, days, self.only))
 
     @property
     def provisional(self) -> bool:
@@ -100,7 +108,7 @@ class MonthResult:
 
     @property
     def verdicts(self) -> tuple[Verdict, ...]:
-        """Every verdict of the program: by group, by underlying, or by underlying and day."""
+        """Each verdict that is pursued: by group, by underlying, or by underlying and day."""
         return self.assessment.verdicts
 
     @property
@@ -189,7 +197,7 @@ class MonthResult:
 
     @property
     def headline(self) -> str:
-        """The verdict in one sentence, and then anything that makes it less safe than it sounds."""
+        """The verdict in one sentence, and then anything that makes it less sure than it sounds."""
         return " ".join([self.verdict_sentence, *reservations(self)])
 
     @property
@@ -209,7 +217,8 @@ class MonthResult:
                 f"{self.program}, {self.year}-{self.month:02}",
                 self.headline,
                 *grounds(self),
-                *presence_lines(self.program, self.tallies, quoted_in(self.sessions)),
+                *presence_lines(shown_rows(self, quoted_in(self.sessions)), self.tallies),
+                *not_pursued(self),
                 *month_caveats(self),
                 *unscored_lines(self.unscored),
             ]
@@ -218,13 +227,13 @@ class MonthResult:
     def other_readings(self) -> OtherReadings:
         """Internal: the search behind `doubts`."""
         pooled = self.pooled.sessions if self.pooled else None
-        return OtherReadings(self.program, self.sessions, pooled)
+        return OtherReadings(self.program, self.sessions, pooled, self.only)
 
     def _daily_verdicts(self, underlying: str) -> list[Verdict]:
         if not isinstance(self.program.verdict, DailyPresence):
             raise self._lacks("daily verdict")
         name = self.program.row(underlying).name
-        return [verdict for verdict in self.verdicts if verdict.subject == name]
+        return [v for session in self.sessions for v in session.verdicts if v.subject == name]
 
     def _assessed_as(self, kind: type[Kind], asked: str) -> Kind:
         if not isinstance(self.assessment, kind):
@@ -239,7 +248,7 @@ class MonthResult:
 def month_under(month: MonthResult, reading: Reading) -> MonthResult | None:
     """The month with a reading switched, or None if its sessions lack the data for that."""
     if reading is Reading.PLUS_POOLED and month.pooled:
-        return month.pooled
+        return evolve(month.pooled, only=month.only)
     sessions = [session_under(session, {reading}) for session in month.sessions]
     if not all(sessions):
         return None
@@ -247,9 +256,26 @@ def month_under(month: MonthResult, reading: Reading) -> MonthResult | None:
     return evolve(month, program=program, sessions=tuple(filter(None, sessions)), pooled=None)
 
 
+def shown_rows(month: MonthResult, quoted: frozenset[str]) -> list[Row]:
+    """The underlyings that a text or a page shows. An elective must be `quoted` or pursued."""
+    return rows_to_show(month.assessment.program, quoted.union(month.only or ()))
+
+
+def not_pursued(month: MonthResult) -> list[str]:
+    """A sentence on the underlyings whose verdicts `only` left out, if there are any."""
+    judged = month.assessment.program
+    names = [row.name for row in month.program.underlyings if not judged.find_row(row.name)]
+    return [f"Not pursued, so left out: {', '.join(names)}."] if names else []
+
+
+def on_readings(month: MonthResult) -> list[str]:
+    """The headline's sentences on what other readings would change."""
+    return month.other_readings().sentences(provisional=month.provisional)
+
+
 def reservations(month: MonthResult) -> list[str]:
-    """The headline's sentences after the first: why the verdict is less safe than it sounds."""
-    program, lines = month.program, month.other_readings().reservations()
+    """The headline's sentences after the first: why the verdict is less sure than it sounds."""
+    program, lines = month.program, on_readings(month) + open_fast_markets(month.sessions)
     lines += _lowered_by_half_days(month)
     if silent := month.silent_days:
         lines.append(f"No update came on {counted(len(silent), 'day')}.")

@@ -1,6 +1,6 @@
 """The result of one session."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import TypeAlias
 
@@ -10,12 +10,15 @@ from meffrules._base.checks import set_field
 from meffrules._base.errors import InputError
 from meffrules._base.sheets import FlatRow, flat
 from meffrules._base.text import counted, percent, some, table
+from meffrules.calendar.instants import to_time
 from meffrules.calendar.sessions import SessionHours
 from meffrules.market.windows import Exclusion, FastMarket
 from meffrules.programs.obligations import Roster
 from meffrules.programs.program import Program, Reading
+from meffrules.programs.rows import Row
 from meffrules.programs.verdict_rules import DailyPresence
 from meffrules.scoring.assessment import assess
+from meffrules.scoring.declared import Declared, in_order
 from meffrules.scoring.rolls import MissedRoll, roll_sentences
 from meffrules.scoring.shown import rows_to_show
 from meffrules.scoring.tallies import Tally, Timeline, Unscored, tallies_of, tally_columns
@@ -113,7 +116,7 @@ class SessionScore:
         return "\n".join(
             [
                 f"{self.program}, {self.day}: {counted(self.credits, 'credit')}",
-                *presence_lines(self.program, self.tallies, quoted_in([self])),
+                *presence_lines(rows_to_show(self.program, quoted_in([self])), self.tallies),
                 *(f"Missed: {verdict}" for verdict in missed),
                 *caveats([self]),
                 *unscored_lines(self.unscored),
@@ -132,11 +135,14 @@ def quoted_in(sessions: Sequence[SessionScore]) -> frozenset[str]:
     return frozenset(t.obligation.underlying for s in sessions for t in s.timelines if t.was_quoted)
 
 
-def presence_lines(
-    program: Program, tallies: dict[str, Tally], quoted: frozenset[str]
-) -> list[str]:
-    """A table of the underlyings that were quoted or had to be, and a count of the rest."""
-    shown = [(row, tallies[row.underlying]) for row in rows_to_show(program, quoted)]
+def attempted_in(sessions: Sequence[SessionScore]) -> frozenset[str]:
+    """The underlyings that were quoted, even if only in a wrong expiry."""
+    return quoted_in(sessions) | {r.obliged.underlying for s in sessions for r in s.missed_rolls}
+
+
+def presence_lines(rows: Iterable[Row], tallies: dict[str, Tally]) -> list[str]:
+    """A table of these underlyings, and in a program with electives, a count of the rest."""
+    shown = [(row, tallies[row.underlying]) for row in rows]
     cells = (
         (row.name + "*" * row.mandatory, percent(t.presence), t.met, t.possible, t.credits)
         for row, t in shown
@@ -157,6 +163,23 @@ def caveats(sessions: Sequence[SessionScore]) -> list[str]:
         *([f"A window with no end ran to the close on {some(unended)}."] if unended else []),
         *roll_sentences(roll for session in sessions for roll in session.missed_rolls),
     ]
+
+
+def open_fast_markets(sessions: Iterable[SessionScore]) -> list[str]:
+    """A headline's sentence on the Fast Markets that outlasted 10 minutes for want of an end."""
+    windows = {
+        window
+        for session in sessions
+        if any(window.end is None for window in session.fast_markets)
+        for window in Declared(roster_of(session), session.fast_markets).overdue()
+    }
+    if not windows:
+        return []
+    names = [
+        f"{w.underlying} from {to_time(w.span.start):%Y-%m-%d %H:%M}" for w in in_order(windows)
+    ]
+    count = counted(len(names), "Fast Market")
+    return [f"{count} with no end eased the rules until the close: {some(names, 3)}."]
 
 
 def unscored_lines(unscored: Sequence[Unscored]) -> list[str]:

@@ -62,15 +62,19 @@ class Verdict(Value):
         """Whether it failed. A verdict that was excused throughout is not fulfilled, nor missed."""
         return self.tally.possible > 0 and not self.fulfilled
 
+    @property
+    def label(self) -> str:
+        """Internal: the subject, with the day if the verdict is a daily one."""
+        return f"{self.subject} on {self.day}" if self.day else self.subject
+
     def __str__(self) -> str:
-        subject = f"{self.subject} on {self.day}" if self.day else self.subject
         if not self.tally.possible:
-            return f"{subject}: excused throughout"
+            return f"{self.label}: excused throughout"
         outcome = f"met, {self.margin:,} to spare" if self.fulfilled else f"{-self.margin:,} short"
         if obstacle := self._obstacle():
             outcome = f"{outcome}, and {obstacle}" if self.margin < 0 else f"but {obstacle}"
         presence = percent(self.tally.presence)
-        return f"{subject}: {presence} against {percent(self.threshold)}, {outcome}"
+        return f"{self.label}: {presence} against {percent(self.threshold)}, {outcome}"
 
     def _obstacle(self) -> str:
         """A reason, other than its own presence, why the verdict fails. There may be none."""
