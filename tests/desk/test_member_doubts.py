@@ -91,12 +91,12 @@ def test_a_missed_discount_is_known_exactly():
 
 @pytest.mark.parametrize("names", [GROUP_2, ["caixabank"]])
 def test_a_desk_that_pursues_one_group_passes_on_that_group(names):
-    member = pursuing(names, each(GROUP_2) | {"SAN": 100})
+    member = pursuing(names, each(GROUP_2) | {"SAN": 100}, FastMarket("REP", at("10:00"), None))
     (month,) = member.months
     assert (member.headline, month.headline) == ("1 of 1 program passed.", "Group 2 fulfilled.")
     assert [row["subject"] for row in member.verdict_rows()] == ["Group 2"]
     assert (month.tally("SAN").met, len(member.rows())) == (3 * 100 * 23, 8)
-    assert str(month).endswith(f"Not pursued, so left out: {NAMES_IN_GROUP_1}.")
+    assert f"Not pursued, so left out: {NAMES_IN_GROUP_1}." in str(month)
     page = month_report(member).html
     assert (page.count("Santander"), page.count("FSAND"), page.count("Group 1")) == (1, 0, 0)
     losses = explain_losses(member)

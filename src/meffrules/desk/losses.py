@@ -11,6 +11,7 @@ from meffrules._base.errors import InputError, show
 from meffrules._base.sheets import FlatRow, flat
 from meffrules._base.text import counted, table
 from meffrules.desk.member import MemberMonth
+from meffrules.desk.pursuit import Pursuit
 from meffrules.desk.stretches import LOSING_OUTCOMES, LostStretch, lost_stretches
 from meffrules.programs.program import Program
 from meffrules.programs.reasons import Reason, credits_for
@@ -197,18 +198,12 @@ def explain_losses(result: Result, underlyings: Iterable[str] | None = None) -> 
         rows = program.underlyings if names is None else filter(None, map(program.find_row, names))
         chosen = frozenset(row.underlying for row in rows)
         only = declared.get(program)
-        pursued = (only or _pursued_in(program, sessions)) if names is None else chosen
+        pursued = (
+            Pursuit(program, only, attempted_in(sessions)).pursued if names is None else chosen
+        )
         if chosen or len(programs) == 1:
             scopes.append(_Scope(program, sessions, chosen, pursued, bool(only)))
     return Losses(tuple(scopes))
-
-
-def _pursued_in(program: Program, sessions: tuple[SessionScore, ...]) -> frozenset[str]:
-    """Mandatory underlyings, quoted ones and the rest of their groups. If there are none, all."""
-    rows, quoted = program.underlyings, attempted_in(sessions)
-    groups = {row.group for row in rows if row.group and row.underlying in quoted}
-    pursued = [r for r in rows if r.mandatory or r.underlying in quoted or r.group in groups]
-    return frozenset(row.underlying for row in pursued or rows)
 
 
 def sessions_by_program(result: Result) -> dict[Program, tuple[SessionScore, ...]]:

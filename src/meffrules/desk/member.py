@@ -27,8 +27,8 @@ from meffrules.programs.catalogue import replacement_notice
 from meffrules.programs.program import Program, Reading, switched
 from meffrules.scoring.batches import Sorter
 from meffrules.scoring.evaluation import MonthRecorder, control_period
-from meffrules.scoring.month_result import MonthResult, grounds, on_readings
-from meffrules.scoring.session_score import open_fast_markets, unscored_lines
+from meffrules.scoring.month_result import MonthResult, grounds, on_readings, open_fast_markets
+from meffrules.scoring.session_score import unscored_lines
 from meffrules.scoring.tallies import Unscored, merged
 
 # The keys are programs. `Program` here would make type checkers refuse a dict of one subclass.
@@ -67,7 +67,7 @@ class MemberMonth:
             sentences.append(f"There is {claim}.")
         if self.fees and (self.fees.unbilled or self.fees.unmatched):
             sentences.append("Not every trade and charge was matched.")
-        sentences += open_fast_markets(s for month in self.months for s in month.sessions)
+        sentences += open_fast_markets(*self.months)
         programs = [month.program for month in self.months]
         for month in self.months:
             if doubts := on_readings(month):

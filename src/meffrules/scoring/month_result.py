@@ -11,6 +11,7 @@ from meffrules._base.checks import set_field
 from meffrules._base.errors import InputError
 from meffrules._base.sheets import FlatRow, flat
 from meffrules._base.text import counted, some, two_places
+from meffrules.calendar.instants import to_time
 from meffrules.calendar.trading_days import Calendar
 from meffrules.market.windows import Exclusion
 from meffrules.programs.benefits import FeeTiers, Tier
@@ -18,14 +19,15 @@ from meffrules.programs.program import Program, Reading, switched
 from meffrules.programs.rows import Row
 from meffrules.programs.verdict_rules import DailyPresence, GroupPresence, MonthlyPresence
 from meffrules.scoring.assessment import Assessment, Groups, WholeMonth, assess_month, summed
+from meffrules.scoring.declared import Declared, in_order
 from meffrules.scoring.doubts import OtherReadings, named_in
 from meffrules.scoring.pursued import assess_pursued, widened
 from meffrules.scoring.session_score import (
     SessionScore,
     caveats,
-    open_fast_markets,
     presence_lines,
     quoted_in,
+    roster_of,
     unscored_lines,
 )
 from meffrules.scoring.shown import rows_to_show
@@ -273,9 +275,27 @@ def on_readings(month: MonthResult) -> list[str]:
     return month.other_readings().sentences(provisional=month.provisional)
 
 
+def open_fast_markets(*months: MonthResult) -> list[str]:
+    """The headline's sentence on Fast Markets that lasted over 10 minutes because no end came."""
+    windows = {
+        window
+        for month in months
+        for session in month.sessions
+        if any(window.end is None for window in session.fast_markets)
+        for window in Declared(roster_of(session), session.fast_markets).overdue()
+        if window.underlying and month.assessment.program.find_row(window.underlying)  # pursued
+    }
+    names = [
+        f"{w.underlying} from {to_time(w.span.start):%Y-%m-%d %H:%M}" for w in in_order(windows)
+    ]
+    count = counted(len(names), "Fast Market")
+    sentence = f"{count} with no end eased the rules until the close: {some(names, 3)}."
+    return [sentence] if names else []
+
+
 def reservations(month: MonthResult) -> list[str]:
     """The headline's sentences after the first: why the verdict is less sure than it sounds."""
-    program, lines = month.program, on_readings(month) + open_fast_markets(month.sessions)
+    program, lines = month.program, on_readings(month) + open_fast_markets(month)
     lines += _lowered_by_half_days(month)
     if silent := month.silent_days:
         lines.append(f"No update came on {counted(len(silent), 'day')}.")

@@ -10,7 +10,6 @@ from meffrules._base.checks import set_field
 from meffrules._base.errors import InputError
 from meffrules._base.sheets import FlatRow, flat
 from meffrules._base.text import counted, percent, some, table
-from meffrules.calendar.instants import to_time
 from meffrules.calendar.sessions import SessionHours
 from meffrules.market.windows import Exclusion, FastMarket
 from meffrules.programs.obligations import Roster
@@ -18,7 +17,6 @@ from meffrules.programs.program import Program, Reading
 from meffrules.programs.rows import Row
 from meffrules.programs.verdict_rules import DailyPresence
 from meffrules.scoring.assessment import assess
-from meffrules.scoring.declared import Declared, in_order
 from meffrules.scoring.rolls import MissedRoll, roll_sentences
 from meffrules.scoring.shown import rows_to_show
 from meffrules.scoring.tallies import Tally, Timeline, Unscored, tallies_of, tally_columns
@@ -163,23 +161,6 @@ def caveats(sessions: Sequence[SessionScore]) -> list[str]:
         *([f"A window with no end ran to the close on {some(unended)}."] if unended else []),
         *roll_sentences(roll for session in sessions for roll in session.missed_rolls),
     ]
-
-
-def open_fast_markets(sessions: Iterable[SessionScore]) -> list[str]:
-    """A headline's sentence on the Fast Markets that outlasted 10 minutes for want of an end."""
-    windows = {
-        window
-        for session in sessions
-        if any(window.end is None for window in session.fast_markets)
-        for window in Declared(roster_of(session), session.fast_markets).overdue()
-    }
-    if not windows:
-        return []
-    names = [
-        f"{w.underlying} from {to_time(w.span.start):%Y-%m-%d %H:%M}" for w in in_order(windows)
-    ]
-    count = counted(len(names), "Fast Market")
-    return [f"{count} with no end eased the rules until the close: {some(names, 3)}."]
 
 
 def unscored_lines(unscored: Sequence[Unscored]) -> list[str]:
