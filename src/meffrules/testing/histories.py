@@ -1,7 +1,5 @@
-"""A day's true history of orders and quotes, and the same history as a table's rows or as FIX."""
+"""A true history of orders and quotes, and the same history as a table's rows or as FIX."""
 
-from collections import Counter
-from collections.abc import Iterator
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Literal, NamedTuple, TypeAlias
@@ -10,6 +8,7 @@ from attrs import frozen
 
 from meffrules._base.values import print_as_repr
 from meffrules.market.updates import OrderUpdate, Trade
+from meffrules.testing.fix_sessions import LOGON, Tags, addressed, encoded, numbered, with_logons
 
 FixVersion: TypeAlias = Literal["4.2", "4.4", "5.0SP2"]
 OWN_ACCOUNT, CLIENT_ACCOUNT = "HOUSE1", "C47"
@@ -19,12 +18,16 @@ _EXEC_TYPES = {
     "replaced": "5",
     "fill": "F",
     "cancelled": "4",
+    "expired": "C",
+    "restated": "D",
     "pending cancel": "6",
     "pending replace": "E",
     "rejected": "8",
     "busted": "H",
     "corrected": "G",
 }
+_TIMES_IN_FORCE = {"day": 0, "gtc": 1, "ioc": 3}
+_REQUESTS = ("D", "F", "G", "S")  # a new order, a cancel, a replacement and a quote
 _QUOTE_STATUSES = {
     "pending": 10,
     "accepted": 0,
@@ -51,7 +54,7 @@ class HistoryReport(NamedTuple):
         filled: The running total of its fills.
         remaining: The lots that are left.
         last_size: The lots of this fill, bust or correction, and otherwise 0.
-        time_in_force: "day" or "ioc".
+        time_in_force: "day", "ioc" or, in a history of several days, "gtc".
         account: The member's account, or a client's.
         exec_id: The report's own id. A repeat has the same one.
         ref_id: The `exec_id` of the trade that it cancels or corrects, or None.
@@ -73,6 +76,11 @@ class HistoryReport(NamedTuple):
     account: str
     exec_id: str
     ref_id: str | None = None
+
+    @property
+    def trader(self) -> str | None:
+        """Whose order it is, such as "T1", or None if the history names no traders."""
+        return self.client_id.rpartition("-")[0] or None
 
 
 class HistoryQuote(NamedTuple):
@@ -102,6 +110,11 @@ class HistoryQuote(NamedTuple):
     ask_size: int | None
     place: int
 
+    @property
+    def trader(self) -> str | None:
+        """Whose quote it is, such as "T1", or None if the history names no traders."""
+        return self.quote_id.rpartition("-")[0] or None
+
 
 @frozen(repr=False)
 class OrderHistory:
@@ -111,7 +124,7 @@ class OrderHistory:
     A feed handler is right if it gets `updates`' credits and `trades`' quantities from them.
 
     Attributes:
-        day: The session.
+        day: The session, or the first of several.
         reports: Each execution report, as a named tuple. A quote's sides are among the orders.
         updates: The true states of the member's own orders, by `order_id`.
         trades: The trades that truly stand.
@@ -129,6 +142,11 @@ class OrderHistory:
         """The member's account codes. The reports have a client's too."""
         return frozenset({OWN_ACCOUNT})
 
+    @property
+    def days(self) -> tuple[date, ...]:
+        """Its sessions, in order."""
+        return tuple(sorted({self.day, *(record.time.date() for record in self._records())}))
+
     def rows(self) -> list[dict[str, object]]:
         """One row for each report, which `orders_from` and `trades_from` read as it is."""
         headers = {"client_id": "client_order_id", "previous_client_id": "orig_client_order_id"}
@@ -138,24 +156,38 @@ class OrderHistory:
     def messages(
         self, version: FixVersion = "4.4", *, sides_as_orders: bool = False, terse: bool = False
     ) -> list[bytes]:
-        """A logon and then each report and quote message, in FIX.
+        """Each report and quote message in FIX, after a logon for each trader and day.
 
         A quote's sides have execution reports only for their trades, unless `sides_as_orders`.
         With `terse`, answers do not repeat a quote's prices, nor fills its id. FIX 4.2 has no
-        Quote Status Report, so there a quote is only reported as orders.
+        Quote Status Report, so there a quote is only reported as orders. Named traders' requests
+        for orders are there too.
         """
-        bodies: list[dict[str, object]] = [{"35": "A", "98": 0, "108": 30}]
+        bodies = self.bodies(version, sides_as_orders=sides_as_orders, terse=terse)
+        needs_logons = len(self.days) > 1 or any(record.trader for record in self._records())
+        bodies = with_logons(bodies) if needs_logons else [addressed(LOGON, None), *bodies]
+        return encoded(version, numbered(bodies))
+
+    def bodies(self, version: FixVersion, *, sides_as_orders: bool, terse: bool) -> list[Tags]:
+        """Internal: the tags of `messages`, without logons and sequence numbers."""
+        bodies, requested = [], set()
         quote_ids, is_old = {quote.quote_id for quote in self.quotes}, version == "4.2"
         for record in self._records():
+            said = []
             if isinstance(record, HistoryQuote):
-                bodies += [] if is_old else [_quote_tags(record, terse=terse)]
+                said += [] if is_old else [_quote_tags(record, terse=terse)]
             elif record.client_id not in quote_ids:
-                bodies.append(_tags(record, version))
+                # Where ids are shared, only the request shows that a ClOrdID is not a QuoteID.
+                if record.trader and record.client_id not in requested:
+                    requested.add(record.client_id)
+                    said.append(_request_tags(record, version))
+                said.append(_tags(record, version))
             elif sides_as_orders or is_old or record.last_size:
                 quote_id = None if terse and record.last_size else record.client_id
-                bodies.append(_tags(record, version) | {"11": None, "117": quote_id})
-        begin = "FIXT.1.1" if version == "5.0SP2" else f"FIX.{version}"
-        return list(_encoded(begin, bodies))
+                said.append(_tags(record, version) | {"11": None, "117": quote_id})
+            for tags in map(_with_bare_ids, said) if record.trader else said:
+                bodies.append(addressed(tags, record.trader, from_member=tags["35"] in _REQUESTS))
+        return bodies
 
     def _records(self) -> list[HistoryReport | HistoryQuote]:
         """The reports and the quote messages, in the order in which they came."""
@@ -165,8 +197,9 @@ class OrderHistory:
         return records
 
     def __repr__(self) -> str:
+        stamp = "%m-%d %H:%M:%S.%f" if len(self.days) > 1 else "%H:%M:%S.%f"
         lines = (
-            f"\n  {record.time.astimezone(UTC):%H:%M:%S.%f}Z {_described(record)}"
+            f"\n  {record.time.astimezone(UTC):{stamp}}Z {_described(record)}"
             for record in self._records()
         )
         return f"<OrderHistory of {self.day}{''.join(lines)}>"
@@ -184,9 +217,15 @@ def _described(r: HistoryReport | HistoryQuote) -> str:
     )
 
 
-def _quote_tags(quote: HistoryQuote, *, terse: bool) -> dict[str, object]:
+def _with_bare_ids(tags: Tags) -> Tags:
+    """Cut an id like "T2-C1" down to its number, which other traders and kinds of id use too."""
+    ids = (tag for tag in ("11", "17", "19", "41", "117") if tags.get(tag))
+    return tags | {tag: tags[tag].rpartition("-")[2][1:] for tag in ids}
+
+
+def _quote_tags(quote: HistoryQuote, *, terse: bool) -> Tags:
     is_request = quote.event == "sent"
-    tags: dict[str, object] = {
+    tags: Tags = {
         "35": "S" if is_request else "AI",
         "117": quote.quote_id,
         "55": "[N/A]" if quote.event == "all cancelled" else quote.contract,
@@ -200,13 +239,20 @@ def _quote_tags(quote: HistoryQuote, *, terse: bool) -> dict[str, object]:
     return tags
 
 
-def _tags(report: HistoryReport, version: FixVersion) -> dict[str, object]:
+def _request_tags(answer: HistoryReport, version: FixVersion) -> Tags:
+    """The member's request, made from the first report that answers it."""
+    kind = "D" if answer.previous_client_id is None else "F" if "cancel" in answer.event else "G"
+    tags = _tags(answer, version)
+    asked = ["11", "38", "41", "54", "55", "60", *([] if kind == "F" else ["1", "40", "44", "59"])]
+    return {"35": kind} | {tag: tags[tag] for tag in asked}
+
+
+def _tags(report: HistoryReport, version: FixVersion) -> Tags:
     exec_type = _EXEC_TYPES[report.event]
     status = exec_type if exec_type in "46E" else "1" if report.filled else "0"
     if not report.remaining:
-        status = (
-            "8" if report.event == "rejected" else "2" if report.filled == report.quantity else "4"
-        )
+        ended = "2" if report.filled == report.quantity else "4"
+        status = exec_type if exec_type in "8C" else ended
     transaction = None
     if version == "4.2":
         transaction = {"H": "1", "G": "2"}.get(exec_type, "0")
@@ -228,19 +274,8 @@ def _tags(report: HistoryReport, version: FixVersion) -> dict[str, object]:
         "44": f"{report.price:f}",
         "54": 1 if report.side == "buy" else 2,
         "55": report.contract,
-        "59": 3 if report.time_in_force == "ioc" else 0,
+        "59": _TIMES_IN_FORCE[report.time_in_force],
         "60": f"{report.time.astimezone(UTC):%Y%m%d-%H:%M:%S.%f}",
         "150": exec_type,
         "151": report.remaining,
     }
-
-
-def _encoded(begin: str, bodies: list[dict[str, object]]) -> Iterator[bytes]:
-    sent: Counter[str] = Counter()
-    for tags in bodies:
-        sender, target = ("MEMBER", "EXCHANGE") if tags["35"] == "S" else ("EXCHANGE", "MEMBER")
-        sent[sender] += 1
-        fields = {"35": tags["35"], "49": sender, "56": target, "34": sent[sender], **tags}
-        body = "".join(f"{tag}={value}\x01" for tag, value in fields.items() if value is not None)
-        message = f"8={begin}\x019={len(body)}\x01{body}".encode()
-        yield message + b"10=%03d\x01" % (sum(message) % 256)
