@@ -10,34 +10,13 @@ import pyarrow as pa
 import pytest
 
 from meffrules import MADRID, MeffWarning, read_fix
-from tests.support import BBVA, credits
+from tests.support import BBVA
+from tests.support.cases import ASK, BID, execution, fills, fix, message, sent, table
 from tests.support.desks import UTC, orders, own_lots, pandas
-
-
-def message(tags):
-    body = f"{tags}|".replace("|", "\x01").encode()
-    start = b"8=FIX.4.4\x019=%d\x01" % len(body)
-    return start + body + b"10=%03d\x01\n" % (sum(start + body) % 256)
-
-
-def sent(kind, tags, at="07:00:00", day="20240701"):
-    return message(f"35={kind}|{tags}|55={BBVA}|60={day}-{at}")
-
-
-def execution(tags, at="07:00:00", day="20240701"):
-    return sent(8, tags, at, day)
 
 
 def quote(name, sides="132=9.50|133=9.53|134=25|135=25", at="07:00:00", status=0):
     return sent("S", f"117={name}|{sides}", at) + sent("AI", f"117={name}|297={status}|{sides}", at)
-
-
-def fix(*messages, **options):
-    return lambda: credits(read_fix(messages, **options))
-
-
-def fills(*messages):
-    return lambda: [trade.quantity for trade in read_fix(messages).trades]
 
 
 def excused(*statuses):
@@ -47,12 +26,6 @@ def excused(*statuses):
         return ["-".join(f"{time.astimezone(MADRID):%H:%M}" for time in pair) for pair in ends]
 
     return clocks
-
-
-def table(header, *rows):
-    timed = (row.partition(",") for row in rows)
-    lines = (f"2024-07-01 {clock}Z,{BBVA},{cells}\n" for clock, _, cells in timed)
-    return "".join([f"time,contract,{header}\n", *lines])
 
 
 def arrow_decimals():
@@ -68,8 +41,6 @@ def arrow_decimals():
     )
 
 
-BID = execution("37=B|11=b1|17=1|150=0|39=0|40=2|54=1|44=9.50|38=25|151=25")
-ASK = execution("37=S|11=s1|17=2|150=0|39=0|40=2|54=2|44=9.53|38=25|151=25")
 THIRTY = "132=9.50|133=9.53|134=30|135=30"
 ICEBERG = table(
     "order_id,previous_id,event,side,price,size,display_qty",
