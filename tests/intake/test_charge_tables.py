@@ -10,6 +10,9 @@ from meffrules import Charge, charges_from, credits_from, trades_from
 from tests.support import BBVA, DAY, refused, warned
 from tests.support.desks import as_frame, traded
 
+REFUND, MARKED = {"columns": {"refund": "back"}}, {"columns": {"debit_credit": "way"}}
+OWN_MARKS = {"words": {"debit_credit": {"+": "debit", "R": "credit"}}}
+
 
 def statement(header, *rows):
     return "\n".join([f"date,contract,lots,{header}", *(f"2024-07-01,{BBVA},{r}" for r in rows)])
@@ -27,9 +30,18 @@ def statement(header, *rows):
         (("Trading fee,Clearing fee", "3,-0.1,-0.2", "3,-0.1,"), {}, "0.3 0.1"),
         (("Trading fee,Clearing fee,Total fee", "3,0.1,0.2,0.3"), {}, "0.3"),
         (("a,b,c", "3,0.1,0.2,0.4"), {"columns": {"amount": ["a", "b", "c"]}}, "0.7"),
-        (("fee,amount", "3,0.45,2850"), {"columns": {"amount": "fee"}}, "0.45"),
-        (("trading fee rate,clearing fee rate,amount", "10,0.10,0.05,1.5"), {}, "1.5"),
-        (("fee,note", "3,1,", "3,1,", "3,-1,Refund"), {}, "1 1 -1"),
+        (("fee,amount", "3,0.45,2850"), {"ignore": ["amount"]}, "0.45"),
+        (("fee", "3,0.45", "3,-0.18"), {}, "0.45 -0.18"),
+        (("fee", "3,-0.45", "3,0.18"), {}, "0.45 -0.18"),
+        (("fee,back", "3,2,0.5", "3,1,", "3,,4"), REFUND, "1.5 1 -4"),
+        (("fee,back", "3,2,-0.5"), REFUND, "1.5"),
+        (("fee,back", "3,-2,0.5"), REFUND, "1.5"),
+        (("fee,back", "3,-2,-0.5"), REFUND, "1.5"),
+        (("back", "3,2", "3,1"), REFUND, "-2 -1"),
+        (("fee,a,b", "3,2,0.5,0.25"), {"columns": {"refund": ["a", "b"]}}, "1.25"),
+        (("fee,way", "3,1.5,D", "3,2,H", "3,3,Abono", "3,0,"), MARKED, "1.5 -2 -3 0"),
+        (("fee,way", "3,-1.5,Dr", "3,2,Cr"), MARKED, "1.5 -2"),
+        (("fee,way", "3,1,+", "3,2,R"), MARKED | OWN_MARKS, "1 -2"),
         (("fee", f"3,{3 * 0.15!r}"), {}, "0.45"),
     ],
 )
@@ -60,17 +72,99 @@ def test_totals_are_no_charges():
 
 
 @pytest.mark.parametrize(
-    ("table", "words"),
+    ("table", "options", "words"),
     [
-        (("fee", "3,"), "missing"),
-        (("fee", "3,waived"), "finite"),
-        (("fee", "3,1", "3,-1"), "negative_charges"),
-        (("fee", "3,1", "3,1", "30,-9"), "negative_charges"),
+        (("fee", "3,"), {}, "missing"),
+        (("fee", "3,waived"), {}, "finite"),
+        (("fee", "3,1", "3,-1"), {}, "negative_charges"),
+        (("fee", "3,1", "3,1", "30,-9"), {}, "negative_charges"),
+        (("fee,back", "3,,"), REFUND, "missing"),
+        (("fee,back", "3,2,1", "3,2,-1"), REFUND, "other sign"),
+        (("fee,back", "3,2,1", "3,2,1", "3,-2,1"), REFUND, "a refund already"),
+        (("fee,way", "3,1,D", "3,-1,D"), MARKED, "other sign"),
+        (("fee,way", "3,1,D", "3,1,"), MARKED, "missing"),
+        (("fee,way", "3,1,D", "3,1,Z"), MARKED, "debit or credit"),
+        (("fee", "3,1\n2024-07-31,,,25"), {}, "only a refund may lack"),
+        (("fee", "3,1\n2024-07-31,FESX,1,-0.5"), {}, "skip_unknown"),
     ],
 )
-def test_refusals(table, words):
+def test_refusals(table, options, words):
     with refused(words):
-        charges_from(statement(*table))
+        charges_from(statement(*table), **options)
+
+
+@pytest.mark.parametrize("container", [str, as_frame])
+@pytest.mark.parametrize("rows", [("3,1.5", "-21"), ("3,-1.5", "21"), ("-21",)])
+def test_a_refund_with_no_contract_is_a_lump_sum(rows, container):
+    table = f"{statement('fee', *rows[:-1])}\n2024-07-31,,,{rows[-1]}"
+    assert charges_from(container(table))[-1] == Charge(date(2024, 7, 31), None, 0, -21)
+
+
+def test_skipping_other_markets_does_not_hide_a_lump_sum():
+    table = statement("fee", "3,1\n2024-07-31,,,-21")
+    with warned("lump sums", "skip_rows={'contract': ['']}"):
+        charges_from(table, skip_unknown=True)
+    assert len(charges_from(table, skip_unknown=True, skip_rows={"contract": [""]})) == 1
+
+
+@pytest.mark.parametrize("container", [str, as_frame])
+@pytest.mark.parametrize(
+    "column",
+    [
+        "side,B,S",
+        "zq,buy,sell",
+        "Trade Price,9.50,9.51",
+        "Cuenta,00P,771",
+        "Capacity,P,A",
+        "Booked,2024-07-02,2024-07-03",
+        "Hora,09:00:01,10:15:00",
+        "InvoiceNo,17,18",
+        "ClOrdID,a,b",
+        "ISIN,ES01,ES02",
+        "Venue,XMRV,XMRV",
+        "Divisa,EUR,",
+        "Rebate,0,0.00",
+        "Note,,",
+    ],
+)
+def test_a_column_that_cannot_change_the_euros_is_left_out_quietly(column, container):
+    header, *cells = column.split(",")
+    charges = charges_from(container(statement(f"fee,{header}", *(f"3,1,{c}" for c in cells))))
+    assert charges.summary.unused == (header,)
+
+
+@pytest.mark.parametrize("container", [str, as_frame])
+@pytest.mark.parametrize(
+    "column",
+    [
+        "Rebate,0.50,0.50",
+        "zq,9.50,12.30",
+        "zq,9500,45474",
+        "Paid,1,2",
+        "Account fee,1,2",
+        "Client rebate,1,2",
+        "Signo,D,H",
+        "Sentido,D,H",
+        "Signo,H,H",
+        "Concept,Refund of July,Refund of July",
+        "Fee Type,EXCHANGE,BROKERAGE",
+        "Note,,waived",
+        "Currency,SEK,SEK",
+        "Currency,EUR,USD",
+        "zq,USD,USD",
+    ],
+)
+def test_any_other_column_of_a_statement_draws_one_warning(column, container):
+    header, *cells = column.split(",")
+    table = container(statement(f"fee,{header}", *(f"3,1,{cell}" for cell in cells)))
+    with warned(f"column '{header}'", f"ignore=['{header}']") as caught:
+        doubted = charges_from(table)
+    assert (len(caught), charges_from(table, ignore=[header])) == (1, doubted)
+
+
+def test_a_column_that_speaks_only_far_down_is_noticed():
+    with warned("column 'note'"):
+        charges_from(statement("fee,note", *["3,1,"] * 10_100, "3,1,waived"))
 
 
 @pytest.mark.parametrize(
@@ -103,6 +197,7 @@ def test_a_statement_of_refunds_alone_draws_a_warning():
     layout = charges_from(statement("fee", "3,1")).layout
     with warned("negative_charges=True"):
         charges_from(statement("fee", "3,-1", "3,-1"), layout=layout)
+    assert charges_from(statement("fee", "3,-1", "3,-1"), negative_charges=False)[0].amount == -1
 
 
 def test_the_day_of_the_trade_beats_that_of_the_bill():

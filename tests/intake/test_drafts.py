@@ -1,11 +1,15 @@
 """A draft asks all its questions at once, and one edit answers them."""
 
+import warnings
+from itertools import product
+
 import pytest
 from attrs import evolve
 
-from meffrules import Layout, draft_layout, orders_from
+import meffrules
+from meffrules import Layout, MeffError, draft_layout, orders_from
 from tests.support import BBVA, credits, refused
-from tests.support.desks import MADRID, QUOTE, as_frame, hourly, resting, traded
+from tests.support.desks import FIX, MADRID, ORDER, QUOTE, as_frame, hourly, resting, traded
 
 GERMAN = """Orderhistorie;;;;;;;
 Tag;Zeit;Kontrakt;Auftrag;Seite;Limit;Rest;Vorgang
@@ -123,6 +127,12 @@ def test_unknown_words_are_owed_and_not_read_as_blanks():
             {"negative_charges": False},
         ),
         (
+            "charges",
+            f"date,contract,lots,fee\n2024-07-01,{BBVA},1,-1",
+            "read as charges",
+            {"negative_charges": True},
+        ),
+        (
             "exclusions",
             "kind,start,end,Issuer\nhalt,2024-07-01 10:00Z,2024-07-01 11:00Z,Acme",
             "whole market",
@@ -133,6 +143,72 @@ def test_unknown_words_are_owed_and_not_read_as_blanks():
 def test_each_question_goes_once_it_is_answered(kind, table, words, answer):
     assert asks(draft_layout(table, kind), words)
     assert not asks(draft_layout(table, kind, **answer), words)
+
+
+BASES = {
+    "orders": (ORDER, "1,buy,9.50,25", "2,sell,9.53,25", "2,sell,9.53,10"),
+    "quotes": ("bid,bid_size,ask,ask_size", *["9.50,25,9.53,25"] * 3),
+    "trades": ("quantity", "5", "6", "7"),
+    "prices": ("price", "9.50", "9.51", "9.52"),
+    "charges": ("quantity,amount", "5,0.75", "6,0.90", "7,1.05"),
+}
+EXTRA_COLUMNS = [
+    "Desk,north,north,south",
+    "status,new,new,zap",
+    "event,new,new,fill",
+    "status,new,new,new",
+    "result,OK,OK,FAILED",
+    "account,00P,00P,771",
+    "date,2024-07-02,2024-07-02,2024-07-02",
+    "tif,gtc,gtc,gtc",
+    "Rebate,0.10,0.10,0.10",
+    "fee,1,-1,1",
+    "timezone,Europe/London,Europe/London,Europe/London",
+    "lots,1,2,3",
+]
+
+
+def tables_of(kind):
+    """The kind's plain table with every two of the extra columns, under two headers of time."""
+    for time, first, second in product(("time", "TransactTime"), EXTRA_COLUMNS, EXTRA_COLUMNS):
+        if first < second:
+            rows = zip(BASES[kind], first.split(","), second.split(","), strict=True)
+            yield hourly(*map(",".join, rows)).replace("time", time, 1)
+
+
+@pytest.mark.parametrize("kind", BASES)
+def test_every_warning_of_the_guess_is_a_question_and_comes_first(kind):
+    drawn = set()
+    for table in tables_of(kind):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            try:
+                getattr(meffrules, f"{kind}_from")(table, **MADRID)
+            except MeffError:
+                continue
+        given = tuple(str(warning.message) for warning in caught)
+        assert draft_layout(table, kind, **MADRID).questions[: len(given)] == given, table
+        drawn.update(given)
+    assert len(drawn) >= 6
+
+
+@pytest.mark.parametrize("header", ["TransactTime", "Stamp"])
+def test_fixs_times_are_not_suggested_as_madrids(header):
+    draft = draft_layout(FIX.replace("TransactTime", header), "orders")
+    assert asks(draft, f"'{header}' name no zone", "tz='UTC'")
+    assert not asks(draft, "Madrid")
+
+
+def test_what_reading_would_warn_of_is_asked_before_the_zone_is_known():
+    table = hourly("quantity,date", "5,2024-07-02")
+    assert "says 2024-07-02" in draft_layout(table, "trades").questions[0]
+
+
+def test_the_other_columns_left_out_share_one_question():
+    table = resting("leaves,status,desk,result,venue,account", "25,new,north,FAILED,XMRV,00P")
+    first, second, rest = draft_layout(table, "orders").questions
+    assert ("'result'" in first + second, "own_accounts" in first + second) == (True, True)
+    assert rest == "left out: 'desk' ('north'), 'venue' ('XMRV'). Is that right?"
 
 
 def test_a_date_beside_an_unknown_clock_is_not_taken_for_the_time():

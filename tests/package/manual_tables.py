@@ -88,6 +88,7 @@ def other_words():
         ("order_type", vocabulary.ORDER_TYPES, lives.__getitem__),
         ("own_account", accounts.ACCOUNT_WORDS, ("a client's", "own").__getitem__),
         ("row_type", vocabulary.ROW_TYPES, ("a trade among quotes", "a quote").__getitem__),
+        ("debit_credit", vocabulary.CREDIT_MARKS, ("a charge", "a refund").__getitem__),
         ("kind", vocabulary.EXCLUSION_KINDS, str),
     ]
     rows = [

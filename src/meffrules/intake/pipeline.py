@@ -89,7 +89,8 @@ def draft(table: object, request: Request, steps: Any) -> Layout:
     """The best guess, which no fault in a cell stops. `steps` read this kind of table."""
     kind, options = request.kind, request.options
     source = open_table(content_of(table), HeaderSearch(kind, request.layout, "draft"))
-    blocks = [reversed_if(request.layout.newest_first, b) for b in _as_one(source.blocks)]
+    whole = _as_one(source.blocks)
+    blocks = [reversed_if(request.layout.newest_first, block) for block in whole]
 
     def drafted(given: Layout) -> Draft:
         guess = Guess(kind, source.headers, given, options.own_accounts)
@@ -97,19 +98,18 @@ def draft(table: object, request: Request, steps: Any) -> Layout:
         guess.take_all(rows.__iter__)
         return Draft(guess, next(iter(rows), None), options.symbols)
 
-    def refusal(layout: Layout) -> list[str]:
-        trial = request._replace(layout=evolve(layout, tz=layout.tz or MADRID), is_declared=True)
-        reader = Reader(trial.survey(source.headers), options)
-        try:
-            list(_values(steps, layout, reader, reader.screened(blocks)))
-        except InputError as error:
-            return [f"as it stands, the table would be refused: {error}"]
-        return []
+    def warnings(tz: str | None) -> tuple[str, ...]:
+        trial = request._replace(layout=evolve(given, tz=given.tz or tz))
+        play, rows = partial(_values, steps, trial.layout), whole if callable(steps) else blocks
+        reader, _ = _read(
+            trial.survey(source.headers), trial, rows.__iter__, lambda *a: list(play(*a))
+        )
+        return reader.summary().warnings
 
     given = _for_meffs_file(request, blocks).layout
     if header := (best := drafted(given)).dates_taken_for_times():
         best = drafted(evolve(given, columns={**given.columns, "date": header, "time": ...}))
-    return best.layout(refusal)
+    return best.layout(warnings)
 
 
 def _values(steps: Any, layout: Layout, reader: Reader, blocks: Iterator[Block]) -> Iterator[Any]:

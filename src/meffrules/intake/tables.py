@@ -128,9 +128,10 @@ def trades_from(table: object, **options: Unpack[TradeOptions]) -> Records[Trade
 def charges_from(table: object, **options: Unpack[ChargeOptions]) -> Records[Charge]:
     """A statement's charges, from date, contract, quantity, amount and, if it is given, trade_id.
 
-    `columns={"amount": [header, header]}` adds up a trading and a clearing fee. Charges may all be
-    written as negative numbers; a line of the other sign is then a refund. Options are as in
-    `quotes_from`.
+    `columns={"amount": [header, header]}` adds up a trading and a clearing fee. A `refund` column
+    is subtracted, and a `debit_credit` column says which lines are refunds. Charges may all be
+    written as negative numbers; a line of the other sign is then a refund. A refund with no
+    contract is a lump sum. Options are as in `quotes_from`.
 
     >>> (charge,) = charges_from('''date,contract,lots,trading fee,clearing fee
     ... 2024-07-01,FBBVU4P,10,-1.00,-0.50''')

@@ -20,13 +20,18 @@ EVENT_FIELDS = ("event", "status", "transaction", "message_type")
 class Binding:
     """Where each field's column is, and what its words mean.
 
-    `named` has the fields that the caller set in `columns`, even to None.
+    `named` has the fields that the caller set in `columns`, even to None. `given` holds the
+    caller's options if the layout is a guess, and is None if it was declared.
     """
 
     def __init__(
-        self, layout: Layout, headers: Sequence[object], named: Collection[str] = ()
+        self,
+        layout: Layout,
+        headers: Sequence[object],
+        named: Collection[str] = (),
+        given: Layout | None = None,
     ) -> None:
-        self.layout, self.headers, self.named = layout, headers, named
+        self.layout, self.headers, self.named, self.given = layout, headers, named, given
         self.names = header_names(headers)
         index_of = {name: index for index, name in enumerate(self.names)}
         self.places = {f: index_of[h] for f, h in headers_read(layout).items() if h in index_of}
@@ -118,7 +123,8 @@ def require_known_fields(layout: Layout, known: Sequence[str]) -> None:
                     f"{option} names no field in {show(field)}; use {', '.join(known)}"
                 )
     for field, header in layout.columns.items():
-        if isinstance(header, tuple) and (field != "amount" or len(set(header)) < len(header)):
+        adds_up = field in ("amount", "refund")
+        if isinstance(header, tuple) and (not adds_up or len(set(header)) < len(header)):
             raise InputError(f"columns gives {field} the headers {show(header)}; pass one")
     for field, name in layout.codes.items():
         sets = WORD_FIELDS[field].codes if field in WORD_FIELDS else {}

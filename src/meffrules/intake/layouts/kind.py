@@ -8,7 +8,7 @@ from meffrules.intake.layouts.headers import column_finder, header_key, is_one_o
 from meffrules.intake.layouts.layout import Layout, headers_read
 from meffrules.intake.layouts.meff_files import MeffFile
 
-PRICE_FIELDS = ("bid", "ask", "price", "charged", "amount")
+PRICE_FIELDS = ("bid", "ask", "price", "charged", "amount", "refund")
 COUNT_FIELDS = (
     *("bid_size", "ask_size", "size", "quantity", "credits"),
     *("remaining", "filled", "last_size", "displayed"),
@@ -27,6 +27,8 @@ class Kind(NamedTuple):
     """Fields that make a required one needless."""
     by_values: tuple[str, ...] = ()
     """Fields whose column is guessed from what it holds."""
+    never_guessed: tuple[str, ...] = ()
+    """Fields that are read only where the caller names their column."""
     clues: tuple[Callable[[Layout], Any], ...] = ()
     """The `Clue`s from which its other settings are guessed."""
     suspicions: tuple[Callable[[Any], Iterator[str]], ...] = ()
@@ -36,7 +38,7 @@ class Kind(NamedTuple):
 
     @property
     def fields(self) -> list[str]:
-        return list(dict.fromkeys((*self.headers, *self.by_values)))
+        return list(dict.fromkeys((*self.headers, *self.by_values, *self.never_guessed)))
 
     def candidates(self, headers: Sequence[object], given: Layout) -> dict[str, list[int]]:
         """The columns that could hold each field. Those that the caller named come first."""

@@ -134,8 +134,10 @@ CHARGES = Kind(
         "trade_id": (*known.TRADE_ID, *known.MATCH_ID),
     },
     required=("date", "contract", "quantity", "amount"),
+    stand_ins={"amount": ("refund",)},
+    never_guessed=("refund", "debit_credit"),
     clues=(NegativeCharges,),
-    suspicions=(suspicions.other_amount, suspicions.unsigned_refund),
+    suspicions=(suspicions.changes_the_euros,),
 )
 PRICES = Kind(
     "prices",

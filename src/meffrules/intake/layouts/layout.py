@@ -106,7 +106,8 @@ class Layout:
     paste, and printing it adds its questions as comments. `...` marks a value for you to fill in.
 
     Attributes:
-        columns: `{field: header}`. A charge's `amount` may have several headers, which add up.
+        columns: `{field: header}`. A charge's `amount` may have several headers, which add up, and
+            so may its `refund`, which is taken off.
         ignore: The headers of the other columns. A table with any further column is refused.
         words: `{field: {the table's word: a word that the library knows}}`. None means blank.
         codes: `{field: name}`, for a column of a known set of codes, as in `{"event": "fix"}`.

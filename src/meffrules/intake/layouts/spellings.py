@@ -100,11 +100,8 @@ CLEARING_FEE = "*clearing fee*, ccp fee*, comisi* compensación, comisi* liquida
 FEE_LIKE = (
     "*fee, *fees, *fee eur, *fees eur, fee amount, *commission*, *comisi*, *charge*, *gastos*"
 )
-MONEY_LIKE = (
-    "*amount*, *importe*, *cost*, *clearing*, *liquidación*, *compensación*, *canon*, total, debit"
-)
 NOT_A_FEE = "*rate*, *per lot*, *per contract*, *por contrato*, *code, *type, *tipo*, *tier, *id"
-DEBIT_OR_CREDIT = "d/c, dr/cr, debit/credit, d/h, debe/haber, cargo/abono"
+ANY_PRICE = "*price, *px, precio*, strike"
 UNDERLYING = (
     "underlying",
     "root, subyacente, ticker, share, stock, valor, activo, acción",

@@ -107,6 +107,13 @@ ROW_TYPES = Vocabulary(
         False: "trade, t, print, fill, execution, last, operación, ejecución",
     }
 )
+# Which way a line of a statement goes: True for a credit to the member.
+CREDIT_MARKS = Vocabulary(
+    {
+        False: "debit, d, dr, charge, debe, cargo",
+        True: "credit, c, cr, credit note, refund, rebate, reversal, haber, h, abono, devolución",
+    }
+)
 EXCLUSION_KINDS = Vocabulary(
     {
         ExclusionKind.AUCTION: "auction, opening auction, volatility auction, intraday auction, "
@@ -183,6 +190,7 @@ WORD_FIELDS = {
     "working": WordField(FLAGS.get, "yes or no"),
     "row_type": WordField(ROW_TYPES.get, "quote or trade"),
     "trade_type": WordField(_trade_type, "MEFF's M, S, H, R, W or X"),
+    "debit_credit": WordField(CREDIT_MARKS.get, "debit or credit"),
     "kind": WordField(_exclusion_kind, ", ".join(ExclusionKind)),
 }
 

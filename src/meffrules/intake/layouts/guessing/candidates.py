@@ -38,6 +38,12 @@ def is_number(cell: object) -> bool:
     return or_none(float, str(cell)) is not None or bool(marks_of(str(cell)))
 
 
+def is_time(cell: object) -> bool:
+    """Whether a cell is a date, a clock or both."""
+    times = TimeReader("UTC", day_first=True)
+    return bool(or_none(times.moment, cell, A_DAY) or or_none(times.dates.day, cell))
+
+
 def _tests(field: str) -> list[Callable[[list[Any]], object]]:
     """Tests of a column's distinct cells, from the most telling to the loosest."""
     times, dates = TimeReader("UTC", day_first=True), DateReader(day_first=True)

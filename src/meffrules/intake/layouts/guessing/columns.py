@@ -82,8 +82,9 @@ class Columns:
         columns: dict[str, Any] = {
             f: names[places[f]] for f in sorted(places, key=places.__getitem__)
         }
-        if parts := [columns.pop(field) for field in list(columns) if field.startswith("amount ")]:
-            columns["amount"] = [columns.get("amount"), *parts]
+        for whole in ("amount", "refund"):
+            if parts := [columns.pop(f) for f in list(columns) if f.startswith(f"{whole} ")]:
+                columns[whole] = [columns.get(whole), *parts]
         codes = {f: self._codes(f, cells(place)) for f, place in places.items() if f in WORD_FIELDS}
         skips = {names[p]: w for h, w in given.skip_rows.items() for p in self._find(h)}
         layout = evolve(

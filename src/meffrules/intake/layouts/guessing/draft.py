@@ -1,12 +1,12 @@
 """A guess as a draft: its layout, with every open question at once."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import Any
 
 from attrs import evolve
 
-from meffrules._base.errors import show
+from meffrules._base.errors import InputError, show
 from meffrules._base.text import some
 from meffrules.intake.layouts.guessing.candidates import (
     A_DAY,
@@ -18,6 +18,8 @@ from meffrules.intake.layouts.guessing.candidates import (
 )
 from meffrules.intake.layouts.guessing.forms import Forms
 from meffrules.intake.layouts.guessing.guess import Guess
+from meffrules.intake.layouts.guessing.times import looks_like_utc
+from meffrules.intake.layouts.headers import header_key
 from meffrules.intake.layouts.layout import Layout, with_words
 from meffrules.intake.lifecycle.events import Event
 from meffrules.intake.lifecycle.remainders import SAY_SIZES
@@ -31,6 +33,10 @@ _MOST_SHOWN = 12
 _FORM_QUESTIONS = {
     "decimal": "numbers like 1.250 may have decimals or thousands; pass decimal='.' or decimal=','",
     "day_first": "dates like 01/07/2024 can be read two ways; pass day_first=True or False",
+}
+_ZONE_REMEDIES = {
+    "UTC": "they look like FIX's or another UTC time, so pass tz='UTC' unless you know otherwise",
+    "Europe/Madrid": "pass tz='Europe/Madrid', or another",
 }
 _INSTEAD = {
     "side": ". If the size's sign gives the side, pass signed_sizes=True instead",
@@ -70,8 +76,8 @@ class Draft:
             else None
         )
 
-    def layout(self, refusal: Callable[[Layout], list[str]]) -> Layout:
-        """`refusal` reads the table under a layout, and says why it could not."""
+    def layout(self, read: Callable[[str | None], Iterable[str]]) -> Layout:
+        """`read` reads the table as a guess would, in a zone, and gives the warnings drawn."""
         guess, unknown = self._guess, self._guess.all_unknown_words()
         layout = with_words(
             self._table.layout, {f: dict.fromkeys(c, ...) for f, c in unknown.items()}
@@ -86,28 +92,37 @@ class Draft:
             layout, columns={**layout.columns, **dict.fromkeys(self._missing, ...)}, **forms
         )
         unsettled = [name for name in sorted(open_forms) if getattr(layout, name) is None]
-        offered = {place for places in self._candidates.values() for place in places}
-        questions = [
-            *map(self._ask_column, self._candidates),
+        zones = dict(self._zones(layout))
+        warnings, refusals = [text for _, text in guess.doubts()], guess.refusals()
+        try:
+            if not self._missing:
+                warnings = list(read(next(iter(zones.values()), None)))
+        except InputError as error:
+            if not (unknown or unsettled or refusals or guess.columns.rivals):
+                refusals = [InputError(f"as it stands, the table would be refused: {error}")]
+        others = [
+            *(
+                self._ask_column(field)
+                for field in self._missing
+                if field not in guess.columns.rivals
+            ),
             *(guess.describe({field: cells}) for field, cells in unknown.items()),
             *(_FORM_QUESTIONS[name] for name in unsettled),
+            *(f"the times in {h} name no zone; {_ZONE_REMEDIES[z]}" for h, z in zones.items()),
             *self._ask_times(layout),
             *self._ask_events(layout),
             *self._ask_fills(),
             *self._ask_sides(layout),
+            *self._ask_signs(),
             *self._ask_prices(layout),
             *self._ask_symbols(layout),
             *self._ask_accounts(),
-            *map(str, guess.refusals()),
-            *([] if self._missing or unknown or unsettled else refusal(layout)),
-            *(text for _, text in guess.doubts_of_clues()),
-            *(
-                guess.suspicion(place) or f"column {self._shown(place)} is left out; is that right?"
-                for place in guess.doubted()
-                if place not in offered
-            ),
+            *map(str, refusals),
+            *self._ask_left_out(warnings),
         ]
-        return evolve(layout, questions=tuple(dict.fromkeys(questions)))
+        # A question that ends in the same remedy as a warning would only repeat it.
+        new = [q for q in others if not any(q.rpartition("; ")[2] in text for text in warnings)]
+        return evolve(layout, questions=tuple(dict.fromkeys([*warnings, *new])))
 
     def _cells(self, place: int) -> list[Any]:
         """Some of a column's distinct cells, in the order in which they come."""
@@ -126,14 +141,27 @@ class Draft:
         answer = f"It could be {found}" if found else "None looks like it"
         return f"which column holds the {field}? {answer}{_INSTEAD.get(field, '')}"
 
-    def _ask_times(self, layout: Layout) -> Iterator[str]:
-        in_utc, as_given = (
-            TimeReader(tz, True, layout.epoch, layout.clock) for tz in ("UTC", layout.tz)
-        )
+    def _time_columns(self) -> Iterator[tuple[str, list[Any]]]:
+        """The header and the cells of each column that holds times, or is offered for them."""
         for field, place in self._places:
-            if field not in ("time", "start", "end") or not (cells := self._cells(place)):
-                continue
-            header = show(self._table.names[place])
+            if field in ("time", "start", "end") and (cells := self._cells(place)):
+                yield self._table.names[place], cells
+
+    def _zones(self, layout: Layout) -> Iterator[tuple[str, str]]:
+        """Each column of times that need a zone, with the likeliest one."""
+        readers = [TimeReader(tz, True, layout.epoch, layout.clock) for tz in ("UTC", layout.tz)]
+        for name, (first, *_) in self._time_columns():
+            in_utc, as_given = (or_none(times.moment, first, A_DAY) for times in readers)
+            if in_utc and not as_given:
+                yield (
+                    show(name),
+                    "UTC" if looks_like_utc(header_key(name), first) else "Europe/Madrid",
+                )
+
+    def _ask_times(self, layout: Layout) -> Iterator[str]:
+        in_utc = TimeReader("UTC", True, layout.epoch, layout.clock)
+        for name, cells in self._time_columns():
+            header = show(name)
             instants = [or_none(in_utc.instant, cell, A_DAY) for cell in cells]
             if instants[0] is None and is_number(cells[0]):
                 instants = [or_none(float, cell) for cell in cells]
@@ -143,11 +171,8 @@ class Draft:
                     "column, if they count from midnight. For 90500 as 09:05:00, pass "
                     "clock='hhmmss', or 'hhmmssmmm' if it has milliseconds"
                 )
-            elif instants[0] is not None:
-                if not or_none(as_given.moment, cells[0], A_DAY):
-                    yield f"the times in {header} name no zone; pass tz='Europe/Madrid', or another"
-                if "date" not in self._table and not or_none(in_utc.moment, cells[0]):
-                    yield f"the times in {header} have no date; which column holds the date?"
+            elif instants[0] and "date" not in self._table and not or_none(in_utc.moment, cells[0]):
+                yield f"the times in {header} have no date; which column holds the date?"
             falls = any(a > b for a, b in pairwise(filter(None, instants)))
             is_ordered = self._guess.kind.name in ("orders", "quotes")
             if falls and is_ordered and not (layout.sort or layout.newest_first):
@@ -206,6 +231,11 @@ class Draft:
                     "contract's row before"
                 )
 
+    def _ask_signs(self) -> Iterator[str]:
+        is_guessed = self._table.layout.negative_charges and not self._guess.given.negative_charges
+        if is_guessed and "amount" in self._table:
+            yield "negative amounts are read as charges; for refunds, pass negative_charges=False"
+
     def _ask_prices(self, layout: Layout) -> Iterator[str]:
         prices = [
             c for f, p in self._places if f in ("price", "bid", "ask") for c in self._cells(p)
@@ -224,13 +254,25 @@ class Draft:
                 )
 
     def _ask_accounts(self) -> Iterator[str]:
-        table, guess = self._table, self._guess
-        if "account" not in guess.kind.fields or "own_account" in table:
-            return
-        if "account" not in table:
-            if guess.doubted() or guess.has_own_accounts:
-                yield "no column is read as the account; is every row the member's own?"
-        elif not guess.has_own_accounts:
+        table = self._table
+        if "account" in table and "own_account" not in table and not self._guess.has_own_accounts:
             place = table.places["account"]
             if None in map(is_own_by_word, self._cells(place)):
                 yield f"in column {self._shown(place)}, {CODES_ALONE}"
+
+    def _ask_left_out(self, warnings: list[str]) -> Iterator[str]:
+        """One question for all the unread columns that no other question is about."""
+        offered = {place for places in self._candidates.values() for place in places}
+        names, fields = self._table.names, self._table.places.keys()
+        if rest := [
+            self._shown(place)
+            for place in self._guess.doubted()
+            if place not in offered
+            and not any(text.startswith(f"column {show(names[place])}") for text in warnings)
+        ]:
+            has_no_owner = "account" in self._guess.kind.fields and not fields & {
+                "account",
+                "own_account",
+            }
+            owner = ", and is every row the member's own" * has_no_owner
+            yield f"left out: {', '.join(rest)}. Is that right{owner}?"

@@ -75,13 +75,10 @@ class Guess(Survey):
         for field in self.columns.rivals:
             yield field, self.columns.rivalry(field, "neither was read, so choose")
         for field, cells in self._words_read_as_blanks().items():
-            yield field, f"{self.describe({field: cells})}. They were read as blank cells"
+            yield field, f"{self.describe({field: cells})}. A guess reads them as blank cells"
         for place in self.doubted():
-            if warning := self.suspicion(place):
+            if warning := self._suspicion(place):
                 yield place, warning
-        yield from self.doubts_of_clues()
-
-    def doubts_of_clues(self) -> Iterator[tuple[object, str]]:
         for clue in self._clues:
             yield from clue.doubts.items()
 
@@ -129,7 +126,7 @@ class Guess(Survey):
         """The unread columns that the caller did not list in `ignore` or `skip_rows`."""
         return [place for place in self.table.unread() if place not in self.columns.known_unread]
 
-    def suspicion(self, place: int) -> str | None:
+    def _suspicion(self, place: int) -> str | None:
         """Why an unread column may matter, if it may."""
         is_a_rival = any(place in places for places in self.columns.rivals.values())
         if not self.unread.top or is_a_rival or self.kind.missing(self.table.places, self.given):
@@ -156,7 +153,7 @@ class Guess(Survey):
         self.unread = UnreadCells(self.kind)
 
     def _bound(self, layout: Layout) -> Binding:
-        return Binding(layout, self.table.headers, self.given.columns.keys())
+        return Binding(layout, self.table.headers, self.given.columns.keys(), self.given)
 
 
 def _is_the_default(meaning: object) -> bool:

@@ -1,8 +1,10 @@
 """Guessing what a minus sign means."""
 
+from decimal import Decimal
 from functools import partial
 
 from meffrules._base.errors import InputError, show
+from meffrules._base.exact import total
 from meffrules.intake.layouts.binding import Binding
 from meffrules.intake.layouts.guessing.candidates import or_none
 from meffrules.intake.layouts.guessing.clue import Clue
@@ -32,25 +34,28 @@ class NegativeSales(Clue):
 
 
 class NegativeCharges(Clue):
-    """Whether charges are written as negative numbers. Most lines are charges, and not refunds."""
+    """Whether charges are written as negative numbers. Charges outweigh their refunds."""
 
     def take(self, table: Binding, block: Block) -> None:
         price = partial(or_none, NumberReader(table.layout.decimal).price)
+        if "contract" in table:  # a lump sum may refund more than this statement charges
+            block = table.where(block, "contract", lambda cell: not is_blank(cell))
         columns = [
             block.columns[table.places[f]] for f in table.parts("amount") + table.parts("charged")
         ]
-        amounts = [float(amount) for column in columns for amount in column.mapped(price) if amount]
+        amounts = [Decimal(str(n)) for column in columns for n in column.mapped(price) if n]
         negative = sum(amount < 0 for amount in amounts)
         if "charged" in table and "charged" not in table.named:
             has_text = any(price(c) is None and not is_blank(c) for c in columns[0].distinct())
             if has_text or 0 < negative < len(amounts):
                 self._leave_out(table, "a cell that is no number" if has_text else "both signs")
                 return
-        if not amounts or table.layout.negative_charges is not None:
+        if not amounts or table.layout.negative_charges is not None or "debit_credit" in table:
             return
-        is_mostly_negative = 2 * negative > len(amounts)
-        if 2 * negative != len(amounts) and is_mostly_negative == (sum(amounts) < 0):
-            self.settings = {"negative_charges": is_mostly_negative}
+        # Every charge may have a refund, so the two signs may be equally common.
+        net = total(amounts)
+        if net and 2 * (negative if net < 0 else len(amounts) - negative) >= len(amounts):
+            self.settings = {"negative_charges": net < 0}
         elif "amount" in table:
             self.refusal = InputError(
                 "the amounts have both signs, and it is unclear which "

@@ -1,19 +1,24 @@
 """Tests of a column that a guess left out. Each yields a warning if the column may matter."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 from meffrules._base.errors import show
 from meffrules._base.text import fold
 from meffrules.intake.layouts import spellings
-from meffrules.intake.layouts.binding import Binding
-from meffrules.intake.layouts.guessing.candidates import or_none
-from meffrules.intake.layouts.guessing.codes import owner_codes
+from meffrules.intake.layouts.guessing.candidates import has_a_fraction, is_time, or_none
+from meffrules.intake.layouts.guessing.codes import is_code, owner_codes
 from meffrules.intake.layouts.guessing.unread import Unread
 from meffrules.intake.layouts.headers import is_one_of
-from meffrules.intake.layouts.vocabulary import EVENTS, EXCLUSION_KINDS, SIDES, WORD_FIELDS
+from meffrules.intake.layouts.vocabulary import (
+    CREDIT_MARKS,
+    EVENTS,
+    EXCLUSION_KINDS,
+    SIDES,
+    WORD_FIELDS,
+)
 from meffrules.intake.lifecycle.events import ENDINGS, REJECTIONS, Event
 from meffrules.intake.values.accounts import is_own_by_word
 from meffrules.intake.values.cells import is_blank
@@ -24,7 +29,9 @@ _FAILURES = "fail*, error, err, ko, nok, nack, off, denied, refused, invalid, di
 _NOTHING = "0, ok, success, no error"
 _NO_TRADES = "order, orden, summary, allocation, give up, transfer, traspaso, exercise, assignment"
 _KINDS_OF_CONTRACT = "fut*, opt*, opci*, call, put, stock, equity, spread, dividend*"
-_REFUNDS = "*refund*, credit, credit note, rebate*, revers*, abono*, *devolución*"
+_EURO = ("eur", "euro", "euros", "€", "978")
+_OTHER_CURRENCIES = ("usd", "gbp", "chf", "jpy", "$", "£")
+_ID_WORDS = frozenset("id isin no num number numero ref reference referencia unnamed".split())
 _MADRID = "Europe/Madrid, Madrid, CET, CEST"
 _ENDINGS = (*ENDINGS, *REJECTIONS, Event.BUSTED)
 _REMOVE = "leave such rows out with skip_rows={header: [word]}"
@@ -249,47 +256,72 @@ def fee(column: Unread) -> Iterator[str]:
         is_settled or column.is_called(spellings.NOT_A_FEE)
     ):
         yield from column.where(
-            partial(_amount, table),
+            _amount,
             "be part of what was charged",
             "name it with columns={'charged': header}, or if the fee has several columns, read "
             "the table with charges_from too",
         )
 
 
-def other_amount(column: Unread) -> Iterator[str]:
-    """On a statement, another fee, or any other sum of money if the amount was only guessed."""
-    table = column.table
-    headers = [spellings.FEE_LIKE, *[spellings.MONEY_LIKE] * ("amount" not in table.named)]
-    is_a_part = is_one_of(table.key("amount"), spellings.TOTAL_FEE)
-    if column.is_called(*headers) and not (is_a_part or column.is_called(spellings.NOT_A_FEE)):
-        yield from column.where(
-            partial(_amount, table),
-            "be what was charged, or part of it",
-            "name all that add up to the charge with columns={'amount': [header, ...]}",
+def changes_the_euros(column: Unread) -> Iterator[str]:
+    """On a statement, every column that is not known to leave the euros as they are."""
+    is_currency = column.is_called("*currency, *ccy, divisa, moneda")
+    for cell in column.standing:
+        if word_key(cell) not in _EURO and (is_currency or word_key(cell) in _OTHER_CURRENCIES):
+            remedy = f"convert the amounts to euros, or {_REMOVE}"
+            yield column.warning(f"its {show(cell)} may be a currency other than the euro", remedy)
+    if not (is_currency or _describes_the_trade(column) or _says_nothing_of_a_line(column)):
+        yield column.warning(
+            "it may change what was charged",
+            "name it in `columns` (under 'amount' to add it, 'refund' to subtract it, or "
+            f"'debit_credit' if it marks refunds), or {_REMOVE}",
         )
 
 
-def unsigned_refund(column: Unread) -> Iterator[str]:
-    """On a statement, a word like refund or cancelled beside an amount with a charge's sign."""
-    table = column.table
-    letters = "c, cr, h" if column.is_called(spellings.DEBIT_OR_CREDIT) else ""
-    is_negative = bool(table.layout.negative_charges)
-    for cell, given in zip(column.cells(), column.cells("amount"), strict=True):
-        is_marked = isinstance(cell, str) and (
-            is_one_of(word_key(cell), _REFUNDS, letters) or _is_failure(cell)
-        )
-        if is_marked and (euros := _amount(table, given)) and (euros < 0) == is_negative:
-            yield column.warning(
-                f"its {show(cell)} may mark a refund or a void line, which was read as a charge",
-                f"give it a refund's sign, or {_REMOVE}",
-            )
-            return
-
-
-def _amount(table: Binding, cell: object) -> Any:
-    return or_none(NumberReader(table.layout.decimal or ".").price, cell) or or_none(
-        NumberReader(",").price, cell
+def _describes_the_trade(column: Unread) -> bool:
+    """Whether it holds a side, a price, an account, a time or an id."""
+    cells, name = column.standing, column.table.names[column.place]
+    words = re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", name)  # so that "Paid" is no id
+    is_a_name = not _ID_WORDS.isdisjoint(map(fold, words)) or column.is_called(
+        *spellings.TRADE_ID,
+        *spellings.MATCH_ID,
+        *spellings.ORDER_ID,
+        *spellings.ACCOUNT,
+        "*account",
     )
+    return (
+        (
+            is_a_name
+            and not column.is_called(spellings.FEE_LIKE, "*type, tipo*")
+            and not any(map(has_a_fraction, cells))
+        )
+        or column.is_called(
+            spellings.ANY_PRICE, *spellings.DATE, *spellings.TIME, *spellings.OWN_ACCOUNT
+        )
+        or all(map(is_time, cells))
+        or all(
+            SIDES.get(c) and (column.is_called(*spellings.SIDE) or not is_code(c)) for c in cells
+        )
+    )
+
+
+def _says_nothing_of_a_line(column: Unread) -> bool:
+    """Whether it is all zeros, is a part of the total that was read, or repeats one text."""
+    first, *others = column.standing
+    if _amount(first) is not None:
+        is_a_part = column.is_called(spellings.TRADING_FEE, spellings.CLEARING_FEE)
+        is_totalled = is_a_part and is_one_of(column.table.key("amount"), spellings.TOTAL_FEE)
+        return is_totalled or all(_amount(cell) == 0 for cell in column.standing)
+    rows = zip(column.cells(), column.cells("contract"), strict=True)
+    has_gaps = any(is_blank(cell) and not is_blank(code) for cell, code in rows)
+    # A credit note may say "refund" on every row, beside amounts that look like charges.
+    may_undo = any(CREDIT_MARKS.get(word) or _is_failure(word) for word in str(first).split())
+    return not (others or has_gaps or may_undo)
+
+
+def _amount(cell: object) -> Any:
+    found = or_none(NumberReader(".").price, cell)
+    return or_none(NumberReader(",").price, cell) if found is None else found
 
 
 def _says_something(cell: object) -> bool:

@@ -27,8 +27,7 @@ class TimeColumn(Clue):
         number, cell, day = _first_row(table, block)
         # Naming a column that needed no naming confirms its zone.
         is_confirmed = "time" in table.named and is_one_of(key, *spellings.TIME)
-        looks_like_utc = is_one_of(key, *spellings.IN_UTC) or FIX_SPELLING.match(str(cell).strip())
-        if self._is_first and looks_like_utc and not is_confirmed:
+        if self._is_first and looks_like_utc(key, cell) and not is_confirmed:
             local, utc = (instant_reader(table, tz)(cell, day) for tz in (table.layout.tz, "UTC"))
             if local and local != utc:
                 self.doubts["utc"] = (
@@ -46,6 +45,11 @@ class TimeColumn(Clue):
             refusal = self.refusal or RecordError(number, table.header("time"), cell, problem)
             self.refusal = None if self._has_clock else refusal
         self._is_first = False
+
+
+def looks_like_utc(key: str, cell: object) -> bool:
+    """Whether a column's header, or the spelling of its first time, is FIX's or names UTC."""
+    return is_one_of(key, *spellings.IN_UTC) or bool(FIX_SPELLING.match(str(cell).strip()))
 
 
 def _first_row(table: Binding, block: Block) -> tuple[int, object, object]:
