@@ -156,7 +156,8 @@ def test_each_finding_is_in_the_headline_and_the_rows_with_its_euros():
     fees = check(fills, [charges, iter([charge(3, "0.45", day=NEXT_DAY)])])
     assert str(fees).split("\n") == [
         "Fees on 5 trades: 28.17 EUR, against a standard 46.95, saving 18.78. "
-        "MEFF charged 1 trade and 1 total differently: 6.18 EUR to claim. "
+        "MEFF charged 1 trade and 1 total differently: 6.18 EUR to claim, "
+        "of which unbilled trades and unmatched charges put 6.18 in doubt. "
         "Unbilled: 1 trade, 0.90 EUR. Unmatched: 1 charge, 1.05 EUR.",
         "Billed 34.50 EUR. Matched 2 trades by trade id; "
         "2 trades as part of a total for their day and contract.",
@@ -169,6 +170,7 @@ def test_each_finding_is_in_the_headline_and_the_rows_with_its_euros():
         "  Unbilled: 2024-07-01 12:00:00 (id C), 10 x FBBVU4P: 0.90 (standard 1.50), "
         "tier: 0.090 a contract, with no minimum",
         "  Unmatched: 2024-07-01 (id X), 7 x FBBVU4P: 1.05; no trade has its id, day and contract",
+        "  In doubt: FBBVU4P; unbilled trades, unmatched charges",
     ]
     frame = pd.DataFrame(fees.discrepancy_rows())
     assert list(frame["kind"]) == ["difference", "difference", "unbilled", "unmatched"]
@@ -223,7 +225,7 @@ def test_a_claim_says_how_much_of_it_is_in_doubt():
     assert "27.00 EUR to claim, of which flagged trades put 27.00 in doubt" in fees.headline
     assert "a statement was passed twice" in fees.flagged[0].flags[0]
     fees = check(TWO, [charge(300, 45), charge(100, -6, day=NEXT_DAY)])
-    assert "18.00 EUR to claim, of which unmatched refunds put 6.00 in doubt" in fees.headline
+    assert "to claim, of which refunds without their trade's id put 18.00 in doubt" in fees.headline
 
 
 def test_a_members_headline_does_not_hide_an_unmatched_charge():

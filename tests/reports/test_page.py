@@ -190,13 +190,15 @@ def test_a_members_page_opens_with_the_failures_and_then_the_heat_maps():
     ]
     assert [card[0] for card in passed] == ["Passing so far"] * 2
     assert invoice[2] == (
-        "MEFF charged 1 trade and 1 total differently: 7.00 EUR to claim. Unbilled: 1 trade, "
+        "MEFF charged 1 trade and 1 total differently: 7.00 EUR to claim, of which flagged trades, "
+        "unbilled trades and unmatched charges put 6.00 in doubt. Unbilled: 1 trade, "
         "9.00 EUR. Unmatched: 1 charge, 1.00 EUR. Flagged: 1 trade."
     )
     assert credits[:2] == ["To check", "MEFF's credits 1 difference, and 1 agreed."]
-    assert texts(page, "h2")[:9] == [
+    assert texts(page, "h2")[:10] == [
         *(f"Presence: {p.name}" for p in (DIVIDEND_LP_2020, STOCK_LP_2024, DIVIDEND_MM)),
         "Charged differently",
+        "Claims in doubt",
         "Unmatched charges",
         "Unbilled trades",
         "Flagged trades",

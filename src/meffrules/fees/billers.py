@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date
 
-from meffrules._base.errors import InputError, show
+from meffrules._base.errors import InputError, show, warn
 from meffrules.fees.matches import Fill, contract_day, grouped
 from meffrules.market.charges import Charge
 from meffrules.scoring.tallies import Unscored
@@ -32,24 +32,37 @@ def read_statements(given: object, left_out: list[Unscored]) -> list[list[Charge
 def by_biller(fills: Sequence[Fill], statements: list[list[Charge]]) -> list[list[Charge]]:
     """Join the statements that bill different trades, such as those of two weeks or two accounts.
 
-    One that mostly bills the same lots again is another biller's, and stays apart.
+    Two that each bill all of one day's lots in a contract are from two billers, and stay apart.
     """
     if len(statements) == 1:
         return statements
     traded = _lots_by_contract_day(fills)
     billers: list[tuple[list[Charge], Counter[tuple[date, str]]]] = []
     for statement in statements:
-        lots = _lots_by_contract_day(charge for charge in statement if charge.amount >= 0)
+        lots = _lots_by_contract_day(statement)
         for charges, so_far in billers:
-            # The lots that both bill, beyond those that were traded.
-            again = (min(n, so_far[key], so_far[key] + n - traded[key]) for key, n in lots.items())
-            if 2 * sum(n for n in again if n > 0) <= lots.total():
+            if not any(0 < traded[key] <= min(n, so_far[key]) for key, n in lots.items()):
                 charges += statement
                 so_far.update(lots)
                 break
         else:
             billers.append((statement.copy(), lots))
     return [charges for charges, _ in billers]
+
+
+def doubt_signs(charges: Iterable[Charge]) -> bool:
+    """Warn if statements have opposite signs, and which are charges was guessed. Says if it did."""
+    ways = {charge.written for charge in charges if charge.contract}
+    is_open = len({way.negative_charges for way in ways}) > 1 and any(
+        w.is_sign_guessed for w in ways
+    )
+    if is_open:
+        warn(
+            "one statement's amounts are positive and another's negative, and both were read as "
+            "charges, though one may be a credit note; pass `negative_charges` to charges_from "
+            "for each: False if a refund is negative in it, and True if a charge is"
+        )
+    return is_open
 
 
 def _lots_by_contract_day(items: Iterable[Fill | Charge]) -> Counter[tuple[date, str]]:

@@ -1,27 +1,22 @@
 """Putting a statement's charges on the lines of the trades that they bill."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from meffrules._base.exact import total
 from meffrules._base.text import counted, money
-from meffrules.fees.billers import by_biller
+from meffrules.fees.billers import by_biller, doubt_signs
 from meffrules.fees.lines import FeeLine, Priced, added_up
-from meffrules.fees.matches import (
-    Fill,
-    Match,
-    MatchedBy,
-    Unmatched,
-    billed_quantities,
-    lots_of,
-)
+from meffrules.fees.matches import Fill, Match, Unmatched, billed_quantities, is_whole_fee, lots_of
 from meffrules.fees.matching import match_charges
-from meffrules.fees.rounding import agrees, agrees_in_total
+from meffrules.fees.refunds import net_refunds
+from meffrules.fees.rounding import agrees, agrees_in_total, rounding_of_parts
 from meffrules.market.charges import Charge
 from meffrules.market.updates import Trade
+
+_RENAMED = ("its charge was found by its lots, and has another id",)
 
 
 class Billing(NamedTuple):
@@ -33,6 +28,10 @@ class Billing(NamedTuple):
     unmatched: tuple[Unmatched, ...]
     span: tuple[date, date] | None
     """The first and the last day of the charges, if there are any."""
+    lump_sums: tuple[Charge, ...]
+    loosely_refunded: frozenset[str]
+    """The contracts that have a refund which no id could place."""
+    has_open_signs: bool
 
 
 def bill(
@@ -47,10 +46,16 @@ def bill(
         Fill(place, day, trade.contract, trade.quantity, trade, price[0], price[1])
         for place, (trade, day, price) in enumerate(zip(trades, days, prices, strict=True))
     ]
-    billers = by_biller(fills, statements)
+    charges = [charge for statement in statements for charge in statement]
+    billers = by_biller(fills, [[c for c in some if c.amount >= 0] for some in statements])
     matches = match_charges(fills, billers)
+    refunds = [charge for charge in charges if charge.amount < 0 and charge.contract]
+    loosely_refunded = frozenset(net_refunds(matches, fills, refunds))
+    renamed = matches.renamed & matches.of.keys()
     lines = [
-        _line(trade, price, own, matches.of.get(place), len(billers))
+        _line(
+            trade, price, own + _RENAMED * (place in renamed), matches.of.get(place), len(billers)
+        )
         for place, (trade, price, own) in enumerate(zip(trades, prices, flags, strict=True))
     ]
     totals = tuple(
@@ -62,10 +67,15 @@ def bill(
         for match in dict.fromkeys(m for m in matches.of.values() if len(m.fills) > 1)
     )
     unmatched = tuple(sorted(matches.unmatched, key=lambda item: item[0].day))
-    charges = [charge for statement in statements for charge in statement]
     dated = {charge.day for charge in charges}
     span = (min(dated), max(dated)) if dated else None
-    return lines, Billing(total(charge.amount for charge in charges), totals, unmatched, span)
+    billed, lump_sums = (
+        total(c.amount for c in charges),
+        tuple(c for c in charges if not c.contract),
+    )
+    return lines, Billing(
+        billed, totals, unmatched, span, lump_sums, loosely_refunded, doubt_signs(charges)
+    )
 
 
 def _line(
@@ -86,25 +96,27 @@ def _line(
 
 
 def _flags(match: Match, billers: int) -> tuple[str, ...]:
-    """Say so if other lots were billed than traded, or if the whole fee was billed twice."""
+    """Say so if other lots were billed than traded, or if an excess may be no overcharge."""
     charges, lots = match.charges, lots_of(match.fills)
     billed = sum(billed_quantities(charges, lots).elements())
     refunded = sum(charge.quantity for charge in charges if charge.amount < 0)
     if billed and {lots, billers * lots}.isdisjoint((billed, billed - refunded)):
         each = f" from {billers} billers" if billers > 1 else ""
         return (f"the statement bills {counted(billed, 'lot')}{each}, and {lots:,} were traded",)
-    fees = [fill.fee for fill in match.fills]
-    is_all_twice = sum(charge.quantity for charge in charges) == 2 * lots
-    if (
-        is_all_twice
-        and match.excess()
-        and agrees_in_total(total(c.amount for c in charges), fees * 2)
-    ):
-        return ("it was billed twice, unless a statement was passed twice",)
+    if not (excess := match.excess()):
+        return ()
+    if excess.copy_abs() <= rounding_of_parts(charges, lots, len(match.fills)):
+        return ("two billers who round each trade's parts may explain the difference",)
+    if sum(charge.quantity or lots for charge in charges if charge.amount > 0) <= lots:
+        return ()
+    charged, standard = total(c.amount for c in charges), total(f.standard_fee for f in match.fills)
+    # One line is a whole standard fee or fee, and yet there are others.
+    wholes = {fill.quantity: fill for fill in match.fills}
+    is_again = charged > standard and any(
+        agrees_in_total(c.amount, [standard])
+        or (c.quantity in wholes and is_whole_fee(c, wholes[c.quantity]))
+        for c in charges
+    )
+    if is_again or agrees_in_total(charged, [fill.fee for fill in match.fills] * 2):
+        return ("it was billed twice, unless a statement was passed twice or is a credit note",)
     return ()
-
-
-def how_matched(lines: Iterable[FeeLine]) -> dict[str, int]:
-    """How many trades had their charge found in each way."""
-    ways = Counter(line.matched_by for line in lines)
-    return {way.value: ways[way] for way in MatchedBy if ways[way]}

@@ -6,12 +6,12 @@ from typing import TypeAlias
 
 from attrs import Factory, field, frozen
 
-from meffrules._base.exact import subtract, total
+from meffrules._base.exact import total
 from meffrules._base.text import counted, money
 from meffrules._base.values import Value
 from meffrules.calendar.instants import to_time
 from meffrules.fees.matches import MatchedBy
-from meffrules.fees.rounding import agrees, agrees_in_total
+from meffrules.fees.rounding import excess
 from meffrules.market.charges import Charge
 from meffrules.market.updates import Trade
 from meffrules.programs.program import Program
@@ -76,14 +76,12 @@ class FeeLine(Value):
     def overcharge(self) -> Decimal:
         """`charged` less the fee, or 0 if they agree to the cent or no charge is known.
 
-        How MEFF rounds is unknown, so half a cent either way agrees.
+        How MEFF rounds is unknown, so half a cent either way agrees, or a cent if billed in parts.
         """
-        charged = self.charged
-        if charged is None or charged == self.fee or agrees(charged, self.fee):
+        if self.charged is None or self.charged == self.fee:
             return _NOTHING
-        if self.parts and agrees_in_total(charged, [part.fee for part in self.parts]):
-            return _NOTHING
-        return subtract(charged, self.fee)
+        fees = [line.fee for line in self.parts or [self]]
+        return excess(self.charged, fees, self.charges, self.trade.quantity)
 
     def __str__(self) -> str:
         trade = f"{self.trade.quantity:,} x {self.trade.contract}"

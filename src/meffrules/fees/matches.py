@@ -11,14 +11,13 @@ from typing import TypeAlias, TypeVar
 from attrs import define
 
 from meffrules._base.checks import T
-from meffrules._base.exact import subtract, total
+from meffrules._base.exact import total
 from meffrules.contracts.model import Contract
-from meffrules.fees.rounding import agrees_in_total
+from meffrules.fees.rounding import agrees, excess
 from meffrules.market.charges import Charge
 from meffrules.market.updates import Trade
 
 Key = TypeVar("Key", bound=Hashable)
-_NOTHING = Decimal(0)
 
 
 class MatchedBy(StrEnum):
@@ -68,13 +67,8 @@ class Match:
 
     def excess(self) -> Decimal:
         """What was charged beyond the fees, or 0 if they agree."""
-        if (
-            len(self.fills) == len(self.charges) == 1
-            and self.charges[0].amount == self.fills[0].fee
-        ):
-            return _NOTHING  # the usual case, kept quick
-        charged, fees = total(c.amount for c in self.charges), [fill.fee for fill in self.fills]
-        return _NOTHING if agrees_in_total(charged, fees) else subtract(charged, total(fees))
+        charged = total(charge.amount for charge in self.charges)
+        return excess(charged, [f.fee for f in self.fills], self.charges, lots_of(self.fills))
 
 
 class Matches:
@@ -85,17 +79,14 @@ class Matches:
         """Whether these charges are one biller's part of each fee, and another bills the rest."""
         self.of: dict[int, Match] = {}
         self.unmatched: list[Unmatched] = []
-        self.refunds: list[Charge] = []
-        """The refunds that no id has matched. They are netted off last."""
-        self.unknown_ids: set[Charge] = set()
-        """Those refunds whose id should have been a fill's."""
+        self.renamed: set[int] = set()
+        """The places of fills that a statement with the other fills' ids bills under another id."""
 
     def merge(self, other: "Matches") -> None:
         for match in dict.fromkeys(other.of.values()):
             self.add(match.how, match.fills, match.charges)
         self.unmatched += other.unmatched
-        self.refunds += other.refunds
-        self.unknown_ids |= other.unknown_ids
+        self.renamed |= other.renamed
 
     def add(self, how: MatchedBy, fills: list[Fill], charges: list[Charge]) -> None:
         """Bill these fills together, merging in any match that they have. It may keep the lists."""
@@ -134,6 +125,11 @@ def id_text(name: Hashable) -> str:
         name = str(int(name) if isinstance(name, float) and name.is_integer() else name)
     text = name.strip()
     return text.lstrip("0") if text.isdigit() else text
+
+
+def is_whole_fee(charge: Charge, fill: Fill) -> bool:
+    """Whether a charge is a fill's fee, with or without its benefit, rather than a part of it."""
+    return agrees(charge.amount, fill.fee) or agrees(charge.amount, fill.standard_fee)
 
 
 def lots_of(fills: Iterable[Fill]) -> int:

@@ -1,15 +1,14 @@
 """Matching a statement's charges to the member's fills, in linear time.
 
 Each biller's charges are matched on their own. Ids come first. What they leave is matched within
-one day and contract, by quantity or as a total. Refunds come last.
+one day and contract, by quantity or as a total.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date
-from operator import attrgetter
-from typing import TypeAlias
 
+from meffrules.fees.ids import Named, by_id, has_their_lots
 from meffrules.fees.matches import (
     Fill,
     MatchedBy,
@@ -18,152 +17,62 @@ from meffrules.fees.matches import (
     billed_quantities,
     contract_day,
     grouped,
-    id_text,
+    is_whole_fee,
     lots_of,
 )
-from meffrules.fees.pairing import is_whole_fee, pair_off
-from meffrules.fees.refunds import net_refunds
+from meffrules.fees.pairing import pair_off
 from meffrules.market.charges import Charge
-
-_ID_FIELDS = ("trade_id", "match_id")
-_IdKey: TypeAlias = tuple[date, str, str]
-"""The day, the contract's code and the id."""
-_ContractDay: TypeAlias = tuple[list[Fill], list[Charge]]
-"""One contract's fills on one day, and its charges that no id has matched."""
 
 
 def match_charges(fills: Sequence[Fill], billers: list[list[Charge]]) -> Matches:
     matches, *others = (_match_biller(fills, some, len(billers) > 1) for some in billers)
     for other in others:
         matches.merge(other)
-    if matches.refunds:
-        net_refunds(matches, fills)
     return matches
 
 
 def _match_biller(fills: Sequence[Fill], charges: list[Charge], bills_a_part: bool) -> Matches:
     matches = Matches(bills_a_part=bills_a_part)
-    with_id = [charge for charge in charges if charge.trade_id is not None]
-    unknown, id_fields = _match_ids(matches, fills, with_id) if with_id else ([], [])
-    if _ids_fit_by_chance(matches):
-        matches.of, matches.unmatched, unknown, id_fields = {}, [], with_id, []
-    rest = unknown + [charge for charge in charges if charge.trade_id is None]
-    if not rest:
-        return matches
-    fills_of = grouped(fills, contract_day)
-    # A charge of a day or contract with no fills says nothing about how the lines are numbered.
-    if sum(contract_day(charge) in fills_of for charge in unknown) > len(with_id) - len(unknown):
-        id_fields = []  # The statement numbers its lines its own way, so an unknown id is no fault.
-    matches.refunds = [charge for charge in rest if charge.amount < 0]
-    if id_fields:
-        matches.unknown_ids = {refund for refund in matches.refunds if refund.trade_id is not None}
-    charges_of = grouped((charge for charge in rest if charge.amount >= 0), contract_day)
-    days = [(fills_of.get(key, []), some) for key, some in charges_of.items()]
-    is_daily = not id_fields and _has_one_line_a_day(days)
-    for day in days:
-        _match_day(matches, *day, id_fields, is_daily=is_daily)
+    named, rest, id_field = by_id(fills, charges)
+    crossed = _days_of_crossed_ids(fills, named)
+    for own, some in named:
+        if crossed and contract_day(own[0]) in crossed:
+            rest += some
+        elif len(own) == 1 or _is_total(own, some):
+            matches.add(MatchedBy.TRADE_ID, own, some)
+        else:
+            _match_quantities(matches, own, some, MatchedBy.TRADE_ID)
+    uses_ids, fills_of = bool(matches.of), grouped(fills if rest else (), contract_day)
+    for key, some in grouped(rest, contract_day).items():
+        own = fills_of.get(key, [])
+        unknown = [charge for charge in some if charge.trade_id is not None]
+        if _is_second_bill(matches, own, some):
+            matches.add(MatchedBy.TOTAL, own, some)
+        elif any(fill.place in matches.of for fill in own):
+            # This day's lines have the fills' ids, so an unknown id fits only a fill with none.
+            nameless = [fill for fill in own if getattr(fill.trade, id_field) is None]
+            _match_free(matches, nameless, unknown, WhyUnmatched.UNKNOWN_ID)
+            _match_free(matches, own, [charge for charge in some if charge.trade_id is None])
+        else:
+            _match_free(matches, own, some)
+            if uses_ids and unknown:
+                matches.renamed.update(
+                    f.place for f in own if getattr(f.trade, id_field) is not None
+                )
     return matches
 
 
-def _match_ids(
-    matches: Matches, fills: Sequence[Fill], charges: list[Charge]
-) -> tuple[list[Charge], list[str]]:
-    """Returns the charges whose id no fill has, and the fields of `Trade` that held the others."""
-    waiting = grouped(charges, lambda c: (c.day, c.contract.code, id_text(c.trade_id)))
-    indexes = {field: _index(fills, field) for field in _ID_FIELDS}
-    fields = [field for field in _ID_FIELDS if indexes[field]]
-    if (
-        len(fields) > 1
-    ):  # One fill's ExecID may be another's TrdMatchID, so the better fit is first.
-        fields.sort(key=lambda field: -len(indexes[field].keys() & waiting.keys()))
-    used = []
-    for field in fields:
-        index, before, left = indexes[field], len(waiting), {}
-        for key, some in waiting.items():
-            if named := index.get(key):
-                _match_named(matches, named, some)
-            else:
-                left[key] = some
-        waiting = left
-        if waiting:
-            _match_on_later_days(matches, index, waiting)
-        if len(waiting) < before:
-            used.append(field)
-    return [charge for some in waiting.values() for charge in some], used
+def _days_of_crossed_ids(fills: Sequence[Fill], named: list[Named]) -> set[tuple[date, str]]:
+    """Where an id names a fill of other lots, though a fill with the charge's lots is free.
 
-
-def _index(fills: Iterable[Fill], field: str) -> dict[_IdKey, list[Fill]]:
-    id_of = attrgetter(f"trade.{field}")
-    return grouped(
-        (fill for fill in fills if id_of(fill) is not None),
-        lambda fill: (fill.day, fill.contract.code, id_text(id_of(fill))),
-    )
-
-
-def _ids_fit_by_chance(matches: Matches) -> bool:
-    """Whether most ids led to a fill of other lots, as line numbers do that look like ExecIDs."""
-    misfits = sum(
-        len(match.fills) == 1 and match.charges[0].quantity not in (0, match.fills[0].quantity)
-        for match in matches.of.values()
-    )
-    return misfits > 1 and 2 * misfits > len(matches.of)
-
-
-def _match_named(matches: Matches, fills: list[Fill], charges: list[Charge]) -> None:
-    """Match the charges that carry one id. The two sides of a match may both have it."""
-    if len(fills) == 1 or any(c.amount < 0 for c in charges) or _is_total(fills, charges):
-        matches.add(MatchedBy.TRADE_ID, fills, charges)
-    else:
-        _match_quantities(matches, fills, charges, MatchedBy.TRADE_ID)
-
-
-def _match_on_later_days(
-    matches: Matches, index: dict[_IdKey, list[Fill]], waiting: dict[_IdKey, list[Charge]]
-) -> None:
-    """Match charges and refunds that are dated later than their trade, and stop them waiting."""
-    day_of = {key[1:]: key[0] for key in index}
-    if len(day_of) < len(index):
-        return  # Ids start again each day, so a later charge may be for a trade that we lack.
-    for key in sorted(key for key in waiting if day_of.get(key[1:], key[0]) < key[0]):
-        (fill, *others), charges = index[day_of[key[1:]], *key[1:]], waiting[key]
-        fits = not others and all(charge.quantity in (0, fill.quantity) for charge in charges)
-        if fits and (fill.place not in matches.of or any(c.amount < 0 for c in charges)):
-            matches.add(MatchedBy.TRADE_ID, [fill], waiting.pop(key))
-
-
-def _has_one_line_a_day(days: list[_ContractDay]) -> bool:
-    """Whether the statement has one line for each day and contract, rather than for each trade.
-
-    A line with more lots than any one of its day's several fills shows that. There may be two such
-    lines, one for trading and one for clearing.
+    A statement's line numbers do that when they happen to look like the fills' ids.
     """
-    return all(
-        len(some) <= 2 and some[0].quantity == some[-1].quantity for _, some in days
-    ) and any(
-        len(fills) > 1 and some[0].quantity > max(fill.quantity for fill in fills)
-        for fills, some in days
-    )
-
-
-def _match_day(
-    matches: Matches,
-    fills: list[Fill],
-    charges: list[Charge],
-    id_fields: list[str],
-    *,
-    is_daily: bool,
-) -> None:
-    """Match what the ids left of one day and contract."""
-    if _is_second_bill(matches, fills, charges):
-        matches.add(MatchedBy.TOTAL, fills, charges)
-        return
-    if id_fields and (unknown := [charge for charge in charges if charge.trade_id is not None]):
-        # An unknown id can only be that of a fill which has no id of the statement's kind.
-        nameless = [f for f in fills if all(getattr(f.trade, name) is None for name in id_fields)]
-        _match_free(matches, nameless, unknown, is_daily=False, why=WhyUnmatched.UNKNOWN_ID)
-        charges = [charge for charge in charges if charge.trade_id is None]
-    if charges:
-        _match_free(matches, fills, charges, is_daily=is_daily, why=WhyUnmatched.NO_FILL)
+    misfits = [charge for pair in named if not has_their_lots(*pair) for charge in pair[1]]
+    if not misfits:
+        return set()
+    taken = {fill.place for pair in named if has_their_lots(*pair) for fill in pair[0]}
+    free = {(contract_day(fill), fill.quantity) for fill in fills if fill.place not in taken}
+    return {contract_day(c) for c in misfits if (contract_day(c), c.quantity) in free}
 
 
 def _is_second_bill(matches: Matches, fills: list[Fill], charges: list[Charge]) -> bool:
@@ -181,12 +90,18 @@ def _is_second_bill(matches: Matches, fills: list[Fill], charges: list[Charge]) 
 
 
 def _match_free(
-    matches: Matches, fills: list[Fill], charges: list[Charge], *, is_daily: bool, why: WhyUnmatched
+    matches: Matches,
+    fills: list[Fill],
+    charges: list[Charge],
+    why: WhyUnmatched = WhyUnmatched.NO_FILL,
 ) -> None:
     """Match charges to those of the fills that have none yet."""
     free = [fill for fill in fills if fill.place not in matches.of]
-    fits_no_fill = {c.quantity for c in charges}.isdisjoint(f.quantity for f in free)
-    if free and (_is_total(free, charges) or (is_daily and fits_no_fill)):
+    # A line with more lots than any of several fills is their total, even if its lots are wrong.
+    are_larger = len(free) > 1 and min((c.quantity for c in charges), default=0) > max(
+        f.quantity for f in free
+    )
+    if free and (are_larger or _is_total(free, charges)):
         matches.add(MatchedBy.TOTAL, free, charges)
         return
     taken = {fill.quantity for fill in fills} - {fill.quantity for fill in free}

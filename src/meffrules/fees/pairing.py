@@ -13,11 +13,6 @@ from meffrules.fees.rounding import agrees, agrees_in_total
 from meffrules.market.charges import Charge
 
 
-def is_whole_fee(charge: Charge, fill: Fill) -> bool:
-    """Whether a charge is a fill's fee, with or without its benefit, rather than a part of it."""
-    return agrees(charge.amount, fill.fee) or agrees(charge.amount, fill.standard_fee)
-
-
 def pair_off(matches: Matches, fills: list[Fill], charges: list[Charge], how: MatchedBy) -> None:
     fees_are_alike = len({fill.fee for fill in fills}) == 1
     charges_are_alike = len({charge.amount for charge in charges}) == 1

@@ -1,69 +1,72 @@
-"""Netting off the refunds that no id has matched to a fill."""
+"""Netting refunds against the charges that they undo."""
 
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Hashable, Sequence
 from datetime import date
-from decimal import Decimal
+from operator import attrgetter, itemgetter
 
+from meffrules.fees.ids import by_id, has_their_lots
 from meffrules.fees.matches import (
     Fill,
+    Match,
     MatchedBy,
     Matches,
     WhyUnmatched,
     contract_day,
     grouped,
+    id_text,
     lots_of,
 )
 from meffrules.market.charges import Charge
 
 
-def net_refunds(matches: Matches, fills: Sequence[Fill]) -> None:
-    """A refund may come days after its charge, so one that exactly undoes a mistake goes first.
-
-    Any other is netted against its own day and contract, if something there was overcharged.
-    """
-    refunds = _undo_mistakes(matches, sorted(matches.refunds, key=lambda refund: refund.day))
-    matches.leave((r for r in refunds if r in matches.unknown_ids), WhyUnmatched.REFUND)
-    refunds_of = grouped((r for r in refunds if r not in matches.unknown_ids), contract_day)
-    fills_of = grouped(fills, contract_day) if refunds_of else {}
+def net_refunds(matches: Matches, fills: Sequence[Fill], refunds: list[Charge]) -> set[str]:
+    """Returns the contracts that have a refund which no id could place."""
+    named, rest, _ = by_id(fills, refunds)
+    for own, some in named:
+        billed = [fill for fill in own if fill.place in matches.of]
+        if billed and has_their_lots(own, some):
+            matches.add(MatchedBy.TRADE_ID, billed, some)
+        else:
+            rest += some
+    rest = _undo(matches, sorted(rest, key=attrgetter("day")), same_id=True)
+    refunds_of = grouped(_undo(matches, rest, same_id=False), contract_day)
+    fills_of = grouped((f for f in fills if refunds_of and f.place in matches.of), contract_day)
     for key, some in refunds_of.items():
-        billed = [fill for fill in fills_of.get(key, ()) if fill.place in matches.of]
+        billed = fills_of.get(key, [])
         if any(match.excess() > 0 for match in {matches.of[fill.place] for fill in billed}):
-            _net_in_day(matches, billed, some)
+            alike = grouped(billed, attrgetter("quantity"))
+            for lots, part in grouped(some, lambda r: r.quantity * (r.quantity in alike)).items():  # noqa: B023
+                matches.add(MatchedBy.TOTAL, alike.get(lots, billed), part)
         else:
             matches.leave(some, WhyUnmatched.REFUND)
+    return {refund.contract.code for refund in rest}
 
 
-def _net_in_day(matches: Matches, fills: list[Fill], refunds: list[Charge]) -> None:
-    """Net each refund against the fills of its quantity, or if there are none, against them all."""
-    alike = grouped(fills, lambda fill: fill.quantity)
-    for lots, some in grouped(refunds, lambda r: r.quantity if r.quantity in alike else 0).items():
-        matches.add(MatchedBy.TOTAL, alike.get(lots, fills), some)
+def _undo(matches: Matches, refunds: list[Charge], *, same_id: bool) -> list[Charge]:
+    """Let each refund cancel the latest equal mistake up to its own day. Returns those left."""
 
+    def terms(charge: Charge) -> Hashable:
+        name = id_text(charge.trade_id) if same_id else None
+        return charge.contract.code, charge.quantity, charge.amount.copy_abs(), name
 
-def _undo_mistakes(matches: Matches, refunds: list[Charge]) -> list[Charge]:
-    """Use each refund that equals an unmatched charge or an overcharge, and return the rest."""
-    charges = [charge for charge, _ in matches.unmatched]
-    unmatched = grouped(range(len(charges)), lambda place: _terms(charges[place]))
-    overcharged = grouped(
-        (match for match in dict.fromkeys(matches.of.values()) if match.excess() > 0),
-        lambda match: (*contract_day(match.fills[0]), lots_of(match.fills), match.excess()),
-    )
-    days = sorted({key[0] for key in (*unmatched, *overcharged)}, reverse=True)
-    cancelled, rest = set(), []
+    # A mistake is an overcharged match, or the place of an unmatched charge.
+    mistakes: list[tuple[date, Hashable, Match | int]] = [
+        (m.fills[0].day, (m.fills[0].contract.code, lots_of(m.fills), m.excess(), None), m)
+        for m in dict.fromkeys(matches.of.values() if refunds and not same_id else ())
+        if m.excess() > 0
+    ]
+    for place, (charge, _) in enumerate(matches.unmatched):
+        if not same_id or charge.trade_id is not None:
+            mistakes.append((charge.day, terms(charge), place))
+    equal, cancelled, rest = grouped(sorted(mistakes, key=itemgetter(0)), itemgetter(1)), set(), []
     for refund in refunds:
-        terms = _terms(refund)[1:]
-        for key in ((day, *terms) for day in days if day <= refund.day):
-            if unmatched.get(key):
-                cancelled.add(unmatched[key].pop())
-                break
-            if overcharged.get(key):
-                overcharged[key].pop().charges.append(refund)
-                break
-        else:
+        some = equal.get(terms(refund), [])
+        if not (earlier := bisect_right(some, refund.day, key=itemgetter(0))):
             rest.append(refund)
+        elif isinstance(mistake := some.pop(earlier - 1)[2], Match):
+            mistake.charges.append(refund)
+        else:
+            cancelled.add(mistake)
     matches.unmatched = [item for n, item in enumerate(matches.unmatched) if n not in cancelled]
     return rest
-
-
-def _terms(charge: Charge) -> tuple[date, str, int, Decimal]:
-    return *contract_day(charge), charge.quantity, charge.amount.copy_abs()

@@ -1,6 +1,6 @@
 """A month's fees, line by line, and how they compare with what was billed."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
@@ -8,11 +8,12 @@ from attrs import field, frozen
 
 from meffrules._base.exact import multiply, subtract, total
 from meffrules._base.sheets import FlatRow, flat
-from meffrules._base.text import counted, euros, money, table
+from meffrules._base.text import counted, euros, money, some, table
 from meffrules.calendar.instants import day_of, to_time
-from meffrules.fees.billing import Billing, how_matched
+from meffrules.fees.billing import Billing
 from meffrules.fees.lines import FeeLine, FeeRule, name_of
 from meffrules.fees.matches import MatchedBy
+from meffrules.fees.rounding import agrees, rounded_sums
 from meffrules.market.charges import Charge
 from meffrules.programs.benefits import FeeTiers
 from meffrules.programs.program import Program
@@ -61,11 +62,50 @@ class FeeStatement:
 
     @property
     def to_claim(self) -> Decimal:
-        """What the `differences` were charged beyond their fees, less any undercharges.
+        """What the `differences` were charged beyond their fees, less undercharges and `lump_sums`.
 
         It leaves out `unmatched` charges, which may be for trades that the records lack.
         """
-        return total(line.overcharge for line in self._lines_and_totals())
+        differences, lump_sums = self.differences, [charge.amount for charge in self.lump_sums]
+        claim = total([*(line.overcharge for line in differences), *lump_sums])
+        if lump_sums:  # They may have been rounded once, or trade by trade.
+            fees = [part.fee for line in differences for part in line.parts or [line]]
+            if agrees(claim, Decimal(0)) or total([*fees, claim]) in rounded_sums(fees):
+                return Decimal(0)
+        return claim
+
+    @property
+    def lump_sums(self) -> tuple[Charge, ...]:
+        """The refunds that name no contract."""
+        return self.billing.lump_sums if self.billing else ()
+
+    @property
+    def doubts(self) -> dict[str, list[str]]:
+        """By contract's code, why what it has to claim is not sure. A sure contract is absent."""
+        billing, unmatched = self.billing, self.unmatched
+        causes = {
+            "flagged trades": _codes(n for n in self.flagged if billing or n.charged is not None),
+            "unbilled trades": _codes(self.unbilled),
+            "unmatched charges": {c.contract.code for c in unmatched if c.amount >= 0},
+            "refunds without their trade's id": billing.loosely_refunded if billing else (),
+        }
+        traded = _codes(self.lines)
+        if billing and billing.has_open_signs:
+            causes["guessed signs"] = traded
+        if self.lump_sums and self.lines:
+            # A month's benefit is not known before its last trade, and cannot exceed its charges.
+            last = day_of(max(line.trade.instant for line in self.lines))
+            if self.to_claim < 0 or any(charge.day < last for charge in self.lump_sums):
+                causes["lump sums that may be another month's"] = traded
+        found = {code: [why for why, codes in causes.items() if code in codes] for code in traded}
+        return {code: whys for code, whys in sorted(found.items()) if whys}
+
+    @property
+    def in_doubt(self) -> Decimal:
+        """The part of `to_claim` that comes from the contracts in `doubts`."""
+        doubts = self.doubts
+        doubted = (n.overcharge for n in self.differences if n.trade.contract.code in doubts)
+        return max(min(self.to_claim, total(n for n in doubted if n > 0)), Decimal(0))
 
     @property
     def unbilled(self) -> tuple[FeeLine, ...]:
@@ -96,7 +136,8 @@ class FeeStatement:
     @property
     def matched_by(self) -> dict[str, int]:
         """How many trades found their charge by "trade-id", by "quantity" and in a "total"."""
-        return how_matched(self.lines)
+        ways = Counter(line.matched_by for line in self.lines)
+        return {way.value: ways[way] for way in MatchedBy if ways[way]}
 
     @property
     def flagged(self) -> tuple[FeeLine, ...]:
@@ -154,14 +195,18 @@ class FeeStatement:
         return flat(rows, spreadsheet)
 
     def discrepancy_rows(self, *, spreadsheet: bool = False) -> list[FlatRow]:
-        """One flat row for each difference, unbilled trade and unmatched charge.
+        """One flat row for each difference, lump sum, unbilled trade and unmatched charge.
 
         `excess` is what was billed beyond the fee. The rows are for a dataframe or a `spreadsheet`.
         """
         rows = [
             *(_line_row("difference", line, line.overcharge) for line in self.differences),
+            *(_charge_row("lump sum", charge, "it lowers the claim") for charge in self.lump_sums),
             *(_line_row("unbilled", line, line.fee.copy_negate()) for line in self.unbilled),
-            *(_charge_row(*item) for item in (self.billing.unmatched if self.billing else ())),
+            *(
+                _charge_row("unmatched", *item)
+                for item in (self.billing.unmatched if self.billing else ())
+            ),
         ]
         return flat(rows, spreadsheet)
 
@@ -178,11 +223,13 @@ class FeeStatement:
         unmatched = self.billing.unmatched if self.billing else ()
         for name, label, items in (
             ("differences", "", self.differences),
+            ("lump_sums", "Refunded: ", self.lump_sums),
             ("unbilled", "Unbilled: ", self.unbilled),
             ("unmatched", "Unmatched: ", unmatched),
             ("flagged", "", self.flagged),
+            ("doubts", "In doubt: ", [(code, ", ".join(why)) for code, why in self.doubts.items()]),
         ):
-            lines += (f"  {label}{text}" for text in _first_few(items))
+            lines += (f"  {label}{_described(item)}" for item in items[:_MOST_LINES_SHOWN])
             if len(items) > _MOST_LINES_SHOWN:
                 lines.append(f"  {len(items) - _MOST_LINES_SHOWN:,} more are listed in .{name}")
         return "\n".join(lines)
@@ -191,9 +238,14 @@ class FeeStatement:
         return self.lines + self.billing.totals if self.billing else self.lines
 
 
-def _first_few(items: Sequence[FeeLine | tuple[Charge, str]]) -> Iterator[str]:
-    for item in items[:_MOST_LINES_SHOWN]:
-        yield f"{name_of(item)}, {item}" if isinstance(item, FeeLine) else f"{item[0]}; {item[1]}"
+def _codes(lines: Iterable[FeeLine]) -> set[str]:
+    return {line.trade.contract.code for line in lines}
+
+
+def _described(item: object) -> str:
+    if isinstance(item, tuple):
+        return "; ".join(map(str, item))
+    return f"{name_of(item)}, {item}" if isinstance(item, FeeLine) else str(item)
 
 
 def _line_row(kind: str, line: FeeLine, excess: Decimal) -> FlatRow:
@@ -210,11 +262,11 @@ def _line_row(kind: str, line: FeeLine, excess: Decimal) -> FlatRow:
     }
 
 
-def _charge_row(charge: Charge, why: str) -> FlatRow:
+def _charge_row(kind: str, charge: Charge, why: str) -> FlatRow:
     return {
-        "kind": "unmatched",
+        "kind": kind,
         "day": charge.day,
-        "contract": charge.contract.code,
+        "contract": charge.contract and charge.contract.code,
         "quantity": charge.quantity,
         "trade_id": charge.trade_id,
         "fee": None,
@@ -251,15 +303,24 @@ def forgone_in_words(lines: Iterable[FeeLine]) -> str:
 def findings_in_words(fees: FeeStatement) -> Iterator[str]:
     """One sentence for each way in which the bill departs from the fees."""
     differences, unbilled, unmatched = fees.differences, fees.unbilled, fees.unmatched
+    totals, deeds = sum(bool(line.parts) for line in differences), []
     if differences:
-        totals = sum(bool(line.parts) for line in differences)
         counts = {"trade": len(differences) - totals, "total": totals}
         what = " and ".join(counted(count, noun) for noun, count in counts.items() if count)
-        yield f"MEFF charged {what} differently: {claim_in_words(differences, unmatched)}."
+        deeds.append(f"charged {what} differently")
+    if lump_sums := fees.lump_sums:
+        refunded = euros(total(charge.amount for charge in lump_sums).copy_abs())
+        deeds.append(f"refunded {refunded} EUR in {counted(len(lump_sums), 'lump sum')}")
+    if deeds:
+        yield f"MEFF {' and '.join(deeds)}: {_claim(fees)}."
+    elif fees.doubts:
+        yield f"There is {_claim(fees)}."
+    elif fees.billing and not unmatched:
+        yield "The charges agree with the fees."
     if unbilled:
-        yield f"Unbilled: {counted(len(unbilled), 'trade')}, {money(fees.unbilled_total)} EUR."
+        yield f"Unbilled: {counted(len(unbilled), 'trade')}, {euros(fees.unbilled_total)} EUR."
     if unmatched:
-        yield f"Unmatched: {counted(len(unmatched), 'charge')}, {money(fees.unmatched_total)} EUR."
+        yield f"Unmatched: {counted(len(unmatched), 'charge')}, {euros(fees.unmatched_total)} EUR."
     if fees.billing and fees.billing.span and fees.lines and (unbilled or unmatched):
         first, last = fees.billing.span
         instants = [line.trade.instant for line in fees.lines]
@@ -268,10 +329,34 @@ def findings_in_words(fees: FeeStatement) -> Iterator[str]:
             first <= day_of(line.trade.instant) <= last for line in unbilled
         ):
             yield f"The charges run from {first} to {last}, and the trades from {start} to {end}."
-    if fees.billing and not (differences or unbilled or unmatched):
-        yield "The charges agree with the fees."
     if flagged := fees.flagged:
         yield f"Flagged: {counted(sum(len(line.parts) or 1 for line in flagged), 'trade')}."
+
+
+def _claim(fees: FeeStatement) -> str:
+    """The euros to claim, and what is in doubt."""
+    claim, doubts = fees.to_claim, fees.doubts
+    text = f"{euros(claim.copy_abs())} EUR {'too little' if claim < 0 else 'to claim'}"
+    text = text if claim else "nothing to claim"
+    if not doubts:
+        return text
+    *others, last = dict.fromkeys(why for whys in doubts.values() for why in whys)
+    causes = f"{some(others)} and {last}" if others else last
+    if doubted := fees.in_doubt:
+        return f"{text}, of which {causes} put {euros(doubted)} in doubt"
+    return f"{text}, but {causes} leave {counted(len(doubts), 'contract')} in doubt"
+
+
+def claim_in_brief(fees: FeeStatement) -> Iterator[str]:
+    """The one sentence on the claim that a member's headline has, if there is anything to say."""
+    if (claim := fees.to_claim) > 0 or fees.doubts:
+        yield f"{'MEFF charged' if claim < 0 else 'There is'} {_claim(fees)}."
+
+
+def needs_checking(fees: FeeStatement) -> bool:
+    """Whether the bill departs from the fees or may do so. Lump sums can settle the differences."""
+    is_settled = not (fees.to_claim if fees.lump_sums else fees.differences)
+    return bool(not is_settled or fees.doubts or fees.unmatched or fees.flagged)
 
 
 def claim_in_words(differences: Sequence[FeeLine], unmatched: Sequence[Charge]) -> str:
@@ -294,7 +379,7 @@ def matching_in_words(fees: FeeStatement) -> Iterator[str]:
     """What was billed, and how the charges were matched to the trades."""
     if fees.billing:
         ways = [f"{counted(n, 'trade')} {_WAYS[way]}" for way, n in fees.matched_by.items()]
-        yield f"Billed {money(fees.billing.billed)} EUR. Matched {'; '.join(ways) or 'no trade'}."
+        yield f"Billed {euros(fees.billing.billed)} EUR. Matched {'; '.join(ways) or 'no trade'}."
 
 
 def summary_table(statement: FeeStatement) -> tuple[tuple[str, ...], list[tuple[object, ...]], str]:

@@ -28,6 +28,22 @@ def of_fees(fees: FeeStatement | None) -> Iterator[Markup]:
         ],
         "<<>>>>",
     )
+    yield from listing(
+        "Lump sums",
+        "refunds",
+        ("Refund", "Refunded"),
+        [(_dated(charge), money(charge.amount.copy_abs())) for charge in fees.lump_sums],
+        "<>",
+        "They name no contract, and are taken off the sum to claim.",
+    )
+    yield from listing(
+        "Claims in doubt",
+        "contracts",
+        ("Contract", "Why"),
+        [(code, ", ".join(causes).capitalize()) for code, causes in fees.doubts.items()],
+        "<<",
+        "What these contracts have to claim may be too high or too low.",
+    )
     unmatched = fees.billing.unmatched if fees.billing else ()
     yield from listing(
         "Unmatched charges",
