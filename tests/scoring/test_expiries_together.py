@@ -99,7 +99,7 @@ def test_it_can_be_worse_only_together_with_another_reading():
     month = neglecting_the_third_expiry(met=4920, exclusions=auctions)
     for same in (month, stored_as(2, month), stored_as(3, month)):
         assert same.doubts == ("auctions-and-halts-count", READING)
-        assert same.headline.endswith(f"auctions-and-halts-count and {READING} together.")
+        assert same.headline.endswith(f"{READING} and auctions-and-halts-count together.")
     old = stored_as(1, month)  # it does not hold what was quoted during the auctions
     assert (old.doubts, old.untold) == ((), ("auctions-and-halts-count",))
     assert old.headline.endswith("cannot tell what auctions-and-halts-count would do.")

@@ -83,21 +83,17 @@ def test_all_expiries_together_can_be_the_kinder_reading():
 
 
 def newly_passed(own, other):
-    """What the brute-force judge says is lost in `own` and won in `other`, tiers apart."""
+    """What the brute-force judge fails in `own` and passes in `other`, with "all" if nothing fails.
+
+    A share of a failed group is not named apart, and one with no test of its own follows its group.
+    """
     if "month" in own.won:
-        return {"month"} if other.won["month"] > own.won["month"] else set()
-    if own.won.keys() <= own.passed.keys():  # a market maker's days
-        return {
-            key for key, passed in own.passed.items() if passed is False and other.passed.get(key)
-        }
-    groups = {row.name: row.group for row in DIVIDEND_LP_2020.rows}
-    return {
-        subject
-        for subject, passed in own.passed.items()
-        if passed is False
-        and own.passed.get(groups.get(subject)) is not False
-        and other.passed.get(subject, other.passed.get(groups.get(subject)))
-    }
+        return {"all"} if other.won["month"] > own.won["month"] else set()
+    group_of = {row.name: row.group for row in DIVIDEND_LP_2020.rows}.get
+    failed = {subject for subject, passed in own.passed.items() if passed is False}
+    mended = {s for s in failed if other.passed.get(s, other.passed.get(group_of(s)))}
+    is_whole = failed and mended == failed and False not in other.passed.values()
+    return {s for s in mended if group_of(s) not in failed} | ({"all"} if is_whole else set())
 
 
 @settings(max_examples=150)

@@ -166,7 +166,7 @@ def named_in(sets: Collection[Readings]) -> tuple[Reading, ...]:
 
 
 def _together(readings: Readings) -> str:
-    *first, last = named_in([readings])
+    *first, last = sorted(readings)
     return f"{', '.join(first)} and {last} together" if first else last
 
 
