@@ -4,8 +4,8 @@ import re
 
 from tests.support import ROOT
 
-# The script that prints the manual's tables is no test module, and is what its test checks.
-ALLOWED = ("tests.support", "tests.package.manual_tables")
+# These two scripts are no test modules, and each is what its test checks.
+ALLOWED = ("tests.support", "tests.package.manual_tables", "tests.benchmarks.exports")
 
 
 def test_no_test_module_imports_from_another():
