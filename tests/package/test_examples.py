@@ -38,7 +38,7 @@ def test_month_end(tmp_path):
     claimed = re.findall(r": ([0-9.]+) \(standard .*; charged ([0-9.]+)", output)
     total = sum(Decimal(charged) - Decimal(fee) for fee, charged in claimed)
     assert lines[2].startswith("2024-07: 3 of 4 programs passed.")
-    assert f"There is {total} EUR to claim." in lines[2]
+    assert f"There is {total} EUR to claim" in lines[2]
     # The example plants these: 19 is July's Mondays to Thursdays.
     for planted in (
         "Naturgy: under the 10 lots required, on 19 afternoons",

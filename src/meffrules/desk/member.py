@@ -19,7 +19,7 @@ from meffrules.desk.program_names import short_name
 from meffrules.desk.pursuit import read_only
 from meffrules.fees.billers import read_statements
 from meffrules.fees.pricing import Charges, Tariffs, compute_fees, require_tariffs
-from meffrules.fees.statement import FeeStatement, claim_in_words, forgone_in_words
+from meffrules.fees.statement import FeeStatement, claim_in_brief, forgone_in_words
 from meffrules.market.charges import Charge
 from meffrules.market.reported import ReportedCredits
 from meffrules.market.updates import Trade
@@ -62,9 +62,7 @@ class MemberMonth:
         sentences = [f"{passed} of {counted(len(self.months), 'program')} {verb}."]
         if self.fees and self.fees.forgone:
             sentences.append(f"Falling short has cost {forgone_in_words(self.fees.lines)} EUR.")
-        if self.fees and self.fees.to_claim > 0:
-            claim = claim_in_words(self.fees.differences, self.fees.unmatched)
-            sentences.append(f"There is {claim}.")
+        sentences += claim_in_brief(self.fees) if self.fees else ()
         if self.fees and (self.fees.unbilled or self.fees.unmatched):
             sentences.append("Not every trade and charge was matched.")
         sentences += open_fast_markets(*self.months)

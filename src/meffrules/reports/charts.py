@@ -115,12 +115,10 @@ def _cell(
         fill = _BROWN if presence >= threshold / 2 else _DARK
     ink, weight = ("#fff", "bold") if fill in (_BROWN, _DARK) else (_INK, None)
     text = "ex" if presence is None else int(presence * 100)
-    middle = share + width / 2
+    middle, style = share + width / 2, {"fill": ink, "font_weight": weight}
     parts = [
         _box(share, line * _ROW, width * 0.96, _ROW - 1, fill, tip),
-        _text(
-            middle, line, text, class_="wide", pointer_events="none", fill=ink, font_weight=weight
-        ),
+        _text(middle, line, text, "middle", class_="wide", pointer_events="none", **style),
     ]
     if tally.excused and tally.possible:
         parts.append(_box(share + width * 0.2, line * _ROW + 15, width * 0.6, 2, ink, tip))

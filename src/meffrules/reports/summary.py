@@ -7,7 +7,12 @@ from meffrules.desk.answers import Answer, Grade
 from meffrules.desk.costs import cost_of
 from meffrules.desk.program_names import short_name
 from meffrules.desk.reconciliation import Reconciliation
-from meffrules.fees.statement import FeeStatement, findings_in_words, totals_in_words
+from meffrules.fees.statement import (
+    FeeStatement,
+    findings_in_words,
+    needs_checking,
+    totals_in_words,
+)
 from meffrules.reports.markup import Markup, element, joined
 from meffrules.scoring.month_result import reservations
 
@@ -37,7 +42,7 @@ def cards(
 
 
 def _of_fees(fees: FeeStatement) -> Markup:
-    if fees.differences or fees.unbilled or fees.unmatched or fees.flagged:
+    if needs_checking(fees):
         word, tone = "To check", "bad"
     elif fees.billing or (fees.lines and all(line.charged is not None for line in fees.lines)):
         word, tone = "Agrees", "good"
