@@ -101,7 +101,8 @@ FEE_LIKE = (
     "*fee, *fees, *fee eur, *fees eur, fee amount, *commission*, *comisi*, *charge*, *gastos*"
 )
 NOT_A_FEE = "*rate*, *per lot*, *per contract*, *por contrato*, *code, *type, *tipo*, *tier, *id"
-ANY_PRICE = "*price, *px, precio*, strike"
+IDS_AND_ACCOUNTS = (*TRADE_ID, *MATCH_ID, *ORDER_ID, *ACCOUNT, "*account")
+TERMS_OF_A_TRADE = ("*price, *px, precio*, strike", *DATE, *TIME, *OWN_ACCOUNT)
 UNDERLYING = (
     "underlying",
     "root, subyacente, ticker, share, stock, valor, activo, acción",

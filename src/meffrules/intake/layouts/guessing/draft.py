@@ -101,11 +101,7 @@ class Draft:
             if not (unknown or unsettled or refusals or guess.columns.rivals):
                 refusals = [InputError(f"as it stands, the table would be refused: {error}")]
         others = [
-            *(
-                self._ask_column(field)
-                for field in self._missing
-                if field not in guess.columns.rivals
-            ),
+            *(self._ask_column(f) for f in self._missing if f not in guess.columns.rivals),
             *(guess.describe({field: cells}) for field, cells in unknown.items()),
             *(_FORM_QUESTIONS[name] for name in unsettled),
             *(f"the times in {h} name no zone; {_ZONE_REMEDIES[z]}" for h, z in zones.items()),
@@ -153,10 +149,8 @@ class Draft:
         for name, (first, *_) in self._time_columns():
             in_utc, as_given = (or_none(times.moment, first, A_DAY) for times in readers)
             if in_utc and not as_given:
-                yield (
-                    show(name),
-                    "UTC" if looks_like_utc(header_key(name), first) else "Europe/Madrid",
-                )
+                is_utc = looks_like_utc(header_key(name), first)
+                yield show(name), "UTC" if is_utc else "Europe/Madrid"
 
     def _ask_times(self, layout: Layout) -> Iterator[str]:
         in_utc = TimeReader("UTC", True, layout.epoch, layout.clock)
@@ -263,16 +257,13 @@ class Draft:
     def _ask_left_out(self, warnings: list[str]) -> Iterator[str]:
         """One question for all the unread columns that no other question is about."""
         offered = {place for places in self._candidates.values() for place in places}
-        names, fields = self._table.names, self._table.places.keys()
+        names, owners = self._table.names, {"account", "own_account"} & {*self._guess.kind.fields}
         if rest := [
             self._shown(place)
             for place in self._guess.doubted()
             if place not in offered
             and not any(text.startswith(f"column {show(names[place])}") for text in warnings)
         ]:
-            has_no_owner = "account" in self._guess.kind.fields and not fields & {
-                "account",
-                "own_account",
-            }
+            has_no_owner = bool(owners) and owners.isdisjoint(self._table.places)
             owner = ", and is every row the member's own" * has_no_owner
             yield f"left out: {', '.join(rest)}. Is that right{owner}?"

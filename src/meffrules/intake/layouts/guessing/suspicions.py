@@ -282,32 +282,16 @@ def _describes_the_trade(column: Unread) -> bool:
     """Whether it holds a side, a price, an account, a time or an id."""
     cells, name = column.standing, column.table.names[column.place]
     words = re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", name)  # so that "Paid" is no id
-    is_a_name = not _ID_WORDS.isdisjoint(map(fold, words)) or column.is_called(
-        *spellings.TRADE_ID,
-        *spellings.MATCH_ID,
-        *spellings.ORDER_ID,
-        *spellings.ACCOUNT,
-        "*account",
-    )
-    return (
-        (
-            is_a_name
-            and not column.is_called(spellings.FEE_LIKE, "*type, tipo*")
-            and not any(map(has_a_fraction, cells))
-        )
-        or column.is_called(
-            spellings.ANY_PRICE, *spellings.DATE, *spellings.TIME, *spellings.OWN_ACCOUNT
-        )
-        or all(map(is_time, cells))
-        or all(
-            SIDES.get(c) and (column.is_called(*spellings.SIDE) or not is_code(c)) for c in cells
-        )
-    )
+    if not _ID_WORDS.isdisjoint(map(fold, words)) or column.is_called(*spellings.IDS_AND_ACCOUNTS):
+        return not (column.is_called(spellings.FEE_LIKE) or any(map(has_a_fraction, cells)))
+    are_sides = column.is_called(*spellings.SIDE) or not any(map(is_code, cells))
+    is_known = column.is_called(*spellings.TERMS_OF_A_TRADE)
+    return is_known or all(map(is_time, cells)) or (are_sides and all(map(SIDES.get, cells)))
 
 
 def _says_nothing_of_a_line(column: Unread) -> bool:
     """Whether it is all zeros, is a part of the total that was read, or repeats one text."""
-    first, *others = column.standing
+    first, *others = column.standing or [0]
     if _amount(first) is not None:
         is_a_part = column.is_called(spellings.TRADING_FEE, spellings.CLEARING_FEE)
         is_totalled = is_a_part and is_one_of(column.table.key("amount"), spellings.TOTAL_FEE)
