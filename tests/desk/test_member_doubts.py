@@ -112,6 +112,13 @@ def test_the_rest_of_a_pursued_group_still_counts():
     ]
 
 
+def test_a_trade_in_a_group_that_is_not_pursued_pays_in_full_and_forgoes_nothing():
+    trades = [Trade(at("12:00"), "FSANDZ4", 10), Trade(at("12:00"), "FGASDZ4", 3)]
+    member = pursuing(GROUP_2, {"CAB": 6180}, trades, tariff=Tariff(1))
+    assert [(line.fee, line.forgone) for line in member.fees.lines] == [(10, 0), (3, 3)]
+    assert member.headline == "0 of 1 program passed. Falling short has cost 3.00 EUR."
+
+
 def test_a_fulfilled_group_keeps_its_discount_and_its_doubts_though_not_listed():
     trade = Trade(at("12:00"), "FSANDZ4", 10)
     member = pursuing(GROUP_2, each([*SIX, *GROUP_2]) | {"REP": 4000}, trade, tariff=Tariff(1))

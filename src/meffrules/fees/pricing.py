@@ -143,7 +143,7 @@ def _read_months(given: object) -> tuple[MonthResult, ...]:
 
 
 class _Price(NamedTuple):
-    """A trade's fee under one program. `if_fulfilled` is the fee had its verdict been met."""
+    """A trade's fee under one program. `if_fulfilled` is the fee had a pursued verdict been met."""
 
     program: Program
     fee: Decimal
@@ -187,6 +187,7 @@ class _Pricer:
         if Reading.DISCOUNT_COVERS_PLUS in program.readings:
             self._products.add(Product.DIVIDEND_PLUS_FUTURE)
         self._groups = {row.root: row.group for row in program.underlyings}
+        self._pursued = month.only
         self._has_tier = month.tier is not None
         discounts = isinstance(program.benefit, Discount)
         self._qualifying = month.qualifying_underlyings if discounts else frozenset()
@@ -223,7 +224,8 @@ class _Pricer:
             if group in self._groups_met
             else f"{group} was not fulfilled"
         )
-        return _Price(program, standard, FeeRule.NOT_FULFILLED, cause, fee)
+        is_forgone = self._pursued is None or root in self._pursued
+        return _Price(program, standard, FeeRule.NOT_FULFILLED, cause, fee if is_forgone else None)
 
 
 def _flag_expiry(calendar: Calendar, code: str, day: date) -> tuple[str, ...]:
