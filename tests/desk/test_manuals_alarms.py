@@ -104,7 +104,7 @@ def careless_but_obedient(month, rng, desk, only, tier):
 @settings(max_examples=100)
 @given(seeds)
 def test_a_desk_that_acts_on_the_alarms_in_time_keeps_its_verdict_and_its_tier(seed):
-    month, rng = random_month(seed), random.Random(seed)
+    month, rng = random_month(seed), random.Random(seed + 1)  # not the month's own draws
     program, rows = month.program, [row for row in month.program.underlyings if row.root]
     if isinstance(program.verdict, MonthlyPresence):
         mandatory = [row.root for row in rows if row.mandatory]

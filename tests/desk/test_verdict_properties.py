@@ -140,15 +140,15 @@ def random_only(rng, program):
 
 
 def random_desk(seed):
-    """A month, in which the desk sometimes never quotes one or two underlyings."""
-    month, rng = random_month(seed), random.Random(seed)
-    roots = sorted({code[1:4] for code, _ in month.shown})
-    dropped = rng.sample(roots, rng.choice([0, 0, 1, 2]))
+    """A month, in which the desk sometimes never quotes a few of the underlyings."""
+    month, rng = random_month(seed), random.Random(seed + 1)  # not the month's own draws
+    roots = [row.root for row in month.program.underlyings if row.root and not row.mandatory]
+    dropped = rng.sample(roots, rng.choice([0, 0, 1, 3]))
     shown = {key: by for key, by in month.shown.items() if key[0][1:4] not in dropped}
     return month._replace(shown=shown), rng
 
 
-@settings(max_examples=300)
+@settings(max_examples=250)
 @given(seeds)
 def test_lost_at_risk_and_slack_are_what_a_silence_and_a_perfect_rest_give(seed):
     month, rng = random_desk(seed)

@@ -59,20 +59,21 @@ class Alerts:
     @property
     def headline(self) -> str:
         period = "today" if isinstance(self._program.verdict, DailyPresence) else "this month"
-        causes = self._causes(self._best, among=self._best.tests)
+        causes = self._causes_of_loss
         if self.slack.moments < 0:
             late, nearest = watched_time(-self.slack.moments), [*filter(self._sets_slack, causes)]
             if nearest in ([], causes):
                 return f"Out of reach {period} by {late}, on {_named(causes)}."
             miss = f"The nearest miss is by {late}, on {_named(nearest)}."
             return f"Out of reach {period}: {_named(causes)}. {miss}"
-        losses = [_named(causes)] * bool(causes) + [self._fee_in_words] * bool(self._lost_fee)
-        sentences = (
-            losses and f"Out of reach {period}: {', and '.join(losses)}.",
-            self._slack_sentence(period, "on the rest" if losses else period),
-            self._fees and self._fees.sentence,
-        )
-        return " ".join(sentence for sentence in sentences if sentence)
+        losses = [_named(causes)] if causes else []
+        if self._lost_fee:
+            losses.append(self._fee_in_words)
+        sentences = [f"Out of reach {period}: {', and '.join(losses)}."] if losses else []
+        sentences.append(self._slack_sentence(period, "on the rest" if losses else period))
+        if self._fees:
+            sentences.append(self._fees.sentence)
+        return " ".join(sentences)
 
     def _slack_sentence(self, period: str, scope: str) -> str:
         time, underlyings = watched_time(self.slack.moments), self.slack.underlyings
@@ -91,6 +92,10 @@ class Alerts:
     @cached_property
     def _can_pass(self) -> list[Verdict]:
         return [test for test in self._best.tests if test.fulfilled]
+
+    @cached_property
+    def _causes_of_loss(self) -> list[Verdict]:
+        return self._causes(self._best, among=self._best.tests)
 
     def _causes(self, assessment: Assessment, among: Sequence[Verdict]) -> list[Verdict]:
         """The few failures that explain a loss. Of many lost electives, those are the nearest."""
@@ -138,13 +143,13 @@ class Alerts:
 
         A month that is won as a whole needs every shortfall made up. Otherwise one would do.
         """
-        named = self._causes(self._best, among=self._best.tests)
-        shortfalls = [v for v in self._best.shortfalls if v in named] or self._best.shortfalls
+        shortfalls = self._best.shortfalls
         is_whole = isinstance(self._best, WholeMonth)
         all_needed = [verdict for verdict in shortfalls if is_whole or verdict.mandatory]
         if is_whole or all_needed:
             short = max(map(self._moments_short, all_needed), default=1)
-            return Slack(-short, self._to_blame(all_needed))
+            named = [verdict for verdict in all_needed if verdict in self._causes_of_loss]
+            return Slack(-short, self._to_blame(named or all_needed))
         each = {verdict: self._moments_short(verdict) for verdict in shortfalls}
         short = min(each.values())
         return Slack(-short, self._to_blame(v for v in shortfalls if each[v] == short))

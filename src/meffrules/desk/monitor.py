@@ -172,14 +172,13 @@ class Monitor:
             today[key] = today[key] + tally if key in today else tally
             if excused and obligation.contract:
                 masks.append((key, timeline.outcomes[past:].translate(IS_EXCUSED)))
-            if key not in quoted and (
-                now.score.reason not in _NOTHING_SHOWN or timeline.was_quoted
-            ):
+            if now.score.reason not in _NOTHING_SHOWN or timeline.was_quoted:
                 quoted.add(key)
         earnable = Counter(o.underlying for o in roster.obligations if o.contract)
         standing = self._standing(today, SessionAhead(left, earnable, masks))
         pursuit = Pursuit(program, listed, quoted)
         watched = pursuit.watched(s.obligation.underlying for s in statuses if s.quoted_instead)
+        pursued = [line for line in timelines if line.obligation.underlying in pursuit.pursued]
         alerts = standing and self._alerts(standing, statuses, pursuit, fee)
         outlooks = alerts.forecast.outlooks if alerts else ()
         return Status(
@@ -189,16 +188,10 @@ class Monitor:
             # A pool is the month's one verdict, so it stays even if no listed share is in it.
             tuple(shown_outlooks(outlooks, listed) or outlooks) if listed else outlooks,
             alerts.forecast.prospect if alerts else None,
-            tuple(self._warnings(instant, statuses, timelines, pursuit, watched)),
+            tuple(self._warnings(instant, statuses, pursued, watched, quoted)),
             alerts,
             watched,
-            {
-                line.obligation.label: missed_in_a_row(
-                    line.outcomes[:past], self._missed_at_the_open.get(line.obligation, 0)
-                )
-                for now, line in zip(statuses, timelines, strict=True)
-                if not now.score.credits and line.obligation.underlying in pursuit.pursued
-            },
+            self._missed_in_a_row(statuses, pursued, past),
         )
 
     def close(self) -> SessionScore:
@@ -291,13 +284,26 @@ class Monitor:
             fees = FeeOutlook(standing, so_far, len(self._period), pursuit, fee)
         return Alerts(Forecast(standing, pursuit.only), pursuit, fees)
 
+    def _missed_in_a_row(
+        self, statuses: list[ObligationStatus], pursued: list[Timeline], past: int
+    ) -> dict[str, int]:
+        """The counts behind `Status.idle`, by code. A book that is worth a credit has none."""
+        mended = {status.obligation for status in statuses if status.score.credits}
+        return {
+            line.obligation.label: missed_in_a_row(
+                line.outcomes[:past], self._missed_at_the_open.get(line.obligation, 0)
+            )
+            for line in pursued
+            if line.obligation not in mended
+        }
+
     def _warnings(
         self,
         instant: int,
         statuses: list[ObligationStatus],
-        timelines: list[Timeline],
-        pursuit: Pursuit,
+        pursued: list[Timeline],
         watched: frozenset[str],
+        quoted: set[str],
     ) -> Iterator[str]:
         roster, declared = self._ledger.roster, self._declared
         if self._so_far is None:
@@ -305,9 +311,8 @@ class Monitor:
         if self._warnings_on_earlier is None:
             self._warnings_on_earlier = list(self._check_earlier())
         yield from self._warnings_on_earlier
-        pursued = (line for line in timelines if line.obligation.underlying in pursuit.pursued)
         yield from cautions.late_start(self._ledger, pursued)
-        in_play = watched | pursuit.quoted
+        in_play = watched | quoted
         yield from cautions.open_exclusions(declared, instant, in_play)
         yield from cautions.open_fast_markets(roster.program, declared, instant, in_play)
         if instant < roster.hours.grid.stop:
