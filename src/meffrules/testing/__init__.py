@@ -19,21 +19,17 @@ from meffrules.testing.contract_strategies import (
 )
 from meffrules.testing.day_strategies import calendars, programs, times, trading_days
 from meffrules.testing.event_strategies import (
-    dividends,
     exclusions,
     fast_markets,
     order_updates,
     quote_updates,
-    scenarios,
-    session_scores,
-    tariffs,
-    trades,
-    update_streams,
 )
+from meffrules.testing.fee_strategies import dividends, tariffs, trades
 from meffrules.testing.histories import HistoryQuote, HistoryReport, OrderHistory
 from meffrules.testing.history_strategies import fix_logs, order_histories
 from meffrules.testing.reference import reference_credits, reference_tallies
 from meffrules.testing.scenario import Scenario
+from meffrules.testing.session_strategies import scenarios, session_scores, update_streams
 
 __all__ = [
     "HistoryQuote",

@@ -1,6 +1,6 @@
 """Assertions for testing a quoter or a scorer against the rules."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 from itertools import pairwise
 
@@ -18,10 +18,10 @@ from meffrules.programs.reasons import EXCUSED, credits_for
 from meffrules.scoring.observation import score_observation
 from meffrules.scoring.session_score import SessionScore
 from meffrules.scoring.tallies import Tally
-from meffrules.testing.reference import reference_books, reference_observations, reference_tallies
+from meffrules.testing.reference import Runs, reference_books, reference_runs, tallies_of
 from meffrules.testing.scenario import Scenario
 
-_Observations = dict[Obligation, list[int | None]]
+_Observations = dict[Obligation, Runs]
 _MOST_LINES = 3
 
 
@@ -74,20 +74,18 @@ def assert_matches_reference(
     >>> mt.assert_matches_reference(scenario, {"BBVA": 0})
     """
     __tracebackhide__ = True
-    expected = reference_tallies(scenario)
+    runs = reference_runs(scenario)
     given = result.tallies if isinstance(result, SessionScore) else result
     actual = {scenario.program.row(name).underlying: value for name, value in given.items()}
     differences, differing = [], set()
-    for underlying, tally in expected.items():
+    for underlying, tally in tallies_of(runs).items():
         found = actual.get(underlying, 0)
         wanted = tally if isinstance(found, Tally) else tally.credits
         if found != wanted:
             differences.append(f"{underlying}: {found!r}, but the reference gives {wanted!r}")
             differing.add(underlying)
     if differences:
-        found_by = {
-            o: c for o, c in reference_observations(scenario).items() if o.underlying in differing
-        }
+        found_by = {o: found for o, found in runs.items() if o.underlying in differing}
         where = (
             _first_difference(scenario, found_by, result)
             if isinstance(result, SessionScore)
@@ -97,22 +95,26 @@ def assert_matches_reference(
         raise AssertionError("\n".join([*differences[:_MOST_LINES], *more, *where]))
 
 
+def _numbered(runs: Runs) -> Iterator[tuple[int, int, int | None]]:
+    """Each run's first observation, the one after its last, and its credits."""
+    start = 0
+    for credits, count in runs:
+        yield start, start + count, credits
+        start += count
+
+
 def _first_difference(
     scenario: Scenario, expected: _Observations, result: SessionScore
 ) -> list[str]:
-    found = [
-        (index, line.obligation, given, wanted)
-        for line in result.timelines
-        for index, (outcome, wanted) in enumerate(
-            zip(line.outcomes, expected.get(line.obligation, ()), strict=False)
-        )
-        if (
-            given := None
-            if outcome == EXCUSED
-            else credits_for(outcome, line.obligation.rule.max_credits)
-        )
-        != wanted
-    ]
+    found = []
+    for line in result.timelines:
+        for start, stop, wanted in _numbered(expected.get(line.obligation, [])):
+            outcomes = line.outcomes[start:stop]
+            for outcome in set(outcomes):
+                most = line.obligation.rule.max_credits
+                given = None if outcome == EXCUSED else credits_for(outcome, most)
+                if given != wanted:
+                    found.append((start + outcomes.index(outcome), line.obligation, given, wanted))
     if not found:
         return []
     index, obligation, given, wanted = min(found, key=lambda difference: difference[0])
@@ -125,8 +127,8 @@ def _first_difference(
 def _changes(scenario: Scenario, expected: _Observations) -> list[str]:
     changes = [
         (index, obligation, now)
-        for obligation, found in expected.items()
-        for index, (before, now) in enumerate(pairwise([0, *found]))
+        for obligation, runs in expected.items()
+        for (_, _, before), (index, _, now) in pairwise([(0, 0, 0), *_numbered(runs)])
         if before != now
     ]
     if not changes:  # Nothing ever earns, so show the books that the updates made instead.

@@ -1,27 +1,27 @@
-"""Strategies for prices and books. Books are built from a rule's numbers, without the scorer."""
+"""Strategies for prices, quotes and books."""
 
 from decimal import Decimal
-from fractions import Fraction
-from math import ceil, floor
+from functools import lru_cache
 
 from hypothesis import strategies as st
 
+from meffrules._base.checks import expect
 from meffrules._base.errors import InputError
 from meffrules.contracts.parser import ContractLike, as_contract
-from meffrules.contracts.prices import STEPS, from_ticks
+from meffrules.contracts.prices import from_ticks
 from meffrules.contracts.products import LEG_PRODUCT, Product
-from meffrules.contracts.terms import product_of
-from meffrules.market.books import Book, Quote, book_in_prices
+from meffrules.contracts.terms import TERMS, product_of
+from meffrules.market.books import Book, Quote, Side, book_in_prices
+from meffrules.programs.catalogue import PROGRAMS
 from meffrules.programs.program import Program
-from meffrules.programs.quote_rules import BandRule, QuoteRule, SpreadRule
-from meffrules.testing.edges import edgy
+from meffrules.programs.quote_rules import QuoteRule
+from meffrules.testing.dice import Dice, roll, weighted
 from meffrules.testing.reference import rule_in_use
-
-_Levels = list[tuple[int, int]]
+from meffrules.testing.thresholds import Levels, Sides, aims, pick_sides
 
 _ANY_STOCK = Product.DELIVERY_STOCK_FUTURE  # its prices are on the tick of every program
-_SIZES = edgy(1, 100)
-_HALF = Fraction(1, 2)
+_MANDATORY_WEIGHT = 8
+_HIGHEST_BID, _HIGHEST_PRICE = 5_000, 20_000  # in ticks
 
 
 def prices(subject: ContractLike | Product = _ANY_STOCK) -> st.SearchStrategy[Decimal]:
@@ -30,29 +30,46 @@ def prices(subject: ContractLike | Product = _ANY_STOCK) -> st.SearchStrategy[De
     >>> is_valid_price("FSANDZ4", find(mt.prices("FSANDZ4"), bool))
     True
     """
-    product = product_of(subject)
-    ticks = st.integers(-20_000, 20_000) if product in LEG_PRODUCT else edgy(0, 20_000)
-    return ticks.map(lambda count: from_ticks(count, product))
+    return _prices(product_of(subject))
 
 
-def quotes(subject: ContractLike | Product = _ANY_STOCK) -> st.SearchStrategy[Quote]:
-    """Any quotes on the tick, one-sided and crossed ones too.
+@st.composite
+def _prices(draw: st.DrawFn, product: Product) -> Decimal:
+    return from_ticks(_pick_ticks(roll(draw), product), product)
 
-    >>> find(mt.quotes("FBBVU4P"), lambda quote: quote.bid is None).bid_size
-    0
+
+def _pick_ticks(dice: Dice, product: Product) -> int:
+    ticks = dice.between(0, _HIGHEST_PRICE)
+    return -ticks if product in LEG_PRODUCT and dice.chance(50) else ticks
+
+
+def quotes(
+    subject: ContractLike | Product | None = None, program: Program | None = None
+) -> st.SearchStrategy[Quote]:
+    """Quotes on the tick. Most are on, or one tick or lot beside, a threshold of a program.
+
+    The thresholds are those of `program`, or else of every shipped program that obliges the
+    subject, in normal and Fast Market. For a product they are those of any of its contracts. With
+    no subject it is the program's product, or else stock futures.
+
+    The rest are empty, one-sided, locked, crossed or arbitrary.
+
+    >>> widest = STOCK_LP_2024.row("BBVA").rule.max_spread
+    >>> find(mt.quotes("FBBVU4P"), lambda quote: quote.spread == widest).spread
+    Decimal('0.05')
     """
-    price, size = st.none() | prices(subject), edgy(0, 100)
-    return st.builds(Quote, price, size, price, size)
+    return _quotes(*_rules_for(subject, program))
 
 
-def books(subject: ContractLike | Product = _ANY_STOCK) -> st.SearchStrategy[Book]:
-    """Any books on the tick, up to five levels a side.
+def books(
+    subject: ContractLike | Product | None = None, program: Program | None = None
+) -> st.SearchStrategy[Book]:
+    """As `quotes`, with up to five levels a side, so that depth decides what a book earns.
 
     >>> len(find(mt.books("FBBVU4P"), lambda book: book.bids).bids)
     1
     """
-    side = st.lists(st.tuples(prices(subject), _SIZES), max_size=5)
-    return st.builds(Book, side, side)
+    return _books(*_rules_for(subject, program))
 
 
 def books_earning(
@@ -68,89 +85,91 @@ def books_earning(
     rule = rule_in_use(program, contract.product, contract.underlying, fast_market=fast_market)
     if rule is None:
         raise InputError(f"{program} never obliges {contract}; pass one from obligations()")
-    if credits not in earnable(rule):
-        raise InputError(f"no book earns {credits} under {rule}; pass one of {earnable(rule)}")
-    product = contract.product
-    if isinstance(rule, BandRule):
-        levels = _band_levels(rule, credits)
-    else:
-        levels = _spread_levels(rule, Fraction(STEPS[product]), credits)
-    return levels.map(lambda sides: book_in_prices((tuple(sides[0]), tuple(sides[1])), product))
-
-
-def earnable(rule: QuoteRule) -> tuple[int, ...]:
-    if isinstance(rule, SpreadRule) and rule.improved_spread == rule.max_spread:
-        return 0, 2
-    return tuple(range(rule.max_credits + 1))
+    possible = earnable(rule, contract.product)
+    if credits not in possible:
+        raise InputError(f"no book earns {credits} under {rule}; pass one of {possible}")
+    return _books_earning(rule, contract.product, credits)
 
 
 @st.composite
-def _spread_over(draw: st.DrawFn, lots: int, first: int, last: int) -> _Levels:
-    """One or two levels that hold `lots` in all: one at `first`, and any other up to `last`."""
-    others = draw(st.integers(0, lots - 1))
-    if not others:
-        return [(first, lots)]
-    return [(first, lots - others), (draw(edgy(min(first, last), max(first, last))), others)]
+def _quotes(draw: st.DrawFn, product: Product, rules: tuple[QuoteRule, ...]) -> Quote:
+    return best_prices(pick_book(roll(draw), product, rules, deep=False))
 
 
 @st.composite
-def _beyond(draw: st.DrawFn, edge: int, direction: int) -> _Levels:
-    """No level, or one that is a few ticks outside `edge` and so must not count."""
-    price = edge + direction * draw(st.integers(0, 3))
-    return [(price, draw(_SIZES))] if price != edge and price >= 0 else []
+def _books(draw: st.DrawFn, product: Product, rules: tuple[QuoteRule, ...]) -> Book:
+    return pick_book(roll(draw), product, rules, deep=True)
 
 
 @st.composite
-def _misshapen(draw: st.DrawFn, bids: _Levels, asks: _Levels) -> tuple[_Levels, _Levels]:
-    """The book made empty, one-sided, locked or crossed."""
-    crossing = (max(bids)[0] - draw(st.integers(0, 1)), draw(_SIZES))
-    return draw(st.sampled_from([([], []), (bids, []), ([], asks), (bids, [*asks, crossing])]))
+def _books_earning(draw: st.DrawFn, rule: QuoteRule, product: Product, credits: int) -> Book:
+    return pick_book_earning(roll(draw), rule, product, credits, deep=True)
 
 
-@st.composite
-def _spread_levels(
-    draw: st.DrawFn, rule: SpreadRule, tick: Fraction, credits: int
-) -> tuple[_Levels, _Levels]:
-    widest = int(Fraction(rule.max_spread) / tick)
-    tightest = int(Fraction(rule.improved_spread or rule.max_spread) / tick)
-    fault = draw(st.sampled_from(["shape", "wide", "bids", "asks"])) if not credits else None
-    if fault == "wide":
-        spread = draw(edgy(widest + 1, 2 * widest + 1))
-    elif 0 < credits < rule.max_credits:
-        spread = draw(edgy(tightest + 1, widest))
-    else:
-        spread = draw(edgy(1, tightest))
-    # Each side reaches the minimum size exactly at `bid` or `ask`. Its better levels stop at
-    # `middle`, so that the two sides never cross.
-    bid = draw(edgy(1, 5_000))
-    ask = bid + spread
-    middle = draw(st.integers(bid, ask - 1))
-    sides = []
-    for name, price, best, direction in (("bids", bid, middle, -1), ("asks", ask, middle + 1, 1)):
-        if fault == name:
-            lots = draw(edgy(0, rule.min_size - 1))
-            sides.append(draw(_spread_over(lots, price, best)) if lots else [])
-            continue
-        levels = draw(_spread_over(rule.min_size, price, best))
-        surplus = [(price, draw(st.integers(0, 3)))]
-        sides.append(levels + surplus + draw(_beyond(price, direction)))
-    bids, asks = sides
-    return draw(_misshapen(bids, asks)) if fault == "shape" else (bids, asks)
+def earnable(rule: QuoteRule, product: Product) -> tuple[int, ...]:
+    return tuple(sorted({aim.credits for aim in aims(rule, product)}))
 
 
-@st.composite
-def _band_levels(draw: st.DrawFn, rule: BandRule, credits: int) -> tuple[_Levels, _Levels]:
-    fault = draw(st.sampled_from(["shape", "wide", "unbalanced"])) if not credits else None
-    lowest_with_room = ceil(_HALF / rule.band)
-    bid = draw(edgy(lowest_with_room, lowest_with_room + 5_000))
-    highest = floor(bid * (1 + rule.band) + _HALF)
-    ask = draw(edgy(highest + 1, highest + 3) if fault == "wide" else edgy(bid + 1, highest))
-    lowest = min(floor(ask * (1 - rule.band) + _HALF), bid)
-    smaller = draw(_SIZES)
-    most = floor(smaller / rule.balance)
-    larger = draw(edgy(most + 1, most + 9) if fault == "unbalanced" else edgy(smaller, most))
-    buying, selling = draw(st.sampled_from([(smaller, larger), (larger, smaller)]))
-    highest = max(highest, ask)
-    bids = draw(_spread_over(buying, bid, lowest)) + draw(_beyond(lowest, -1))
-    asks = draw(_spread_over(selling, ask, highest)) + draw(_beyond(highest, 1))
-    return draw(_misshapen(bids, asks)) if fault == "shape" else (bids, asks)
+def pick_book_earning(
+    dice: Dice, rule: QuoteRule, product: Product, credits: int, *, deep: bool
+) -> Book:
+    aim = dice.pick([aim for aim in aims(rule, product) if aim.credits == credits])
+    bid = dice.between(1, _HIGHEST_BID)
+    return _book(pick_sides(dice, rule, product, aim, bid, deep=deep), product)
+
+
+def pick_book(dice: Dice, product: Product, rules: tuple[QuoteRule, ...], *, deep: bool) -> Book:
+    """A book near one of the rules. With none, the stock program's stand in, counted in ticks."""
+    if dice.chance(6 if rules else 50):
+        most = 5 if deep else 1
+        bids, asks = (_pick_levels(dice, product, most) for _ in Side)
+        return _book((bids, asks), product)
+    ruled = product if rules else _ANY_STOCK
+    rule = dice.pick(rules or _rules_of(PROGRAMS, ruled, None))
+    aim, bid = dice.pick(aims(rule, ruled)), dice.between(0, _HIGHEST_BID)
+    return _book(pick_sides(dice, rule, ruled, aim, bid, deep=deep), product)
+
+
+def _pick_levels(dice: Dice, product: Product, most: int) -> Levels:
+    return [(_pick_ticks(dice, product), 1 + dice.below(100)) for _ in range(dice.between(0, most))]
+
+
+def best_prices(book: Book) -> Quote:
+    (bid, *_), (ask, *_) = (side or [(None, 0)] for side in (book.bids, book.asks))
+    return Quote(*bid, *ask)
+
+
+def _book(sides: Sides, product: Product) -> Book:
+    return book_in_prices((tuple(sides[0]), tuple(sides[1])), product)
+
+
+def _rules_for(
+    subject: ContractLike | Product | None, program: Program | None
+) -> tuple[Product, tuple[QuoteRule, ...]]:
+    programs = PROGRAMS if program is None else (expect(program, Program, "program"),)
+    if subject is None:
+        subject = _ANY_STOCK if program is None else program.product
+    product = product_of(subject)
+    root = None if subject in TERMS else as_contract(subject).underlying
+    rules = _rules_of(programs, product, root)
+    if program is not None and not rules:
+        raise InputError(
+            f"{program} never obliges {subject}; pass a contract from obligations(), or no program"
+        )
+    return product, rules
+
+
+@lru_cache(maxsize=1024)
+def _rules_of(
+    programs: tuple[Program, ...], product: Product, root: str | None
+) -> tuple[QuoteRule, ...]:
+    """The rules on one root, or on all. Every member quotes the mandatory, so they weigh more."""
+    weights: dict[QuoteRule, int] = {}
+    for program in programs:
+        for of, row in program.judged_rows():
+            if of is product and row.root and root in (None, row.root):
+                for fast in (False, True):
+                    if rule := rule_in_use(program, product, row.root, fast_market=fast):
+                        weight = _MANDATORY_WEIGHT if row.mandatory and not root else 1
+                        weights[rule] = max(weight, weights.get(rule, 0))
+    return weighted(*((weight, rule) for rule, weight in weights.items()))

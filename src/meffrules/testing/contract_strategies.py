@@ -30,33 +30,39 @@ from meffrules.contracts.products import (
 from meffrules.contracts.spreads import TimeSpread
 from meffrules.contracts.strategies import SHAPES, Strategy, StrategyKind
 from meffrules.contracts.underlyings import UNDERLYINGS
-from meffrules.testing.edges import edgy
+from meffrules.testing.dice import Dice, roll, weighted
 
 # Hypothesis shrinks toward the first item, so each family lists its simplest product first.
 _FUTURES = FUTURES[::-1]
 _OPTIONS = (Product.IBEX_OPTION, Product.STOCK_OPTION)
 _SPREADS = tuple(SPREAD_OF.values())[::-1]
 _STRATEGIES = (Product.IBEX_STRATEGY, Product.STOCK_STRATEGY)
-# The last three roots are invented. They look like other parts of a code, to trip a parser.
-_SHARE_ROOTS = ["SAN", *(share.root for share in UNDERLYINGS), "DDD", "EUR", "100"]
+# Some roots trip a parser: real ones with a digit, and invented ones like other parts of a code.
+_AWKWARD_ROOTS = [*(s.root for s in UNDERLYINGS if not s.root.isalpha()), "DDD", "EUR", "100"]
+_SHARE_ROOTS = ["SAN", *(share.root for share in UNDERLYINGS), *_AWKWARD_ROOTS * 3]
 _ROOT_OF = {product: root for root, product in FIXED_ROOTS.items()} | {
     Product.IBEX_OPTION: IBEX_ROOT,
     Product.IBEX_STRATEGY: IBEX_ROOT,
 }
-_MONTHS = edgy(1, 12)
-_LETTERS = st.none() | st.sampled_from(string.ascii_uppercase)
-_NOT_ADJUSTED: st.SearchStrategy[tuple[int | None, str | None]] = st.just((None, None))
-_ADJUSTMENTS = _NOT_ADJUSTED | st.tuples(st.just(100) | edgy(1, MAX_MULTIPLIER), _LETTERS)
+_LETTERS = weighted((26, None), *((1, letter) for letter in string.ascii_uppercase))
 
 
-def _products(product: Product | None, family: tuple[Product, ...]) -> st.SearchStrategy[Product]:
+def _products(product: Product | None, family: tuple[Product, ...]) -> tuple[Product, ...]:
     if product is not None and product not in family:
         raise InputError(f"{product} is of another family; pass one of {', '.join(family)}")
-    return st.sampled_from(family) if product is None else st.just(Product(product))
+    return family if product is None else (Product(product),)
 
 
-def _roots(product: Product) -> st.SearchStrategy[str]:
-    return st.sampled_from([_ROOT_OF[product]] if product in _ROOT_OF else _SHARE_ROOTS)
+def _pick_root(dice: Dice, product: Product) -> str:
+    return dice.pick([_ROOT_OF[product]] if product in _ROOT_OF else _SHARE_ROOTS)
+
+
+def _pick_adjustment(dice: Dice, *, on_share: bool) -> tuple[int | None, str | None]:
+    """An adjusted series' multiplier and letter, or two Nones."""
+    if not on_share or not dice.chance(50):
+        return None, None
+    letter = dice.pick(_LETTERS)
+    return dice.between(1, MAX_MULTIPLIER) if dice.chance(50) else dice.pick((100, 102)), letter
 
 
 @st.composite
@@ -66,13 +72,16 @@ def futures(draw: st.DrawFn, product: Product | None = None) -> Future:
     >>> find(mt.futures(Product.BONO_FUTURE), bool).underlying
     'B10'
     """
-    product = draw(_products(product, _FUTURES))
-    month, digit = draw(_MONTHS), draw(edgy(0, 9))
+    return pick_future(roll(draw), product)
+
+
+def pick_future(dice: Dice, product: Product | None = None) -> Future:
+    product = dice.pick(_products(product, _FUTURES))
+    root, month, digit = _pick_root(dice, product), dice.between(1, 12), dice.between(0, 9)
     day = None
-    if product in (*STOCK_FUTURES, *INDEX_FUTURES):
-        day = draw(st.none() | edgy(1, monthrange(2020 + digit, month)[1]))
-    multiplier, letter = draw(_ADJUSTMENTS if product in STOCK_FUTURES else _NOT_ADJUSTED)
-    root = draw(_roots(product))
+    if product in (*STOCK_FUTURES, *INDEX_FUTURES) and dice.chance(40):
+        day = dice.between(1, monthrange(2020 + digit, month)[1])
+    multiplier, letter = _pick_adjustment(dice, on_share=product in STOCK_FUTURES)
     return Future(product, root, month, digit, day=day, multiplier=multiplier, adjustment=letter)
 
 
@@ -80,16 +89,15 @@ def _strike(units: int, root: str) -> Decimal:
     return shifted(units, strike_places(root))
 
 
-@st.composite
-def _plain_options(draw: st.DrawFn, product: Product | None) -> Option:
-    root = draw(_roots(draw(_products(product, _OPTIONS))))
+def _pick_plain_option(dice: Dice, product: Product | None) -> Option:
+    root = _pick_root(dice, dice.pick(_products(product, _OPTIONS)))
     return Option(
-        draw(st.sampled_from(Right)),
+        dice.pick(list(Right)),
         root,
-        _strike(draw(edgy(1, MAX_STRIKE_UNITS)), root),
-        draw(_MONTHS),
-        draw(edgy(2000, 2099)),
-        None if root == IBEX_ROOT else draw(st.sampled_from(Style)),
+        _strike(dice.between(1, MAX_STRIKE_UNITS), root),
+        dice.between(1, 12),
+        dice.between(2000, 2099),
+        None if root == IBEX_ROOT else dice.pick(list(Style)),
     )
 
 
@@ -100,18 +108,22 @@ def options(draw: st.DrawFn, product: Product | None = None) -> Option:
     >>> find(mt.options(Product.IBEX_OPTION), bool).style.value
     'european'
     """
-    option = draw(_plain_options(product))
+    return pick_option(roll(draw), product)
+
+
+def pick_option(dice: Dice, product: Product | None = None) -> Option:
+    option = _pick_plain_option(dice, product)
     year, month, on_share = option.year, option.month, option.underlying != IBEX_ROOT
-    form = draw(st.sampled_from(["monthly", "weekly", "non-standard"]))
+    form = dice.pick(["monthly", "weekly", "non-standard"])
     if form == "weekly":
         fridays = 5 if nth_friday(year, month, 5).month == month else 4
-        option = evolve(option, week=draw(edgy(1, fridays)))
+        option = evolve(option, week=dice.between(1, fridays))
     elif form == "non-standard":
-        settlement = draw(st.sampled_from(Settlement)) if on_share else Settlement.CASH
+        settlement = dice.pick(list(Settlement)) if on_share else Settlement.CASH
         option = evolve(
-            option, day=draw(edgy(1, monthrange(year, month)[1])), settlement=settlement
+            option, day=dice.between(1, monthrange(year, month)[1]), settlement=settlement
         )
-    multiplier, letter = draw(_ADJUSTMENTS if on_share else _NOT_ADJUSTED)
+    multiplier, letter = _pick_adjustment(dice, on_share=on_share)
     return evolve(option, multiplier=multiplier, adjustment=letter)
 
 
@@ -122,9 +134,10 @@ def time_spreads(draw: st.DrawFn, product: Product | None = None) -> TimeSpread:
     >>> len(find(mt.time_spreads(), bool).legs)
     2
     """
-    future = LEG_PRODUCT[draw(_products(product, _SPREADS))]
-    root, near = draw(_roots(future)), draw(edgy(0, 119))
-    months = near, (near + draw(edgy(1, 60))) % 120
+    dice = roll(draw)
+    future = LEG_PRODUCT[dice.pick(_products(product, _SPREADS))]
+    root, near = _pick_root(dice, future), dice.between(0, 119)
+    months = near, (near + dice.between(1, 60)) % 120
     return TimeSpread(*(Future(future, root, n % 12 + 1, n // 12) for n in months))
 
 
@@ -135,13 +148,15 @@ def strategy_books(draw: st.DrawFn, product: Product | None = None) -> StrategyB
     >>> find(mt.strategy_books(), bool).code[0]
     'E'
     """
-    other_kinds = st.text(string.ascii_uppercase + string.digits, min_size=1, max_size=4)
-    return StrategyBook(
-        draw(_roots(draw(_products(product, _STRATEGIES)))),
-        draw(st.sampled_from([kind.value for kind in StrategyKind]) | other_kinds),
-        draw(edgy(0, 99_999_999)),
-        draw(st.sampled_from([None, "+U", "-U"])),
-    )
+    dice = roll(draw)
+    root = _pick_root(dice, dice.pick(_products(product, _STRATEGIES)))
+    number, delta = dice.between(0, 99_999_999), dice.pick([None, "+U", "-U"])
+    if dice.chance(50):
+        letters = string.ascii_uppercase + string.digits
+        kind = "".join(dice.pick(letters) for _ in range(dice.between(1, 4)))
+    else:
+        kind = dice.pick(list(StrategyKind)).value
+    return StrategyBook(root, kind, number, delta)
 
 
 def contracts(product: Product | None = None) -> st.SearchStrategy[Contract]:
@@ -176,16 +191,17 @@ def option_strategies(draw: st.DrawFn, kind: StrategyKind | None = None) -> Stra
     >>> len(find(mt.option_strategies(), bool).legs)
     2
     """
-    kind = draw(st.sampled_from(StrategyKind)) if kind is None else kind
+    dice = roll(draw)
+    kind = dice.pick(list(StrategyKind)) if kind is None else kind
     *signed_rights, step = SHAPES[kind]
-    option = draw(_plain_options(None))
-    low = draw(edgy(1, MAX_STRIKE_UNITS - 1))
-    high = draw(edgy(low + 1, MAX_STRIKE_UNITS))
+    option = _pick_plain_option(dice, None)
+    low = dice.between(1, MAX_STRIKE_UNITS - 1)
+    high = dice.between(low + 1, MAX_STRIKE_UNITS)
     strikes = {"a higher strike": (low, high), "a lower strike": (high, low)}.get(step, (low, low))
-    expiries = [draw(edgy(0, 1_139))] * 2  # months since January 2000
+    expiries = [dice.between(0, 1_139)] * 2  # months since January 2000
     if step == "a later expiry":
-        expiries[1] += draw(edgy(1, 60))
-        strikes = draw(st.sampled_from([(low, low), (low, high), (high, low)]))
+        expiries[1] += dice.between(1, 60)
+        strikes = dice.pick([(low, low), (low, high), (high, low)])
     legs = [
         (
             int(f"{sign}1"),
@@ -211,10 +227,11 @@ def invalid_codes(draw: st.DrawFn) -> str:
     >>> is_valid_code(find(mt.invalid_codes(), bool))
     False
     """
-    root, digit = draw(st.sampled_from(_SHARE_ROOTS)), draw(edgy(0, 9))
-    month, strike = draw(st.sampled_from(MONTH_CODES)), draw(edgy(1, MAX_STRIKE_UNITS))
-    no_month = draw(st.sampled_from("IABELORSTY"))
-    valid = draw(codes())
+    dice = roll(draw)
+    root, digit = dice.pick(_SHARE_ROOTS), dice.between(0, 9)
+    month, strike = dice.pick(MONTH_CODES), dice.between(1, MAX_STRIKE_UNITS)
+    no_month = dice.pick("IABELORSTY")
+    valid = dice.pick([pick_future, pick_option])(dice.part(24)).code
     mistakes = [
         f"F{root}{month}{digit}",  # no settlement letter
         f"F{root}{no_month}{digit}P",
@@ -234,4 +251,4 @@ def invalid_codes(draw: st.DrawFn) -> str:
         f"{valid}?",
         valid[:4],
     ]
-    return draw(st.sampled_from(mistakes))
+    return dice.pick(mistakes)

@@ -1,13 +1,16 @@
-"""A slow scorer that is easy to check by eye: it looks at the book at every observation.
+"""A plain scorer that is easy to check by eye: it works out the book at every observation.
 
+Observations with no update and no window's edge between them see the same, so one look serves all.
 It takes a program's numbers, the day's obligations and the hours from the library, and shares
 none of its scoring code.
 """
 
+from bisect import bisect_right
 from collections.abc import Hashable, Sequence
 from datetime import UTC, date, datetime, time, timedelta
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
+from itertools import groupby
 from math import ceil, floor
 
 from meffrules._base.exact import multiply
@@ -26,6 +29,7 @@ from meffrules.programs.quote_rules import BandRule, QuoteRule, SpreadRule
 from meffrules.scoring.tallies import Tally
 from meffrules.testing.scenario import Scenario
 
+Runs = list[tuple[int | None, int]]  # credits, or None if excused, and for how many observations
 _Orders = dict[Hashable, tuple[Side, Level]]
 _Levels = list[tuple[Fraction, int]]
 
@@ -57,10 +61,21 @@ def reference_tallies(scenario: Scenario) -> dict[str, Tally]:
     >>> mt.reference_tallies(mt.Scenario(DIVIDEND_MM, "2024-07-01"))["SAN"]
     Tally(possible=18540, met=0, credits=0, excused=0)
     """
+    return tallies_of(reference_runs(scenario))
+
+
+def tallies_of(observed: dict[Obligation, Runs]) -> dict[str, Tally]:
     tallies: dict[str, Tally] = {}
-    for obligation, found in reference_observations(scenario).items():
-        earned = [credits for credits in found if credits is not None]
-        tally = Tally(len(earned), len(earned) - earned.count(0), sum(earned), found.count(None))
+    for obligation, runs in observed.items():
+        possible = met = earned = excused = 0
+        for credits, count in runs:
+            if credits is None:
+                excused += count
+            else:
+                possible += count
+                met += count if credits else 0
+                earned += count * credits
+        tally = Tally(possible, met, earned, excused)
         tallies[obligation.underlying] = tallies.get(obligation.underlying, Tally()) + tally
     return tallies
 
@@ -82,6 +97,14 @@ def reference_books(
 
 def reference_observations(scenario: Scenario) -> dict[Obligation, list[int | None]]:
     """The credits of each observation, or None where it is excused."""
+    return {
+        obligation: [credits for credits, count in runs for _ in range(count)]
+        for obligation, runs in reference_runs(scenario).items()
+    }
+
+
+def reference_runs(scenario: Scenario) -> dict[Obligation, Runs]:
+    """The same, with each run of observations that nothing comes between given once."""
     program = scenario.program
     hours = scenario.calendar.session(scenario.day)
     observations = range(_nanoseconds(hours.opens), _nanoseconds(hours.closes), 5 * 10**9)
@@ -92,28 +115,26 @@ def reference_observations(scenario: Scenario) -> dict[Obligation, list[int | No
         fast: tuple[range, ...],
         excused: tuple[range, ...],
         suspended: tuple[tuple[Contract, range], ...],
-    ) -> list[int | None]:
+    ) -> Runs:
         waiting = sorted(((_nanoseconds(u.time), u) for u in updates), key=lambda item: item[0])
         books: dict[Contract, _Orders] = {}
-        worth: dict[tuple[Contract, bool], int] = {}  # of each book as it stands
-        earned: list[int | None] = []
-        for now in observations:
+        spans = (*fast, *excused, *(span for _, span in suspended))
+        edges = [edge for span in spans for edge in (span.start, span.stop)]
+        events = sorted([*edges, *(instant for instant, _ in waiting)])
+        earned: Runs = []
+        for _, alike in groupby(observations, key=partial(bisect_right, events)):  # events so far
+            now, *later = alike
             while waiting and waiting[0][0] <= now:
                 _apply(waiting.pop(0)[1], books)
-                worth.clear()
             if any(now in span for span in excused):
-                earned.append(None)
+                earned.append((None, 1 + len(later)))
                 continue
             is_fast = any(now in span for span in fast)
             best = 0
             for contract, orders in books.items():
-                if (contract, is_fast) not in worth:
-                    worth[contract, is_fast] = _credits(
-                        program, contract, orders, fast_market=is_fast
-                    )
                 if not any(now in span and series == contract for series, span in suspended):
-                    best = max(best, worth[contract, is_fast])
-            earned.append(best)
+                    best = max(best, _credits(program, contract, orders, fast_market=is_fast))
+            earned.append((best, 1 + len(later)))
         return earned
 
     found = {}
