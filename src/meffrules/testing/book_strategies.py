@@ -16,6 +16,7 @@ from meffrules.programs.catalogue import PROGRAMS
 from meffrules.programs.program import Program
 from meffrules.programs.quote_rules import QuoteRule
 from meffrules.testing.dice import Dice, roll, weighted
+from meffrules.testing.edges import edgy
 from meffrules.testing.reference import rule_in_use
 from meffrules.testing.thresholds import Levels, Sides, aims, pick_sides
 
@@ -30,17 +31,10 @@ def prices(subject: ContractLike | Product = _ANY_STOCK) -> st.SearchStrategy[De
     >>> is_valid_price("FSANDZ4", find(mt.prices("FSANDZ4"), bool))
     True
     """
-    return _prices(product_of(subject))
-
-
-@st.composite
-def _prices(draw: st.DrawFn, product: Product) -> Decimal:
-    return from_ticks(_pick_ticks(roll(draw), product), product)
-
-
-def _pick_ticks(dice: Dice, product: Product) -> int:
-    ticks = dice.between(0, _HIGHEST_PRICE)
-    return -ticks if product in LEG_PRODUCT and dice.chance(50) else ticks
+    product = product_of(subject)
+    most = _HIGHEST_PRICE
+    ticks = st.integers(-most, most) if product in LEG_PRODUCT else edgy(0, most)
+    return ticks.map(lambda count: from_ticks(count, product))
 
 
 def quotes(
@@ -131,7 +125,11 @@ def pick_book(dice: Dice, product: Product, rules: tuple[QuoteRule, ...], *, dee
 
 
 def _pick_levels(dice: Dice, product: Product, most: int) -> Levels:
-    return [(_pick_ticks(dice, product), 1 + dice.below(100)) for _ in range(dice.between(0, most))]
+    levels = []
+    for _ in range(dice.between(0, most)):
+        sign = -1 if product in LEG_PRODUCT and dice.chance(50) else 1
+        levels.append((sign * dice.between(0, _HIGHEST_PRICE), dice.between(1, 100)))
+    return levels
 
 
 def best_prices(book: Book) -> Quote:

@@ -3,6 +3,7 @@
 import string
 from calendar import monthrange
 from decimal import Decimal
+from functools import cache
 
 from attrs import evolve
 from hypothesis import strategies as st
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from meffrules._base.checks import read_choice
 from meffrules._base.errors import InputError
 from meffrules._base.exact import shifted
+from meffrules.calendar.trading_days import MEFF_CALENDAR
 from meffrules.contracts.model import Contract, Future, Option, StrategyBook
 from meffrules.contracts.parts import MAX_MULTIPLIER, MAX_STRIKE_UNITS, nth_friday, strike_places
 from meffrules.contracts.products import (
@@ -32,7 +34,7 @@ from meffrules.contracts.strategies import SHAPES, Strategy, StrategyKind
 from meffrules.contracts.underlyings import UNDERLYINGS
 from meffrules.testing.dice import Dice, roll, weighted
 
-# Hypothesis shrinks toward the first item, so each family lists its simplest product first.
+# A choice shrinks toward the first item, so each family lists its simplest product first.
 _FUTURES = FUTURES[::-1]
 _OPTIONS = (Product.IBEX_OPTION, Product.STOCK_OPTION)
 _SPREADS = tuple(SPREAD_OF.values())[::-1]
@@ -44,6 +46,7 @@ _ROOT_OF = {product: root for root, product in FIXED_ROOTS.items()} | {
     Product.IBEX_OPTION: IBEX_ROOT,
     Product.IBEX_STRATEGY: IBEX_ROOT,
 }
+_YEARS_OF_FUTURES, _YEARS_OF_OPTIONS = range(2020, 2035), range(2000, 2100)
 _LETTERS = weighted((26, None), *((1, letter) for letter in string.ascii_uppercase))
 
 
@@ -57,6 +60,19 @@ def _pick_root(dice: Dice, product: Product) -> str:
     return dice.pick([_ROOT_OF[product]] if product in _ROOT_OF else _SHARE_ROOTS)
 
 
+@cache
+def _closed_fridays(years: range, weeks: tuple[int, ...]) -> list[tuple[int, int, int]]:
+    """The year, month and week of each such Friday that is a holiday, and so moves an expiry."""
+    return [
+        (year, month, week)
+        for year in years
+        for month in range(1, 13)
+        for week in weeks
+        if (friday := nth_friday(year, month, week)).month == month
+        and not MEFF_CALENDAR.is_open(friday)
+    ]
+
+
 def _pick_adjustment(dice: Dice, *, on_share: bool) -> tuple[int | None, str | None]:
     """An adjusted series' multiplier and letter, or two Nones."""
     if not on_share or not dice.chance(50):
@@ -67,7 +83,7 @@ def _pick_adjustment(dice: Dice, *, on_share: bool) -> tuple[int | None, str | N
 
 @st.composite
 def futures(draw: st.DrawFn, product: Product | None = None) -> Future:
-    """Futures: standard, non-standard and adjusted.
+    """Futures: standard, non-standard and adjusted. Some have their expiry moved by a holiday.
 
     >>> find(mt.futures(Product.BONO_FUTURE), bool).underlying
     'B10'
@@ -78,6 +94,9 @@ def futures(draw: st.DrawFn, product: Product | None = None) -> Future:
 def pick_future(dice: Dice, product: Product | None = None) -> Future:
     product = dice.pick(_products(product, _FUTURES))
     root, month, digit = _pick_root(dice, product), dice.between(1, 12), dice.between(0, 9)
+    if dice.chance(20):
+        year, month, _ = dice.pick(_closed_fridays(_YEARS_OF_FUTURES, weeks=(3,)))
+        digit = year % 10
     day = None
     if product in (*STOCK_FUTURES, *INDEX_FUTURES) and dice.chance(40):
         day = dice.between(1, monthrange(2020 + digit, month)[1])
@@ -96,14 +115,14 @@ def _pick_plain_option(dice: Dice, product: Product | None) -> Option:
         root,
         _strike(dice.between(1, MAX_STRIKE_UNITS), root),
         dice.between(1, 12),
-        dice.between(2000, 2099),
+        dice.between(_YEARS_OF_OPTIONS[0], _YEARS_OF_OPTIONS[-1]),
         None if root == IBEX_ROOT else dice.pick(list(Style)),
     )
 
 
 @st.composite
 def options(draw: st.DrawFn, product: Product | None = None) -> Option:
-    """Options: monthly, weekly, non-standard and adjusted.
+    """Options: monthly, weekly, non-standard and adjusted. Some are moved by a holiday.
 
     >>> find(mt.options(Product.IBEX_OPTION), bool).style.value
     'european'
@@ -113,11 +132,16 @@ def options(draw: st.DrawFn, product: Product | None = None) -> Option:
 
 def pick_option(dice: Dice, product: Product | None = None) -> Option:
     option = _pick_plain_option(dice, product)
-    year, month, on_share = option.year, option.month, option.underlying != IBEX_ROOT
     form = dice.pick(["monthly", "weekly", "non-standard"])
+    week = None
+    if dice.chance(20):
+        weeks = (1, 2, 3, 4, 5) if form == "weekly" else (3,)
+        year, month, week = dice.pick(_closed_fridays(_YEARS_OF_OPTIONS, weeks))
+        option = evolve(option, year=year, month=month)
+    year, month, on_share = option.year, option.month, option.underlying != IBEX_ROOT
     if form == "weekly":
         fridays = 5 if nth_friday(year, month, 5).month == month else 4
-        option = evolve(option, week=dice.between(1, fridays))
+        option = evolve(option, week=week or dice.between(1, fridays))
     elif form == "non-standard":
         settlement = dice.pick(list(Settlement)) if on_share else Settlement.CASH
         option = evolve(
@@ -231,7 +255,7 @@ def invalid_codes(draw: st.DrawFn) -> str:
     root, digit = dice.pick(_SHARE_ROOTS), dice.between(0, 9)
     month, strike = dice.pick(MONTH_CODES), dice.between(1, MAX_STRIKE_UNITS)
     no_month = dice.pick("IABELORSTY")
-    valid = dice.pick([pick_future, pick_option])(dice.part(24)).code
+    valid = draw(codes())
     mistakes = [
         f"F{root}{month}{digit}",  # no settlement letter
         f"F{root}{no_month}{digit}P",

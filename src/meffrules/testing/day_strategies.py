@@ -26,6 +26,7 @@ _WEEK = timedelta(days=7)
 _ZONES = (MADRID, UTC, timezone(timedelta(hours=-11)))
 # Nanoseconds from an observation.
 _NEAR = weighted((7, 0), *((1, gap) for gap in (1, -1, 1000, -1000, 2 * SECOND, -2 * SECOND)))
+_GAPS_AND_ZONES = [(gap, zone) for gap in _NEAR for zone in _ZONES]
 
 
 def programs() -> st.SearchStrategy[Program]:
@@ -144,8 +145,8 @@ def times(
 
 def pick_time(dice: Dice, grid: range, index: int | None = None) -> datetime:
     """A time on or just beside an observation: the one with this index, or else any."""
-    dice = dice.part(5)
-    gap, zone = dice.pick(_NEAR), dice.pick(_ZONES)
+    dice = dice.part(4)
+    gap, zone = dice.pick(_GAPS_AND_ZONES)
     if index is None:
         count = len(grid)
         ends = (0, 0, 0, 1, 2, -1, -2, count - 2, count - 1, count - 1, count, count, count + 1)

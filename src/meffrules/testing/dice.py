@@ -15,22 +15,22 @@ from hypothesis import strategies as st
 
 _Item = TypeVar("_Item")
 
-# Every value draws the same number of bytes, so that a copy of one draw is a valid other.
-_BYTES = st.binary(min_size=44, max_size=44)
+# Enough for most values, and no more: Hypothesis allows an example only a few thousand bytes.
+_BYTES = st.binary(min_size=12, max_size=12)
 
 
 class Dice:
-    """Reads choices from bytes. Once they run out, every choice is the simplest."""
+    """Reads choices from bytes. Once they run out it draws more, or with no `draw` reads zeros."""
 
-    def __init__(self, data: bytes) -> None:
-        self._data = data
+    def __init__(self, data: bytes, draw: st.DrawFn | None = None) -> None:
+        self._data, self._draw = data, draw
 
     def part(self, size: int) -> "Dice":
         """Set some bytes aside. However many of them are used, later choices stay as they are."""
         return Dice(self._take(size))
 
     def below(self, count: int) -> int:
-        """From 0 to `count - 1`, about evenly."""
+        """From 0 to `count - 1`, about evenly. It reads one byte for a count up to 256."""
         size = max(((count - 1).bit_length() + 7) // 8, 1)
         return int.from_bytes(self._take(size)) * count >> 8 * size
 
@@ -53,12 +53,14 @@ class Dice:
         return low + min(int((span + 1) * step**power // fine**power), span)
 
     def _take(self, size: int) -> bytes:
+        while self._draw and len(self._data) < size:
+            self._data += self._draw(_BYTES)
         taken, self._data = self._data[:size], self._data[size:]
         return taken
 
 
 def roll(draw: st.DrawFn) -> Dice:
-    return Dice(draw(_BYTES))
+    return Dice(b"", draw)
 
 
 def weighted(*choices: tuple[int, _Item]) -> tuple[_Item, ...]:

@@ -34,7 +34,7 @@ _TWINS = {
 def pick_contract(dice: Dice, contracts: Sequence[ContractLike] | None) -> Contract:
     """One of these, or else any future or option."""
     if contracts is None:
-        return dice.pick([pick_future, pick_option])(dice.part(24))
+        return dice.pick([pick_future, pick_option])(dice)
     if not contracts:
         raise InputError("contracts is empty; pass at least one, or leave it out")
     return as_contract(dice.pick(contracts))
@@ -57,9 +57,8 @@ def lookalikes(program: Program, future: Future) -> list[Future]:
         return evolve(future, month=months[place], year_digit=(future.year_digit + years) % 10)
 
     found = [
-        moved(program.expiry_count),
+        *[moved(program.expiry_count), evolve(future, product=_TWINS[future.product])] * 2,
         moved(-1),
-        evolve(future, product=_TWINS[future.product]),
         evolve(future, year_digit=(future.year_digit + 4) % 10),
     ]
     if future.product in STOCK_FUTURES:

@@ -37,11 +37,8 @@ from meffrules.testing.event_strategies import (
 from meffrules.testing.reference import rule_in_use
 from meffrules.testing.scenario import Scenario
 
-_STEP_BYTES = 55  # all that a step reads
-# Hypothesis copies nothing within a unique list, so each session that it tries is a fresh one.
-_STEPS = st.lists(
-    st.binary(min_size=_STEP_BYTES, max_size=_STEP_BYTES), min_size=1, max_size=12, unique=True
-)
+_BOOK_BYTES, _WINDOW_BYTES = 22, 26  # what a step reads for its book, and for its windows
+_MOST_STEPS = 10
 _PLACES_AMONG_CREDITS = weighted((3, -1), (4, 1), (3, 0))  # the most, the least above 0, and 0
 _FIRST_OBSERVATIONS = weighted((2, 0), (1, -1), (1, None))  # None is any
 
@@ -61,26 +58,37 @@ class _Shown(NamedTuple):
 class _Session:
     """Gathers a day's books and windows, step by step."""
 
-    def __init__(self, program: Program, day: date, orders: bool | None) -> None:
-        self._program, self._orders = program, orders
+    def __init__(self, program: Program, day: date, orders: bool | None, *, windows: bool) -> None:
+        self._program, self._orders, self._has_windows = program, orders, windows
         self._grid = MEFF_CALENDAR.session(day).grid
         self._times: list[datetime] = []
         self._shown: list[_Shown] = []
         self.fast_markets: list[FastMarket] = []
         self.exclusions: list[Exclusion] = []
 
+    def draw_steps(self, draw: st.DrawFn, contracts: Sequence[Future]) -> None:
+        size = _BOOK_BYTES + _WINDOW_BYTES * self._has_windows
+        step = st.binary(min_size=size, max_size=size)
+        # Hypothesis copies nothing within a unique list, so each session it tries is a fresh one.
+        for dice in map(Dice, draw(st.lists(step, min_size=1, max_size=_MOST_STEPS, unique=True))):
+            self.step(dice, dice.pick(contracts))
+
     def step(self, dice: Dice, contract: Future) -> None:
         is_first = all(shown.contract != contract for shown in self._shown)
         index = dice.pick(_FIRST_OBSERVATIONS)
         time = self._pick_time(dice, index if is_first else None)
         is_deep, is_eased = dice.chance(50), dice.chance(40)
-        book = self._pick_book(dice.part(12), contract, deep=is_deep, fast_market=is_eased)
+        book = self._pick_book(dice.part(10), contract, deep=is_deep, fast_market=is_eased)
         as_orders = dice.chance(50) if self._orders is None else self._orders
         manner = is_deep, as_orders, dice.chance(25), dice.chance(25)
         self._shown.append(_Shown(time, contract, book, *manner))
+        if self._has_windows:
+            self._declare(dice, contract, is_eased=is_eased)
+
+    def _declare(self, dice: Dice, contract: Future, *, is_eased: bool) -> None:
         # A Fast Market changes most for a book that was made for one.
         is_fast, is_excused = dice.chance(75 if is_eased else 20), dice.chance(40)
-        for_fast_market, for_exclusion = dice.part(13), dice.part(15)
+        for_fast_market, for_exclusion = dice.part(11), dice.part(13)
         if is_fast:
             self.fast_markets.append(pick_fast_market(for_fast_market, contract, self._pick_time))
         if is_excused:
@@ -93,7 +101,7 @@ class _Session:
 
     def _pick_time(self, dice: Dice, index: int | None = None) -> datetime:
         """Often a time already used, so that updates tie and windows touch or start together."""
-        is_repeat, dice = dice.chance(20), dice.part(5)
+        is_repeat, dice = dice.chance(20), dice.part(4)
         if is_repeat and self._times and index is None:
             return dice.pick(self._times)
         self._times.append(pick_time(dice, self._grid, index))
@@ -137,11 +145,6 @@ def _pick_watched(dice: Dice, program: Program, day: date) -> tuple[Future, ...]
     return weighted((7, first), (3, sibling), (3, second), (2, unobliged))
 
 
-def _draw_steps(draw: st.DrawFn, session: _Session, contracts: Sequence[Future]) -> None:
-    for dice in map(Dice, draw(_STEPS)):
-        session.step(dice, dice.pick(contracts))
-
-
 @st.composite
 def update_streams(
     draw: st.DrawFn,
@@ -160,9 +163,9 @@ def update_streams(
     >>> type(stream[0]).__name__
     'QuoteUpdate'
     """
-    session = _Session(program, day, orders)
+    session = _Session(program, day, orders, windows=False)
     if contracts is None:
-        _draw_steps(draw, session, _pick_watched(roll(draw), program, day))
+        session.draw_steps(draw, _pick_watched(roll(draw), program, day))
         return session.updates()
     futures = []
     for contract in dict.fromkeys(map(as_contract, contracts)):
@@ -172,7 +175,7 @@ def update_streams(
         session.step(roll(draw), contract)
     has_more_steps = draw(st.integers(0, 3)) > 0
     if futures and has_more_steps:
-        _draw_steps(draw, session, futures)
+        session.draw_steps(draw, futures)
     return session.updates()
 
 
@@ -191,8 +194,8 @@ def scenarios(
     """
     dice = roll(draw)
     program, day = pick_program_and_day(dice, program, day)
-    session = _Session(program, day, orders)
-    _draw_steps(draw, session, _pick_watched(dice, program, day))
+    session = _Session(program, day, orders, windows=True)
+    session.draw_steps(draw, _pick_watched(dice, program, day))
     windows = tuple(session.fast_markets), tuple(session.exclusions)
     return Scenario(program, day, tuple(session.updates()), *windows)
 
