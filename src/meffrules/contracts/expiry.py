@@ -13,7 +13,7 @@ from meffrules.contracts.spreads import TimeSpread
 
 QUARTERLY = (3, 6, 9, 12)
 DECEMBER = (12,)
-_ONLY_MONTHS = {Product.BONO_FUTURE: QUARTERLY, Product.IMPACTO_DIV_FUTURE: DECEMBER}
+ONLY_MONTHS = {Product.BONO_FUTURE: QUARTERLY, Product.IMPACTO_DIV_FUTURE: DECEMBER}
 
 
 def expiry_date(
@@ -37,7 +37,7 @@ def expiry_date(
             raise InputError(f"{dated} names 29 February, which {year} lacks; check it") from None
     if isinstance(dated, Option) and dated.week:
         return _friday_or_before(year, dated.month, dated.week, calendar)
-    months = _ONLY_MONTHS.get(dated.product)
+    months = ONLY_MONTHS.get(dated.product)
     if months and dated.month not in months:
         known = ", ".join(map(str, months))
         raise InputError(

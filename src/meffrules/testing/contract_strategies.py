@@ -2,6 +2,7 @@
 
 import string
 from calendar import monthrange
+from datetime import date
 from decimal import Decimal
 from functools import cache
 
@@ -12,6 +13,7 @@ from meffrules._base.checks import read_choice
 from meffrules._base.errors import InputError
 from meffrules._base.exact import shifted
 from meffrules.calendar.trading_days import MEFF_CALENDAR
+from meffrules.contracts.expiry import ONLY_MONTHS
 from meffrules.contracts.model import Contract, Future, Option, StrategyBook
 from meffrules.contracts.parts import MAX_MULTIPLIER, MAX_STRIKE_UNITS, nth_friday, strike_places
 from meffrules.contracts.products import (
@@ -61,11 +63,23 @@ def _pick_root(dice: Dice, product: Product) -> str:
 
 
 @cache
-def _closed_fridays(years: range, weeks: tuple[int, ...]) -> list[tuple[int, int, int]]:
+def _moved_expiries(product: Product) -> list[tuple[int, int]]:
+    """The month and year digit of each future that would expire on a closed day."""
+    is_bono, found = product is Product.BONO_FUTURE, []
+    for year in _YEARS_OF_FUTURES:
+        for month in ONLY_MONTHS.get(product, range(1, 13)):
+            usual = date(year, month, 10) if is_bono else nth_friday(year, month, 3)
+            if not MEFF_CALENDAR.is_open(usual):
+                found.append((month, year % 10))
+    return found
+
+
+@cache
+def _closed_fridays(weeks: tuple[int, ...]) -> list[tuple[int, int, int]]:
     """The year, month and week of each such Friday that is a holiday, and so moves an expiry."""
     return [
         (year, month, week)
-        for year in years
+        for year in _YEARS_OF_OPTIONS
         for month in range(1, 13)
         for week in weeks
         if (friday := nth_friday(year, month, week)).month == month
@@ -83,7 +97,7 @@ def _pick_adjustment(dice: Dice, *, on_share: bool) -> tuple[int | None, str | N
 
 @st.composite
 def futures(draw: st.DrawFn, product: Product | None = None) -> Future:
-    """Futures: standard, non-standard and adjusted. Some have their expiry moved by a holiday.
+    """Futures: standard, non-standard and adjusted. Some would expire on a closed day.
 
     >>> find(mt.futures(Product.BONO_FUTURE), bool).underlying
     'B10'
@@ -94,9 +108,10 @@ def futures(draw: st.DrawFn, product: Product | None = None) -> Future:
 def pick_future(dice: Dice, product: Product | None = None) -> Future:
     product = dice.pick(_products(product, _FUTURES))
     root, month, digit = _pick_root(dice, product), dice.between(1, 12), dice.between(0, 9)
-    if dice.chance(20):
-        year, month, _ = dice.pick(_closed_fridays(_YEARS_OF_FUTURES, weeks=(3,)))
-        digit = year % 10
+    if product in ONLY_MONTHS and dice.chance(80):
+        month = dice.pick(ONLY_MONTHS[product])
+    if dice.chance(25) and (moved := _moved_expiries(product)):
+        month, digit = dice.pick(moved)
     day = None
     if product in (*STOCK_FUTURES, *INDEX_FUTURES) and dice.chance(40):
         day = dice.between(1, monthrange(2020 + digit, month)[1])
@@ -122,7 +137,7 @@ def _pick_plain_option(dice: Dice, product: Product | None) -> Option:
 
 @st.composite
 def options(draw: st.DrawFn, product: Product | None = None) -> Option:
-    """Options: monthly, weekly, non-standard and adjusted. Some are moved by a holiday.
+    """Options: monthly, weekly, non-standard and adjusted. Some would expire on a closed day.
 
     >>> find(mt.options(Product.IBEX_OPTION), bool).style.value
     'european'
@@ -136,7 +151,7 @@ def pick_option(dice: Dice, product: Product | None = None) -> Option:
     week = None
     if dice.chance(20):
         weeks = (1, 2, 3, 4, 5) if form == "weekly" else (3,)
-        year, month, week = dice.pick(_closed_fridays(_YEARS_OF_OPTIONS, weeks))
+        year, month, week = dice.pick(_closed_fridays(weeks))
         option = evolve(option, year=year, month=month)
     year, month, on_share = option.year, option.month, option.underlying != IBEX_ROOT
     if form == "weekly":
@@ -190,7 +205,9 @@ def contracts(product: Product | None = None) -> st.SearchStrategy[Contract]:
     'IBX'
     """
     if product is None:
-        return st.one_of(futures(), options(), time_spreads(), strategy_books())
+        # A family comes up more often if it has more products, or more forms of code.
+        families = (9, futures()), (6, options()), (3, time_spreads()), (2, strategy_books())
+        return st.sampled_from(weighted(*families)).flatmap(lambda family: family)
     product = read_choice(product, Product, "product")
     if product in FUTURES:
         return futures(product)
