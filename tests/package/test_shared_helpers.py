@@ -4,8 +4,13 @@ import re
 
 from tests.support import ROOT
 
-# These two scripts are no test modules, and each is what its test checks.
-ALLOWED = ("tests.support", "tests.package.manual_tables", "tests.benchmarks.exports")
+# These scripts are no test modules, and each is what its test checks.
+ALLOWED = (
+    "tests.support",
+    "tests.package.manual_tables",
+    "tests.benchmarks.exports",
+    "tests.benchmarks.mistakes",
+)
 
 
 def test_no_test_module_imports_from_another():
