@@ -1,4 +1,4 @@
-"""All the choices that make one value, taken from a single draw of bytes.
+"""All the choices that make one value, read from one draw of bytes, or at times two.
 
 When an example holds several draws of one kind, Hypothesis follows it with up to five variations,
 each with one draw copied over another. A value that was drawn part by part would so get about 20

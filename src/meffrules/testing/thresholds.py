@@ -105,12 +105,12 @@ def _weights(rule: QuoteRule, product: Product) -> list[tuple[int, Aim]]:
     widest = to_ticks(rule.max_spread, product)
     tightest = to_ticks(rule.improved_spread or rule.max_spread, product)
     best, within = rule.max_credits, range(1, tightest + 1)
-    earning = [(1, Aim(best, within)), (1, Aim(best, within[-2:][:1]))]
+    earning = [(1, Aim(best, within)), (1, Aim(best, _just(max(tightest - 1, 1))))]
     if tightest == widest:
         earning += [(5, Aim(best, _just(widest)))]
     else:
         between = range(tightest + 1, widest + 1)
-        earning += [(3, Aim(best, _just(tightest))), (3, Aim(1, between[:1]))]
+        earning += [(3, Aim(best, _just(tightest))), (3, Aim(1, _just(tightest + 1)))]
         earning += [(1, Aim(1, between)), (4, Aim(1, _just(widest)))]
     return [
         *((weight, Aim(0, within, flaw)) for flaw, weight in _MISSHAPEN.items()),
@@ -221,6 +221,7 @@ def _price_whose_edge_rounds(edge: Edge | None, prices: range, factor: Fraction)
     part, whole = factor.as_integer_ratio()
 
     def past_a_half(period: int) -> Callable[[int], int]:
+        """How far the product is past a half, counting from the last multiple of `period`."""
         return lambda price: (2 * price * part - whole) % (2 * period * whole)
 
     tried = prices[: min(2 * whole, _MOST_PRICES_TRIED)]  # after that, the remainders repeat
