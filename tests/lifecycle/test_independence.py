@@ -9,7 +9,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
-from meffrules import DIVIDEND_MM, STOCK_LP_2024, MeffWarning, read_fix, score_session
+from meffrules import DIVIDEND_MM, STOCK_LP_2024, MeffWarning, Trade, read_fix, score_session
 from meffrules import testing as mt
 from meffrules.testing import fix_sessions
 from tests.support import DAY
@@ -21,8 +21,9 @@ MEMBERS = {
     "two traders' quotes": {"traders": 2, "quotes": True},
     "three days": {"traders": 1, "quotes": True, "days": 3},
     "two traders for two days": {"traders": 2, "quotes": True, "days": 2},
+    "no named trader": {"quotes": True},
 }
-SEVERAL_TRADERS = [name for name, options in MEMBERS.items() if options["traders"] > 1]
+SEVERAL_TRADERS = [name for name, options in MEMBERS.items() if options.get("traders", 1) > 1]
 PROGRAMS = st.sampled_from([STOCK_LP_2024, DIVIDEND_MM])
 FORMS = st.fixed_dictionaries(
     {
@@ -48,11 +49,13 @@ def history_of(member, data, program=STOCK_LP_2024):
     return data.draw(mt.order_histories(program, DAY, **MEMBERS[member]), label="history")
 
 
-def written(history, version, quote_ids_in_tag_11, **form):
+def written(history, version, quote_ids_in_tag_11, as_copy=False, **form):
     """A log in one given form, so that a history and its parts can be written alike."""
     bodies = history.bodies(version, **form)
     if quote_ids_in_tag_11:
         bodies = fix_sessions.with_quote_ids_as_client_ids(bodies)
+    if as_copy:
+        bodies = [tags | {"57": "COPY"} for tags in bodies if tags["35"] == "8"]
     messages = fix_sessions.numbered(fix_sessions.with_logons(bodies))
     return b"".join(fix_sessions.encoded(version, messages))
 
@@ -97,6 +100,20 @@ def test_a_table_gives_the_truth(member, data):
     found, warned = read(history.rows(), history)
     assert found == facts(history.updates, history.trades)
     assert needless(warned, history) == []
+
+
+@members(["one trader", "three days"], failing=True)
+@QUICK
+@given(st.data())
+def test_running_totals_alone_give_the_fills(member, data):
+    history = only(history_of(member, data), lambda r: r.event not in ("busted", "corrected"))
+    unsaid = ("last_size", "remaining", "exec_id", "ref_id")
+    rows = [{name: row[name] for name in row if name not in unsaid} for row in history.rows()]
+    fills = {report for report in history.reports if report.event == "fill"}
+    made = [
+        Trade(r.time, r.contract, r.last_size, r.account in history.own_accounts) for r in fills
+    ]
+    assert read(rows, history)[0].trades == facts((), made).trades
 
 
 @members(failing=True)
@@ -193,6 +210,15 @@ def test_traders_logs_score_the_same_apart_and_together(member, data):
             )
         ]
         assert scores[0] == scores[1]
+
+
+@members(["two traders' quotes", "no named trader"], failing=True)
+@QUICK
+@given(st.data())
+def test_a_drop_copys_whole_file_may_be_read_first(member, data):
+    history, form = history_of(member, data), data.draw(FORMS, label="form of FIX")
+    own, copy = written(history, **form), written(history, **form, as_copy=True)
+    assert read(copy + own, history)[0] == read(own, history)[0]
 
 
 def assert_changes_nothing(member, data, *extras):
