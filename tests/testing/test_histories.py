@@ -36,7 +36,7 @@ def test_each_trader_numbers_each_kind_of_id_from_one(history):
 
 
 @settings(max_examples=30)
-@given(BUSY)
+@given(mt.order_histories(STOCK_LP_2024, DAY, traders=2, days=2))
 def test_a_day_starts_with_only_restated_orders(history):
     assert history.days == (DAY, date(2024, 7, 2))
     first, second = ([u for u in history.updates if u.time.date() == d] for d in history.days)
