@@ -10,8 +10,17 @@ from attrs import evolve
 from hypothesis import given
 from hypothesis import strategies as st
 
-from meffrules import DIVIDEND_LP_2020, Charge, Tariff, Trade, compute_fees, score_member
-from tests.support import BBVA, DAY, JULY, SIX, TEN, at, each, july, refused
+from meffrules import (
+    DIVIDEND_LP_2020,
+    Charge,
+    Tariff,
+    Trade,
+    charges_from,
+    compute_fees,
+    month_report,
+    score_member,
+)
+from tests.support import BBVA, DAY, JULY, SIX, TEN, at, each, july, refused, warned
 
 MONTHS = july(each(TEN)), july(each(SIX), DIVIDEND_LP_2020)
 TARIFF, NEXT_DAY = Tariff("0.15"), JULY[1]
@@ -131,6 +140,12 @@ CASES = [
          [charge(100, 15, day=NEXT_DAY), charge(100, -6)], {QUANTITY: 1}, [6], unmatched=[-6]),
     case("last month's refund, on a day billed right", TWO[:1], [charge(100, 9), charge(40, -7)],
          {QUANTITY: 1}, unmatched=[-7]),
+    case("a refund by id, of a charge with none", TWO[:1], [charge(100, 15), charge(100, -6, "A")],
+         {QUANTITY: 1}),
+    case("a refund by id, of no charge", TWO[:1], [charge(100, -6, "A")],
+         {}, unbilled=[9], unmatched=[-6]),
+    case("reversed and billed again later", TWO[:1],
+         [charge(100, 15, "A"), *(charge(100, n, "A", day=JULY[-1]) for n in (-15, 9))], {ID: 1}),
     case("a refund of nothing", [], [charge(7, -1)], {}, unmatched=[-1]),
     case("a refund with an unknown id", TWO[:1], [charge(100, 9, "A"), charge(100, -1, "X")],
          {ID: 1}, unmatched=[-1]),
@@ -228,6 +243,123 @@ def test_a_claim_says_how_much_of_it_is_in_doubt():
     assert "to claim, of which refunds without their trade's id put 18.00 in doubt" in fees.headline
 
 
+SAN = "FSANU4P"
+STANDARD = [charge(100, 15, "A"), charge(200, 30, "B")]
+
+
+def lump_sum(euros, day=JULY[-1]):
+    return Charge(day, None, 0, euros)
+
+
+@pytest.mark.parametrize(
+    ("charges", "claim", "cause"),
+    [
+        ([*STANDARD, charge(7, 1, "X")], 18, "unmatched charges"),
+        (STANDARD[:1], 6, "unbilled trades"),
+        ([*STANDARD, charge(100, -6)], 12, "refunds without their trade's id"),
+        ([*STANDARD, charge(100, -6, "JUNE")], 12, "refunds without their trade's id"),
+        ([STANDARD, [charge(100, 6, "A"), charge(200, 12, "B")]], 36, "flagged trades"),
+    ],
+)
+def test_only_the_contract_that_is_not_sure_is_in_doubt(charges, claim, cause):
+    fees = check([*TWO, fill(10, "C", code=SAN)], [charges, [charge(10, "1.9", "C", code=SAN)]])
+    assert (fees.to_claim, fees.in_doubt, fees.doubts) == (claim + 1, claim, {BBVA: [cause]})
+    assert f"to claim, of which {cause} put {claim}.00 in doubt." in fees.headline
+
+
+def test_a_claim_of_nothing_can_be_in_doubt():
+    charges = [charge(100, 15, "A"), charge(100, -6, "JUNE")]
+    member = score_member([MONTHS[0].program], 2024, 7, [fill(40, "A")], tariff=TARIFF, charges=[])
+    assert "nothing to claim, but unbilled trades leave 1 contract in doubt" in member.headline
+    assert check(TWO[:1], charges).headline.endswith(
+        "There is nothing to claim, but refunds without their trade's id leave 1 contract in doubt."
+    )
+
+
+def test_a_lone_charge_under_an_unknown_id_is_flagged():
+    fills = [fill(100, "A"), fill(100, "B", day=NEXT_DAY)]
+    fees = check(fills, [charge(100, 9, "A"), charge(100, 15, "X", day=NEXT_DAY)])
+    assert (fees.to_claim, fees.in_doubt, fees.flagged) == (6, 6, fees.lines[1:])
+
+
+def test_a_lump_sum_lowers_the_claim_and_has_a_line_of_its_own():
+    fees = compute_fees(MONTHS[0], TWO, TARIFF, charges=[*STANDARD, lump_sum(-15)])
+    assert (fees.to_claim, fees.billed, fees.unmatched, fees.doubts) == (3, 30, (), {})
+    assert fees.headline.endswith("and refunded 15.00 EUR in 1 lump sum: 3.00 EUR to claim.")
+    assert "  Refunded: 2024-07-31, a lump sum: -15.00" in str(fees).split("\n")
+    rows = [(row["kind"], row["contract"], row["excess"]) for row in fees.discrepancy_rows()]
+    assert rows == [("difference", BBVA, 6), ("difference", BBVA, 12), ("lump sum", None, -15)]
+    assert "Lump sums" in month_report(MONTHS[0], fees).html
+    settled = compute_fees(MONTHS[0], TWO, TARIFF, charges=[*STANDARD, lump_sum(-18)])
+    assert settled.headline.endswith(": nothing to claim.")
+    assert "To check" not in month_report(MONTHS[0], settled).html
+
+
+@pytest.mark.parametrize("refund", [lump_sum(-5, date(2024, 6, 30)), lump_sum(-50)])
+def test_a_lump_sum_that_is_too_early_or_too_large_may_be_another_months(refund):
+    fees = check(TWO, [*STANDARD, refund])
+    assert fees.doubts == {BBVA: ["lump sums that may be another month's"]}
+
+
+@pytest.mark.parametrize(
+    ("refund", "claim"), [("-1.95", 0), ("-1.90", 0), ("-2.00", 0), ("-1.93", Decimal("0.02"))]
+)
+def test_a_lump_sum_may_be_rounded_once_or_trade_by_trade(refund, claim):
+    fills = [fill(3, n, code="FIBXN4") for n in range(10)]  # 0.255 each
+    charges = [charge(3, "0.45", n, code="FIBXN4") for n in range(10)]
+    assert check(fills, [charges, [lump_sum(refund)]], Tariff("0.085")).to_claim == claim
+
+
+def table(header, *amounts):
+    lines = (
+        f"{DAY},{BBVA},{t.quantity},{t.trade_id},{n}" for t, n in zip(TWO, amounts, strict=False)
+    )
+    return "\n".join([f"date,contract,quantity,trade_id,{header}", *lines])
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_credit_note_is_not_taken_for_a_bill_in_silence(sign):
+    bill, note = table("amount", 15 * sign, 30 * sign), table("amount", -6 * sign, -12 * sign)
+    with warned("credit note", "negative_charges"):
+        fees = check(TWO, charges_from(bill) + charges_from(note))
+    assert fees.in_doubt == fees.to_claim
+    stated = [charges_from(text, negative_charges=sign < 0) for text in (bill, note)]
+    assert check(TWO, stated).headline.endswith("The charges agree with the fees.")
+
+
+def test_two_billers_may_have_opposite_signs_once_that_is_said():
+    first = charges_from(table("amount", 6, 12), negative_charges=False)
+    second = charges_from(table("amount", -3, -6), negative_charges=True)
+    assert check(TWO, [first, second]).headline.endswith("The charges agree with the fees.")
+
+
+@pytest.mark.parametrize(
+    ("parts", "claim"),
+    [
+        ("0.09 0.09", 0),
+        ("0.08 0.08", 0),
+        ("0.09 0.10", "0.02"),
+        ("0.18", "0.01"),
+        ("0.085 0.095", "0.01"),
+    ],
+)
+def test_two_billers_who_each_round_half_a_fee_owe_no_cent(parts, claim):
+    fills, tariff = [fill(2, "A", code="FIBXN4")], Tariff("0.085")
+    statements = [[charge(2, part, "A", code="FIBXN4")] for part in parts.split()]
+    assert check(fills, statements, tariff).to_claim == Decimal(claim)
+
+
+def test_a_fee_in_two_rounded_columns_owes_no_cent():
+    text = f"date,contract,lots,trading fee,clearing fee\n{DAY},FIBXN4,2,0.09,0.09"
+    assert check([fill(2, code="FIBXN4")], charges_from(text), Tariff("0.085")).to_claim == 0
+
+
+def test_cents_that_two_billers_rounding_may_explain_in_a_total_are_in_doubt():
+    fills, half = [fill(2, code="FIBXN4")] * 10, [charge(20, "0.90", code="FIBXN4")]
+    fees = check(fills, [half, half], Tariff("0.085"))
+    assert fees.to_claim == fees.in_doubt == Decimal("0.10")
+
+
 def test_a_members_headline_does_not_hide_an_unmatched_charge():
     member = score_member([MONTHS[0].program], 2024, 7, [], tariff=TARIFF, charges=[charge(1, 1)])
     assert member.headline.endswith("Not every trade and charge was matched.")
@@ -317,6 +449,7 @@ def test_planted_overcharges_are_found_in_any_form_of_statement(form, billers):
         (lambda: check(TWO, pd.DataFrame()), "charges_from"),
         (lambda: check(TWO, charge(1, 1)), "list of Charges"),
         (lambda: check([charge(1, 1)], []), "charges="),
+        (lambda: Charge(DAY, None, 0, 5), "only a refund may lack"),
     ],
 )
 def test_bad_input(call, words):

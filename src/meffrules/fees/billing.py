@@ -9,7 +9,14 @@ from meffrules._base.exact import total
 from meffrules._base.text import counted, money
 from meffrules.fees.billers import by_biller, doubt_signs
 from meffrules.fees.lines import FeeLine, Priced, added_up
-from meffrules.fees.matches import Fill, Match, Unmatched, billed_quantities, is_whole_fee, lots_of
+from meffrules.fees.matches import (
+    Fill,
+    Match,
+    Unmatched,
+    billed_quantities,
+    has_a_whole_fee,
+    lots_of,
+)
 from meffrules.fees.matching import match_charges
 from meffrules.fees.refunds import net_refunds
 from meffrules.fees.rounding import agrees, agrees_in_total, rounding_of_parts
@@ -86,7 +93,7 @@ def _line(
     if match and len(match.fills) == 1:
         charges = tuple(match.charges)
         charged = charges[0].amount if len(charges) == 1 else total(c.amount for c in charges)
-        if len(charges) > 1 or charges[0].quantity != trade.quantity:
+        if billers > 1 or len(charges) > 1 or charges[0].quantity != trade.quantity:
             flags += _flags(match, billers)
     is_in_total = match is not None and charged is None
     if recorded is not None and not is_in_total and not agrees(recorded, charged or Decimal(0)):
@@ -108,15 +115,12 @@ def _flags(match: Match, billers: int) -> tuple[str, ...]:
     if excess.copy_abs() <= rounding_of_parts(charges, lots, len(match.fills)):
         return ("two billers who round each trade's parts may explain the difference",)
     if sum(charge.quantity or lots for charge in charges if charge.amount > 0) <= lots:
-        return ()
+        return (f"only one of {billers} billers charged it",) if billers > 1 and excess < 0 else ()
     charged, standard = total(c.amount for c in charges), total(f.standard_fee for f in match.fills)
-    # One line is a whole standard fee or fee, and yet there are others.
-    wholes = {fill.quantity: fill for fill in match.fills}
-    is_again = charged > standard and any(
-        agrees_in_total(c.amount, [standard])
-        or (c.quantity in wholes and is_whole_fee(c, wholes[c.quantity]))
-        for c in charges
+    has_a_whole = has_a_whole_fee(match.fills, charges) or any(
+        agrees(c.amount, standard) for c in charges
     )
-    if is_again or agrees_in_total(charged, [fill.fee for fill in match.fills] * 2):
+    is_double = agrees_in_total(charged, [fill.fee for fill in match.fills] * 2)
+    if is_double or (has_a_whole and charged > standard):
         return ("it was billed twice, unless a statement was passed twice or is a credit note",)
     return ()

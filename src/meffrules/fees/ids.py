@@ -5,7 +5,7 @@ from datetime import date
 from operator import attrgetter
 from typing import TypeAlias
 
-from meffrules.fees.matches import Fill, grouped, id_text, is_whole_fee, lots_of
+from meffrules.fees.matches import Fill, grouped, has_a_whole_fee, id_text, lots_of
 from meffrules.market.charges import Charge
 
 _Key: TypeAlias = tuple[date, str, str]
@@ -35,8 +35,9 @@ def by_id(fills: Sequence[Fill], charges: list[Charge]) -> tuple[list[Named], li
         for key in [key for key in left if day_of.get(key[1:], key[0]) < key[0]]:
             earlier = day_of[key[1:]], *key[1:]
             own, some = index[earlier], left[key]
-            whole = {c.amount for c in waiting.get(earlier, ()) if is_whole_fee(c, own[0])}
-            if has_their_lots(own, some) and whole.isdisjoint(c.amount for c in some):
+            billed = {charge.amount for charge in waiting.get(earlier, ())}
+            repeats = [charge for charge in some if charge.amount in billed]
+            if has_their_lots(own, some) and not (repeats and has_a_whole_fee(own, repeats)):
                 named.append((own, left.pop(key)))
     return named, rest + [charge for some in left.values() for charge in some], fields[0]
 

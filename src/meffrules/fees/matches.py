@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import TypeAlias, TypeVar
 
 from attrs import define
@@ -127,9 +127,14 @@ def id_text(name: Hashable) -> str:
     return text.lstrip("0") if text.isdigit() else text
 
 
-def is_whole_fee(charge: Charge, fill: Fill) -> bool:
-    """Whether a charge is a fill's fee, with or without its benefit, rather than a part of it."""
-    return agrees(charge.amount, fill.fee) or agrees(charge.amount, fill.standard_fee)
+def has_a_whole_fee(fills: list[Fill], charges: Iterable[Charge]) -> bool:
+    """Whether a charge is a fill's whole fee, with or without its benefit, and not a part of it."""
+    wholes = grouped(
+        {(f.quantity, fee) for f in fills for fee in (f.fee, f.standard_fee)}, itemgetter(0)
+    )
+    return any(
+        c.amount and agrees(c.amount, fee) for c in charges for _, fee in wholes.get(c.quantity, ())
+    )
 
 
 def lots_of(fills: Iterable[Fill]) -> int:

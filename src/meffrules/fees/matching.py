@@ -17,7 +17,7 @@ from meffrules.fees.matches import (
     billed_quantities,
     contract_day,
     grouped,
-    is_whole_fee,
+    has_a_whole_fee,
     lots_of,
 )
 from meffrules.fees.pairing import pair_off
@@ -80,13 +80,11 @@ def _is_second_bill(matches: Matches, fills: list[Fill], charges: list[Charge]) 
 
     That happens when one table has both billers' lines, and only one biller gives the fills' ids.
     """
-    if not fills or sum(charge.quantity for charge in charges) != lots_of(fills):
+    if matches.bills_a_part or not fills or sum(c.quantity for c in charges) != lots_of(fills):
         return False
-    return all(fill.place in matches.of for fill in fills) and not any(
-        charge.amount and is_whole_fee(charge, fill)
-        for fill in fills
-        for charge in matches.of[fill.place].charges[:1]
-    )
+    so_far = [matches.of[fill.place].charges for fill in fills if fill.place in matches.of]
+    is_billed_once = list(map(len, so_far)) == [1] * len(fills)
+    return is_billed_once and not has_a_whole_fee(fills, [*charges, *(some[0] for some in so_far)])
 
 
 def _match_free(

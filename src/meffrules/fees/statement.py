@@ -1,19 +1,19 @@
 """A month's fees, line by line, and how they compare with what was billed."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 from attrs import field, frozen
 
-from meffrules._base.exact import multiply, subtract, total
+from meffrules._base.exact import multiply, shifted, subtract, total
 from meffrules._base.sheets import FlatRow, flat
 from meffrules._base.text import counted, euros, money, some, table
 from meffrules.calendar.instants import day_of, to_time
 from meffrules.fees.billing import Billing
 from meffrules.fees.lines import FeeLine, FeeRule, name_of
 from meffrules.fees.matches import MatchedBy
-from meffrules.fees.rounding import agrees, rounded_sums
+from meffrules.fees.rounding import rounded_sums
 from meffrules.market.charges import Charge
 from meffrules.programs.benefits import FeeTiers
 from meffrules.programs.program import Program
@@ -68,9 +68,10 @@ class FeeStatement:
         """
         differences, lump_sums = self.differences, [charge.amount for charge in self.lump_sums]
         claim = total([*(line.overcharge for line in differences), *lump_sums])
-        if lump_sums:  # They may have been rounded once, or trade by trade.
+        if lump_sums:  # Each may have been rounded once, or trade by trade.
             fees = [part.fee for line in differences for part in line.parts or [line]]
-            if agrees(claim, Decimal(0)) or total([*fees, claim]) in rounded_sums(fees):
+            is_rounded_once = claim.copy_abs() <= shifted(5 * len(lump_sums), 3)
+            if is_rounded_once or total([*fees, claim]) in rounded_sums(fees):
                 return Decimal(0)
         return claim
 
@@ -93,9 +94,10 @@ class FeeStatement:
         if billing and billing.has_open_signs:
             causes["guessed signs"] = traded
         if self.lump_sums and self.lines:
-            # A month's benefit is not known before its last trade, and cannot exceed its charges.
+            # A month's refund comes after its last trade, and exceeds no overcharge by over a cent.
             last = day_of(max(line.trade.instant for line in self.lines))
-            if self.to_claim < 0 or any(charge.day < last for charge in self.lump_sums):
+            is_too_large = self.to_claim < shifted(-len(self.lines), 2)
+            if is_too_large or any(charge.day < last for charge in self.lump_sums):
                 causes["lump sums that may be another month's"] = traded
         found = {code: [why for why, codes in causes.items() if code in codes] for code in traded}
         return {code: whys for code, whys in sorted(found.items()) if whys}
@@ -357,22 +359,6 @@ def needs_checking(fees: FeeStatement) -> bool:
     """Whether the bill departs from the fees or may do so. Lump sums can settle the differences."""
     is_settled = not (fees.to_claim if fees.lump_sums else fees.differences)
     return bool(not is_settled or fees.doubts or fees.unmatched or fees.flagged)
-
-
-def claim_in_words(differences: Sequence[FeeLine], unmatched: Sequence[Charge]) -> str:
-    """The euros to claim, and how many of them may be mistaken or already refunded."""
-    claim = total(line.overcharge for line in differences)
-    if claim < 0:
-        return f"{money(claim.copy_abs())} EUR too little"
-    doubts = {
-        "flagged trades": total(d.overcharge for d in differences if d.flags and d.overcharge > 0),
-        "unmatched refunds": total(c.amount.copy_abs() for c in unmatched if c.amount < 0),
-    }
-    text = f"{money(claim)} EUR to claim"
-    if doubted := min(claim, total(doubts.values())):
-        causes = " and ".join(cause for cause, euros in doubts.items() if euros)
-        text += f", of which {causes} put {money(doubted)} in doubt"
-    return text
 
 
 def matching_in_words(fees: FeeStatement) -> Iterator[str]:
