@@ -1,4 +1,4 @@
-"""A member's month end: FIX logs and a statement of charges in, the checked invoice and a page out.
+"""A member's month end: FIX logs, a bill and a credit note in, the checked invoice and a page out.
 
 Usage: python month_end.py [report.html]. `month_end` is the job. The rest of this file invents its
 inputs, in place of the files that a member would open.
@@ -33,14 +33,17 @@ from meffrules import (
 TARIFF = Tariff("0.15", minimum="1.00", maximum="150")  # invented: pass your own
 
 
-def month_end(logs, windows, statement, page):
+def month_end(logs, windows, bill, credit_note, page):
     member = score_member(
         PROGRAMS,
         2024,
         7,
         [windows, (read_fix(log, own_accounts={"00P"}) for log in logs)],  # one log at a time
         tariff=TARIFF,
-        charges=charges_from(statement, columns={"amount": ["trading_fee", "clearing_fee"]}),
+        charges=[
+            charges_from(bill, columns={"amount": ["trading_fee", "clearing_fee"]}),
+            charges_from(credit_note, columns={"refund": "amount"}),
+        ],
     )
     print(member)
     page.write_text(month_report(member, title="July 2024, from generated records").html)
@@ -121,28 +124,24 @@ def fix_log(day, fills):
     return b"\n".join(lines)
 
 
-def statement_of(fills):
-    """The bill, with its debits negative and a few mistakes in it."""
-    lines = ["date,contract,quantity,trade_id,trading_fee,clearing_fee"]
-
-    def add(fill, euros):
-        day, code, lots, name = fill
-        lines.append(f"{day},{code},{lots},{name},{-euros * 3 / 5:.3f},{-euros * 2 / 5:.3f}")
-
+def statements_of(fills):
+    """A bill of each day's standard fees, and a credit note of the benefits at month end."""
+    bill = ["date,contract,quantity,trade_id,trading_fee,clearing_fee"]
+    credit_note = ["date,contract,quantity,trade_id,amount"]
     stock_trades = count()
-    for fill in fills:
-        _, code, lots, _ = fill
+    for day, code, lots, name in fills:
         standard = TARIFF.fee(lots)
         if not code.endswith("P"):  # a dividend future: only those of Group 1 are free
-            add(fill, Decimal(0) if code[1:4] in SIX and code[4:6] != "DD" else standard)
-        elif (number := next(stock_trades)) % 40 == 0:  # the benefit is forgotten
-            add(fill, standard)
-            if number == 0:  # the first such mistake is refunded
-                add(fill, lots * Decimal("0.080") - standard)
-        elif number != 7:  # one trade is never billed
-            add(fill, lots * Decimal("0.080"))
-    add((DAYS[9], "FBBVU4P", 200, "E0"), Decimal(16))  # a trade that was never made
-    return "\n".join(lines)
+            refund = standard if code[1:4] in SIX and code[4:6] != "DD" else 0
+        elif (number := next(stock_trades)) == 7:  # one trade is never billed
+            continue
+        else:  # now and then, the benefit is forgotten
+            refund = standard - lots * Decimal("0.080") if number % 50 else 0
+        bill.append(f"{day},{code},{lots},{name},{standard * 3 / 5:.2f},{standard * 2 / 5:.2f}")
+        if refund:
+            credit_note.append(f"{DAYS[-1]},{code},{lots},{name},{refund:.2f}")
+    bill.append(f"{DAYS[9]},FBBVU4P,200,E0,9.60,6.40")  # a trade that was never made
+    return "\n".join(bill), "\n".join(credit_note)
 
 
 if __name__ == "__main__":
@@ -151,6 +150,5 @@ if __name__ == "__main__":
     print("GENERATED logs and charges, and an INVENTED tariff. None is real.\n")
     made: list[tuple[date, str, int, str]] = []
     month = [fix_log(day, made) for day in DAYS]
-    month_end(
-        month, WINDOWS, statement_of(made), Path(sys.argv[1] if sys.argv[1:] else "report.html")
-    )
+    path = Path(sys.argv[1] if sys.argv[1:] else "report.html")
+    month_end(month, WINDOWS, *statements_of(made), path)
