@@ -259,12 +259,15 @@ def lump_sum(euros, day=JULY[-1]):
         ([*STANDARD, charge(100, -6)], 12, "refunds without their trade's id"),
         ([*STANDARD, charge(100, -6, "JUNE")], 12, "refunds without their trade's id"),
         ([STANDARD, [charge(100, 6, "A"), charge(200, 12, "B")]], 36, "flagged trades"),
+        ([[charge(100, n, "A"), charge(200, 2 * n, "B")] for n in (8, 7, 6)], 36, "flagged trades"),
     ],
 )
 def test_only_the_contract_that_is_not_sure_is_in_doubt(charges, claim, cause):
     fees = check([*TWO, fill(10, "C", code=SAN)], [charges, [charge(10, "1.9", "C", code=SAN)]])
     assert (fees.to_claim, fees.in_doubt, fees.doubts) == (claim + 1, claim, {BBVA: [cause]})
     assert f"to claim, of which {cause} put {claim}.00 in doubt." in fees.headline
+    for row in (row for row in fees.discrepancy_rows() if row["kind"] == "difference"):
+        assert row["note"].endswith(f"in doubt: {cause}") == (row["contract"] == BBVA)
 
 
 def test_a_claim_of_nothing_can_be_in_doubt():
@@ -325,6 +328,12 @@ def test_a_credit_note_is_not_taken_for_a_bill_in_silence(sign):
     assert fees.in_doubt == fees.to_claim
     stated = [charges_from(text, negative_charges=sign < 0) for text in (bill, note)]
     assert check(TWO, stated).headline.endswith("The charges agree with the fees.")
+
+
+def test_a_credit_note_that_is_read_as_refunds_leaves_no_sign_open():
+    note = charges_from(table("amount", 6, 12), columns={"refund": "amount"})
+    fees = check(TWO, [charges_from(table("amount", -15, -30)), note])
+    assert fees.headline.endswith("The charges agree with the fees.")
 
 
 def test_two_billers_may_have_opposite_signs_once_that_is_said():

@@ -52,11 +52,9 @@ def by_biller(fills: Sequence[Fill], statements: list[list[Charge]]) -> list[lis
 
 def doubt_signs(charges: Iterable[Charge]) -> bool:
     """Warn if statements have opposite signs, and which are charges was guessed. Says if it did."""
-    ways = {charge.written for charge in charges if charge.contract}
-    is_open = len({way.negative_charges for way in ways}) > 1 and any(
-        w.is_sign_guessed for w in ways
-    )
-    if is_open:
+    ways = {charge.written for charge in charges if charge.amount > 0}
+    have_both_signs = len({way.negative_charges for way in ways}) > 1
+    if is_open := have_both_signs and any(way.is_sign_guessed for way in ways):
         warn(
             "one statement's amounts are positive and another's negative, and both were read as "
             "charges, though one may be a credit note; pass `negative_charges` to charges_from "

@@ -39,6 +39,7 @@ class Billing(NamedTuple):
     loosely_refunded: frozenset[str]
     """The contracts that have a refund which no id could place."""
     has_open_signs: bool
+    """Whether a statement that was read as a bill may be a credit note."""
 
 
 def bill(
@@ -58,11 +59,9 @@ def bill(
     matches = match_charges(fills, billers)
     refunds = [charge for charge in charges if charge.amount < 0 and charge.contract]
     loosely_refunded = frozenset(net_refunds(matches, fills, refunds))
-    renamed = matches.renamed & matches.of.keys()
+    renamed = dict.fromkeys(matches.renamed & matches.of.keys(), _RENAMED)
     lines = [
-        _line(
-            trade, price, own + _RENAMED * (place in renamed), matches.of.get(place), len(billers)
-        )
+        _line(trade, price, own + renamed.get(place, ()), matches.of.get(place), len(billers))
         for place, (trade, price, own) in enumerate(zip(trades, prices, flags, strict=True))
     ]
     totals = tuple(
@@ -76,13 +75,9 @@ def bill(
     unmatched = tuple(sorted(matches.unmatched, key=lambda item: item[0].day))
     dated = {charge.day for charge in charges}
     span = (min(dated), max(dated)) if dated else None
-    billed, lump_sums = (
-        total(c.amount for c in charges),
-        tuple(c for c in charges if not c.contract),
-    )
-    return lines, Billing(
-        billed, totals, unmatched, span, lump_sums, loosely_refunded, doubt_signs(charges)
-    )
+    billed, signs = total(charge.amount for charge in charges), doubt_signs(charges)
+    lump_sums = tuple(charge for charge in charges if not charge.contract)
+    return lines, Billing(billed, totals, unmatched, span, lump_sums, loosely_refunded, signs)
 
 
 def _line(
@@ -114,13 +109,13 @@ def _flags(match: Match, billers: int) -> tuple[str, ...]:
         return ()
     if excess.copy_abs() <= rounding_of_parts(charges, lots, len(match.fills)):
         return ("two billers who round each trade's parts may explain the difference",)
-    if sum(charge.quantity or lots for charge in charges if charge.amount > 0) <= lots:
+    if (covered := sum(c.quantity or lots for c in charges if c.amount > 0)) <= lots:
         return (f"only one of {billers} billers charged it",) if billers > 1 and excess < 0 else ()
     charged, standard = total(c.amount for c in charges), total(f.standard_fee for f in match.fills)
-    has_a_whole = has_a_whole_fee(match.fills, charges) or any(
-        agrees(c.amount, standard) for c in charges
-    )
-    is_double = agrees_in_total(charged, [fill.fee for fill in match.fills] * 2)
-    if is_double or (has_a_whole and charged > standard):
+    # Two parts of a fee are usual. A third, or a part beside the whole fee, is not.
+    is_again = covered > 2 * lots or any(agrees(c.amount, standard) for c in charges)
+    if (charged > standard and (is_again or has_a_whole_fee(match.fills, charges))) or (
+        agrees_in_total(charged, [fill.fee for fill in match.fills] * 2)
+    ):
         return ("it was billed twice, unless a statement was passed twice or is a credit note",)
     return ()

@@ -35,6 +35,7 @@ def by_id(fills: Sequence[Fill], charges: list[Charge]) -> tuple[list[Named], li
         for key in [key for key in left if day_of.get(key[1:], key[0]) < key[0]]:
             earlier = day_of[key[1:]], *key[1:]
             own, some = index[earlier], left[key]
+            # A line that repeats a whole fee on a later day may be another trade's.
             billed = {charge.amount for charge in waiting.get(earlier, ())}
             repeats = [charge for charge in some if charge.amount in billed]
             if has_their_lots(own, some) and not (repeats and has_a_whole_fee(own, repeats)):

@@ -67,8 +67,11 @@ class Match:
 
     def excess(self) -> Decimal:
         """What was charged beyond the fees, or 0 if they agree."""
-        charged = total(charge.amount for charge in self.charges)
-        return excess(charged, [f.fee for f in self.fills], self.charges, lots_of(self.fills))
+        fills, charges = self.fills, self.charges
+        if len(fills) == len(charges) == 1 and charges[0].amount == fills[0].fee:
+            return Decimal(0)  # the usual case, kept quick
+        charged, fees = total(c.amount for c in charges), [fill.fee for fill in fills]
+        return excess(charged, fees, charges, lots_of(fills))
 
 
 class Matches:

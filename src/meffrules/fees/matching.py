@@ -46,19 +46,17 @@ def _match_biller(fills: Sequence[Fill], charges: list[Charge], bills_a_part: bo
     for key, some in grouped(rest, contract_day).items():
         own = fills_of.get(key, [])
         unknown = [charge for charge in some if charge.trade_id is not None]
+        nameless = dict.fromkeys(f for f in own if unknown and getattr(f.trade, id_field) is None)
         if _is_second_bill(matches, own, some):
             matches.add(MatchedBy.TOTAL, own, some)
         elif any(fill.place in matches.of for fill in own):
             # This day's lines have the fills' ids, so an unknown id fits only a fill with none.
-            nameless = [fill for fill in own if getattr(fill.trade, id_field) is None]
-            _match_free(matches, nameless, unknown, WhyUnmatched.UNKNOWN_ID)
+            _match_free(matches, [*nameless], unknown, WhyUnmatched.UNKNOWN_ID)
             _match_free(matches, own, [charge for charge in some if charge.trade_id is None])
         else:
             _match_free(matches, own, some)
             if uses_ids and unknown:
-                matches.renamed.update(
-                    f.place for f in own if getattr(f.trade, id_field) is not None
-                )
+                matches.renamed |= {f.place for f in own if f not in nameless}
     return matches
 
 
@@ -96,9 +94,8 @@ def _match_free(
     """Match charges to those of the fills that have none yet."""
     free = [fill for fill in fills if fill.place not in matches.of]
     # A line with more lots than any of several fills is their total, even if its lots are wrong.
-    are_larger = len(free) > 1 and min((c.quantity for c in charges), default=0) > max(
-        f.quantity for f in free
-    )
+    most = max((fill.quantity for fill in free), default=0)
+    are_larger = len(free) > 1 and min((c.quantity for c in charges), default=0) > most
     if free and (are_larger or _is_total(free, charges)):
         matches.add(MatchedBy.TOTAL, free, charges)
         return

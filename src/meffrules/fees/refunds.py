@@ -21,7 +21,7 @@ from meffrules.market.charges import Charge
 
 
 def net_refunds(matches: Matches, fills: Sequence[Fill], refunds: list[Charge]) -> set[str]:
-    """Returns the contracts that have a refund which no id could place."""
+    """Put each refund with what it undoes. Returns the contracts in which no id showed that."""
     named, rest, _ = by_id(fills, refunds)
     for own, some in named:
         billed = [fill for fill in own if fill.place in matches.of]
@@ -35,16 +35,24 @@ def net_refunds(matches: Matches, fills: Sequence[Fill], refunds: list[Charge]) 
     for key, some in refunds_of.items():
         billed = fills_of.get(key, [])
         if any(match.excess() > 0 for match in {matches.of[fill.place] for fill in billed}):
-            alike = grouped(billed, attrgetter("quantity"))
-            for lots, part in grouped(some, lambda r: r.quantity * (r.quantity in alike)).items():  # noqa: B023
-                matches.add(MatchedBy.TOTAL, alike.get(lots, billed), part)
+            _net_in_day(matches, billed, some)
         else:
             matches.leave(some, WhyUnmatched.REFUND)
     return {refund.contract.code for refund in rest}
 
 
+def _net_in_day(matches: Matches, fills: list[Fill], refunds: list[Charge]) -> None:
+    """Net each refund against the fills of its quantity, or if there are none, against them all."""
+    alike = grouped(fills, lambda fill: fill.quantity)
+    for lots, some in grouped(refunds, lambda r: r.quantity if r.quantity in alike else 0).items():
+        matches.add(MatchedBy.TOTAL, alike.get(lots, fills), some)
+
+
 def _undo(matches: Matches, refunds: list[Charge], *, same_id: bool) -> list[Charge]:
-    """Let each refund cancel the latest equal mistake up to its own day. Returns those left."""
+    """Let each refund cancel the latest equal mistake up to its own day. Returns those left.
+
+    With `same_id`, only an unmatched charge with the refund's id will do, as when a trade is bust.
+    """
 
     def terms(charge: Charge) -> Hashable:
         name = id_text(charge.trade_id) if same_id else None

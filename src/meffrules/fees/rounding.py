@@ -31,7 +31,8 @@ def excess(
     charged: Decimal, fees: Sequence[Decimal], lines: Sequence[Charge], lots: int
 ) -> Decimal:
     """What these lines charged beyond the fees on `lots`, or 0 if rounding explains it."""
-    beyond = subtract(charged, total(fees))
+    if not (beyond := subtract(charged, total(fees))):
+        return Decimal(0)
     # A total is allowed no more than a trade's two sides are, or it could hide a wrong trade.
     is_rounding = beyond.copy_abs() <= rounding_of_parts(lines, lots, min(len(fees), 2))
     return Decimal(0) if is_rounding or agrees_in_total(charged, fees) else beyond

@@ -94,9 +94,9 @@ class FeeStatement:
         if billing and billing.has_open_signs:
             causes["guessed signs"] = traded
         if self.lump_sums and self.lines:
-            # A month's refund comes after its last trade, and exceeds no overcharge by over a cent.
+            # This month's refund cannot precede its last trade, or exceed what was overcharged.
             last = day_of(max(line.trade.instant for line in self.lines))
-            is_too_large = self.to_claim < shifted(-len(self.lines), 2)
+            is_too_large = self.to_claim < shifted(-len(self.lines), 2)  # rounding apart
             if is_too_large or any(charge.day < last for charge in self.lump_sums):
                 causes["lump sums that may be another month's"] = traded
         found = {code: [why for why, codes in causes.items() if code in codes] for code in traded}
@@ -132,7 +132,10 @@ class FeeStatement:
 
     @property
     def billed(self) -> Decimal | None:
-        """What all the charges add up to, or None if `charges=` was not passed."""
+        """What all the charges add up to, or None if `charges=` was not passed.
+
+        Apart from rounding, it is `total + to_claim + unmatched_total - unbilled_total`.
+        """
         return self.billing.billed if self.billing else None
 
     @property
@@ -201,14 +204,13 @@ class FeeStatement:
 
         `excess` is what was billed beyond the fee. The rows are for a dataframe or a `spreadsheet`.
         """
+        doubts = {code: f"in doubt: {', '.join(why)}" for code, why in self.doubts.items()}
+        unmatched = self.billing.unmatched if self.billing else ()
         rows = [
-            *(_line_row("difference", line, line.overcharge) for line in self.differences),
+            *(_line_row("difference", line, line.overcharge, doubts) for line in self.differences),
             *(_charge_row("lump sum", charge, "it lowers the claim") for charge in self.lump_sums),
-            *(_line_row("unbilled", line, line.fee.copy_negate()) for line in self.unbilled),
-            *(
-                _charge_row("unmatched", *item)
-                for item in (self.billing.unmatched if self.billing else ())
-            ),
+            *(_line_row("unbilled", line, line.fee.copy_negate(), {}) for line in self.unbilled),
+            *(_charge_row("unmatched", *item) for item in unmatched),
         ]
         return flat(rows, spreadsheet)
 
@@ -250,7 +252,8 @@ def _described(item: object) -> str:
     return f"{name_of(item)}, {item}" if isinstance(item, FeeLine) else str(item)
 
 
-def _line_row(kind: str, line: FeeLine, excess: Decimal) -> FlatRow:
+def _line_row(kind: str, line: FeeLine, excess: Decimal, doubts: dict[str, str]) -> FlatRow:
+    notes = (line.explanation, *line.flags, doubts.get(line.trade.contract.code))
     return {
         "kind": kind,
         "day": day_of(line.trade.instant),
@@ -260,7 +263,7 @@ def _line_row(kind: str, line: FeeLine, excess: Decimal) -> FlatRow:
         "fee": line.fee,
         "charged": line.charged,
         "excess": excess,
-        "note": "; ".join([line.explanation, *line.flags]),
+        "note": "; ".join(filter(None, notes)),
     }
 
 
