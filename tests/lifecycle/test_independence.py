@@ -6,7 +6,7 @@ The truth is that of the generator's own exchange. The other properties compare 
 import warnings
 
 import pytest
-from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from meffrules import DIVIDEND_MM, STOCK_LP_2024, MeffWarning, Trade, read_fix, score_session
@@ -33,16 +33,11 @@ FORMS = st.fixed_dictionaries(
         "quote_ids_in_tag_11": st.booleans(),
     }
 )
-# Shrinking takes minutes, so it is off while some of these are expected to fail.
-QUICK = settings(
-    max_examples=60, phases=[Phase.generate], suppress_health_check=[HealthCheck.too_slow]
-)
+QUICK = settings(max_examples=60, suppress_health_check=[HealthCheck.too_slow])
 
 
-def members(names=MEMBERS, *, failing=False):
-    mark = pytest.mark.xfail(reason="the lifecycle misreads some of these", strict=False)
-    cases = [pytest.param(name, marks=[mark] * failing) for name in names]
-    return pytest.mark.parametrize("member", cases)
+def members(names=MEMBERS):
+    return pytest.mark.parametrize("member", names)
 
 
 def history_of(member, data, program=STOCK_LP_2024):
@@ -102,7 +97,7 @@ def test_a_table_gives_the_truth(member, data):
     assert needless(warned, history) == []
 
 
-@members(["one trader", "three days"], failing=True)
+@members(["one trader", "three days"])
 @QUICK
 @given(st.data())
 def test_running_totals_alone_give_the_fills(member, data):
@@ -116,7 +111,7 @@ def test_running_totals_alone_give_the_fills(member, data):
     assert read(rows, history)[0].trades == facts((), made).trades
 
 
-@members(failing=True)
+@members()
 @QUICK
 @given(st.data())
 def test_a_log_gives_the_truth(member, data):
@@ -126,7 +121,7 @@ def test_a_log_gives_the_truth(member, data):
     assert needless(warned, history) == []
 
 
-@members(failing=True)
+@members()
 @QUICK
 @given(st.data())
 def test_a_table_and_a_log_give_the_same_book_and_trades(member, data):
@@ -135,7 +130,7 @@ def test_a_table_and_a_log_give_the_same_book_and_trades(member, data):
     assert read(log, history)[0] == read(history.rows(), history)[0]
 
 
-@members(failing=True)
+@members()
 @QUICK
 @given(st.data())
 def test_another_contracts_records_change_nothing(member, data):
@@ -149,7 +144,7 @@ def test_another_contracts_records_change_nothing(member, data):
     assert facts_of(history) == added([facts_of(part) for part in parts])
 
 
-@members(SEVERAL_TRADERS, failing=True)
+@members(SEVERAL_TRADERS)
 @QUICK
 @given(st.data())
 def test_another_traders_records_change_nothing(member, data):
@@ -157,7 +152,7 @@ def test_another_traders_records_change_nothing(member, data):
     assert facts_of(history) == added([facts_of(part) for part in each_traders(history)])
 
 
-@members(failing=True)
+@members()
 @QUICK
 @given(st.data())
 def test_a_clients_records_change_nothing(member, data):
@@ -177,7 +172,7 @@ def test_a_clients_records_change_nothing(member, data):
     assert [t for t in whole.trades if t[-1]] == [t for t in without.trades if t[-1]]
 
 
-@members(["one trader"], failing=True)
+@members(["one trader"])
 @QUICK
 @given(st.data())
 def test_clearing_a_clients_orders_changes_nothing(member, data):
@@ -190,7 +185,7 @@ def test_clearing_a_clients_orders_changes_nothing(member, data):
     assert read(cleared, history)[0] == read(rows, history)[0]
 
 
-@members(SEVERAL_TRADERS, failing=True)
+@members(SEVERAL_TRADERS)
 @QUICK
 @given(st.data())
 def test_traders_logs_score_the_same_apart_and_together(member, data):
@@ -212,7 +207,7 @@ def test_traders_logs_score_the_same_apart_and_together(member, data):
         assert scores[0] == scores[1]
 
 
-@members(["two traders' quotes", "no named trader"], failing=True)
+@members(["two traders' quotes", "no named trader"])
 @QUICK
 @given(st.data())
 def test_a_drop_copys_whole_file_may_be_read_first(member, data):
@@ -230,28 +225,28 @@ def assert_changes_nothing(member, data, *extras):
     assert len(warned) <= len(warned_before), warned
 
 
-@members(failing=True)
+@members()
 @QUICK
 @given(st.data())
 def test_a_drop_copy_changes_nothing(member, data):
     assert_changes_nothing(member, data, "drop_copy")
 
 
-@members(failing=True)
+@members()
 @QUICK
 @given(st.data())
 def test_a_resend_changes_nothing(member, data):
     assert_changes_nothing(member, data, "resends")
 
 
-@members(failing=True)
+@members()
 @QUICK
 @given(st.data())
 def test_a_replay_changes_nothing(member, data):
     assert_changes_nothing(member, data, "replays")
 
 
-@members(["two traders for two days"], failing=True)
+@members(["two traders for two days"])
 @QUICK
 @given(st.data())
 def test_a_drop_copy_resends_and_replays_at_once_change_nothing(member, data):

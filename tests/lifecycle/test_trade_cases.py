@@ -376,16 +376,9 @@ CASES = [
     ("an id past the limit", own_lots(table("quantity,trade_id", "08:00,5," + "x" * 201)), FLAGGED),
 ]
 
-ALREADY_RIGHT = {"a cancel reject names no contract"}
-MISREAD = pytest.mark.xfail(reason="the lifecycle misreads it", strict=False)
-
 
 @pytest.mark.parametrize(
-    ("run", "expected"),
-    [
-        pytest.param(*case, id=name, marks=[MISREAD] * (name not in ALREADY_RIGHT))
-        for name, *case in CASES
-    ],
+    ("run", "expected"), [pytest.param(*case, id=name) for name, *case in CASES]
 )
 def test_case(run, expected):
     if isinstance(expected, OrFlagged):

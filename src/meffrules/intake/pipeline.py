@@ -82,7 +82,8 @@ def read_updates(table: object, request: Request, steps: Any) -> Updates[Any]:
     reader, parts = _read(survey, request, blocks, lambda *given: list(play(*given)))
     reader.notes.give_warnings()
     zone, noun = reader.context.times.own_zone, request.kind.name.removesuffix("s")
-    return UpdateTable(parts, reader.summary(), zone, noun, layout=survey.final_layout())
+    layout, trades = survey.final_layout(), reader.context.trades
+    return UpdateTable(parts, reader.summary(), zone, noun, layout=layout, trades=trades)
 
 
 def draft(table: object, request: Request, steps: Any) -> Layout:
@@ -192,7 +193,8 @@ def _stream(
     reader.warn_so_far()
     reader.notes.give_warnings()
     zone = reader.context.times.own_zone
-    return Stream(chain(begun, rest), reader.summary, zone, survey.final_layout)
+    rows = chain(begun, rest)
+    return Stream(rows, reader.summary, zone, survey.final_layout, lambda: reader.context.trades)
 
 
 def _once_unambiguous(survey: Survey, held: list[Block], rest: Iterator[Block]) -> Iterator[Block]:

@@ -6,21 +6,25 @@ from datetime import tzinfo
 from itertools import chain
 from typing import Any, Generic, TypeVar, overload
 
+from attrs import evolve
+
 from meffrules._base.errors import InputError
 from meffrules._base.text import counted
 from meffrules.calendar.instants import in_zone
 from meffrules.contracts.parser import parse_code
 from meffrules.contracts.prices import from_ticks
 from meffrules.intake.layouts.layout import Layout
-from meffrules.intake.summary import Summary
+from meffrules.intake.lifecycle.trades import Fill
+from meffrules.intake.summary import Notes, Summary
 from meffrules.market.books import Quote, book_in_prices
-from meffrules.market.updates import OrderUpdate, QuoteUpdate
+from meffrules.market.updates import OrderUpdate, QuoteUpdate, Trade
 from meffrules.scoring.batches import Batch, LeftOut, Part, Rows, Run
 from meffrules.scoring.tallies import Unscored
 
 V = TypeVar("V", covariant=True)
 _NO_LAYOUT = Layout({})
 _MOST_PRINTED = 5
+_NO_TRADES = "only a table of order events has trades; use trades_from, or a FIX log's own `trades`"
 
 
 class Records(tuple[V, ...]):
@@ -49,6 +53,24 @@ def records(values: Iterable[V], summary: Summary, layout: Layout = _NO_LAYOUT) 
     made = Records(values)
     made.summary, made.layout = summary, layout
     return made
+
+
+class LaterTrades:
+    """The trades among order events. Their faults and warnings wait until they are asked for."""
+
+    def __init__(self, fills: Iterable[Fill], notes: Notes, refusal: InputError | None) -> None:
+        self._fills, self._notes, self._refusal = fills, notes, refusal
+        self._made: Records[Trade] | None = None
+
+    def records(self, zone: tzinfo, of_orders: Summary, layout: Layout) -> Records[Trade]:
+        if self._refusal:
+            raise self._refusal
+        if self._made is None:
+            summary = self._notes.summary(of_orders.columns, of_orders.unused)
+            summary = evolve(summary, unscored=(*of_orders.unscored, *summary.unscored))
+            self._made = records((fill.trade(zone) for fill in self._fills), summary, layout)
+            self._notes.give_warnings()
+        return self._made
 
 
 def packed(cells: list[Any], *, of_orders: bool) -> list[Rows]:
@@ -93,6 +115,15 @@ class Updates(Batch, Generic[V]):
         """The rows that were left out."""
         return self.summary.unscored
 
+    @property
+    def trades(self) -> Records[Trade]:
+        """The fills among a table's order events, as `trades_from` would give them.
+
+        They come from the same reading as the updates. A fault or a doubt that concerns only the
+        trades is raised, or warned of, here. A stream must first have been read to its end.
+        """
+        raise NotImplementedError
+
     def __iter__(self) -> Iterator[V]:
         raise NotImplementedError
 
@@ -108,11 +139,13 @@ class UpdateTable(Updates[V], Sequence[V]):
         noun: str,
         in_order: Callable[[Any], Iterable[Rows]] = iter,
         layout: Layout = _NO_LAYOUT,
+        trades: LaterTrades | None = None,
     ) -> None:
         # Where `parts` are grouped by contract, `in_order` gives them in the table's own order.
         self._parts, self._summary, self._zone = parts, summary, zone
         self._noun, self._in_order, self._layout = noun, in_order, layout
         self._values: tuple[V, ...] | None = None
+        self._trades = trades
 
     @property
     def summary(self) -> Summary:
@@ -121,6 +154,14 @@ class UpdateTable(Updates[V], Sequence[V]):
     @property
     def layout(self) -> Layout:
         return self._layout
+
+    @property
+    def trades(self) -> Records[Trade]:
+        if self._trades is None and self._noun == "order" and not self._parts:
+            return records((), self._summary, self._layout)
+        if self._trades is None:
+            raise InputError(_NO_TRADES)
+        return self._trades.records(self._zone, self._summary, self._layout)
 
     def parts(self) -> Iterator[Part]:
         """Internal: what the scorer takes."""
@@ -170,9 +211,10 @@ class Stream(Updates[V]):
         summarise: Callable[[], Summary],
         zone: tzinfo,
         layout: Callable[[], Layout],
+        trades: Callable[[], LaterTrades | None],
     ) -> None:
         self._rows, self._summarise, self._zone = [rows], summarise, zone
-        self._layout = layout
+        self._layout, self._trades = layout, trades
 
     @property
     def summary(self) -> Summary:
@@ -181,6 +223,14 @@ class Stream(Updates[V]):
     @property
     def layout(self) -> Layout:
         return self._layout()
+
+    @property
+    def trades(self) -> Records[Trade]:
+        if (trades := self._trades()) is None:
+            raise InputError(
+                f"{_NO_TRADES}. An iterator's come once its updates have all been used"
+            )
+        return trades.records(self._zone, self.summary, self.layout)
 
     def parts(self) -> Iterator[Part]:
         first = None

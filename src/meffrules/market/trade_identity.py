@@ -15,7 +15,7 @@ def trade_keys(
 ) -> tuple[Hashable, ...]:
     """The keys that identify a trade. Two records that share any key report the same trade.
 
-    A repeat has the same ExecID (`trade_id`) and quantity, or the same TrdMatchID (`match_id`).
+    A repeat has the same quantity, and the same ExecID (`trade_id`) or TrdMatchID (`match_id`).
     An id alone is not enough: ids start again each day, and may be shared by a spread's legs, by
     the two sides of a match, or by the fills of two orders. So the contract, day, order and side
     must agree too. A record with neither id has no key, and repeats nothing.
@@ -24,5 +24,5 @@ def trade_keys(
     if trade_id is not None:
         keys += (("trade_id", trade_id, code, day, order_id, side, quantity),)
     if match_id is not None:
-        keys += (("match_id", match_id, code, day, order_id, side),)
+        keys += (("match_id", match_id, code, day, order_id, side, quantity),)
     return keys

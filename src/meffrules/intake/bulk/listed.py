@@ -7,7 +7,8 @@ import numpy as np
 from meffrules.intake.layouts.binding import Binding
 from meffrules.intake.layouts.layout import settings_of
 from meffrules.intake.layouts.vocabulary import WORD_FIELDS
-from meffrules.intake.lifecycle.events import REJECTIONS, Event, TimeInForce
+from meffrules.intake.lifecycle.events import REJECTIONS, Event
+from meffrules.intake.lifecycle.reports import Rests
 
 
 class Listed(NamedTuple):
@@ -39,10 +40,18 @@ _SETTINGS = {
 
 # What a row may be, by the state of its order. In a table with no events, every row is UNSAID.
 FIRST_EVENTS = (Event.NEW, Event.RESTATED)
-WHILE_LIVE = (Event.NEW, Event.RESTATED, Event.REPLACED, Event.FILL, Event.FILLED, Event.ENDED)
+WHILE_LIVE = (
+    Event.NEW,
+    Event.RESTATED,
+    Event.REPLACED,
+    Event.FILL,
+    Event.FILLED,
+    Event.CANCELLED,
+    Event.EXPIRED,
+)
 ONCE_ENDED = (Event.NEW,)
 CHANGING_NOTHING = (Event.PENDING, *REJECTIONS)
-TERMS = (TimeInForce.DAY, TimeInForce.NEVER)
+TERMS = (Rests.DAY, Rests.NEVER)
 
 
 class DeclinedError(Exception):

@@ -8,7 +8,8 @@ from meffrules.intake.bulk import listed, values
 from meffrules.intake.bulk.ids import NO_ID, Ids, ids_of
 from meffrules.intake.bulk.listed import require
 from meffrules.intake.bulk.values import BLANK
-from meffrules.intake.lifecycle.events import Event, TimeInForce, combined
+from meffrules.intake.lifecycle.events import ON_BOOK, RESTING, Event, combined
+from meffrules.intake.lifecycle.reports import Rests
 from meffrules.intake.records.fields import Fields
 from meffrules.intake.records.orders import on_order
 from meffrules.intake.sources.arrow_columns import Array, coded
@@ -39,7 +40,7 @@ class Events(NamedTuple):
 
 def events_of(fields: Fields, places: Array, codes: list[str]) -> tuple[Events, Ids]:
     events = _kinds(fields)
-    acts, rests = events < Event.PENDING, events <= Event.REDUCED
+    acts, rests = values.among(events, ON_BOOK), values.among(events, RESTING)
     ids, previous = _identities(fields, events, acts)
     amounts = {
         name: values.counts(fields, name)
@@ -120,11 +121,11 @@ def _identities(fields: Fields, events: Array, acts: Array) -> tuple[Ids, Array 
 def _remaining(fields: Fields, amounts: dict[str, Array], events: Array) -> Array:
     """What each row says is left. A filled order's amounts must say that nothing is."""
     if "filled" in amounts:
-        require((amounts["filled"] >= 0) | (events >= Event.PENDING))
+        require((amounts["filled"] >= 0) | ~values.among(events, ON_BOOK))
     if "remaining" in amounts:
         remaining = amounts["remaining"]
     elif "filled" in amounts:
-        require((amounts["size"] >= 0) | (events >= Event.PENDING))
+        require((amounts["size"] >= 0) | ~values.among(events, ON_BOOK))
         remaining = amounts["size"] - amounts["filled"]
     elif not fields.table.layout.sizes:
         require(events != Event.FILL)  # nothing says what a fill's size is
@@ -141,8 +142,8 @@ def _never_rests(fields: Fields, acts: Array) -> Array | None:
     never_rests = None
     for name in (name for name in ("time_in_force", "order_type") if name in fields):
         terms = values.as_bytes(fields, name, fields.table.word_reader(name))
-        if terms.max() > TimeInForce.DAY:
+        if terms.max() > Rests.DAY:
             require(values.are_among(terms[acts], listed.TERMS))
-            never = terms == TimeInForce.NEVER
+            never = terms == Rests.NEVER
             never_rests = never if never_rests is None else never_rests | never
     return never_rests

@@ -3,6 +3,7 @@
 Such a history needs nothing of an order's past, and gives the lifecycle nothing to warn of.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,8 +15,7 @@ from meffrules.intake.bulk.ids import NO_ID
 from meffrules.intake.bulk.listed import require
 from meffrules.intake.bulk.order_events import Events, events_of
 from meffrules.intake.bulk.order_runs import FOREVER, OrderRun, States
-from meffrules.intake.lifecycle.events import Event
-from meffrules.intake.lifecycle.orders import CLIENTS, NOT_RESTING, note_effects
+from meffrules.intake.lifecycle.events import CLIENTS, EFFECTS, NOT_RESTING, ON_BOOK, STATING, Event
 from meffrules.intake.records.fields import Fields
 from meffrules.intake.sources.arrow_columns import Array
 
@@ -31,7 +31,7 @@ def order_runs(fields: Fields) -> Sequence[OrderRun]:
     places, codes = values.contracts(fields)
     instants = values.instants(fields)
     events, ids = events_of(fields, places, codes)
-    acts = events.events < Event.PENDING
+    acts = values.among(events.events, ON_BOOK)
     runs = []
     kept = None if acts.all() else acts
     for code, rows, times in groups(
@@ -41,17 +41,20 @@ def order_runs(fields: Fields) -> Sequence[OrderRun]:
         require(not _may_cross(states))
         if len(states.places):
             runs.append(OrderRun(code, states, ids))
-    note_effects(_effects(events, acts), fields.notes)
+    fields.notes.effects.update(_effects(events, acts))
     return runs
 
 
-def _effects(events: Events, acts: Array) -> list[int]:
-    effects = events.events
+def _effects(events: Events, acts: Array) -> Counter[str]:
+    names, effects = [*map(EFFECTS.get, Event), NOT_RESTING, CLIENTS], events.events
     if events.never_rests is not None:
-        effects = np.where((events.remaining > 0) & events.never_rests, NOT_RESTING, effects)
+        effects = np.where((events.remaining > 0) & events.never_rests, len(Event), effects)
     if events.own is not None:
-        effects = np.where(acts & ~events.own, CLIENTS, effects)
-    return [int(np.count_nonzero(effects == effect)) for effect in range(int(effects.max()) + 1)]
+        effects = np.where(acts & ~events.own, len(Event) + 1, effects)
+    counts: Counter[str] = Counter()
+    for effect in range(int(effects.max()) + 1):
+        counts[names[effect] or ""] += int(np.count_nonzero(effects == effect))
+    return counts
 
 
 def _played(events: Events, rows: Array, instants: Array) -> States:
@@ -85,7 +88,7 @@ def _with_links(events: Events) -> tuple[Events, Array | None, Array | None]:
     is_link = np.append(source[1:] == source[:-1], False)
     doubled = events.take(source)
     doubled.keys[is_link], doubled.remaining[is_link] = events.previous[replaces], 0
-    doubled.sides[is_link], doubled.events[is_link] = -1, Event.ENDED
+    doubled.sides[is_link], doubled.events[is_link] = -1, Event.CANCELLED
     return doubled, source, is_link
 
 
@@ -115,7 +118,11 @@ def _require_listed_steps(
         require(state[follows_link] == _FIRST)
         state[follows_link] = _LIVE
     require(values.are_among(state * np.int8(len(Event)) + kinds, _LISTED_STEPS))
-    require((remaining > 0) | (kinds >= Event.FILL) | ((kinds == Event.UNSAID) & (state != _FIRST)))
+    require(
+        (remaining > 0)
+        | ~values.among(kinds, STATING)
+        | ((kinds == Event.UNSAID) & (state != _FIRST))
+    )
     before, after = (earlier, later) if is_live.all() else (earlier[is_live], later[is_live])
     for column in (events.own, events.accounts, events.never_rests):
         require(column is None or column[before] == column[after])

@@ -1,6 +1,6 @@
 """A block's fields as arrays of integers. The plain path's readers read each distinct cell."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,12 @@ def meanings(fields: Fields, name: str) -> tuple[Any, list[Any]]:
     found = list(map(fields.table.word_reader(name), cells))
     require(not any(isinstance(meaning, InputError) for meaning in found))
     return codes, found
+
+
+def among(small: Array, allowed: Collection[int]) -> Array:
+    """Whether each byte of an array is one of those allowed."""
+    marks = bytes(byte in allowed for byte in range(256))
+    return np.frombuffer(small.tobytes().translate(marks), bool)
 
 
 def are_among(small: Array, allowed: tuple[int, ...]) -> bool:

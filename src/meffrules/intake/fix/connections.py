@@ -5,14 +5,14 @@ from collections.abc import Mapping
 
 from meffrules.calendar.instants import SECOND
 from meffrules.intake.lifecycle.findings import observations_in
-from meffrules.intake.lifecycle.lots import DAY
+from meffrules.intake.lifecycle.reports import DAY
 
 _HEARTBEAT, _LOGOUT, _LOGON = "0", "5", "A"
 _USUAL_INTERVAL = 60 * SECOND  # between heartbeats, where no logon gives it
 
 
 class Connection:
-    """Both directions of one session."""
+    """Both directions of one logon."""
 
     __slots__ = (
         "_beating",
@@ -21,11 +21,9 @@ class Connection:
         "_last_heard",
         "_logons",
         "has_session_messages",
-        "name",
     )
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self) -> None:
         self.has_session_messages = False
         """Without them, the log cannot show that the connection ended."""
         self._interval = _USUAL_INTERVAL
@@ -39,9 +37,9 @@ class Connection:
             self._last_heard[day] = instant
 
     def note_session_message(self, kind: str, tags: Mapping[str, str], instant: int) -> bool:
-        """Follow a logon, a heartbeat and the like. Returns whether the message is a logout."""
+        """Follow a logon, a heartbeat and the like. Returns whether it shows a break."""
         self.has_session_messages = True
-        last = self._last_heard.get(instant // DAY, instant)
+        last, breaks = self._last_heard.get(instant // DAY, instant), len(self._breaks)
         if kind == _HEARTBEAT:
             self._beating.add(instant // DAY)
         elif kind == _LOGOUT:
@@ -56,7 +54,7 @@ class Connection:
             if seconds.isdecimal() and len(seconds) < 6 and int(seconds):
                 self._interval = int(seconds) * SECOND
         self.note_message(instant)
-        return kind == _LOGOUT
+        return len(self._breaks) > breaks
 
     def is_just_back(self, instant: int) -> bool:
         """Whether it logged on at most one heartbeat interval before an instant."""

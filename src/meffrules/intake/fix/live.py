@@ -3,19 +3,18 @@
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
-from meffrules.calendar.instants import MADRID, day_of, write_instant
+from meffrules.calendar.instants import MADRID, write_instant
 from meffrules.calendar.sessions import OBSERVATION_INTERVAL
 from meffrules.intake.fix.announcements import Announcement
 from meffrules.intake.fix.log import as_bytes
 from meffrules.intake.fix.quote_reports import QuoteReport
-from meffrules.intake.fix.reports import Report
-from meffrules.intake.fix.session import Session
+from meffrules.intake.fix.session import Session, Timed
 from meffrules.intake.fix.values import read_ignored
 from meffrules.intake.lifecycle.audit import DISCONNECTED, Audit
-from meffrules.intake.lifecycle.events import OVERTAKEN_EFFECT, Event, Ids, OrderEvent
+from meffrules.intake.lifecycle.events import FILLS, ON_BOOK, OVERTAKEN, Event
 from meffrules.intake.lifecycle.findings import Breach
-from meffrules.intake.lifecycle.identities import execution_of
-from meffrules.intake.lifecycle.rejections import live_order_of
+from meffrules.intake.lifecycle.reports import Report
+from meffrules.intake.lifecycle.transitions import State
 from meffrules.intake.options import Options
 from meffrules.intake.results import packed, updates_of
 from meffrules.intake.summary import Summary
@@ -23,7 +22,8 @@ from meffrules.intake.values.cells import Symbols
 from meffrules.market.updates import OrderUpdate, Trade
 from meffrules.market.windows import Exclusion, FastMarket
 
-_FINAL = (Event.FILLED, Event.ENDED, Event.ORDER_REJECTED)  # no later report undoes these
+# No later report undoes these.
+_FINAL = (Event.FILLED, Event.CANCELLED, Event.EXPIRED, Event.ORDER_REJECTED)
 
 
 class FixReader:
@@ -50,7 +50,7 @@ class FixReader:
         self._session = Session(options, read_ignored(ignore), words)
         self._ready: list[OrderUpdate | FastMarket | Exclusion] = []
         self._latest: dict[Hashable, tuple[int, int]] = {}  # each order's last instant and place
-        self._day = 0
+        self._day = range(0)
         self._findings_seen = 0
         self._breaches_told: set[Breach] = set()
 
@@ -94,70 +94,70 @@ class FixReader:
         self._session.finish()
         self._session.notes.give_warnings()
 
-    def _take(self, report: Report) -> None:
-        session, (instant, place, event, trade, _) = self._session, report
-        if isinstance(event, QuoteReport):
-            is_current = all(self._is_in_time(code, instant) for code in event.codes)
-            names = []
-        else:
-            names = self._names(event)
-            has_later = bool(names) and self._latest.get(names[0], (0, 0)) > (instant, place)
-            is_overtaken = has_later and event.event not in _FINAL
-            is_current = not names or (self._is_in_time(event.code, instant) and not is_overtaken)
-            if names and is_current and (day := session.orders.days.get(event.code)):
-                event.instant = max(instant, day.last)
-        if is_current:
-            for rows in packed(session.play([report]), of_orders=True):
+    def _take(self, timed: Timed) -> None:
+        session, (instant, place, report) = self._session, timed
+        try:
+            if isinstance(report, QuoteReport):
+                is_current = all(self._is_in_time(code, instant) for code in report.codes)
+            else:
+                is_current = self._bring_up_to_date(report, place)
+            if is_current:
+                session.play([timed])
+            else:
+                session.notes.effects[OVERTAKEN] += 1
+        finally:
+            for rows in packed(session.orders.changes, of_orders=True):
                 self._ready += updates_of(rows, MADRID)
-            self._latest.update(dict.fromkeys(names, (instant, place)))
-            return
-        session.notes.effects[OVERTAKEN_EFFECT] += 1
-        if trade:
-            event.event = Event.TRADE_ONLY
-            session.orders.take(event)  # which only finds its order
-            session.take_trade(event, trade, is_of_quote=False)
+            session.orders.changes.clear()
+
+    def _bring_up_to_date(self, report: Report, place: int) -> bool:
+        """Give a late report its contract's latest time. False if it is too late to do anything."""
+        instant, event = report.instant, report.event
+        if event not in ON_BOOK and event is not Event.ORDER_REJECTED:
+            return True
+        book = self._session.orders.book_of(report)
+        order, state = book.index.find(report)
+        if order and order.has_had(report):
+            return True  # it is a repeat, so its time does not matter
+        if event not in ON_BOOK and state is not State.LIVE:
+            return True
+        if instant >= self._day.stop:
+            self._day, self._latest = book.day, {}
+        name = order.first_id if order and state is not State.UNKNOWN else report.best_id
+        key = report.code, name
+        is_overtaken = self._latest.get(key, (0, 0)) > (instant, place) and event not in _FINAL
+        if self._is_in_time(report.code, instant) and not is_overtaken:
+            report.instant, self._latest[key] = max(instant, book.last), (instant, place)
+            return True
+        if event in FILLS:
+            report.event = Event.TRADE_ONLY
+        return event in FILLS
 
     def _is_in_time(self, code: str, instant: int) -> bool:
         """Whether a report is of its contract's latest day. Warns if it missed an observation."""
-        day = self._session.orders.days.get(code)
-        if day is None or instant >= day.last:
+        book = self._session.orders.books.get(code)
+        if book is None or instant >= book.last:
             return True
-        if -instant // OBSERVATION_INTERVAL != -day.last // OBSERVATION_INTERVAL:
+        if -instant // OBSERVATION_INTERVAL != -book.last // OBSERVATION_INTERVAL:
             self._session.notes.warn(
                 "late",
                 f"a report of {write_instant(instant)} in {code} came after one of "
-                f"{write_instant(day.last)}, too late for the observations between; for the exact "
+                f"{write_instant(book.last)}, too late for the observations between; for the exact "
                 "score, start a new monitor from read_fix on the day's log",
             )
-        return day_of(instant) == day_of(day.last)
-
-    def _names(self, event: OrderEvent) -> list[Hashable]:
-        """What later reports may call an event's order. Empty if the event changes no order."""
-        orders, ids = self._session.orders, event.ids or Ids()
-        is_ending = event.event is Event.ORDER_REJECTED
-        if is_ending and (order := live_order_of(event, orders.days, orders.rules)):
-            event.code = order.code
-        elif event.event >= Event.PENDING:
-            return []
-        day = orders.days.get(event.code)
-        if day and event.instant < day.end and execution_of(event, ids) in day.executions:
-            return []  # a repeat
-        if (ordinal := day_of(event.instant).toordinal()) > self._day:
-            self._day, self._latest = ordinal, {}
-        name = ids.exchange_id or event.order_id
-        names = [name] if name else [ids.client_id, ids.previous_id]
-        return [(event.code, name) for name in names if name]
+        return instant in book.day
 
     def _warn_of_new_findings(self) -> None:
         """Warn of each kind of breach as soon as it is found. `close` gives the final counts."""
-        session, at_logout = self._session, Audit()
-        while session.logouts and DISCONNECTED not in self._breaches_told:
-            connection = session.logouts.pop()
-            for day in session.orders.days.values():
-                for order in day.live.values():
-                    if order.connection is connection and order.shown and order.own:
-                        at_logout.check_connection(order)
-        found = session.audit.findings[self._findings_seen :] + at_logout.findings
+        session, at_break = self._session, Audit()
+        while session.broken_connections and DISCONNECTED not in self._breaches_told:
+            connection, seen = session.broken_connections.pop()
+            for book in session.orders.books.values():
+                for order in book.live.values():
+                    was_on_it = order.trader.connection is connection and order.instant <= seen
+                    if was_on_it and order.shown and order.own:
+                        at_break.check_connection(order)
+        found = session.audit.findings[self._findings_seen :] + at_break.findings
         self._findings_seen = len(session.audit.findings)
         if found := [finding for finding in found if finding.breach not in self._breaches_told]:
             self._breaches_told |= session.warn_of_findings(found)

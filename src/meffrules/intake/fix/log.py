@@ -11,8 +11,7 @@ from meffrules._base.errors import InputError
 from meffrules._base.text import counted
 from meffrules.calendar.instants import MADRID
 from meffrules.intake.fix.announcements import Announcement
-from meffrules.intake.fix.reports import Report
-from meffrules.intake.fix.session import Session
+from meffrules.intake.fix.session import Session, Timed
 from meffrules.intake.fix.values import read_ignored
 from meffrules.intake.options import Options
 from meffrules.intake.results import Records, UpdateTable, packed, records
@@ -123,10 +122,10 @@ class _LateError(Exception):
 def _played(pieces: list[tuple[bytes, bool]], session: Session, at_once: int | None) -> list[Rows]:
     """Play a log in time order. Sorting only `at_once` reports at a time saves time and memory."""
     rows: list[Rows] = []
-    states: list[Any] = []
+    changes = session.orders.changes
     played_to = 0, 0
     announcements: list[Announcement] = []
-    waiting: list[Report] = []
+    waiting: list[Timed] = []
     items, is_last = _items(pieces, session), False
     while not is_last:
         some = list(islice(items, at_once))
@@ -141,13 +140,13 @@ def _played(pieces: list[tuple[bytes, bool]], session: Session, at_once: int | N
             raise _LateError
         played_to = due[-1][:2] if due else played_to
         try:
-            states += session.play(due)
+            session.play(due)
         except InputError as error:
             # The cause may be a report that is out of order, so try again with the log sorted.
             raise (error if at_once is None else _LateError) from None
-        if is_last or len(states) > _CELLS_AT_ONCE:
-            rows += packed(states, of_orders=True)
-            states = []
+        if is_last or len(changes) > _CELLS_AT_ONCE:
+            rows += packed(changes, of_orders=True)
+            changes.clear()
     for announcement in sorted(announcements):
         session.announcements.take(announcement)
     return rows

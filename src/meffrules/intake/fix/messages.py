@@ -23,37 +23,42 @@ DATA_AFTER = {tag: str(int(tag) + 1) for tag in _LENGTHS.split()}
 DATA_AFTER.update(pair.partition(":")[::2] for pair in _OTHER_PAIRS.split())
 
 VERSION = r"FIXT?\.[0-9]\.[0-9](?:SP[0-9])?"
-_HEADER = "35 49 56 34"
+_ADDRESS = "35 49 56 50 57 115 128"
+_STAMPS = "34 60 52"
 _REPEATING = "55 35 150 39 20 442 102 103 54 59 40 636 1 528 204 47 581"
-_AMOUNTS = "38 151 14 32 1138 111"
-_VARYING = "60 122 52 37 198 11 41 17 44 14 117"
+_AMOUNTS = "38 151 14 32 1138 111 210"
+_VARYING = "60 122 52 37 198 11 41 17 44 117 126"
+_BODY = "35 55 60 11 41 37 150 39 44 151 14 32 117 297 298 132 133 134 135 326"
 _MATCHED_AFTER = 100  # messages of one shape. Compiling its pattern costs as much as they do.
 
 
 class Shape:
     """Where each tag is among a message's values, which end with a None for any absent tag.
 
-    `header`, `repeating`, `amounts` and `varying` each pick a tuple of those values.
+    `address`, `stamps`, `repeating`, `amounts`, `varying` and `body` each pick some of them.
     """
 
     __slots__ = (
         "_places",
         "_tags",
         "_uses",
+        "address",
         "amounts",
-        "header",
+        "body",
         "is_plain",
         "match",
         "next",
         "repeating",
         "separator",
+        "stamps",
         "varying",
     )
 
     def __init__(self, tags: Sequence[str], ignored: frozenset[str]) -> None:
         self._tags, self._uses = tags, 0
         self._places = {tag: place for place, tag in enumerate(tags) if tag not in ignored}
-        self.header, self.repeating = self._picker(_HEADER), self._picker(_REPEATING)
+        self.address, self.stamps = self._picker(_ADDRESS), self._picker(_STAMPS)
+        self.repeating, self.body = self._picker(_REPEATING), self._picker(_BODY)
         self.amounts, self.varying = self._picker(_AMOUNTS), self._picker(_VARYING)
         self.is_plain = (
             all(tag.isascii() and tag.isdigit() for tag in tags)

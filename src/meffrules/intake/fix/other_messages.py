@@ -6,11 +6,12 @@ from meffrules._base.text import counted
 from meffrules.intake.summary import Notes
 
 SESSION_MESSAGES = ("0", "1", "2", "3", "4", "5", "A")
+REQUEST_MESSAGES = ("D", "F", "G", "S", "Z")
 _TRADE_CAPTURES, _MASS_QUOTES = "were not read: Trade Capture Reports", "were not read: mass quotes"
 _MASS_CANCELS, _MARKET_HALTS = "were not read: mass cancels", "were not read: market halts"
 _EFFECTS = {
     **dict.fromkeys(SESSION_MESSAGES, "kept the session going"),
-    **dict.fromkeys(("D", "F", "G", "S", "Z"), "changed nothing: the member's own requests"),
+    **dict.fromkeys(REQUEST_MESSAGES, "changed nothing: the member's own requests"),
     **dict.fromkeys(("3", "j"), "changed nothing: rejected"),
     **dict.fromkeys(("i", "b"), _MASS_QUOTES),
     "AE": _TRADE_CAPTURES,

@@ -2,16 +2,14 @@
 
 from collections import deque
 from collections.abc import Hashable, Mapping, Sequence
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 from attrs import define
 
-from meffrules.calendar.instants import SECOND
 from meffrules.contracts.model import Future
 from meffrules.contracts.parser import parse_code
-from meffrules.intake.fix.connections import Connection
 from meffrules.intake.fix.messages import Shape
+from meffrules.intake.fix.traders import CLOCK_SKEW, Trader
 from meffrules.intake.fix.values import Values, lots_of, ticks_of
 from meffrules.intake.layouts.tags import QUOTE_STATUSES, TAGS, QuoteStatus
 from meffrules.intake.lifecycle.events import Event
@@ -20,9 +18,13 @@ from meffrules.market.books import Side
 
 _PRICE_AND_SIZE = {Side.BUY: ("132", "134"), Side.SELL: ("133", "135")}
 _OWNER_TAGS = ("1", *TAGS["own_account"])
-_CLOCK_SKEW = SECOND  # by which a request may seem to follow its answer
 _NO_SYMBOL = (None, "", "[N/A]")  # FIX writes [N/A] where a message has no one contract
 _ANSWERS = (QuoteStatus.ACCEPTED, QuoteStatus.ACTIVE, QuoteStatus.REJECTED)
+_MASS_CANCELS = (
+    QuoteStatus.TYPE_CANCELLED,
+    QuoteStatus.UNDERLYING_CANCELLED,
+    QuoteStatus.ALL_CANCELLED,
+)
 _LIVE_STATUSES = (Event.NEW, Event.FILL, Event.REPLACED, Event.RESTATED, Event.PENDING)
 
 
@@ -40,11 +42,11 @@ _NO_REQUEST = _Request(0, 0, {}, [])
 
 @define(eq=False)
 class QuoteReport:
-    """What MEFF said of a connection's quote."""
+    """What MEFF said of a trader's quote."""
 
-    line: int
+    row: int
     instant: int
-    connection: Connection
+    trader: Trader
     quote_id: str | None
     status: QuoteStatus
     codes: list[str]
@@ -57,14 +59,16 @@ class QuoteReport:
     """Whether one side may have been accepted and the other not."""
     underlyings: tuple[str, ...] = ()
     security_type: str | None = None
+    expires: int | None = None
+
+    @property
+    def is_mass_cancel(self) -> bool:
+        return self.status in _MASS_CANCELS
 
     def covers(self, code: str) -> bool:
-        """Whether a cancellation of many quotes takes in a contract. If in doubt, it does."""
-        contract = parse_code(code)
-        if self.status is QuoteStatus.UNDERLYING_CANCELLED and self.underlyings:
-            return contract.underlying in self.underlyings
+        """Whether a cancellation by security type takes in a contract. If in doubt, it does."""
         if self.status is QuoteStatus.TYPE_CANCELLED and self.security_type in ("FUT", "OPT"):
-            return isinstance(contract, Future) == (self.security_type == "FUT")
+            return isinstance(parse_code(code), Future) == (self.security_type == "FUT")
         return True
 
 
@@ -73,8 +77,9 @@ class QuoteReader:
 
     def __init__(self, values: Values) -> None:
         self._values = values
-        # The requests that await their answer, by connection and QuoteID, and then by symbol.
+        # The requests that await their answer, by trader and QuoteID, and then by symbol.
         self._requests: dict[Hashable, dict[str | None, deque[_Request]]] = {}
+        self._last_to_ask: dict[Hashable, Trader] = {}  # by CompIDs
         self.unpaired: set[str] = set()
         """The contracts with an answer that found no request. Theirs may only seem unanswered."""
 
@@ -82,20 +87,18 @@ class QuoteReader:
         """The symbols with a Quote that was neither accepted nor rejected."""
         return {symbol for by_symbol in self._requests.values() for symbol in by_symbol if symbol}
 
-    def note_request(
-        self, shape: Shape, cells: Sequence[Any], place: int, connection: Connection
-    ) -> None:
-        tags, instant = shape.tags(cells), 0
-        with suppress(FieldError):
-            instant = self._values.time_of(tags)
+    def note_request(self, shape: Shape, cells: Sequence[Any], place: int, trader: Trader) -> None:
+        tags = shape.tags(cells)
+        instant = self._values.time_if_valid(tags)
         symbols = [symbol for symbol in shape.every("55", cells) if symbol not in _NO_SYMBOL]
         request = _Request(place, instant, tags, symbols)
         symbol = tags.get("55") if tags["35"] == "S" else None  # a cancel may cover many
-        by_symbol = self._requests.setdefault((connection, tags.get("117")), {})
+        by_symbol = self._requests.setdefault((trader, tags.get("117")), {})
+        self._last_to_ask[trader.comp_ids] = trader
         by_symbol.setdefault(symbol, deque()).append(request)
 
     def read(
-        self, shape: Shape, cells: Sequence[Any], line: int, connection: Connection
+        self, shape: Shape, cells: Sequence[Any], line: int, trader: Trader
     ) -> QuoteReport | None:
         """None for a report whose symbol is skipped, once it has been counted."""
         values, tags = self._values, shape.tags(cells)
@@ -103,7 +106,7 @@ class QuoteReader:
             raise FieldError("297", "the report has no QuoteStatus; restore or remove it")
         instant, quote_id = values.time_of(tags), tags.get("117")
         symbol = None if tags.get("55") in _NO_SYMBOL else tags["55"]
-        request = self._request((connection, quote_id), instant, symbol, status)
+        request = self._request((self._asker(trader, quote_id), quote_id), instant, symbol, status)
         given, symbols = {**request.tags, **tags}, [symbol] if symbol else request.symbols
         codes = [code for code in map(values.code_if_known, symbols) if code]
         if request is _NO_REQUEST and status in _ANSWERS:
@@ -115,7 +118,7 @@ class QuoteReader:
             # QuoteCancelType (298) numbers its first four scopes as QuoteStatus does.
             has_scope = given.get("298") in ("1", "2", "3", "4")
             status = QUOTE_STATUSES.get(given["298"]) if has_scope else QuoteStatus.ENDED
-        report = QuoteReport(line, instant, connection, quote_id, status, codes)
+        report = QuoteReport(line, instant, trader, quote_id, status, codes)
         if status is QuoteStatus.UNDERLYING_CANCELLED:
             report.underlyings = values.underlyings(
                 [*symbols, *shape.every("311", cells), given.get("311")]
@@ -139,6 +142,7 @@ class QuoteReader:
         order_statuses: list[str],
     ) -> None:
         """Fill in what rests. `given` has the request's tags as well as the report's own."""
+        report.expires = self._values.instant_if_valid(given["62"]) if "62" in given else None
         report.account = given.get("1") or None
         report.own = self._values.owner(*map(given.get, _OWNER_TAGS))
         sides = {side: _level(given, side, report.codes[0]) for side in _PRICE_AND_SIZE}
@@ -156,6 +160,14 @@ class QuoteReader:
         if report.is_split or is_indicative or not statuses.issubset(_LIVE_STATUSES):
             report.sides = {}
 
+    def _asker(self, trader: Trader, quote_id: str | None) -> Trader:
+        """Whose request an answer is to. A log may have SubIDs in only one of its directions."""
+        last = self._last_to_ask.get(trader.comp_ids, trader)
+        is_unsure = (trader, quote_id) not in self._requests and not (
+            trader.sub_ids and last.sub_ids
+        )
+        return last if is_unsure else trader
+
     def _request(
         self, key: Hashable, instant: int, symbol: str | None, status: QuoteStatus
     ) -> _Request:
@@ -169,11 +181,11 @@ class QuoteReader:
             symbol = None if symbol else next(iter(by_symbol))
         elif None in by_symbol:  # a cancel has the same id, and answers come in their order
             cancel, quote = by_symbol[None][-1], by_symbol[symbol][0]
-            if cancel.place < quote.place and quote.instant - cancel.instant <= _CLOCK_SKEW:
+            if cancel.place < quote.place and quote.instant - cancel.instant <= CLOCK_SKEW:
                 symbol = None
         if not (waiting := by_symbol.get(symbol)):
             return _NO_REQUEST
-        while len(waiting) > 1 and waiting[1].instant <= instant + _CLOCK_SKEW:
+        while len(waiting) > 1 and waiting[1].instant <= instant + CLOCK_SKEW:
             waiting.popleft()
         found = waiting[0]
         if status is not QuoteStatus.UNCHANGED and len(found.symbols) <= 1:  # else more will come

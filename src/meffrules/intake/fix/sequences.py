@@ -43,6 +43,11 @@ class SequenceNumbers:
         is_repeat = is_resent and self._first <= number < self.expected
         skips_to = _number(tags.get("36")) if tags.get("35") == "4" else None  # a SequenceReset
         following = max(skips_to or 0, number + 1)
+        if skips_to and tags.get("123") != "Y":  # it is no gap fill, so what it skips is lost
+            skipped = _Gap(max(self.expected, number + 1), skips_to, place)
+            self._gaps += [skipped] * (skipped.start < skipped.stop)
+            self.expected = max(self.expected, following)
+            return place, False
         self.expected = max(self.expected, following)
         gap = self._fill(number, following)
         return (gap.place, False) if gap else (place, is_repeat)

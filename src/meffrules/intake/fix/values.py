@@ -165,14 +165,20 @@ class Values:
                 roots.append(share.root)
         return tuple(roots)
 
-    def instant(self, text: str | None) -> int:
+    def time_of(self, tags: Mapping[str, str]) -> int:
+        if instant := self.time_if_valid(tags):
+            return instant
+        raise time_error(next(filter(None, map(tags.get, TAGS["time"])), None))
+
+    def instant_if_valid(self, text: str | None) -> int:
+        """0 for a time that is absent or cannot be read."""
         try:
             return self.times.instant(text)
         except InputError:
-            raise time_error(text) from None
+            return 0
 
-    def time_of(self, tags: Mapping[str, str]) -> int:
-        return self.instant(next(filter(None, map(tags.get, TAGS["time"])), None))
+    def time_if_valid(self, tags: Mapping[str, str]) -> int:
+        return self.instant_if_valid(next(filter(None, map(tags.get, TAGS["time"])), None))
 
     def _read_meaning(self, tag: str, code: str | None) -> Any:
         """What a tag's code means, or None if it is absent or unknown."""

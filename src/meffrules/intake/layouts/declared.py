@@ -9,7 +9,7 @@ from meffrules.intake.layouts.guessing.sizes import OrderSizes
 from meffrules.intake.layouts.kind import Kind
 from meffrules.intake.layouts.layout import Layout, headers_read
 from meffrules.intake.layouts.survey import Survey
-from meffrules.intake.lifecycle.remainders import SAY_SIZES
+from meffrules.intake.lifecycle.amounts import SAY_SIZES
 from meffrules.intake.sources.columns import Block
 
 _MOST_HEADERS_SHOWN = 30

@@ -75,7 +75,7 @@ SIZE = ("size", "quantity, qty, volume, volumen, cantidad, tamaño", *ORDERED, "
 QUANTITY = ("quantity", "qty, size, volume, lots, cantidad, volumen, contratos")
 DISPLAYED = (
     "display qty, display size, display quantity, displayed*, visible qty, visible size, "
-    "visible quantity, volumen visible, shown qty, max floor, peak size",
+    "visible quantity, volumen visible, shown qty, max floor, max show, peak size",
     *TAGS["displayed"],
 )
 EXEC_ID = ("exec id, execution id, fill id, id ejecución", *TAGS["exec_id"])

@@ -6,7 +6,8 @@ Each list has every value that FIX 4.2, 4.4 or 5.0 SP2 gives the tag.
 from enum import Enum, auto
 from typing import Any
 
-from meffrules.intake.lifecycle.events import NO_SIDE, REJECTIONS, Event, TimeInForce
+from meffrules.intake.lifecycle.events import AMENDMENTS, FILLS, REJECTIONS, Event
+from meffrules.intake.lifecycle.reports import NO_SIDE, Rests
 from meffrules.intake.values.words import FLAGS, Vocabulary, word_key
 from meffrules.market.books import Side
 
@@ -36,7 +37,7 @@ TAGS = {
     "filled": ("14",),
     "last_size": ("32",),
     "quantity": ("32",),
-    "displayed": ("1138", "111"),
+    "displayed": ("1138", "111", "210"),
     "time_in_force": ("59",),
     "order_type": ("40",),
     "account": ("1",),
@@ -51,7 +52,8 @@ EXEC_TYPES = Vocabulary(
         Event.NEW: "0",
         Event.FILL: "F, 1",
         Event.FILLED: "2",
-        Event.ENDED: "3, 4, C",
+        Event.CANCELLED: "4",
+        Event.EXPIRED: "3, C",
         Event.SUSPENDED: "9, M",
         Event.REPLACED: "5",
         Event.RESTATED: "7, B, D, I, N",
@@ -67,7 +69,8 @@ ORDER_STATUSES = Vocabulary(
         Event.NEW: "0",
         Event.FILL: "1",
         Event.FILLED: "2",
-        Event.ENDED: "3, 4, B, C",
+        Event.CANCELLED: "4",
+        Event.EXPIRED: "3, B, C",
         Event.SUSPENDED: "9",
         Event.REPLACED: "5",
         Event.RESTATED: "7",
@@ -96,18 +99,18 @@ LEG_ROLES = Vocabulary({"outright": "1", "leg": "2", "spread": "3"})
 
 TIMES_IN_FORCE = Vocabulary(
     {
-        TimeInForce.DAY: "0, 5, 8, A",
-        TimeInForce.OVERNIGHT: "1, 6, C",
-        TimeInForce.NEVER: "2, 3, 4, 7, 9, B",  # immediate, or only for an auction
+        Rests.DAY: "0, 5, 8, A",
+        Rests.OVERNIGHT: "1, 6, C",
+        Rests.NEVER: "2, 3, 4, 7, 9, B",  # immediate, or only for an auction
     }
 )
 ORDER_TYPES = Vocabulary(
     {
-        TimeInForce.DAY: "2, 7, F, I",
+        Rests.DAY: "2, 7, F, I",
         # At market, at the close, negotiated, or pegged, which moves the price with no report.
-        TimeInForce.NEVER: "1, 5, 6, 8, 9, A, B, C, D, E, G, H, L, M, P, Q",
-        TimeInForce.ONCE_TRIGGERED: "3, 4, J, R, S",
-        TimeInForce.ONCE_PRICED: "K",
+        Rests.NEVER: "1, 5, 6, 8, 9, A, B, C, D, E, G, H, L, M, P, Q",
+        Rests.ONCE_TRIGGERED: "3, 4, J, R, S",
+        Rests.ONCE_PRICED: "K",
     }
 )
 SIDES = Vocabulary(
@@ -172,8 +175,8 @@ def order_event(
     event: Event, leg: str | None, cancel_reason: object = None, reject_reason: object = None
 ) -> Event:
     """What a report does to its order, given tags 442, 102 and 103."""
-    if leg == "leg":  # a leg's fill is a trade, but the order is the spread's
-        return Event.TRADE_ONLY
+    if leg == "leg" and event not in AMENDMENTS:  # a leg trades, but the order is the spread's
+        return Event.TRADE_ONLY if event in FILLS else Event.PENDING
     if event in REJECTIONS and word_key(cancel_reason) in _UNKNOWN_ORDER:
         return Event.ORDER_REJECTED
     if event in REJECTIONS and word_key(reject_reason) in _DUPLICATE_ORDER:

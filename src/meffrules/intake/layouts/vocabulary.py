@@ -5,7 +5,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 from meffrules._base.text import fold
 from meffrules.intake.layouts import tags
-from meffrules.intake.lifecycle.events import Event, TimeInForce
+from meffrules.intake.lifecycle.events import Event
+from meffrules.intake.lifecycle.reports import Rests
 from meffrules.intake.values.accounts import is_own_by_word
 from meffrules.intake.values.words import FLAGS, Vocabulary, word_key
 from meffrules.market.books import Side
@@ -33,11 +34,11 @@ EVENTS = Vocabulary(
         Event.FILLED: "filled, full fill, fully filled, fully executed, complete, completed, "
         "ejecución total, ejecutada total, ejecutada totalmente, totalmente ejecutada, completada",
         Event.EXECUTED: "executed, execute, traded, matched, ejecutada, ejecutado, casada",
-        Event.ENDED: "ended, cancel, cancelled, canceled, "
-        "cancellation, CANC, cxl, cxld, delete, deleted, "
-        "api cancelled, remove, removed, withdrawn, pulled, killed, expire, expired, done for "
-        "day, done, closed, cancelada, cancelado, cancelación, anulada, anulado, anulación, baja, "
-        "retirada, eliminada, caducada, expirada, vencida, fin de día",
+        Event.CANCELLED: "cancel, cancelled, canceled, cancellation, CANC, cxl, cxld, delete, "
+        "deleted, api cancelled, remove, removed, withdrawn, pulled, killed, cancelada, cancelado, "
+        "cancelación, anulada, anulado, anulación, baja, retirada, eliminada",
+        Event.EXPIRED: "ended, expire, expired, done for day, done, closed, caducada, expirada, "
+        "vencida, fin de día",
         Event.SUSPENDED: "suspended, inactive, suspendida",
         Event.CLEARED: "clear, clear book",
         Event.PENDING: "pending, pending new, pending cancel, pending replace, pending modify, "
@@ -70,7 +71,7 @@ FEED_LETTERS = Vocabulary(
     {
         Event.NEW: "A",
         Event.REPLACED: "M",
-        Event.ENDED: "C",
+        Event.CANCELLED: "C",
         Event.CLEARED: "R",
         Event.FILL: "F",
         Event.TRADE_ONLY: "T",
@@ -78,19 +79,19 @@ FEED_LETTERS = Vocabulary(
 )
 TIMES_IN_FORCE = Vocabulary(
     {
-        TimeInForce.DAY: "day, gfd, good for day, día, diaria",
-        TimeInForce.OVERNIGHT: "gtc, gtd, good till cancel, good till cancelled, good till date, "
+        Rests.DAY: "day, gfd, good for day, día, diaria",
+        Rests.OVERNIGHT: "gtc, gtd, good till cancel, good till cancelled, good till date, "
         "good til cancel, hasta cancelación, hasta fecha",
-        TimeInForce.NEVER: "ioc, fok, fak, opg, immediate or cancel, fill or kill, "
+        Rests.NEVER: "ioc, fok, fak, opg, immediate or cancel, fill or kill, "
         "fill and kill, at the opening, at the close, inmediata, ejecutar o anular, todo o nada",
     }
 )
 ORDER_TYPES = Vocabulary(
     {
-        TimeInForce.DAY: "limit, lmt, quote, iceberg, post only, market to limit, limitada, límite",
-        TimeInForce.NEVER: "market, mkt, ioc, fok, fak, immediate or cancel, fill or kill, "
+        Rests.DAY: "limit, lmt, quote, iceberg, post only, market to limit, limitada, límite",
+        Rests.NEVER: "market, mkt, ioc, fok, fak, immediate or cancel, fill or kill, "
         "mercado, a mercado, de mercado, inmediata",
-        TimeInForce.ONCE_TRIGGERED: "stop, stp, stop limit, stp lmt, stop loss, stop market, "
+        Rests.ONCE_TRIGGERED: "stop, stp, stop limit, stp lmt, stop loss, stop market, "
         "stop limitada",
     }
 )

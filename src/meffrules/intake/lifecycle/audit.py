@@ -4,20 +4,16 @@ They go by amounts and ids, so they also catch a layout that is wrong. They chan
 breach is reported only if it lasts through an observation or changes a trade.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from heapq import heappop, heappush
-from itertools import count, takewhile
-from math import inf
-from typing import Protocol
+from collections.abc import Callable, Iterable, Iterator
 
 from meffrules._base.errors import show
-from meffrules.calendar.instants import write_instant
 from meffrules.calendar.sessions import observations_before
 from meffrules.contracts.parser import parse_code
 from meffrules.contracts.prices import from_ticks
-from meffrules.intake.lifecycle.events import Amounts, Event, OrderEvent, TradeEvent
+from meffrules.intake.lifecycle.events import Event
 from meffrules.intake.lifecycle.findings import Breach, Finding, observations_in
-from meffrules.market.books import Side
+from meffrules.intake.lifecycle.order import Order
+from meffrules.intake.lifecycle.reports import DAY, Report
 
 UNFINISHED = Breach(
     "an order ends as filled while its amounts say that some remains",
@@ -66,11 +62,36 @@ DISCONNECTED = Breach(
     "They were left to rest, but MEFF can cancel on disconnection, so the score is unsupported "
     "from that time. Read the rest of the day's log, or a drop copy that shows what became of them",
 )
-
-
-class Connection(Protocol):
-    def first_break(self, since: int) -> tuple[int, str] | None:
-        """When and how it first ended, at or after an instant and on the same day."""
+PLACED_AGAIN = REVIVED._replace(
+    outcome="It had never been new, so the record was taken to place it again. If the record is "
+    "stale, remove it, and if not, pass words={{'event': {{word: 'new'}}}} (or 'status' for "
+    "'event')"
+)
+NO_EVENT = Breach(
+    "a row with no event changes the book, though other orders are placed with a word for new",
+    "It was read as its order's state, but it may be the member's own request. If so, pass "
+    "words={{'event': {{'': 'pending'}}}} (or 'status' for 'event'), and if not, {{'': 'new'}}",
+)
+NEED_A_WORD_FOR_NEW = (PLACED_AGAIN, NO_EVENT)
+"""In a table that has no such word, these two are ordinary."""
+CHANGED_SIDE = Breach(
+    "an order changes side",
+    "Both records were taken for one order. If they are two, one has lost its end. {missing_end}",
+)
+NAMESAKE = Breach(
+    "a new order takes the id of a live one on the other side, which is never heard of again",
+    "They were taken for two orders, and the earlier one rested until the close. {missing_end}",
+)
+OUTLIVED = Breach(
+    "an order or a quote rests past its own ExpireTime (126) or ValidUntilTime (62)",
+    "Only a report ends one, so it was left to rest. Check that the log has every report of the "
+    "day. If MEFF does not apply those times, pass ignore=[62, 126]",
+)
+CLOCK = Breach(
+    "a message's TransactTime (60) is more than a minute after its SendingTime (52)",
+    "One of them is not in UTC, and TransactTime was believed. To go by SendingTime, pass "
+    "ignore=[60], and if SendingTime is the wrong one, ignore=[52]",
+)
 
 
 class Audit:
@@ -78,35 +99,40 @@ class Audit:
 
     def __init__(self) -> None:
         self.findings: list[Finding] = []
-        self.announced: set[Hashable] = set()
-        """The connection and ClOrdID of each new order that was requested or pending."""
 
-    def note(self, breach: Breach, event: OrderEvent, example: str) -> None:
-        """Note a breach that starts with an event and lasts until the close."""
-        example = f"the order {show(event.order_id)} {example}"
-        self._note(breach, event.code, event.instant, None, example, _key(event))
+    def note(self, breach: Breach, report: Report, example: str) -> None:
+        """Note a breach that starts with a report and lasts until the close."""
+        key = report.code, report.instant, report.best_id
+        example = f"the order {show(report.best_id)} {example}"
+        self.note_span(breach, report.code, report.instant, None, example, key)
 
-    def check_fill(self, fill: OrderEvent, before: OrderEvent, sizes: str | None) -> None:
+    def note_span(
+        self, breach: Breach, code: str, start: int, stop: int | None, example: str, *keys: object
+    ) -> None:
+        """Note a breach if an observation saw it. `keys` tell its records apart."""
+        if observations := observations_in(start, stop):
+            self.findings.append(Finding(breach, code, start, example, keys, observations))
+
+    def check_fill(self, order: Order, fill: Report, sizes: str | None) -> None:
         """Compare what a fill says that it took with what its order had left."""
-        remaining, total, last_size, _ = fill.amounts or Amounts()
-        growth = None if total is None else total - before.filled
-        amounts = [amount for amount in (growth, last_size or None) if amount is not None]
-        is_repeat = remaining == before.remaining
-        if amounts and min(amounts) > before.remaining and not is_repeat:
-            self.note(OVERFILLED, fill, f"trades {min(amounts):,} with {before.remaining:,} left")
+        growth = None if fill.filled is None else fill.filled - order.filled
+        amounts = [amount for amount in (growth, fill.last_size or None) if amount is not None]
+        remaining = fill.remaining
+        if amounts and min(amounts) > order.remaining != remaining and not order.is_amended:
+            self.note(OVERFILLED, fill, f"trades {min(amounts):,} with {order.remaining:,} left")
         elif fill.event is Event.FILLED:
             if remaining is None and not amounts and sizes == "remaining":
                 remaining = fill.size
             if remaining is None:
-                taken = amounts[0] if amounts else fill.size or before.remaining
-                remaining = before.remaining - taken
+                taken = amounts[0] if amounts else fill.size or order.remaining
+                remaining = order.remaining - taken
             if remaining > 0:
                 self.note(UNFINISHED, fill, f"has {remaining:,} left")
 
-    def check_total(self, last: TradeEvent, traded: int, total: int) -> None:
+    def check_total(self, last: Report, traded: int, total: int) -> None:
         """Compare an order's trades with its running total. `last` is its last record."""
-        if total and traded != total:
-            example = f"the order {show(last.order_id)} has trades of {traded:,} and a total of "
+        if traded != total:
+            example = f"the order {show(last.best_id)} has trades of {traded:,} and a total of "
             found = UNEQUAL_TOTAL, last.code, last.instant, f"{example}{total:,}", (last,)
             self.findings.append(Finding(*found, lots=abs(total - traded)))
 
@@ -116,27 +142,26 @@ class Audit:
         """Note that a book was crossed from `start` to `stop`. Prices are in ticks."""
         prices = (from_ticks(ticks, parse_code(code).product) for ticks in (bid, ask))
         example = "a bid at {} and an ask at {}".format(*prices)
-        self._note(CROSSED, code, start, stop, example, *records)
+        self.note_span(CROSSED, code, start, stop, example, *records)
 
-    def check_connection(self, order: OrderEvent, until: int | None = None) -> None:
+    def check_expiry(self, order: Order, until: int | None = None) -> None:
+        """Check that an order which rested `until` a time, or the close, had not expired."""
+        if order.expires and order.expires // DAY <= order.instant // DAY:
+            start, example = max(order.expires, order.instant), f"{show(order.name)} is still live"
+            self.note_span(OUTLIVED, order.code, start, until, example, (order.code, order.name))
+
+    def check_connection(self, order: Order, until: int | None = None) -> None:
         """Check that the connection held while an order rested with no report, `until` a time."""
-        connection: Connection = order.connection
-        if broken := connection.first_break(order.instant):
+        if broken := order.trader.connection.first_break(order.instant):
             instant, how = broken
-            example = f"{how} while {show(order.order_id)} is live"
-            self._note(DISCONNECTED, order.code, instant, until, example, _key(order))
+            key = order.code, order.instant, order.name
+            example = f"{how} while {show(order.name)} is live"
+            self.note_span(DISCONNECTED, order.code, instant, until, example, key)
 
-    def check_late_end(self, end: OrderEvent, order: OrderEvent) -> None:
+    def check_late_end(self, order: Order, end: Report) -> None:
         """An order that was cancelled on disconnection may be reported only at the next logon."""
-        link = order.connection
-        if link is end.connection and link.is_just_back(end.instant) and order.own and order.shown:
+        if order.trader is end.trader and order.trader.connection.is_just_back(end.instant):
             self.check_connection(order, end.instant)
-
-    def _note(
-        self, breach: Breach, code: str, start: int, stop: int | None, example: str, *keys: object
-    ) -> None:
-        if observations := observations_in(start, stop):
-            self.findings.append(Finding(breach, code, start, example, keys, observations))
 
 
 def outside_auctions(
@@ -153,89 +178,3 @@ def outside_auctions(
             finding = finding._replace(instant=end, observations=left)
         if left or finding.lots:
             yield finding
-
-
-class BookAudit:
-    """Watches the member's orders in one contract on one day.
-
-    Finding the best prices after every event would be slow. So `bid` and `ask` are only bounds,
-    which new orders widen, and the true best prices are looked up only once the bounds overlap.
-    """
-
-    __slots__ = (
-        "_audit",
-        "_heaps",
-        "_live",
-        "_numbers",
-        "_seen_to",
-        "ask",
-        "bid",
-        "doubted",
-        "unknown",
-    )
-
-    def __init__(self, audit: Audit, live: dict[Hashable, OrderEvent]) -> None:
-        """`live` has the live orders, in the order of their last events."""
-        self._audit, self._live = audit, live
-        self.bid: float = -inf
-        self.ask: float = inf
-        self.unknown: dict[Hashable, OrderEvent] = {}
-        """The events that ended, filled or replaced an order that was never placed."""
-        self.doubted: list[tuple[Breach, OrderEvent, OrderEvent]] = []
-        """(breach, order, cause), reported at the close if the order had no later record."""
-        self._heaps: dict[Side, list[tuple[int, int, OrderEvent]]] = {Side.BUY: [], Side.SELL: []}
-        self._numbers, self._seen_to = count(), 0
-
-    def check_crossing(self, last: int, until: int | None) -> None:
-        """Check the book as the event at `last` left it, and make the bounds exact."""
-        self._add_new_orders(last)
-        bid, ask = self._best(Side.BUY), self._best(Side.SELL)
-        self.bid, self.ask = bid.ticks if bid else -inf, ask.ticks if ask else inf
-        if bid and ask and self.bid >= self.ask:
-            keys = _key(bid), _key(ask)
-            self._audit.note_crossed(bid.code, last, until, bid.ticks, ask.ticks, *keys)
-
-    def close(self, last: int) -> list[OrderEvent]:
-        """Make the checks that need the whole day. Returns the own orders that are left resting."""
-        if self.bid >= self.ask:
-            self.check_crossing(last, None)
-        left = [order for order in self._live.values() if order.shown and order.own]
-        for breach, order, cause in self.doubted:
-            if self._is_live(order) and order.shown:
-                self._audit.note(breach, cause, "is left resting")
-        oldest = {side: order for order in reversed(left) for side in (order.side, None)}
-        for event in self.unknown.values():
-            lost = oldest.get(event.side if type(event.side) is Side else None)
-            if lost and lost.instant < event.instant:
-                since = write_instant(lost.instant)
-                example = f"is unknown, and {show(lost.order_id)} has had no record since {since}"
-                self._audit.note(LOST_END, event, example)
-            latest = self._live.get(event.order_id)
-            has_only_fills = latest and latest.shown and latest.event is event.event is Event.FILL
-            if has_only_fills and event.connection and oldest.keys() >= set(Side):
-                self._audit.note(NEVER_PLACED, event, "was never placed")
-        return left
-
-    def _add_new_orders(self, last: int) -> None:
-        """Put the orders that came since the last check on their side's heap, best first."""
-        if sum(map(len, self._heaps.values())) > 4 * len(self._live):  # mostly ended orders
-            self._heaps, self._seen_to = {Side.BUY: [], Side.SELL: []}, 0
-        own = (order for order in reversed(self._live.values()) if order.own)
-        for order in takewhile(lambda order: order.instant >= self._seen_to, own):
-            if order.shown:
-                rank = -order.ticks if order.side is Side.BUY else order.ticks
-                heappush(self._heaps[order.side], (rank, next(self._numbers), order))
-        self._seen_to = last
-
-    def _best(self, side: Side) -> OrderEvent | None:
-        heap = self._heaps[side]
-        while heap and not self._is_live(heap[0][2]):
-            heappop(heap)
-        return heap[0][2] if heap else None
-
-    def _is_live(self, order: OrderEvent) -> bool:
-        return self._live.get(order.order_id) is order
-
-
-def _key(event: OrderEvent) -> Hashable:
-    return event.code, event.instant, event.order_id

@@ -1,106 +1,125 @@
-"""The one lifecycle of orders: events go in, and the states that the scorer takes come out."""
+"""The one lifecycle of orders: reports go in, and the book's changes and the trades come out.
 
-from collections.abc import Hashable, Iterable
+Each report goes through three stages: find its order, leave out a repeat, and take the step that
+`TRANSITIONS` gives for the order's state. A refused report changes no order.
+"""
+
+from collections.abc import Iterable
 from typing import Any
 
 from meffrules._base.text import counted
-from meffrules.calendar.instants import day_of
+from meffrules.calendar.instants import SECOND, day_of
 from meffrules.calendar.sessions import OBSERVATION_INTERVAL
-from meffrules.intake.lifecycle import audit
+from meffrules.intake.lifecycle import amounts, audit
 from meffrules.intake.lifecycle.audit import Audit
-from meffrules.intake.lifecycle.day import Day
+from meffrules.intake.lifecycle.book import Book
 from meffrules.intake.lifecycle.events import (
     AMENDMENTS,
     EFFECTS,
-    OVERTAKEN_EFFECT,
-    REPEAT_EFFECT,
+    FILLS,
+    ON_BOOK,
+    OVERTAKEN,
+    REPEAT,
+    REQUESTS,
+    RESTING,
+    STATING,
+    TAKING,
     Event,
-    Ids,
-    OrderEvent,
-    OrderRules,
-    TimeInForce,
-    out_of_order,
 )
-from meffrules.intake.lifecycle.identities import Identities, execution_of
-from meffrules.intake.lifecycle.rejections import doubt_rejection, live_order_of
-from meffrules.intake.lifecycle.remainders import Remainders
-from meffrules.intake.lifecycle.resting import inherit, may_rest, refuse_incomplete, visible_lots
+from meffrules.intake.lifecycle.index import Directory
+from meffrules.intake.lifecycle.order import Order, may_rest, terms_after
+from meffrules.intake.lifecycle.owners import owner_after
+from meffrules.intake.lifecycle.reports import NO_SIDE, Report, Rests, Rules
+from meffrules.intake.lifecycle.trades import Trades
+from meffrules.intake.lifecycle.transitions import TRANSITIONS, State, Step
 from meffrules.intake.summary import Notes
-from meffrules.intake.values.cells import FieldError
+from meffrules.intake.values.cells import MISSING, FieldError
 from meffrules.market.books import Side
 
-# What can become of a row, besides what its event says.
-REPEAT, OVERTAKEN, NOT_RESTING, CLIENTS = range(len(Event), len(Event) + 4)
-_EFFECTS = {
-    **{int(event): effect for event, effect in EFFECTS.items()},
-    REPEAT: REPEAT_EFFECT,
-    OVERTAKEN: OVERTAKEN_EFFECT,
-    NOT_RESTING: "did not rest: immediate, at market, hidden, for an auction, or not yet working",
-    CLIENTS: "concerned a client's order",
-}
+_NAMES_NO_ORDER = (
+    "it is missing; fill the cell, or if the row cancels all of its contract's orders, "
+    "give it the event 'clear'"
+)
+_PLACING = STATING - {Event.REPLACED}
 # An enum member is slow to look up.
-_UNSAID, _NEW, _REPLACED, _FILL = Event.UNSAID, Event.NEW, Event.REPLACED, Event.FILL
-_REDUCED, _FILLED, _SUSPENDED = Event.REDUCED, Event.FILLED, Event.SUSPENDED
-_ENDED, _CLEARED, _BUY = Event.ENDED, Event.CLEARED, Side.BUY
-
-
-def note_effects(counts: Iterable[int], notes: Notes) -> None:
-    for effect, count in enumerate(counts):
-        if count:
-            notes.effects[_EFFECTS[effect]] += count
+_UNKNOWN, _LIVE = State.UNKNOWN, State.LIVE
+_UNSAID, _NEW = Event.UNSAID, Event.NEW
 
 
 class OrderLifecycle:
-    """Plays events, in time order within each contract. A refused one changes no order."""
+    """Plays reports, in time order within each contract."""
 
-    def __init__(self, rules: OrderRules, notes: Notes, findings: Audit) -> None:
-        self.rules, self._notes, self._audit = rules, notes, findings
-        self.days: dict[str, Day] = {}
-        """The latest day of each contract."""
-        self.left_resting: list[OrderEvent] = []
-        """The FIX orders that were resting at the end of their day."""
+    def __init__(self, rules: Rules, notes: Notes, findings: Audit, trades: Trades) -> None:
+        self.rules, self.trades, self._notes, self.audit = rules, trades, notes, findings
+        self.books: dict[str, Book] = {}
+        self.changes: list[Any] = []
+        """The changes to the book, as the seven values of each `OrderRow` laid end to end."""
+        self.left_resting: list[Order] = []
+        """The own orders that were resting at the end of their day."""
         self.followers = self.orphans = 0
-        """How many events followed another of their order, and how many ended an unknown one."""
-        self._remainders = Remainders(notes)
-        self._states: list[Any] = []
-        self._overnight: list[OrderEvent] = []
-        self._counts = [0] * (CLIENTS + 1)  # the effects in the latest call of `play`
+        """How many reports changed a known order, and how many ended an unknown one."""
+        self._directory = Directory()
+        methods = {
+            Step.RESTS: self._rest,
+            Step.IS_NEW: self._start_anew,
+            Step.LEAVES: self._leave,
+            Step.REOPENS: self._reopen,
+            Step.IS_STALE: self._pass_over,
+            Step.TRADES: self._only_trade,
+            Step.AMENDS: self._amend,
+            Step.STAYS: self._stay,
+            Step.UNLISTED: self._send_to_audit,
+        }
+        self._steps = {
+            event: {state: methods[step] for state, step in zip(State, steps, strict=True)}
+            for event, steps in TRANSITIONS.items()
+        }
 
-    def play(self, events: Iterable[OrderEvent]) -> list[Any]:
-        """Returns a flat list, with seven values for each `OrderRow` that the events give."""
-        counts = self._counts = [0] * (CLIENTS + 1)
-        days, rest, store = self.days, self._rest, self._store
+    def play(self, reports: Iterable[Report]) -> None:
+        self._notes.effects.update(map(self.take, reports))
+
+    def take(self, report: Report) -> str:
+        """Play one report, and say what became of it."""
         try:
-            for event in events:
-                # Most events place a new order, or end a live one, and none of the questions that
-                # `take` asks can arise for them. So they go straight to its last two steps.
-                day = days.get(event.code) if event.ids is None else None
-                if (
-                    day is not None
-                    and event.own
-                    and day.last <= event.instant < day.until
-                    and not (day.unplaced or day.owners.needs_every_event)
-                ):
-                    kind, before = event.event, day.live.get(event.order_id)
-                    if before is None and kind is _NEW and event.order_id is not None:
-                        rest(event, None)
-                        counts[store(day, event, None)] += 1
-                        continue
-                    if before is not None and kind is _ENDED and before.account == event.account:
-                        counts[store(day, event, before)] += 1
-                        continue
-                counts[self.take(event)] += 1
+            book = self.books.get(report.code)
+            if book is None or report.instant >= book.day.stop:
+                book = self.book_of(report)
+            event = report.event
+            if event not in TRANSITIONS:
+                return self._clear(book, report)
+            order, state = book.index.find(report)
+            if order is not None and order.executions and self._is_repeat(book, order, report):
+                return REPEAT
+            if event in ON_BOOK:
+                if not book.last <= report.instant < book.until:
+                    book.advance(report)
+                book.last = report.instant
+            if order is None or state is _UNKNOWN:
+                order = self._new_order(book, order, report)
+            return self._steps[event][state](book, order, report)
         except FieldError as error:
-            raise FieldError(error.field, error.problem, error.row or event.row) from None
-        finally:
-            note_effects(counts, self._notes)
-        states, self._states = self._states, []
-        return states
+            raise FieldError(error.field, error.problem, report.row) from None
+
+    def book_of(self, report: Report) -> Book:
+        """The book of a report's contract, moved on to the report's day.
+
+        A FIX cancel reject names no contract, so it gets the one that has a live order of its id.
+        """
+        if not report.code and report.event is Event.ORDER_REJECTED:
+            report.code = self._directory.contract_of(report, self.books)
+        book = self.books.get(report.code)
+        if book is None:
+            book = self.books[report.code] = Book(self.rules, self.audit, self.changes)
+        if report.instant >= book.day.stop:
+            self._close(book)
+            book.start_day(report.instant)
+        return book
 
     def finish(self) -> None:
-        for day in self.days.values():
-            self._close(day)
-        if left := self._overnight:
+        for book in self.books.values():
+            self._close(book)
+        terms = ((order, order.terms) for order in self.left_resting if order.terms)
+        if left := [order for order, (in_force, *_) in terms if in_force is Rests.OVERNIGHT]:
             self._notes.warn(
                 "overnight",
                 f"{counted(len(left), 'good-till-cancel order')} stayed live at the end of a day, "
@@ -110,226 +129,250 @@ class OrderLifecycle:
                 f"{self.rules.remedies.overnight}",
             )
 
-    def take(self, event: OrderEvent) -> int:
-        """Play one event. Returns what became of it: its `Event`, or a number like `REPEAT`."""
-        kind, instant, ids = event.event, event.instant, event.ids
-        day = self.days.get(event.code)
-        execution = execution_of(event, ids) if ids else None
-        if execution and day and execution in day.executions and instant < day.end:
-            day.resolve_repeat(event, ids or Ids())
-            return REPEAT
-        if kind >= _CLEARED:
-            return self._take_other(day, event)
-        if day is None or not day.last <= instant < day.until:
-            day = self._advance(day, event)
-        replaced = day.resolve(event, ids) if ids else None
-        before = day.live.get(event.order_id)
-        if (
-            event.order_id is None
-            or not event.own
-            or day.owners.needs_every_event
-            or (before is not None and before.account != event.account)
-        ):
-            replaced = day.owners.claim(event, replaced, self.rules)
-            before = day.live.get(event.order_id)
-        is_unknown = before is None and kind is not _NEW
-        if (is_unknown or day.unplaced) and replaced is None and self._is_stale(day, event, before):
-            day.last = instant
-            return OVERTAKEN
-        if kind is not _ENDED:
-            self._rest(event, before if replaced is None else before or day.live.get(replaced))
-        elif before and (link := before.connection) and link.has_session_messages:
-            self._audit.check_late_end(event, before)
-        if execution:
-            day.executions.add(execution)
-        if replaced is not None:
-            self._end_replaced(day, event, replaced)
-        elif is_unknown:
-            return self._store_unplaced(day, event)
-        return self._store(day, event, before)
+    def _close(self, book: Book) -> None:
+        for order in book.close():
+            self.audit.check_expiry(order)
+            if order.trader or order.terms:
+                self.left_resting.append(order)
 
-    def _is_stale(self, day: Day, event: OrderEvent, before: OrderEvent | None) -> bool:
-        """Whether an event comes too late, after its order has been filled or has ended."""
-        kind, order_id = event.event, event.order_id
-        filled = day.unplaced.pop(order_id, None) if kind < _FILL else None
-        if filled and kind is _NEW and event.instant - filled < OBSERVATION_INTERVAL:
-            day.book.unknown.pop(order_id, None)
-            return True
-        if before is not None or not _NEW < kind <= _REDUCED or not day.ended.get(order_id):
+    def _is_repeat(self, book: Book, order: Order, report: Report) -> bool:
+        """A second trader who is told of a live order's placing has a copy, whenever it comes."""
+        if report.event in AMENDMENTS:
+            return False  # each names its trade in its own trader's ids, so `Trades` decides
+        is_others = report.trader is not order.trader
+        is_placed = order.state is _LIVE and order.first_event is _NEW
+        if not (order.has_had(report) or (is_others and is_placed and report.event is _NEW)):
             return False
-        if kind >= _FILL or self.rules.is_fix_log:
-            return True
-        # A table with no word for "new" places its orders with one like "open".
-        marks_new_orders = bool(self._counts[_NEW] or self._notes.effects[_EFFECTS[_NEW]])
-        if marks_new_orders and event.own and event.size != 0:
-            self._audit.note(audit.REVIVED, event, "had ended")
-        return marks_new_orders
+        order.is_copied |= is_others
+        self.trades.note_repeat(order, report)
+        if report.client_id is not None:
+            book.index.add_client_id(order, report)
+            self._directory.add(report)
+        return True
 
-    def _rest(self, event: OrderEvent, before: OrderEvent | None) -> None:
-        """Work out what remains of the order, and how much of that is in the book."""
-        kind = event.event
-        if before is not None and (kind is _FILL or kind is _FILLED) and event.own:
-            self._audit.check_fill(event, before, self.rules.sizes)
-        has_no_fills = kind is _NEW or (kind < _FILL and not (before and before.filled))
-        if has_no_fills and event.amounts is None and event.size is not None:
-            shown = event.remaining = event.size
-        elif kind <= _REDUCED:
-            shown = event.remaining = self._remainders.after(event, before, self.rules)
-            if before is not None or (event.amounts and event.amounts.displayed is not None):
-                shown = visible_lots(event, before, self.rules, self._notes)
-        else:
-            return
-        if before is not None:
-            inherit(event, before, self.rules)
-        if shown and (event.terms is None or may_rest(event, event.terms)):
-            if type(event.ticks) is int and type(event.side) is Side:
-                event.shown = shown
-            else:
-                refuse_incomplete(event)
+    def _new_order(self, book: Book, earlier: Order | None, report: Report) -> Order:
+        """An order that no id names yet. It may carry on the fills of an `earlier` one."""
+        event, own = report.event, report.own
+        if own is None and not self.rules.owner_field:
+            own = True
+        order = Order(report.code, event, own, report.account, report.side, report.trader)
+        order.first_id = report.best_id
+        if event in ON_BOOK and self.rules.keeps_book:
+            self._require_ids(order, report)
+        if earlier is None:
+            return order
+        if earlier.filled and (event in AMENDMENTS or amounts.goes_on_from(earlier, report)):
+            order.filled = order.traded = earlier.filled
+            order.first_id, order.is_amended = earlier.first_id, earlier.is_amended
+            if report.own is None:
+                order.own, order.account = earlier.own, earlier.account
+        if report.best_id == earlier.best_id:
+            order.executions = earlier.executions
+        replaces = report.previous_id is not None and report.best_id != earlier.best_id
+        if replaces and event in RESTING and event is not _NEW and book.was_told_of(earlier):
+            book.doubted[order] = audit.REPLACES_ENDED, report
+        return order
 
-    def _store(
-        self,
-        day: Day,
-        event: OrderEvent,
-        before: OrderEvent | None,
-        may_rest_elsewhere: bool = False,
-    ) -> int:
-        """Keep the order's new state, and pass on any change in the book.
+    def _require_ids(self, order: Order, report: Report) -> None:
+        if order.first_id is None:
+            may_clear = (
+                report.event is _UNSAID or report.event not in RESTING
+            ) and not report.trader
+            raise FieldError("order_id", _NAMES_NO_ORDER if may_clear else MISSING)
+        if self.rules.ids_per_account and report.account is None:
+            raise FieldError("account", MISSING)
 
-        An unknown order `may_rest_elsewhere`, in an earlier table, so its removal is passed on too.
-        """
-        kind, order_id, own = event.event, event.order_id, event.own
-        day.last = event.instant
-        if before is not None:
-            del day.live[order_id]
-            self.followers += 1
-        if shown := event.shown:
-            day.live[order_id] = event
-            side, ticks, book = event.side, event.ticks, day.book
-            self._states += (event.code, event.instant, order_id, side, ticks, shown, own)
-            if not own:
-                return CLIENTS
-            if ticks > book.bid if side is _BUY else ticks < book.ask:
-                book.bid, book.ask = (ticks, book.ask) if side is _BUY else (book.bid, ticks)
-                day.schedule_audit(event.instant)
-            return kind
-        if event.remaining:
-            day.live[order_id] = event
-        else:  # an order that is suspended, or whose size is set to 0, may come back
-            day.ended[order_id] = kind is _ENDED or (kind >= _FILL and kind is not _SUSPENDED)
-        was_resting = before is not None and before.shown and before.own
-        if (
-            was_resting
-            or not own
-            or may_rest_elsewhere
-            or (kind is _UNSAID and not event.remaining)
-        ):
-            side = event.side if type(event.side) is Side else None
-            self._states += (event.code, event.instant, order_id, side, None, 0, own)
-        return CLIENTS if not own else NOT_RESTING if event.remaining else kind
+    # The steps. Each takes the book, the order as it was, and the report, and gives the effect.
 
-    def _store_unplaced(self, day: Day, event: OrderEvent) -> int:
-        """Store an event whose order is not live. If it was never placed, tell the audit."""
-        kind, order_id = event.event, event.order_id
-        if order_id in day.ended:
-            self.followers += 1
-            is_final = day.ended[order_id]
-            effect = self._store(day, event, None)
-            day.ended[order_id] |= is_final
-            return effect
-        if kind in (_FILL, _FILLED) or (kind > _FILL and self.rules.is_fix_log):
-            day.unplaced[order_id] = event.instant
-        if TimeInForce.NEVER in (event.terms or ()):  # those often have no acknowledgement
-            return self._store(day, event, None)
-        is_announced = (
-            event.ids and (event.connection, event.ids.client_id) in self._audit.announced
-        )
-        ends_or_alters = not event.remaining or kind in (_REPLACED, _FILL, _REDUCED)
-        if event.own and ends_or_alters and not is_announced:
-            day.book.unknown[order_id] = event
-        self.orphans += kind > _REDUCED
-        return self._store(day, event, None, may_rest_elsewhere=not event.remaining)
+    def _rest(self, book: Book, order: Order, report: Report) -> str:
+        """Rests with what remains."""
+        rules, event = self.rules, report.event
+        if event is _NEW and order.state is _LIVE and self._is_late_placing(book, order, report):
+            return OVERTAKEN
+        if order.filled and amounts.is_late(order, report, rules):
+            return self._only_trade(book, order, report)
+        if not rules.keeps_book:
+            return self._follow_without_book(book, order, report)
+        own, account = order.own, order.account
+        if report.own is not own or report.account != account or own is None:
+            own, account = owner_after(order, report, self.rules, self._notes)
+        if event in TAKING and order.state is _LIVE and own:
+            self.audit.check_fill(order, report, rules.sizes)
+        left = amounts.lots_left(order, report, rules, self._notes)
+        shown = left
+        if report.displayed is not None or order.shown < order.remaining:
+            shown = amounts.lots_shown(order, report, left, rules, self._notes)
+        side, ticks, terms = report.side, report.ticks, report.terms
+        if order.state is not _UNKNOWN and event is not _UNSAID:
+            side, ticks = amounts.side_and_price(order, report, rules)
+        if terms is not None or order.terms is not None:
+            terms = terms_after(order.terms, terms, event)
+            shown *= may_rest(terms, ticks)
+        if shown and (type(ticks) is not int or type(side) is not Side):
+            if own and side is not NO_SIDE:
+                field, cell = ("side", side) if type(ticks) is int else ("price", ticks)
+                raise cell if isinstance(cell, FieldError) else FieldError(field, MISSING)
+            shown = 0
+        self._move(book, order, report, left)
+        order.side, order.ticks, order.terms = side, ticks, terms
+        return book.put_in(order, report, left, shown, own, account)
 
-    def _end_replaced(self, day: Day, event: OrderEvent, replaced: Hashable) -> None:
+    def _start_anew(self, book: Book, order: Order, report: Report) -> str:
+        """A new order takes the id of one that has left."""
+        if report.event is _NEW and self._is_late_placing(book, order, report):
+            return OVERTAKEN
         self.followers += 1
-        if self.rules.is_fix_log:
-            day.first_ids[event.order_id] = day.first_ids.get(replaced, replaced)
-        if order := day.live.get(replaced):
-            self._end(day, order, event.instant)
-            return
-        if event.own and replaced not in day.ended:  # it may be from an earlier table
-            self._states += (event.code, event.instant, replaced, None, None, 0, True)
-            day.book.unknown[replaced] = event
-        elif event.own and event.event is not _NEW and day.ended[replaced]:
-            day.book.doubted.append((audit.REPLACES_ENDED, event, event))
-        day.ended[replaced] = True
+        return self._rest(book, self._new_order(book, order, report), report)
 
-    def _end(self, day: Day, order: OrderEvent, instant: int) -> None:
-        del day.live[order.order_id]
-        day.ended[order.order_id] = True
+    def _leave(self, book: Book, order: Order, report: Report) -> str:
+        """Leaves the book, whatever the report's size says."""
+        event, own, account = report.event, order.own, order.account
+        if event not in ON_BOOK:  # a rejection's time matters only once it ends an order
+            book.advance(report)
+        elif report.own is not own or report.account != account:
+            own, account = owner_after(order, report, self.rules, self._notes)
         if order.shown and order.own:
-            self._states += (order.code, instant, order.order_id, None, None, 0, True)
+            if event in FILLS:
+                self.audit.check_fill(order, report, self.rules.sizes)
+            elif order.trader:
+                self.audit.check_late_end(order, report)
+        self._move(book, order, report, 0)
+        effect = book.put_in(order, report, 0, 0, own, account)
+        return effect if event in ON_BOOK else EFFECTS[Event.CANCELLED]
 
-    def _take_other(self, day: Day | None, event: OrderEvent) -> int:
-        """Play an event that states no order: a clear, a request, a rejection or a trade's bust."""
-        kind = event.event
-        if kind is _CLEARED:
-            day = self._advance(day, event)
-            for live in list(day.live.values()):
-                self._end(day, live, event.instant)
-            day.last = event.instant
-        elif kind is Event.ORDER_REJECTED and (
-            order := live_order_of(event, self.days, self.rules)
-        ):
-            event.code = order.code
-            day = self._advance(self.days[order.code], event)
-            self._end(day, order, event.instant)
-            day.last = event.instant
-            return Event.ENDED
-        elif (
-            kind is Event.REJECTED
-            and day
-            and (order := live_order_of(event, self.days, self.rules))
-        ):
-            doubt_rejection(event, order, day, self.rules)
-        elif kind is Event.PENDING and day:
-            day.note_request(event, event.ids or Ids())
-            if event.order_id in day.live:
-                day.asked[event.order_id] = day.live[event.order_id]
-        elif kind >= Event.BUSTED:
-            self._remainders.has_busts |= kind in AMENDMENTS
-            today = day if day and event.instant < day.end else Identities()
-            event.order_id = today.identify(event, event.ids)[0]
-            if kind in AMENDMENTS and event.order_id in today.ended:
-                today.ended[event.order_id] = False  # the lots may be put back on the order
-        return kind
+    def _reopen(self, book: Book, order: Order, report: Report) -> str:
+        """A filled order rests again if a replacement that knows of all its fills enlarges it."""
+        if order.state is State.FILLED and report.filled == order.filled != 0:
+            return self._rest(book, order, report)
+        return self._pass_over(book, order, report)
 
-    def first_id_of(self, event: OrderEvent) -> Hashable:
-        """The identity that a FIX order was placed under, given an event that has been played."""
-        day = self.days.get(event.code)
-        first_ids = day.first_ids if day and event.instant < day.end else {}
-        return first_ids.get(event.order_id, event.order_id)
+    def _pass_over(self, book: Book, order: Order, report: Report) -> str:
+        """A report shows an order as live after it has ended, so it came too late.
 
-    def _advance(self, day: Day | None, event: OrderEvent) -> Day:
-        """The day of an event, once the audit has seen the book that stood until the event."""
-        instant = event.instant
-        if day and instant < day.last:
-            raise FieldError("time", out_of_order(event.code, day.last))
-        if day and instant < day.end:
-            if instant >= day.until:
-                day.book.check_crossing(day.last, instant)
-                day.schedule_audit(instant)
-            return day
-        if day:
-            self._close(day)
-        day = self.days[event.code] = Day(instant, self._audit, self.rules, self._notes)
-        return day
+        But a table with no word for "new" places each order with a word like "open".
+        """
+        if self.rules.has_unique_ids:
+            is_prompt = report.instant - order.instant < OBSERVATION_INTERVAL
+            if is_prompt or report.event is Event.RESTATED:
+                return self._only_trade(book, order, report)
+        elif order.first_event is not _NEW:
+            if order.own and report.size != 0:
+                self.audit.note(audit.PLACED_AGAIN, report, "had ended")
+            return self._start_anew(book, order, report)
+        return self._send_to_audit(book, order, report)
 
-    def _close(self, day: Day) -> None:
-        left = day.book.close(day.last)
-        self.left_resting += (order for order in left if order.connection)
-        self._overnight += (
-            order
-            for order in left
-            if order.terms and order.terms.time_in_force is TimeInForce.OVERNIGHT
+    def _send_to_audit(self, book: Book, order: Order, report: Report) -> str:
+        if order.own and report.size != 0 and report.remaining != 0:
+            self.audit.note(audit.REVIVED, report, "had ended")
+        return self._only_trade(book, order, report)
+
+    def _only_trade(self, book: Book, order: Order, report: Report) -> str:
+        """The book is unchanged, but the report may still make a trade."""
+        is_new = self.trades.take(order, report)
+        if order.state is _UNKNOWN:
+            order.state = State.PAUSED
+            self._link(book, order, report)
+        elif report.trader or report.exec_id is not None:
+            order.remember(report)
+        if order.state is not _LIVE:
+            order.instant, order.last_event = report.instant, report.event
+        if report.event is not Event.TRADE_ONLY:
+            self.followers += 1
+            return OVERTAKEN
+        return EFFECTS[report.event] if is_new else REPEAT
+
+    def _amend(self, book: Book, order: Order, report: Report) -> str:
+        """A trade is cancelled or corrected. A later report may put its lots back on the order."""
+        self.trades.amend(order, report)
+        if order.state is State.FILLED:
+            order.state = State.PAUSED
+        return EFFECTS[report.event]
+
+    def _stay(self, book: Book, order: Order, report: Report) -> str:
+        """A request, or its rejection, changes no order."""
+        if report.event is Event.PENDING:
+            book.index.note_request(report)
+            order.last_event = report.event
+        elif report.event is Event.REJECTED and order.state is _LIVE:
+            is_of_request = report.previous_id is not None or order.last_event is Event.PENDING
+            is_prompt = order.last_event is _NEW and 0 < report.instant - order.instant <= SECOND
+            is_status = not self.rules.has_events and report.instant >= order.instant
+            if (
+                (is_prompt or is_status)
+                and report.ticks in (None, order.ticks)
+                and not is_of_request
+            ):
+                book.doubted[order] = audit.REJECTED_LIVE, report
+        return EFFECTS[report.event]
+
+    def _clear(self, book: Book, report: Report) -> str:
+        """All of a contract's orders leave, or those of the account or capacity that is named."""
+        book.advance(report)
+        for order in list(book.live.values()):
+            accounts = report.account, order.account
+            is_named = accounts[0] == accounts[1] or None in accounts
+            if is_named and report.own in (None, order.own):
+                book.end(order, report.instant)
+        return EFFECTS[report.event]
+
+    # What the steps share.
+
+    def _is_late_placing(self, book: Book, order: Order, report: Report) -> bool:
+        """Whether an acknowledgement comes just after the fill or the end that first told of it."""
+        is_early = order.first_event in FILLS or (
+            self.rules.has_unique_ids and order.first_event not in STATING
         )
+        if not is_early or report.instant - order.instant >= OBSERVATION_INTERVAL:
+            return False
+        order.first_event = _NEW
+        order.remember(report)
+        book.unknown.pop(order.name, None)
+        return True
+
+    def _follow_without_book(self, book: Book, order: Order, report: Report) -> str:
+        """Only trades are wanted, so the amounts are taken as they come."""
+        self.trades.take(order, report)
+        if report.own is not None:
+            order.own, order.account = report.own, report.account
+        if report.event in STATING and report.event is not _UNSAID:
+            order.quantity = report.size or report.last_size or 0
+        order.remaining = report.remaining or 0
+        order.state, order.instant, order.last_event = _LIVE, report.instant, report.event
+        self._link(book, order, report)
+        return EFFECTS[report.event]
+
+    def _move(self, book: Book, order: Order, report: Report, left: int) -> None:
+        """Take the order out of the book as it was, make the report's trade, and link its ids."""
+        rules, event = self.rules, report.event
+        if order.state is _LIVE:
+            self.followers += 1
+            book.take_out(order, report)
+        elif order.state is _UNKNOWN and event is not _NEW:
+            self._note_unplaced(book, order, report, left)
+        if event is _UNSAID and rules.has_words and order.own:
+            self.audit.note(audit.NO_EVENT, report, "has no event")
+        may_trade = report.filled or report.last_size or order.filled or not rules.keeps_book
+        if (may_trade or event in FILLS) and event not in REQUESTS:
+            self.trades.take(order, report, left)
+        if report.previous_id is not None:
+            book.end_replaced(order, report)
+        self._link(book, order, report)
+
+    def _link(self, book: Book, order: Order, report: Report) -> None:
+        """Let the report's ids name the order, and remember the report against a repeat."""
+        has_more_ids = report.client_id is not None or report.exchange_id is not None
+        if has_more_ids or report.order_id != order.order_id:
+            book.index.link(order, report)
+            self._directory.add(report)
+        if report.trader or report.exec_id is not None:
+            order.remember(report)
+
+    def _note_unplaced(self, book: Book, order: Order, report: Report, left: int) -> None:
+        """Tell the audit of a report that ends, fills or replaces an order never placed."""
+        event, trader = report.event, report.trader
+        if report.previous_id is not None and report.has_one_id:
+            self.followers += 1  # the book tells the audit of the id that it replaces
+        elif not (report.is_immediate or (trader and trader.has_asked_for(report))):
+            self.orphans += event not in RESTING
+            if order.own is not False and (not left or event not in _PLACING):
+                book.unknown[report.best_id] = report

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 
 from meffrules.calendar.instants import day_of, day_span
 from meffrules.intake.lifecycle.audit import Audit
-from meffrules.intake.lifecycle.events import out_of_order
+from meffrules.intake.lifecycle.reports import out_of_order
 from meffrules.intake.values.cells import FieldError
 from meffrules.market.books import EMPTY_BOOK, TickBook
 

@@ -1,214 +1,340 @@
-"""The one lifecycle of trades: which of them stand once repeats, busts and corrections are in."""
+"""The trades that an order's steps make, and which stand once busts and corrections are in."""
 
+from collections import Counter
 from collections.abc import Hashable
 from datetime import tzinfo
+from decimal import Decimal
 
-from meffrules._base.errors import InputError, show
+from attrs import define
+
+from meffrules._base.errors import show
 from meffrules._base.text import counted
 from meffrules.calendar.instants import in_zone
+from meffrules.contracts.parser import parse_code
+from meffrules.contracts.products import LEG_PRODUCT
+from meffrules.intake.lifecycle.amounts import lots_traded, starts_again
 from meffrules.intake.lifecycle.audit import Audit
-from meffrules.intake.lifecycle.events import AMENDMENTS, ENDINGS, REPEAT_EFFECT, Event, TradeEvent
-from meffrules.intake.lifecycle.identities import NO_EXECUTION
-from meffrules.intake.lifecycle.lots import DAY, Lots, Order, TradeRules
-from meffrules.intake.lifecycle.trade_index import RecordedTrade, TradeIndex, name_in
+from meffrules.intake.lifecycle.events import FILLS, REPEAT, Event
+from meffrules.intake.lifecycle.order import Order
+from meffrules.intake.lifecycle.reports import DAY, NO_EXECUTION, Report, Rules
 from meffrules.intake.summary import Notes
 from meffrules.intake.values.cells import MISSING, FieldError
+from meffrules.market.books import Side
 from meffrules.market.trade_identity import trade_keys
 from meffrules.market.updates import Trade
+from meffrules.programs.reasons import Reason
 
 SPREADS_OWN_FILL = "a spread's own fill is no trade, as its legs are"
 
 
-class TradeLifecycle:
-    """Takes events in time order. A refused one changes no trade."""
+@define(eq=False, weakref_slot=False)
+class Fill:
+    """A trade as it was last corrected. A cancelled one has no lots."""
 
-    def __init__(self, rules: TradeRules, notes: Notes, audit: Audit) -> None:
-        self._rules, self._notes = rules, notes
-        self.lots = Lots(rules, notes, audit)
-        self._made: list[RecordedTrade] = []
-        self._by_key: dict[Hashable, RecordedTrade] = {}
-        self._ids_used: set[Hashable] = set()  # each trade id's key, without its quantity
-        self._index = TradeIndex()
+    row: int
+    instant: int
+    code: str
+    lots: int
+    own: bool
+    side: Side | None
+    order_id: Hashable
+    trade_id: Hashable
+    match_id: Hashable
+    charged: Decimal | None = None
+
+    def trade(self, zone: tzinfo) -> Trade:
+        return Trade(
+            in_zone(self.instant, zone),
+            self.code,
+            self.lots,
+            self.own,
+            trade_id=self.trade_id,
+            charged=self.charged,
+            match_id=self.match_id,
+            order_id=self.order_id,
+            side=self.side,
+        )
+
+
+class Trades:
+    """The trades of one table or log.
+
+    A fault in a trade is kept in `fault` and not raised, since the book may still be wanted.
+    """
+
+    def __init__(self, rules: Rules, notes: Notes, audit: Audit) -> None:
+        self.rules, self.notes, self.audit = rules, notes, audit
+        self.effects: Counter[str] = Counter()
+        self.fault: FieldError | None = None
+        self._fills: list[Fill] = []
+        self._by_key: dict[Hashable, tuple[Fill, object]] = {}  # with the trader who was told
+        self._ids_used: set[Hashable] = set()
+        self._names = _Names()
         self._amendments: set[Hashable] = set()
-        self._waiting: dict[Hashable, list[TradeEvent]] = {}
+        self._waiting: dict[Hashable, list[tuple[Order, Report]]] = {}
         """Busts and corrections whose trade has not come yet."""
+        self._with_totals: dict[Order, Report] = {}  # and the last report of each
+        self._totals_seen: set[Hashable] = set()
 
-    def take(self, event: TradeEvent) -> str:
-        """Play one event, and say what it did."""
-        if event.trade_id is not None and event.trade_id in NO_EXECUTION:
-            event = event._replace(trade_id=None)
-        kind, order = self._kind_of(event), self.lots.order_of(event)
-        if kind in AMENDMENTS:
-            return self._amend(event._replace(event=kind), order)
-        keys = self._keys(event, order, self._amount(event))
-        if original := next(filter(None, map(self._by_key.get, keys)), None):
-            self.lots.note_total(event)
-            self._name(original, event)  # a drop copy's bust names the drop copy's id
-            return REPEAT_EFFECT
-        if lots := self.lots.traded_by(event, kind, order):
-            own = self._owner(event, order)
-            is_complete = (event.quantity, event.own) == (lots, own)
-            trade = event if is_complete else event._replace(quantity=lots, own=own)
-            self._made.append(made := RecordedTrade(trade, order.first_id, len(self._made)))
-            self._by_key.update(dict.fromkeys(keys, made))
-            self._name(made, event)
-            self._doubt_reused_id(event, order)
-        self.lots.remember(event, order, lots)
-        return "made a trade" if lots else "made no trade"
+    def standing(self) -> list[Fill]:
+        return [fill for fill in self._fills if fill.lots]
 
-    def finish(self) -> None:
-        self.lots.finish()
-        self._warn_of_unmatched([event for events in self._waiting.values() for event in events])
+    def take(self, order: Order, report: Report, left: int | None = None) -> bool:
+        """Raise an order's filled lots by what a report trades. False if it is a repeat.
 
-    def trades(self, zone: tzinfo) -> list[Trade]:
-        """Those that stand, in the order of their rows."""
-        standing = (made.event for made in self._made if made.stands)
-        return [_trade(event, zone) for event in sorted(standing, key=lambda event: event.row)]
-
-    def _kind_of(self, event: TradeEvent) -> Event:
-        """In a table, "amended" and "cancelled" may be said of a trade as well as of an order."""
-        kind, rules = event.event, self._rules
-        if rules.lists_trades and kind in (Event.REPLACED, Event.CORRECTED):
-            is_correction = event.ref_id is not None or self._named(event)
-            return Event.CORRECTED if is_correction else Event.UNSAID
-        if kind in ENDINGS and rules.may_end_trades:
-            return Event.BUSTED if rules.lists_trades or self._named(event) else kind
-        return kind
-
-    def _amount(self, event: TradeEvent) -> int | None:
-        """The amount that a repeat has in common with its original."""
-        has_own_amount = self._rules.has_fill_sizes and event.quantity
-        return event.quantity if has_own_amount or event.filled is None else event.filled
-
-    @staticmethod
-    def _keys(event: TradeEvent, order: Order, quantity: int | None) -> tuple[Hashable, ...]:
-        return trade_keys(
-            event.code,
-            event.instant // DAY,
-            quantity,
-            trade_id=event.trade_id,
-            match_id=event.match_id,
-            order_id=order.first_id if event.account is None else (event.account, order.first_id),
-            side=event.side,
-        )
-
-    def _doubt_reused_id(self, event: TradeEvent, order: Order) -> None:
-        """Warn if a new trade differs from an earlier one only in its quantity."""
-        if event.trade_id is None:
-            return
-        key = self._keys(event, order, None)[0]
-        if key in self._ids_used:
-            self._notes.warn(
-                "trade ids",
-                f"the trade id {show(event.trade_id)} comes with two quantities, and both were "
-                f"kept; if one corrects the other, remove it, and if not, "
-                f"{self._rules.remedies.trade_ids}",
-            )
-        self._ids_used.add(key)
-
-    def _owner(self, event: TradeEvent, order: Order) -> bool:
-        own = order.own if event.own is None else event.own
-        if own is None and self._rules.owner_field:
-            raise FieldError(self._rules.owner_field, MISSING)
-        return own is not False
-
-    def _name(self, made: RecordedTrade, event: TradeEvent) -> None:
-        """Let later records name a trade by this event's id, and apply any that came early."""
-        if event.trade_id is None:
-            return
-        name = event.code, event.trade_id
-        self._index.add(event.trade_id, made)
-        for amendment in self._waiting.pop(name, ()):
-            if amendment.instant // DAY >= event.instant // DAY:
-                self._apply(amendment)
-            else:  # ids start again each day, so it is about an earlier trade
-                self._waiting.setdefault((*name, amendment.instant), []).append(amendment)
-
-    def _named(self, event: TradeEvent) -> RecordedTrade | None:
-        return self._index.named_by(event, self.lots.order_of(event).first_id)
-
-    def _amend(self, event: TradeEvent, order: Order) -> str:
-        keys = self._keys(event._replace(match_id=None), order, event.quantity)
-        mark = keys, event.event, event.ref_id
-        if keys and mark in self._amendments:
-            return REPEAT_EFFECT
-        if event.event is Event.CORRECTED and event.quantity is None:
-            raise FieldError("quantity", MISSING)
-        self._amendments.add(mark)
-        order.is_amended = True
-        order.filled = order.filled if event.filled is None else event.filled
-        return self._apply(event)
-
-    def _apply(self, event: TradeEvent) -> str:
-        """Cancel or correct the trade that an event names, or wait for it to come."""
-        if (made := self._named(event)) is None:
-            self._waiting.setdefault(name_in(event), []).append(event)
-            return "made no trade"
-        if not made.stands:
-            return REPEAT_EFFECT
-        old = made.event
-        self.lots.order_of(old).is_amended = True
-        made.stands = event.event is Event.CORRECTED and bool(event.quantity)
-        if event.event is Event.BUSTED:
-            return "cancelled a trade"
-        made.event = old._replace(
-            quantity=event.quantity,
-            own=old.own if event.own is None else event.own,
-            trade_id=event.trade_id,
-            charged=event.charged,
-            match_id=old.match_id or event.match_id,
-        )
-        self._name(made, event)
-        return "corrected a trade"
-
-    def _warn_of_unmatched(self, events: list[TradeEvent]) -> None:
-        """Warn of busts and corrections that found no trade.
-
-        A cancelled row that names no other is simply a void trade, unless an equal one stands.
+        `left` is what the report leaves in the book, if it changes that.
         """
-        if not events:
-            return
-        standing = {
-            (made.event.code, made.event.quantity, made.event.order_id)
-            for made in self._made
-            if made.stands
-        }
+        total, keys = report.filled, self._keys(order, report)
+        is_new = not (keys and self._is_repeat(order, report, keys))
+        if is_new and order.filled and starts_again(order, report):
+            self._check_total(order)
+            order.filled = order.traded = 0
+        try:
+            lots = lots_traded(order, report, left, self.rules, self.notes) if is_new else 0
+            if lots:
+                self._add(order, report, lots, keys)
+        except FieldError as error:
+            lots = 0
+            if report.is_of_spread and report.event in FILLS:
+                lots = report.last_size or 0
+            else:
+                self.refuse(report, error.field, error.problem)
+        if total and order.first_id is not None:
+            if not order.filled and (report.code, total - lots) in self._totals_seen:
+                order.traded = total - lots  # it was replaced under a new id, with no link
+            if not self.rules.has_unique_ids:
+                self._totals_seen.add((report.code, total))
+            self._with_totals[order] = report
+            order.filled = total if order.is_amended else max(total, order.filled)
+        elif report.event in FILLS:
+            order.filled += lots
+        order.traded += lots
+        return is_new
+
+    def note_repeat(self, order: Order, report: Report) -> None:
+        """A drop copy's bust names the drop copy's ExecID, so a repeat gives a trade a new name."""
+        if not self._is_repeat(order, report, self._keys(order, report)):
+            self.effects[REPEAT] += 1
+
+    def amend(self, order: Order, report: Report) -> None:
+        """Cancel or correct the trade that a report names, or wait for it to come."""
+        ids = report.exec_id, report.trader, report.ref_id, order.first_id, report.side
+        mark = report.code, report.instant // DAY, report.event, _amount(report), *ids
+        if report.exec_id not in NO_EXECUTION and mark in self._amendments:
+            self.effects[REPEAT] += 1
+        elif report.event is Event.CORRECTED and _own_amount(report) is None:
+            self.refuse(report, "last_size", MISSING)
+        else:
+            self._amendments.add(mark)
+            _lower_total(order, report)
+            self.effects[self._apply(order, report)] += 1
+
+    def has_trade_named_by(self, report: Report) -> bool:
+        return self._names.find(None, report) is not None
+
+    def refuse(self, report: Report, field: str, problem: str) -> None:
+        self.fault = self.fault or FieldError(field, problem, report.row)
+
+    def finish(self, *, cancels_rows: bool = False) -> None:
+        """`cancels_rows` says that a bust which names no other trade may just be a void row."""
+        for order in list(self._with_totals):
+            self._check_total(order)
+        unmatched = [report for waiting in self._waiting.values() for _, report in waiting]
+        standing = {(fill.code, fill.lots, fill.order_id) for fill in self._fills if unmatched}
         lost, doubled = [], []
-        for event in events:
-            names_another = event.ref_id is not None or event.event is Event.CORRECTED
-            has_equal = (event.code, event.quantity, event.order_id) in standing
-            if names_another or not self._rules.may_end_trades:
-                lost.append(event)
-            elif has_equal and (event.trade_id is None or event.order_id is not None):
-                doubled.append(event)
+        for report in unmatched:
+            has_equal = (report.code, _own_amount(report), report.best_id) in standing
+            if report.ref_id is not None or report.event is Event.CORRECTED or not cancels_rows:
+                lost.append(report)
+            elif has_equal and (report.exec_id is None or report.order_id is not None):
+                doubled.append(report)
         if lost:
-            self._notes.warn(
+            self.notes.warn(
                 "unmatched",
                 f"{counted(len(lost), 'record')} cancelled or corrected a trade that never came, "
                 f"so nothing changed; the first names {show(lost[0].ref_id)} in {lost[0].code}. "
-                f"Read the days that hold both together, and {self._rules.remedies.unmatched}",
+                f"Read the days that hold both together, and {self.rules.remedies.unmatched}",
             )
         if doubled:
-            self._notes.warn(
+            self.notes.warn(
                 "equal trade",
                 f"{counted(len(doubled), 'cancelled row')} made no trade, first in "
                 f"{doubled[0].code}, and an equal one still stands; if the row cancels that one, "
                 "name the column of its id with columns={'ref_id': header}",
             )
 
-
-def _trade(event: TradeEvent, zone: tzinfo) -> Trade:
-    try:
-        return Trade(
-            in_zone(event.instant, zone),
-            event.code,
-            event.quantity or 0,
-            bool(event.own),
-            trade_id=event.trade_id,
-            charged=event.charged,
-            match_id=event.match_id,
-            order_id=event.order_id,
-            side=event.side,
+    def _keys(self, order: Order, report: Report) -> tuple[Hashable, ...]:
+        """What a fill shares with its repeats. The last key is for a copy to another trader."""
+        if report.event not in FILLS and report.event is not Event.UNSAID:
+            return ()
+        exec_id, match_id, total = report.exec_id, report.match_id, report.filled
+        place = report.code, report.instant // DAY, _amount(report)
+        whose = order.account if report.account is None else report.account, order.first_id
+        keys = trade_keys(
+            *place,
+            trade_id=None if exec_id in NO_EXECUTION else (report.trader, exec_id),
+            match_id=None if match_id is None else (match_id, total),
+            order_id=whose,
+            side=_side(order, report),
         )
-    except InputError as error:
-        raise FieldError("contract", str(error), event.row) from None
+        copy = "copy", *place, whose, _side(order, report), total or report.instant
+        return (*keys, copy) if report.trader else keys
+
+    def _is_repeat(self, order: Order, report: Report, keys: tuple[Hashable, ...]) -> bool:
+        for place, key in enumerate(keys, 1):
+            fill, trader = self._by_key.get(key, (None, None))
+            if fill and not (report.trader and place == len(keys) and trader is report.trader):
+                self._name(fill, order, report)
+                self.effects[REPEAT] += 1
+                return True
+        return False
+
+    def _add(self, order: Order, report: Report, lots: int, keys: tuple[Hashable, ...]) -> None:
+        for field, value in (("contract", report.code), ("time", report.instant)):
+            if not value:
+                raise FieldError(field, "a trade needs a valid one; correct the cell")
+        if report.is_of_spread:
+            self.notes.note_unscored(Reason.OTHER_ROW, report.code, SPREADS_OWN_FILL)
+            return
+        if parse_code(report.code).product in LEG_PRODUCT:
+            problem = "is a spread or strategy, whose legs MEFF books as trades of their own"
+            raise FieldError("contract", f"{report.code} {problem}; pass its legs")
+        trade_id = None if report.exec_id in NO_EXECUTION else report.exec_id
+        whose = self._owner(order, report), _side(order, report), report.best_id
+        ids = trade_id, report.match_id
+        fill = Fill(report.row, report.instant, report.code, lots, *whose, *ids, report.charged)
+        self._fills.append(fill)
+        self._by_key.update(dict.fromkeys(keys, (fill, report.trader)))
+        self.effects["made a trade"] += 1
+        self._name(fill, order, report)
+        if trade_id is None:
+            return
+        of_order = order.first_id, report.account, fill.side
+        used = fill.code, fill.instant // DAY, report.trader, trade_id, *of_order
+        if used in self._ids_used:
+            self.notes.warn(
+                "trade ids",
+                f"the trade id {show(trade_id)} comes with two quantities, and both were kept; if "
+                f"one corrects the other, remove it, and if not, {self.rules.remedies.trade_ids}",
+            )
+        self._ids_used.add(used)
+
+    def _owner(self, order: Order, report: Report) -> bool:
+        own, field = order.own if report.own is None else report.own, self.rules.owner_field
+        if own is None and field and not self.rules.keeps_book:
+            raise FieldError(field, MISSING)
+        if own is None and field:
+            self.notes.warn(
+                "owner",
+                f"nothing says whose a fill in {report.code} is, so it was taken for the member's; "
+                f"if it is a client's, give its {field}",
+            )
+        return own is not False
+
+    def _name(self, fill: Fill, order: Order, report: Report) -> None:
+        """Let later records name a trade by this report's id, and apply any that came early."""
+        if report.exec_id in NO_EXECUTION:
+            return
+        name = report.code, report.exec_id
+        self._names.add(fill, order, report)
+        for waiting in self._waiting.pop(name, ()):
+            if waiting[1].instant // DAY >= report.instant // DAY:
+                self._apply(*waiting)
+            else:  # ids start again each day, so it is about an earlier trade
+                self._waiting.setdefault((*name, waiting[1].instant), []).append(waiting)
+
+    def _apply(self, order: Order, report: Report) -> str:
+        if (found := self._names.find(order, report)) is None:
+            self._waiting.setdefault(_name_in(report), []).append((order, report))
+            return "made no trade"
+        fill, its_order = found
+        if not fill.lots:
+            return REPEAT
+        _lower_total(its_order, report)
+        if report.event is Event.BUSTED:
+            fill.lots = 0
+            return "cancelled a trade"
+        lots, own = _own_amount(report) or 0, fill.own if report.own is None else report.own
+        is_copy = report.trader and its_order.is_copied and (lots, own) == (fill.lots, fill.own)
+        if not is_copy:
+            fill.lots, fill.own, fill.charged = lots, own, report.charged
+            fill.trade_id = None if report.exec_id in NO_EXECUTION else report.exec_id
+            fill.match_id = fill.match_id or report.match_id
+        self._name(fill, its_order, report)
+        return "corrected a trade"
+
+    def _check_total(self, order: Order) -> None:
+        if (last := self._with_totals.pop(order, None)) and not order.is_amended:
+            self.audit.check_total(last, order.traded, order.filled)
+
+
+class _Names:
+    """Trades by their ids. Most records hold no bust, so nothing is indexed until one comes."""
+
+    def __init__(self) -> None:
+        self._unindexed: list[tuple[Fill, Order, Report]] = []
+        # By contract and trade id, and then by each id of the order, or by None if it has none.
+        self._by_id: dict[Hashable, dict[Hashable, list[tuple[Fill, Order, Report]]]] = {}
+
+    def add(self, fill: Fill, order: Order, report: Report) -> None:
+        self._unindexed.append((fill, order, report))
+
+    def find(self, order: Order | None, report: Report) -> tuple[Fill, Order] | None:
+        """The trade with the id that a report names, on the report's own order.
+
+        Among several, prefer in turn: one named so to the same trader, a bust's own quantity, the
+        latest day, one that still stands, the report's own side, and the last.
+        """
+        for named in self._unindexed:
+            by_order = self._by_id.setdefault((named[2].code, named[2].exec_id), {})
+            for order_id in _order_ids(*named[1:]) or [None]:
+                by_order.setdefault(order_id, []).append(named)
+        self._unindexed.clear()
+        by_order, order_ids = self._by_id.get(_name_in(report), {}), _order_ids(order, report)
+
+        def fit(named: tuple[Fill, Order, Report]) -> tuple[int, ...]:
+            fill, _, its_report = named
+            return (
+                its_report.trader is report.trader,
+                report.event is Event.BUSTED and _own_amount(its_report) == _own_amount(report),
+                fill.instant // DAY,
+                bool(fill.lots),
+                fill.side == report.side,
+                fill.instant,
+                fill.row,
+            )
+
+        keys = [*order_ids, None] if order_ids else by_order
+        best = max(
+            (named for key in keys for named in by_order.get(key, ())), key=fit, default=None
+        )
+        return best and best[:2]
+
+
+def _name_in(report: Report) -> Hashable:
+    return report.code, report.exec_id if report.ref_id is None else report.ref_id
+
+
+def _order_ids(order: Order | None, report: Report) -> set[Hashable]:
+    """A trader's ClOrdIDs may equal other orders' numbers, so they count only if they are all."""
+    ids = {report.best_id, report.order_id, order and order.first_id}
+    return (ids | {report.previous_id} if report.has_one_id else ids) - {None}
+
+
+def _own_amount(report: Report) -> int | None:
+    return report.size if report.last_size is None and not report.trader else report.last_size
+
+
+def _amount(report: Report) -> int | None:
+    """The amount that a repeat has in common with its original."""
+    return report.last_size or (_own_amount(report) if report.filled is None else report.filled)
+
+
+def _side(order: Order, report: Report) -> Side | None:
+    return next((side for side in (report.side, order.side) if type(side) is Side), None)
+
+
+def _lower_total(order: Order, amendment: Report) -> None:
+    """Systems differ on what a bust does to the running total, so its own report decides."""
+    order.is_amended = True
+    order.filled = order.filled if amendment.filled is None else amendment.filled

@@ -8,6 +8,7 @@ from meffrules.contracts.products import Product
 from meffrules.intake.layouts.binding import Binding
 from meffrules.intake.layouts.kind import TIME_FIELDS, Kind
 from meffrules.intake.options import Options
+from meffrules.intake.results import LaterTrades
 from meffrules.intake.summary import Notes
 from meffrules.intake.values.cells import is_blank, read_code
 from meffrules.intake.values.dates import DateReader
@@ -27,6 +28,8 @@ class Context:
         )
         self.code_of = lru_cache(maxsize=16_384, typed=True)(self._code_or_fault)
         self.has_own_rows = False
+        self.trades: LaterTrades | None = None
+        """Those of a table of order events, once it has all been played."""
         self.ids_are_numbers: dict[str, bool] = {}
         self.ticks: dict[tuple[str, Product], dict[str, Any]] = {}
 

@@ -1,8 +1,7 @@
 """A block's columns read as values, with the row, the column and the cell in every error."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from datetime import datetime
 from decimal import Decimal
 from itertools import repeat
@@ -52,15 +51,11 @@ class Fields:
         (cell,) = self.column(name).take([row]).cells()
         return RecordError(number, self.table.header(name), cell, problem)
 
-    @contextmanager
-    def blaming(self) -> Iterator[None]:
-        try:
-            yield
-        except FieldError as error:
-            name = error.field
-            stand_ins = (*self.context.kind.stand_ins.get(name, ()), name)
-            name = name if name in self else next((f for f in stand_ins if f in self), name)
-            raise self.error(error.row, name, error.problem) from None
+    def blamed(self, error: FieldError) -> RecordError:
+        """A lifecycle's fault, at its row and its field's column."""
+        name = error.field
+        stand_ins = (name, *self.context.kind.stand_ins.get(name, ()))
+        return self.error(error.row, next((f for f in stand_ins if f in self), name), error.problem)
 
     def reader(self, name: str, read: Callable[[Any], Any]) -> Callable[[Any], Any]:
         """Wraps `read`, so that it translates words, skips blanks and returns its errors."""
@@ -211,13 +206,21 @@ class Fields:
         ids = _tidy_ids(column) if column.is_text and name not in self.table.layout.words else None
         if ids is None:
             self.check_float_ids(name)
-            ids = self.values(name, read_id, None if strict else ())
+            ids = self.values(name, read_id) if strict else self._ids_or_blanks(name)
         kinds = set(map(type, ids)) & {int, str}
         are_numbers = self.context.ids_are_numbers
         if kinds and kinds != {
             int if are_numbers.setdefault(like or name, str not in kinds) else str
         }:
             ids = remembered(_as_number if are_numbers[like or name] else _as_text, ids)
+        return ids
+
+    def _ids_or_blanks(self, name: str) -> list[Any]:
+        ids = self.column(name).mapped(self.reader(name, read_id))
+        for row in (row for row, found in enumerate(ids) if type(found) is FieldError):
+            problem = f"{self.error(row, name, ids[row].problem)}. Such ids were read as blanks"
+            self.notes.warn(("ids", name), problem)
+            return [None if type(found) is FieldError else found for found in ids]
         return ids
 
     def check_float_ids(self, name: str) -> None:

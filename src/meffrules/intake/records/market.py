@@ -1,6 +1,5 @@
 """Tables of what MEFF publishes: trade prices, windows, credits and contracts."""
 
-import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import datetime
@@ -16,19 +15,16 @@ from meffrules.contracts.model import Contract
 from meffrules.contracts.parser import parse_code
 from meffrules.contracts.prices import registered_price
 from meffrules.contracts.products import Product
-from meffrules.intake.lifecycle.events import ENDINGS, REJECTIONS, Event
+from meffrules.intake.lifecycle.events import VOIDS_TRADE, VOIDS_WINDOW
 from meffrules.intake.records.fields import Fields
 from meffrules.intake.values.cells import read_underlying
 from meffrules.intake.values.shares import NAME_OF_TICKER, names_market
-from meffrules.intake.values.words import word_key
 from meffrules.market.reported import ReportedCredits
 from meffrules.market.windows import Exclusion, FastMarket
 from meffrules.programs.reasons import Reason
 from meffrules.programs.stock_lp import STOCK_LP_2024
 
 _MARKET_TRADES = ("M", "S")  # a trade in the book, and a spread's leg
-_MERELY_OVER = re.compile("ended|expir|done|closed|caduc|vencid|findedia")
-_VOID = (Event.BUSTED, *REJECTIONS)
 
 
 def prices(fields: Fields) -> Iterator[tuple[datetime, Contract, Decimal]]:
@@ -38,9 +34,7 @@ def prices(fields: Fields) -> Iterator[tuple[datetime, Contract, Decimal]]:
         for row, kind in enumerate(kinds)
         if kind and kind not in _MARKET_TRADES
     }
-    others |= {
-        row: "cancelled trade" for row, e in enumerate(fields.events()) if e in (*_VOID, *ENDINGS)
-    }
+    others |= {row: "cancelled trade" for row, e in enumerate(fields.events()) if e in VOIDS_TRADE}
     kept = Fields(fields.context, fields.block.without(list(others)))
     if kept.length:
         codes, instants = kept.codes(), kept.instants()
@@ -89,15 +83,7 @@ def exclusions(fields: Fields) -> Iterator[Exclusion]:
 
 
 def _standing(fields: Fields, windows: list[T]) -> Iterator[T]:
-    """A window that has merely closed or expired still stands."""
-    stand = [True] * fields.length
-    if "status" in fields:
-        for row, (event, cell) in enumerate(
-            zip(fields.events(), fields.column("status").cells(), strict=True)
-        ):
-            word = word_key(fields.table.translate("status", cell))
-            is_withdrawn = event is Event.ENDED and not _MERELY_OVER.search(word)
-            stand[row] = not (is_withdrawn or event in (*_VOID, Event.PENDING))
+    stand = [event not in VOIDS_WINDOW for event in fields.events()]
     if not all(stand):
         fields.notes.leave_out(Reason.OTHER_ROW, "window", "it is not in force", stand.count(False))
     return compress(windows, stand)

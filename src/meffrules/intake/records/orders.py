@@ -1,50 +1,56 @@
 """A table of order events, block by block."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from functools import partial
-from itertools import count, repeat
+from itertools import count
 from typing import Any
 
 from meffrules._base.errors import InputError, show
 from meffrules.intake.layouts.tags import order_event
-from meffrules.intake.lifecycle.audit import Audit
-from meffrules.intake.lifecycle.events import Amounts, Event, Ids, OrderEvent, OrderRules, Terms
+from meffrules.intake.lifecycle.audit import NEED_A_WORD_FOR_NEW, Audit
+from meffrules.intake.lifecycle.events import EFFECTS, ON_BOOK, RESTING, STATING, Event
 from meffrules.intake.lifecycle.findings import warn_of
 from meffrules.intake.lifecycle.orders import OrderLifecycle
+from meffrules.intake.lifecycle.reports import Report, Rules, Terms
+from meffrules.intake.lifecycle.trades import Trades
 from meffrules.intake.records.fields import Fields
 from meffrules.intake.records.signs import sizes_and_sides
-from meffrules.intake.results import packed
+from meffrules.intake.results import LaterTrades, packed
 from meffrules.intake.sources.columns import remembered
+from meffrules.intake.summary import Notes
 from meffrules.intake.values.cells import MISSING, FieldError
 from meffrules.scoring.batches import Rows
 
 _REASONS = ("cancel_reason", "reject_reason")
+_AMOUNTS = ("remaining", "filled", "last_size", "displayed")
+_TRADE_IDS = ("exec_id", "ref_id", "match_id")
 _MAY_BE_ON_PENDING_ROW = (
     f"{MISSING}, or if the order's pending row gives it, pass blanks_from_pending=True"
 )
 
 
-def rules_of(fields: Fields) -> OrderRules:
-    layout = fields.table.layout
-    if layout.sizes == "change" and not ("event" in fields or "status" in fields):
+def rules_of(fields: Fields, *, keeps_book: bool = True) -> Rules:
+    table, layout = fields.table, fields.table.layout
+    has_words = "event" in fields or "status" in fields
+    if keeps_book and layout.sizes == "change" and not has_words:
         raise InputError(
             "sizes='change' needs to know which rows are fills and cancels; "
             "name their column with columns={'event': header}"
         )
-    return OrderRules(
+    # A column like `filled` may hold a running total, or each fill's lots.
+    is_unsure = "filled" in fields and "event" in fields and not table.is_certain("filled")
+    return Rules(
         layout.sizes,
+        keeps_book,
         fields.owner_field,
-        ids_per_account=bool(layout.ids_per_account),
         has_own_accounts=bool(fields.options.own_accounts),
+        ids_per_account=bool(layout.ids_per_account),
+        has_unique_ids=layout.codes.get("event") == "fix",
+        has_words=has_words,
         has_events="event" in fields,
-        unsure_total=unsure_total(fields),
+        has_fill_sizes="last_size" in fields,
+        unsure_total=table.header("filled") if is_unsure else None,
     )
-
-
-def unsure_total(fields: Fields) -> str | None:
-    """The header of a column like `filled`, which may hold a running total or each fill's lots."""
-    is_unsure = "filled" in fields and "event" in fields and not fields.table.is_certain("filled")
-    return fields.table.header("filled") if is_unsure else None
 
 
 def on_order(fields: Fields, event: Event, leg: str | None, *reasons: object) -> Event:
@@ -55,53 +61,50 @@ def on_order(fields: Fields, event: Event, leg: str | None, *reasons: object) ->
     return order_event(event, leg, *reasons)
 
 
-def prepare(fields: Fields) -> tuple[Fields, list[Iterable[Any]]]:
-    """The columns of a block's `OrderEvent`s."""
+def prepare(fields: Fields) -> tuple[Fields, Iterator[Report]]:
+    """A block's reports. They are made as they are played, from cells that have been checked."""
     events, layout = fields.events(), fields.table.layout
     if any(name in fields for name in ("leg", *_REASONS)) or Event.EXECUTED in events:
         reasons = (fields.values(name, str) for name in _REASONS)
         events = remembered(partial(on_order, fields), events, fields.words("leg"), *reasons)
     # A fault matters only in a row that changes its order, or that leaves it resting.
-    acts = _marked(events, lambda event: event < Event.PENDING, layout.blanks_from_pending)
-    rests = _marked(events, lambda event: event <= Event.REDUCED, layout.blanks_from_pending)
+    acts, rests = (
+        _marked(events, kinds, layout.blanks_from_pending) for kinds in (ON_BOOK, RESTING)
+    )
     codes = fields.codes(acts)
-
-    def together(group: Any, read: Callable[[str], Iterable[Any]]) -> Iterable[Any]:
-        """One of the named tuples `group` for each row, or None if the table has no such field."""
-        if not any(name in fields for name in group._fields):
-            return repeat(None)
-        return map(tuple.__new__, repeat(group), zip(*map(read, group._fields), strict=True))
-
-    def ids(name: str) -> list[Any]:
-        like = "client_id" if "client_id" in fields else "order_id"
-        return fields.ids(name, like if name == "previous_id" else None, strict=name != "exec_id")
-
     sizes, sides = _sizes_and_sides(fields, events, rests)
-    return fields, [
-        count(),
-        codes,
-        [instant or 0 for instant in fields.instants(acts)] if acts else fields.instants(),
-        events,
-        fields.ids("order_id"),
-        sides,
-        fields.ticks("price", codes),
-        sizes,
-        fields.owners(),
-        fields.ids("account"),
-        together(Ids, ids),
-        together(Amounts, lambda name: fields.counts(name, rests)),
-        together(Terms, fields.words),
-    ]
+    columns: dict[str, Iterable[Any]] = {
+        "row": count(),
+        "code": codes,
+        "instant": [at or 0 for at in fields.instants(acts)] if acts else fields.instants(),
+        "event": events,
+        "order_id": fields.ids("order_id"),
+        "side": sides,
+        "ticks": fields.ticks("price", codes),
+        "size": sizes,
+        "own": fields.owners(),
+    }
+    likes = {
+        "previous_id": "client_id" if "client_id" in fields else "order_id",
+        "ref_id": "exec_id",
+    }
+    for name in ("account", "exchange_id", "client_id", "previous_id", *_TRADE_IDS):
+        if name in fields:
+            columns[name] = fields.ids(name, likes.get(name), strict=name not in _TRADE_IDS)
+    columns |= {name: fields.counts(name, rests) for name in _AMOUNTS if name in fields}
+    if any(name in fields for name in Terms._fields):
+        columns["terms"] = remembered(Terms, *map(fields.words, Terms._fields))
+    if "leg" in fields:
+        columns["is_of_spread"] = [role == "spread" for role in fields.words("leg")]
+    return fields, Report.each(columns)
 
 
 def _marked(
-    events: list[Event], test: Callable[[Event], bool], with_pending: bool | None
+    events: list[Event], kinds: frozenset[Event], with_pending: bool | None
 ) -> list[bool] | None:
-    """Whether each event passes a test, or None if all do."""
-    marks = {
-        event: test(event) or bool(with_pending and event is Event.PENDING) for event in set(events)
-    }
-    return None if all(marks.values()) else list(map(marks.__getitem__, events))
+    """Whether each event is of these kinds, or None if all are."""
+    kinds = kinds | {Event.PENDING} if with_pending else kinds
+    return None if kinds.issuperset(events) else list(map(kinds.__contains__, events))
 
 
 def _sizes_and_sides(
@@ -110,30 +113,62 @@ def _sizes_and_sides(
     if not fields.table.layout.signed_sizes:
         return fields.counts("size", rests), fields.words_or_faults("side")
     # A fill's size may have either sign. Its order already has a side.
-    states_order = [event < Event.FILL or event is Event.PENDING for event in events]
+    states_order = [event in STATING or event is Event.PENDING for event in events]
     name = "size" if "size" in fields else "remaining"
     return fields.counts("size", rests), sizes_and_sides(fields, name, rests, states_order)[1]
 
 
-def play(blocks: Iterator[tuple[Fields, list[Iterable[Any]]]]) -> Iterator[Rows]:
-    lifecycle, fields, rows, audit = None, None, 0, Audit()
-    pending: dict[Hashable, OrderEvent] = {}
-    for fields, columns in blocks:
-        lifecycle = lifecycle or OrderLifecycle(rules_of(fields), fields.notes, audit)
-        lifecycle.rules, rows = rules_of(fields), rows + fields.length
-        events: Iterable[OrderEvent] = map(OrderEvent, *columns)
+def play(blocks: Iterator[tuple[Fields, Iterator[Report]]]) -> Iterator[Rows]:
+    """The book's changes. The trades, with their own warnings, wait until they are asked for."""
+    lifecycle, fields, rows = None, None, 0
+    refusal: InputError | None = None
+    pending: dict[Hashable, Report] = {}
+    for fields, reports in blocks:
+        rules, rows = rules_of(fields), rows + fields.length
+        lifecycle = lifecycle or OrderLifecycle(
+            rules, fields.notes, Audit(), Trades(rules, Notes(), Audit())
+        )
+        lifecycle.rules = lifecycle.trades.rules = rules  # a stream's guess may have grown
         if fields.table.layout.blanks_from_pending:
-            events = _completed(events, pending)
-        with fields.blaming():
-            try:
-                states = lifecycle.play(events)
-            except FieldError as error:
-                raise _with_hint(error, fields) from None
-        yield from packed(states, of_orders=True)
+            reports = _completed(reports, pending)
+        try:
+            lifecycle.play(reports)
+        except FieldError as error:
+            raise fields.blamed(_with_hint(error, fields)) from None
+        if lifecycle.trades.fault and not refusal:
+            refusal = fields.blamed(lifecycle.trades.fault)
+        yield from packed(lifecycle.changes, of_orders=True)
+        lifecycle.changes.clear()
     if lifecycle and fields:
         lifecycle.finish()
         _doubt_final_states(fields, rows, lifecycle.followers, lifecycle.orphans)
-        warn_of(audit.findings, lifecycle.rules.remedies, fields.notes)
+        has_new = fields.notes.effects[EFFECTS[Event.NEW]]
+        found = (
+            f for f in lifecycle.audit.findings if has_new or f.breach not in NEED_A_WORD_FOR_NEW
+        )
+        warn_of(found, lifecycle.rules.remedies, fields.notes)
+        finish_trades(lifecycle.trades, rows)
+        refusal = refusal or _no_evidence_of_trades(fields)
+        fields.context.trades = LaterTrades(
+            lifecycle.trades.standing(), lifecycle.trades.notes, refusal
+        )
+
+
+def finish_trades(trades: Trades, rows: int, *, cancels_rows: bool = False) -> None:
+    """Note the trades' warnings, and what became of each of so many rows."""
+    trades.finish(cancels_rows=cancels_rows)
+    warn_of(trades.audit.findings, trades.rules.remedies, trades.notes)
+    trades.notes.effects.update(trades.effects)
+    trades.notes.effects["made no trade"] += rows - trades.effects.total()
+
+
+def _no_evidence_of_trades(fields: Fields) -> InputError | None:
+    if any(name in fields for name in ("event", "status", "filled", "last_size")):
+        return None
+    return InputError(
+        "the table does not say which rows are fills, so it gives no trades; name such a column in "
+        "`columns`, as 'event', 'filled' or 'last_size', or read the trades with trades_from"
+    )
 
 
 def _with_hint(error: FieldError, fields: Fields) -> FieldError:
@@ -145,33 +180,28 @@ def _with_hint(error: FieldError, fields: Fields) -> FieldError:
     return error
 
 
-def _completed(
-    events: Iterable[OrderEvent], pending: dict[Hashable, OrderEvent]
-) -> Iterator[OrderEvent]:
-    """The events, with each acknowledgement's blanks filled from its order's pending row."""
-    for event in events:
-        ids = event.ids or Ids()
-        names = (ids.client_id, event.order_id, ids.exchange_id)
-        keys = [(event.code, place, name) for place, name in enumerate(names) if name is not None]
-        if event.event is Event.PENDING:
-            pending.update(dict.fromkeys(keys, event))
-        elif event.event not in (Event.FILL, Event.TRADE_ONLY):  # a fill settles no request
+def _completed(reports: Iterable[Report], pending: dict[Hashable, Report]) -> Iterator[Report]:
+    """The reports, with each acknowledgement's blanks filled from its order's pending row."""
+    for report in reports:
+        names = (report.client_id, report.order_id, report.exchange_id)
+        keys = [(report.code, place, name) for place, name in enumerate(names) if name is not None]
+        if report.event is Event.PENDING:
+            pending.update(dict.fromkeys(keys, report))
+        elif report.event not in (Event.FILL, Event.TRADE_ONLY):  # a fill settles no request
             requests = [pending.pop(key) for key in keys if key in pending]
-            if requests and event.event < Event.FILL:
-                _fill_blanks(event, requests[0])
-        yield event
+            if requests and report.event in STATING:
+                _fill_blanks(report, requests[0])
+        yield report
 
 
-def _fill_blanks(event: OrderEvent, request: OrderEvent) -> None:
-    if request.terms:  # no order is working while it is pending
-        request.terms = request.terms._replace(working=None)
-    for name in ("side", "ticks", "size", "own", "account"):
-        if getattr(event, name) is None:
-            setattr(event, name, getattr(request, name))
-    for name in ("amounts", "terms"):
-        if group := getattr(event, name):
-            pairs = zip(group, getattr(request, name), strict=True)
-            setattr(event, name, group._make(asked if own is None else own for own, asked in pairs))
+def _fill_blanks(report: Report, request: Report) -> None:
+    for name in ("side", "ticks", "size", "own", "account", *_AMOUNTS):
+        if getattr(report, name) is None:
+            setattr(report, name, getattr(request, name))
+    if report.terms and request.terms:  # no order is working while it is pending
+        asked = request.terms._replace(working=None)
+        pairs = zip(report.terms, asked, strict=True)
+        report.terms = Terms._make(given if own is None else own for own, given in pairs)
 
 
 def _doubt_final_states(fields: Fields, rows: int, followers: int, orphans: int) -> None:
@@ -187,7 +217,7 @@ def _doubt_final_states(fields: Fields, rows: int, followers: int, orphans: int)
         "does not say when each order rested; export every event of each order"
     )
     sizes = zip(fields.counts("size", ()), fields.events(), strict=True)
-    are_removals = "size" in fields and not any(size for size, e in sizes if e > Event.REDUCED)
+    are_removals = "size" in fields and not any(size for size, e in sizes if e not in RESTING)
     if 2 * orphans >= rows and name == "status" and not are_removals:
         raise InputError(found)
     if 2 * orphans >= rows or name == "status":

@@ -8,7 +8,7 @@ from operator import ge
 from typing import Any, NamedTuple
 
 from meffrules.intake.lifecycle.audit import Audit
-from meffrules.intake.lifecycle.events import EFFECTS, Event
+from meffrules.intake.lifecycle.events import EFFECTS, ON_BOOK, RESTING, Event
 from meffrules.intake.lifecycle.findings import warn_of
 from meffrules.intake.lifecycle.quotes import QuoteLifecycle
 from meffrules.intake.lifecycle.remedies import FOR_QUOTE_TABLES
@@ -45,7 +45,7 @@ def prepare(fields: Fields) -> Quotes:
     if not fields.length:
         return Quotes(fields, [], [], _Books(), left_out, idle)
     codes, instants = fields.codes(), fields.instants()
-    stand = [event <= Event.REDUCED for event in events] if any(events) else None
+    stand = [event in RESTING for event in events] if any(events) else None
     books = _Books(*_side(fields, "bid", codes, stand), *_side(fields, "ask", codes, stand))
     return Quotes(fields, codes, instants, books, left_out, idle)
 
@@ -59,8 +59,10 @@ def play(blocks: Iterator[Quotes]) -> Iterator[Rows]:
         fields.notes.effects.update({STATED: len(codes), **idle})
         if not codes:
             continue
-        with fields.blaming():
+        try:
             lifecycle.require_order(codes, instants)
+        except FieldError as error:
+            raise fields.blamed(error) from None
         books: Iterable[TickBook] = given
         if "account" in fields or "level" in fields:
             sources = zip(_accounts(fields), fields.ids("level", strict=False), strict=True)
@@ -101,7 +103,7 @@ def _are_own_quotes(
     for row, (code, event, is_quote, own, bid, ask) in enumerate(rows):
         if is_quote is False and (is_blank(bid) or is_blank(ask)):
             left_out[Reason.OTHER_ROW, "trade row", "it is no quote"] += 1
-        elif Event.PENDING <= event <= Event.TRADE_ONLY:
+        elif event not in ON_BOOK:
             idle[EFFECTS[event]] += 1
         elif own is None and fields.owner_field:
             raise fields.error(row, fields.owner_field, MISSING)

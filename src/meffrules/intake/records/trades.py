@@ -1,85 +1,131 @@
 """A table of trades, or of order events with trades among them."""
 
 import re
+from collections.abc import Iterator
 from decimal import Decimal
 from itertools import count
 from operator import attrgetter
 
 from meffrules.intake.lifecycle.audit import Audit
-from meffrules.intake.lifecycle.events import AMENDMENTS, Event, TradeEvent
-from meffrules.intake.lifecycle.findings import warn_of
-from meffrules.intake.lifecycle.lots import FILLS, TradeRules
-from meffrules.intake.lifecycle.trades import SPREADS_OWN_FILL, TradeLifecycle
+from meffrules.intake.lifecycle.events import AMENDMENTS, FILLS, REJECTIONS, STATING, Event
+from meffrules.intake.lifecycle.orders import OrderLifecycle
+from meffrules.intake.lifecycle.reports import Report, Rules
+from meffrules.intake.lifecycle.trades import SPREADS_OWN_FILL, Trades
 from meffrules.intake.records.fields import Fields
-from meffrules.intake.records.orders import unsure_total
+from meffrules.intake.records.orders import finish_trades, rules_of
 from meffrules.intake.records.signs import euros, sizes_and_sides
+from meffrules.intake.summary import Notes
 from meffrules.intake.values.cells import FieldError
 from meffrules.market.books import Side
 from meffrules.market.updates import Trade
 from meffrules.programs.reasons import Reason
 
+_OF_LIVE_ORDERS = STATING - {Event.UNSAID}
+
 
 def trades(fields: Fields) -> list[Trade]:
     """The trades that stand. Rows are played in time order, so that a bust finds its trade."""
     rules, layout = _rules_of(fields), fields.table.layout
-    events, legs = _events(fields, rules), fields.words("leg")
-    audit = Audit()
-    lifecycle = TradeLifecycle(rules, fields.notes, audit)
-    for event in sorted(events[::-1] if layout.newest_first else events, key=attrgetter("instant")):
-        if legs[event.row] == "spread":
-            fields.notes.leave_out(Reason.OTHER_ROW, event.code, SPREADS_OWN_FILL)
-            continue
-        try:
-            fields.notes.effects[lifecycle.take(event)] += 1
-        except FieldError as error:
-            raise fields.error(event.row, error.field, error.problem) from None
-    lifecycle.finish()
-    warn_of(audit.findings, rules.remedies, fields.notes)
-    _doubt_no_fills(fields, events)
-    with fields.blaming():
-        return lifecycle.trades(fields.context.times.own_zone)
+    reports = _reports(fields, rules)
+    made = Trades(rules, fields.notes, Audit())
+    # No book is kept, so what the lifecycle would say of one is dropped.
+    lifecycle = OrderLifecycle(rules, Notes(), Audit(), made)
+    _doubt_rows(fields, reports, rules)
+    cancels_trades = _may_cancel_trades(fields, reports, rules)
+    in_order = sorted(reports[::-1] if layout.newest_first else reports, key=attrgetter("instant"))
+    try:
+        for report in _without_spreads(fields, in_order):
+            report.event = _among_trades(fields, report, lifecycle, cancels_trades)
+            lifecycle.take(report)
+            if made.fault:
+                raise made.fault
+    except FieldError as error:
+        field = "quantity" if error.field in ("size", "last_size") else error.field
+        raise fields.error(error.row, field, error.problem) from None
+    rows = sum(not report.is_of_spread for report in reports)
+    finish_trades(made, rows, cancels_rows=cancels_trades)
+    zone = fields.context.times.own_zone
+    return [fill.trade(zone) for fill in sorted(made.standing(), key=attrgetter("row"))]
 
 
-def _rules_of(fields: Fields) -> TradeRules:
-    table, layout = fields.table, fields.table.layout
-    return TradeRules(
-        lists_trades=bool(layout.lists_trades),
-        may_end_trades="fix" not in (layout.codes.get("event"), layout.codes.get("status")),
-        has_fill_sizes="quantity" in fields and layout.sizes != "total",
-        tells_partial_fills=any(
-            re.search("par[tc]|^1$", w) for w in table.event_words(fields.block)
-        ),
-        owner_field=fields.owner_field,
-        unsure_total=unsure_total(fields),
+def _rules_of(fields: Fields) -> Rules:
+    words = fields.table.event_words(fields.block)
+    return rules_of(fields, keeps_book=False)._replace(
+        has_fill_sizes="quantity" in fields and fields.table.layout.sizes != "total",
+        tells_partial_fills=any(re.search("par[tc]|^1$", word) for word in words),
     )
 
 
-def _events(fields: Fields, rules: TradeRules) -> list[TradeEvent]:
-    events = fields.events()
-    every_row_matters = rules.lists_trades or "filled" in fields or "quantity" not in fields
+def _may_cancel_trades(fields: Fields, reports: list[Report], rules: Rules) -> bool:
+    """Whether "cancelled" is said of trades. Among an order's events it only ends the order."""
+    layout = fields.table.layout
+    if "fix" in (layout.codes.get("event"), layout.codes.get("status")):
+        return False
+    has_orders = "order_id" in fields and (
+        rules.tells_partial_fills
+        or "filled" in fields
+        or "remaining" in fields
+        or any(report.event in _OF_LIVE_ORDERS for report in reports)
+    )
+    return bool(layout.lists_trades) or not has_orders
+
+
+def _among_trades(
+    fields: Fields, report: Report, lifecycle: OrderLifecycle, cancels_trades: bool
+) -> Event:
+    """What a row's word means here. In a list of trades, a row stands unless a word voids it."""
+    event, is_list = report.event, fields.table.layout.lists_trades
+    names_a_trade = report.ref_id is not None and not lifecycle.rules.has_unique_ids
+    if event is Event.CANCELLED and (cancels_trades or names_a_trade):
+        is_void_row = report.exec_id is None and not (is_list or names_a_trade)
+        return event if is_void_row else Event.BUSTED
+    if not is_list or event is Event.BUSTED or event in REJECTIONS:
+        return Event.FILL if event is Event.EXECUTED else event
+    if event in (Event.REPLACED, Event.CORRECTED) and (
+        report.ref_id is not None or lifecycle.trades.has_trade_named_by(report)
+    ):
+        return Event.CORRECTED
+    if event is Event.UNSAID and report.last_size == 0:
+        problem = f"a trade needs 1 or more; {lifecycle.rules.remedies.missing}"
+        raise FieldError("quantity", problem, report.row)
+    return Event.TRADE_ONLY
+
+
+def _without_spreads(fields: Fields, reports: list[Report]) -> Iterator[Report]:
+    for report in reports:
+        if report.is_of_spread:
+            fields.notes.leave_out(Reason.OTHER_ROW, report.code, SPREADS_OWN_FILL)
+        else:
+            yield report
+
+
+def _reports(fields: Fields, rules: Rules) -> list[Report]:
+    events, is_list = fields.events(), fields.table.layout.lists_trades
+    every_row_matters = is_list or "filled" in fields or "quantity" not in fields
     matters = [every_row_matters or e in (*FILLS, *AMENDMENTS, Event.UNSAID) for e in events]
     # A bust or a correction may carry its trade's quantity with the sign turned round.
     telling = [matter and e not in AMENDMENTS for matter, e in zip(matters, events, strict=True)]
     quantities, sides = sizes_and_sides(fields, "quantity", matters, telling)
-    columns = (
-        count(),
-        fields.codes(matters),
-        [instant or 0 for instant in fields.instants(matters)],
-        events,
-        quantities,
-        fields.owners(),
-        fields.ids("trade_id", strict="ref_id" in fields),
-        fields.ids("ref_id", "trade_id"),
-        fields.ids("order_id", strict="filled" in fields),
-        fields.ids("previous_id", "order_id", strict=False),
-        fields.counts("filled", [not rules.has_fill_sizes] * fields.length),
-        fields.counts("remaining", ()),
-        [side if type(side) is Side else None for side in sides],
-        fields.ids("account", strict=False),
-        _charged(fields),
-        fields.ids("match_id", strict=False),
-    )
-    return list(map(TradeEvent, *columns))
+    columns = {
+        "row": count(),
+        "code": fields.codes(matters),
+        "instant": [instant or 0 for instant in fields.instants(matters)],
+        "event": events,
+        "side": [side if type(side) is Side else None for side in sides],
+        "last_size" if rules.has_fill_sizes else "size": quantities,
+        "own": fields.owners(),
+        "exec_id": fields.ids("trade_id", strict="ref_id" in fields),
+        "ref_id": fields.ids("ref_id", "trade_id"),
+        "order_id": fields.ids("order_id", strict="filled" in fields),
+        "previous_id": fields.ids("previous_id", "order_id", strict=False),
+        "filled": fields.counts("filled", [not rules.has_fill_sizes] * fields.length),
+        "remaining": fields.counts("remaining", ()),
+        "account": fields.ids("account", strict=False),
+        "charged": _charged(fields),
+        "match_id": fields.ids("match_id", strict=False),
+        "is_of_spread": [role == "spread" for role in fields.words("leg")],
+    }
+    return list(Report.each(columns))
 
 
 def _charged(fields: Fields) -> list[Decimal | None]:
@@ -93,12 +139,24 @@ def _charged(fields: Fields) -> list[Decimal | None]:
     return amounts
 
 
-def _doubt_no_fills(fields: Fields, events: list[TradeEvent]) -> None:
-    """A declared layout may have forgotten to say that each row is a trade."""
-    has_fills = any(event.event in (*FILLS, Event.UNSAID) or event.filled for event in events)
-    if fields.table.layout.lists_trades is None and not has_fills:
+def _doubt_rows(fields: Fields, reports: list[Report], rules: Rules) -> None:
+    """Warn where the layout may have mistaken trades for order events, or the other way round."""
+    events = {report.event for report in reports}
+    has_totals = any(report.filled for report in reports)
+    if fields.table.layout.lists_trades is None and not (
+        has_totals or events & {*FILLS, Event.UNSAID}
+    ):
         fields.notes.warn(
             "no fills",
             "no row is a fill, so none made a trade; "
             "pass lists_trades=True if each row is a trade, or lists_trades=False if not",
+        )
+    has_live_orders = events & _OF_LIVE_ORDERS or rules.tells_partial_fills
+    needs_ids = has_live_orders and not rules.has_fill_sizes and "order_id" not in fields
+    if needs_ids and sum(bool(report.filled) for report in reports) > 1:
+        fields.notes.warn(
+            "no order ids",
+            "the rows look like order events, but no column was read as the order's id, so each "
+            "row's running total made a trade; name it with columns={'order_id': header}, or if "
+            "each row has its own fill, name the amount with columns={'quantity': header}",
         )

@@ -89,6 +89,8 @@ def _open(table: Any, wanted: Wanted) -> Source:
     if isinstance(table, io.TextIOBase):
         return from_lines(table, wanted)
     is_arrow = hasattr(type(table), "__arrow_c_stream__") and has_frames_extra()
+    if hasattr(table, "sql_query") and "TIME WITH TIME ZONE" in map(str, table.types):
+        return _from_cursor(table, wanted)  # DuckDB leaves such a clock's zone out of Arrow
     if is_arrow or (_is_from_frame_library(table) and not isinstance(table, Iterator)):
         header, columns = _frames(table).columns_of(table)
         return _from_columns(header, columns, wanted)

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from meffrules.intake.layouts import spellings
 from meffrules.intake.layouts.headers import is_one_of
 from meffrules.intake.layouts.vocabulary import VAGUE_WORDS, meaning_of
-from meffrules.intake.lifecycle.events import TimeInForce
+from meffrules.intake.lifecycle.reports import Rests
 from meffrules.intake.values.accounts import is_own_by_word
 from meffrules.intake.values.words import word_key
 
@@ -84,4 +84,4 @@ def is_shown_by_cells(field: str, key: str, cells: Collection[object]) -> bool:
         return False in telling.values() and (is_suggested or True in telling.values())
     terms = {term for word, term in telling.items() if not is_code(word)}
     is_a_venue = not is_suggested and telling.keys() <= {"market", "mkt", "mercado"}
-    return bool(terms) and (is_suggested or terms != {TimeInForce.DAY}) and not is_a_venue
+    return bool(terms) and (is_suggested or terms != {Rests.DAY}) and not is_a_venue

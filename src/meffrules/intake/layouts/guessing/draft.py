@@ -21,8 +21,8 @@ from meffrules.intake.layouts.guessing.guess import Guess
 from meffrules.intake.layouts.guessing.times import looks_like_utc
 from meffrules.intake.layouts.headers import header_key
 from meffrules.intake.layouts.layout import Layout, with_words
+from meffrules.intake.lifecycle.amounts import SAY_SIZES
 from meffrules.intake.lifecycle.events import Event
-from meffrules.intake.lifecycle.remainders import SAY_SIZES
 from meffrules.intake.sources.columns import Block
 from meffrules.intake.values.accounts import CODES_ALONE, is_own_by_word
 from meffrules.intake.values.cells import Symbols, is_blank, is_negative, read_code

@@ -14,7 +14,8 @@ from meffrules.intake.layouts.kind import Kind
 from meffrules.intake.layouts.layout import Layout, with_words
 from meffrules.intake.layouts.survey import Survey
 from meffrules.intake.layouts.vocabulary import WORD_FIELDS
-from meffrules.intake.lifecycle.events import Event, TimeInForce
+from meffrules.intake.lifecycle.events import Event
+from meffrules.intake.lifecycle.reports import Rests
 from meffrules.intake.sources.columns import Block
 from meffrules.intake.values.accounts import OwnAccounts
 
@@ -158,4 +159,4 @@ class Guess(Survey):
 
 def _is_the_default(meaning: object) -> bool:
     """Whether a row means the same without it: a live order, the member's own, for the day."""
-    return any(meaning is usual for usual in (Event.NEW, Event.RESTATED, True, TimeInForce.DAY))
+    return any(meaning is usual for usual in (Event.NEW, Event.RESTATED, True, Rests.DAY))

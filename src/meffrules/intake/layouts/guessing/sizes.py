@@ -9,8 +9,8 @@ from meffrules.intake.layouts.binding import Binding
 from meffrules.intake.layouts.guessing.clue import Clue, cells_of, count_reader, counts
 from meffrules.intake.layouts.headers import is_one_of
 from meffrules.intake.layouts.layout import Layout
-from meffrules.intake.lifecycle.events import Event
-from meffrules.intake.lifecycle.remainders import SAY_SIZES
+from meffrules.intake.lifecycle.amounts import SAY_SIZES
+from meffrules.intake.lifecycle.events import RESTING, Event
 from meffrules.intake.sources.columns import Block
 from meffrules.intake.values.words import word_key
 
@@ -48,7 +48,7 @@ class OrderSizes(Clue):
         for order, event, size, amount in zip(
             zip(map(str, codes), ids, strict=True), table.events(block), sizes, amounts, strict=True
         ):
-            if event > Event.REDUCED and event is not Event.EXECUTED:  # the order does not rest
+            if event not in RESTING and event is not Event.EXECUTED:  # the order does not rest
                 continue
             before = None if event is Event.NEW else self._latest.get(order)
             self._latest[order] = size, amount

@@ -102,6 +102,19 @@ def order_status(column: Unread) -> Iterator[str]:
         yield column.may_hold("status", "say what happened")
 
 
+def order_events(column: Unread) -> Iterator[str]:
+    """Among trades with no ids, words that change from one row of an order to the next."""
+    table = column.table
+    has_orders = "order_id" in table and table.layout.sizes == "total" and "trade_id" not in table
+    if has_orders and column.could_be_the_status and not column.is_harmless:
+        own = column.cells()
+        changes = (own[row] != own[at] for row, at in _rows_before(column) if at is not None)
+        if all(str(cell)[:1].isalpha() for cell in column.few) and any(changes):
+            yield column.may_hold(
+                "event", "say what happened to an order, so not every row is a trade"
+            )
+
+
 def not_resting(column: Unread) -> Iterator[str]:
     """An end time, a stop price, or a flag like `hidden`."""
     if column.is_called(spellings.END_TIME):

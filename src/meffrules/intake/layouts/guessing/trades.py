@@ -8,8 +8,7 @@ from meffrules.intake.layouts.binding import Binding
 from meffrules.intake.layouts.guessing.clue import Clue, cells_of, counts, instant_reader
 from meffrules.intake.layouts.headers import header_key, is_one_of
 from meffrules.intake.layouts.vocabulary import EVENTS
-from meffrules.intake.lifecycle.events import ENDINGS, Event
-from meffrules.intake.lifecycle.lots import FILLS
+from meffrules.intake.lifecycle.events import ENDINGS, FILLS, Event
 from meffrules.intake.sources.columns import Block
 from meffrules.intake.values.cells import is_blank
 

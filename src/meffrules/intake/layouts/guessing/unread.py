@@ -12,7 +12,7 @@ from meffrules.intake.layouts.guessing.columns import FEW
 from meffrules.intake.layouts.headers import header_key, is_one_of
 from meffrules.intake.layouts.kind import Kind
 from meffrules.intake.layouts.vocabulary import WORD_FIELDS
-from meffrules.intake.lifecycle.events import Event
+from meffrules.intake.lifecycle.events import FILLS, STATING, Event
 from meffrules.intake.sources.columns import BLOCK_ROWS, Block, joined
 
 _ROWS_TRIED_FIRST = 1_000
@@ -24,7 +24,7 @@ class UnreadCells:
     def __init__(self, kind: Kind) -> None:
         self.top: Block | None = None
         self.standing: dict[int, dict[str, Any]] = {}
-        self._fills = (Event.FILLED, Event.EXECUTED) if kind.name == "trades" else ()
+        self._fills = FILLS | {Event.EXPIRED} if kind.name == "trades" else {Event.FILL}
 
     def take(self, table: Binding, block: Block, distinct: Mapping[int, int]) -> None:
         """`distinct` is how many different cells each unread column has had, in any row."""
@@ -48,9 +48,7 @@ class UnreadCells:
         return block
 
     def _stands(self, read: Callable[[object], Any], cell: object) -> bool:
-        return (
-            type(event := read(cell)) is not Event or event < Event.REDUCED or event in self._fills
-        )
+        return type(event := read(cell)) is not Event or event in STATING or event in self._fills
 
 
 class Unread(NamedTuple):
