@@ -20,7 +20,10 @@ from meffrules import (
     Quote,
     Row,
     SpreadRule,
+    Tariff,
+    compute_fees,
     is_valid_price,
+    score_month,
     score_observation,
 )
 from meffrules import testing as mt
@@ -162,6 +165,13 @@ def test_books_earn_what_was_asked_under_extreme_rules(rule):
 )
 def test_many_draws_fit_in_one_example(strategy, count):
     assert len(sample(st.lists(strategy, min_size=count, max_size=count), 12)) == 12
+
+
+def test_equal_trades_in_a_list_do_not_look_as_if_passed_twice():
+    month = score_month(STOCK_LP_2024, 2024, 7, [])
+    four = st.lists(mt.trades(STOCK_LP_2024, DAY), min_size=4, max_size=4)
+    trades = smallest(four, lambda some: some[0] == some[2] != some[1] == some[3])
+    assert len(compute_fees(month, trades, Tariff(1)).lines) == 4  # a warning would be an error
 
 
 def test_a_lower_byte_never_gives_a_higher_number():

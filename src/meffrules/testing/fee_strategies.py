@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from itertools import count
 
 from attrs import evolve
 from hypothesis import strategies as st
@@ -31,6 +32,9 @@ _QUANTITIES = weighted(
     *((1, _LOTS_AT_MINIMUM + step) for step in (-1, 0, 1)),
     *((weight, _LOTS_AT_MAXIMUM + step) for weight, step in ((1, -1), (3, 0), (1, 1))),
 )
+# One count for each example. Hypothesis often repeats a list's items, and `compute_fees` would warn
+# that they were passed twice. Trades that fill different orders are no repeats.
+_ORDER_NUMBERS = st.shared(st.builds(lambda: count(1)), key="meffrules order numbers")
 
 
 @st.composite
@@ -38,6 +42,7 @@ def trades(draw: st.DrawFn, program: Program | None = None, day: date | None = N
     """Own and client trades: in obliged contracts, in others on their shares, and in any other.
 
     Many are of about the size at which one of `tariffs()` reaches its minimum or its maximum.
+    Each has an `order_id` of its own.
 
     >>> find(mt.trades(STOCK_LP_2024), bool).quantity >= 1
     True
@@ -48,10 +53,11 @@ def trades(draw: st.DrawFn, program: Program | None = None, day: date | None = N
     is_any_size, for_size = dice.chance(35), dice.part(3)
     quantity = for_size.between(1, 5_000) if is_any_size else for_size.pick(_QUANTITIES)
     if dice.chance(15):
-        return Trade(time, pick_contract(dice, None), quantity, is_own)
-    future = dice.pick(obliged(program, day))
-    contract = dice.pick(_relatives(program, future, day)) if dice.chance(50) else future
-    return Trade(time, contract, quantity, is_own)
+        contract = pick_contract(dice, None)
+    else:
+        future = dice.pick(obliged(program, day))
+        contract = dice.pick(_relatives(program, future, day)) if dice.chance(50) else future
+    return Trade(time, contract, quantity, is_own, order_id=next(draw(_ORDER_NUMBERS)))
 
 
 def _relatives(program: Program, future: Future, day: date) -> list[Contract]:
