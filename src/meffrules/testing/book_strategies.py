@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 from functools import lru_cache
+from typing import TypeAlias
 
 from hypothesis import strategies as st
 
@@ -19,6 +20,8 @@ from meffrules.testing.dice import Dice, roll, weighted
 from meffrules.testing.edges import edgy
 from meffrules.testing.reference import rule_in_use
 from meffrules.testing.thresholds import Levels, Sides, aims, pick_sides
+
+_Subject: TypeAlias = ContractLike | Product | None
 
 _ANY_STOCK = Product.DELIVERY_STOCK_FUTURE  # its prices are on the tick of every program
 _MANDATORY_WEIGHT = 8
@@ -52,7 +55,8 @@ def quotes(
     >>> find(mt.quotes("FBBVU4P"), lambda quote: quote.spread == widest).spread
     Decimal('0.05')
     """
-    return _quotes(*_rules_for(subject, program))
+    _rules_for(subject, program)  # refuses bad arguments at once
+    return _quotes(subject, program)
 
 
 def books(
@@ -63,7 +67,8 @@ def books(
     >>> len(find(mt.books("FBBVU4P"), lambda book: book.bids).bids)
     1
     """
-    return _books(*_rules_for(subject, program))
+    _rules_for(subject, program)  # refuses bad arguments at once
+    return _books(subject, program)
 
 
 def books_earning(
@@ -86,13 +91,13 @@ def books_earning(
 
 
 @st.composite
-def _quotes(draw: st.DrawFn, product: Product, rules: tuple[QuoteRule, ...]) -> Quote:
-    return best_prices(pick_book(roll(draw), product, rules, deep=False))
+def _quotes(draw: st.DrawFn, subject: _Subject, program: Program | None) -> Quote:
+    return best_prices(pick_book(roll(draw), *_rules_for(subject, program), deep=False))
 
 
 @st.composite
-def _books(draw: st.DrawFn, product: Product, rules: tuple[QuoteRule, ...]) -> Book:
-    return pick_book(roll(draw), product, rules, deep=True)
+def _books(draw: st.DrawFn, subject: _Subject, program: Program | None) -> Book:
+    return pick_book(roll(draw), *_rules_for(subject, program), deep=True)
 
 
 @st.composite
@@ -141,9 +146,7 @@ def _book(sides: Sides, product: Product) -> Book:
     return book_in_prices((tuple(sides[0]), tuple(sides[1])), product)
 
 
-def _rules_for(
-    subject: ContractLike | Product | None, program: Program | None
-) -> tuple[Product, tuple[QuoteRule, ...]]:
+def _rules_for(subject: _Subject, program: Program | None) -> tuple[Product, tuple[QuoteRule, ...]]:
     programs = PROGRAMS if program is None else (expect(program, Program, "program"),)
     if subject is None:
         subject = _ANY_STOCK if program is None else program.product
