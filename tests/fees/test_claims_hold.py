@@ -20,7 +20,7 @@ WITH_IDS = ["trade_id", "match_id"]
 FORMS = [*WITH_IDS, "no ids", "line numbers", "daily totals"]
 BENEFITS = ["billed net", "refunded that day", "refunded at month end", "a credit note", "lump sum"]
 MISTAKES = ["overcharge", "no benefit", "unbilled", "never made", "twice", "another month's refund"]
-MONTHS, RARE_SEEDS = 300, (366, 800, 870, 907, 1048)
+MONTHS, RARE_SEEDS = 300, (366, 800, 870, 907, 1048, 2359)
 MONTH_END = date(2024, 7, 31)
 
 

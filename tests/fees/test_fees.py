@@ -173,7 +173,7 @@ def test_what_was_forgone_is_a_floor_only_below_the_cheapest_tier():
     def headline(month, code):
         return compute_fees(month, [Trade(at("12:00"), code, 101)], Tariff("0.155")).headline
 
-    # With no credits the tier is 0.100, so 101 lots forgo 5.555. The best tier is 0.050.
+    # With no credits the tier is 0.100, so 101 lots forgo 5.555. Cheaper tiers exist.
     assert "forgone at least 5.55 EUR" in headline(july({}), BBVA)
     one_tier = evolve(STOCK_LP_2024, benefit=FeeTiers([Tier(0, "0.100")]))
     assert "forgone 5.56 EUR" in headline(july({}, one_tier), BBVA)

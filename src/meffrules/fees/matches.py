@@ -84,12 +84,15 @@ class Matches:
         self.unmatched: list[Unmatched] = []
         self.renamed: set[int] = set()
         """The places of fills that a statement with the other fills' ids bills under another id."""
+        self.numbered: set[tuple[date, str]] = set()
+        """The days and contracts whose charges have ids, none of which was taken for a fill's."""
 
     def merge(self, other: "Matches") -> None:
         for match in dict.fromkeys(other.of.values()):
             self.add(match.how, match.fills, match.charges)
         self.unmatched += other.unmatched
         self.renamed |= other.renamed
+        self.numbered |= other.numbered
 
     def add(self, how: MatchedBy, fills: list[Fill], charges: list[Charge]) -> None:
         """Bill these fills together, merging in any match that they have. It may keep the lists."""

@@ -55,6 +55,7 @@ def _match_biller(fills: Sequence[Fill], charges: list[Charge], bills_a_part: bo
             _match_free(matches, own, [charge for charge in some if charge.trade_id is None])
         else:
             _match_free(matches, own, some)
+            matches.numbered.update([key] if unknown else ())
             if uses_ids and unknown:
                 matches.renamed |= {f.place for f in own if f not in nameless}
     return matches

@@ -25,7 +25,8 @@ def net_refunds(matches: Matches, fills: Sequence[Fill], refunds: list[Charge]) 
     named, rest, _ = by_id(fills, refunds)
     for own, some in named:
         billed = [fill for fill in own if fill.place in matches.of]
-        if billed and has_their_lots(own, some):
+        # Where a statement numbers its own lines, a refund's number is a fill's id only by chance.
+        if billed and has_their_lots(own, some) and contract_day(own[0]) not in matches.numbered:
             matches.add(MatchedBy.TRADE_ID, billed, some)
         else:
             rest += some
@@ -60,9 +61,9 @@ def _undo(matches: Matches, refunds: list[Charge], *, same_id: bool) -> list[Cha
 
     # A mistake is an overcharged match, or the place of an unmatched charge.
     mistakes: list[tuple[date, Hashable, Match | int]] = [
-        (m.fills[0].day, (m.fills[0].contract.code, lots_of(m.fills), m.excess(), None), m)
+        (m.fills[0].day, (m.fills[0].contract.code, lots_of(m.fills), excess, None), m)
         for m in dict.fromkeys(matches.of.values() if refunds and not same_id else ())
-        if m.excess() > 0
+        if (excess := m.excess()) > 0
     ]
     for place, (charge, _) in enumerate(matches.unmatched):
         if not same_id or charge.trade_id is not None:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from functools import cached_property
 
 from attrs import field, frozen
 
@@ -52,7 +53,7 @@ class FeeStatement:
         """The first of `programs`."""
         return self.programs[0]
 
-    @property
+    @cached_property
     def differences(self) -> tuple[FeeLine, ...]:
         """The lines that were `charged` something other than their fee, to the cent.
 

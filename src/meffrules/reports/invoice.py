@@ -74,7 +74,7 @@ def of_fees(fees: FeeStatement | None) -> Iterator[Markup]:
         "<<<",
     )
     if fees.lines:
-        note = " ".join([*matching_in_words(fees), "Euros are exact, and not rounded to cents."])
+        note = " ".join([*matching_in_words(fees), "The table's euros are not rounded."])
         yield section("Fees by rule", note, html_table(*summary_table(fees)))
 
 
