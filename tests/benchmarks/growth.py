@@ -27,7 +27,8 @@ def table(header, rows):
 def log(bodies):
     messages = []
     for time, tags in timed(bodies):
-        body = f"{tags}|55={CODE}|60={time:%Y%m%d-%H:%M:%S.%f}|"
+        symbol = "" if "55=" in tags else f"|55={CODE}"
+        body = f"{tags.replace('|55=none', '')}{symbol}|60={time:%Y%m%d-%H:%M:%S.%f}|"
         message = f"8=FIX.4.4|9={len(body)}|{body}".replace("|", "\x01").encode()
         messages.append(b"%s10=%03d\x01\n" % (message, sum(message) % 256))
     return messages
@@ -109,7 +110,33 @@ def a_live_connection_that_keeps_dropping(count):
     return lambda: list(map(FixReader().feed, messages))
 
 
+def among_many_contracts(count, first, second):
+    """Half of the messages each open a contract, and the other half name none."""
+    opening = (f"{first.format(n)}|55=CBBVAM{n + 1:5}U24" for n in range(count // 2))
+    closing = (f"{second.format(n)}|55=none" for n in range(count // 2))
+    return partial(read_fix, log([*opening, *closing]))
+
+
+QUOTED = "35=AI|117=q{}|297=0|132=1|134=1"
+
+
+def cancel_alls_in_many_contracts(count):
+    return among_many_contracts(count, QUOTED, "35=AI|297=4")
+
+
+def quote_ids_alone_in_many_contracts(count):
+    return among_many_contracts(count, QUOTED, "35=AI|117=q{}|297=17")
+
+
+def cancel_rejects_in_many_contracts(count):
+    placed = "35=8|37=1|11=c{}|150=0|54=1|44=1|151=1"
+    return among_many_contracts(count, placed, "35=9|37=1|11=x|41=c{}|39=4")
+
+
 BENCHMARKS = (
+    cancel_alls_in_many_contracts,
+    quote_ids_alone_in_many_contracts,
+    cancel_rejects_in_many_contracts,
     sequence_gaps,
     gaps_that_are_filled,
     cancelled_trades,

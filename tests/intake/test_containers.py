@@ -140,6 +140,7 @@ def test_refusals(name):
         list(orders_from(make(), **MADRID))
 
 
+@pytest.mark.filterwarnings("ignore:a new order takes the id")
 def test_ids_that_were_once_float32():
     with warned("float32"):
         orders_from(
@@ -251,6 +252,7 @@ ARROW = {
 
 
 @pytest.mark.parametrize("name", ARROW)
+@pytest.mark.filterwarnings("ignore:a row with no event")
 def test_arrows_rarer_types(name):
     assert credits(orders_from(with_column(*ARROW[name]))) == 1440
 

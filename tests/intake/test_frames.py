@@ -32,7 +32,9 @@ from meffrules import testing as mt
 from tests.support import BBVA, DAY, JULY, TIGHT, at, refused
 
 TZ = "Europe/Madrid"
-MAY_CROSS = pytest.mark.filterwarnings("ignore:the member's own bid rests")
+MAY_CROSS = pytest.mark.filterwarnings(
+    "ignore:the member's own bid rests", "ignore:an order changes side"
+)
 NANO = pd.Timedelta(1, "ns")
 UPDATES = [
     QuoteUpdate(at("09:00"), BBVA, TIGHT),

@@ -59,6 +59,11 @@ def lots(*table, **options):
         ),
         (("order_id,size,event", "1,100,new", "1,100,cancel"), []),
         (("quantity,zq", "5,BOT", "-6,SLD"), [5, 6]),
+        (("order_id,last_qty,leaves,status", "1,5,5,partial", "1,3,17,partial"), [5, 3]),
+        (("order_id,leaves,status", "1,10,new", "1,0,filled", "1,7,partial"), [10]),
+        (("order_id,cum_qty,last_qty,status", "1,4,,cancelled", "2,9,9,filled"), [4, 9]),
+        (("quantity,trade_id,order_id,status", "5,T1,2,executed", "5,T2,2,cancelled"), [5]),
+        (("quantity,trade_id,order_id,status", "5,T1,2,executed", "5,T1,2,cancelled"), []),
     ],
 )
 def test_what_stands(table, expected):
@@ -72,6 +77,9 @@ def test_what_stands(table, expected):
         (("quantity,trade_id", "5,T1", "6,T1"), "two quantities", [5, 6]),
         (("quantity,status", "5,executed", "5,busted"), "equal one still stands", [5]),
         (("quantity,status", "5,new"), "read as trades", [5]),
+        (("order_id,quantity,status", "1,5,expired"), "read as trades", [5]),
+        (("quantity,trade_id,order_id,status", "5,T,2,partial", "5,T,2,cancelled"), "stands", [5]),
+        (("order_id,cum_qty,last_qty,status", "1,4,4,fill", "2,4,,cancelled"), "its end", [4, 4]),
         (("quantity,fee", "5,waived"), "'fee'", [5]),
         (("quantity,fee", "5,1", "5,-1"), "both signs", [5, 5]),
     ],

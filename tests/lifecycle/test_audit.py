@@ -65,6 +65,21 @@ BREACHES = {
         ["own bid", "2 records", "a bid at 9.53 and an ask at 9.53", "1,440 credits", "720 obs"],
         ALL_DAY - 1440,
     ),
+    "an order changes side": (
+        [("08:00:00", "150=5 54=1 44=9.40")],
+        ["changes side", "the order '2'", FROM_TEN],
+        1440,
+    ),
+    "a bid takes a live ask's id": (
+        [("08:00:00", "54=1 44=9.40")],
+        ["takes the id of a live one", FROM_TEN],
+        ALL_DAY,
+    ),
+    "an ended order is triggered": (
+        [("07:30:00", "150=4"), ("08:00:00", "150=L")],
+        ["live after it has ended", FROM_TEN],
+        720,
+    ),
     "an unknown order ends": (
         [("08:00:00", "37=8 150=4"), ("09:00:00", "37=9 150=4")],
         ["unknown order", "2 records", "2024-07-01T10:00:00+02:00", FROM_TEN],

@@ -122,6 +122,12 @@ def test_an_unknown_code_shows_how_to_give_it_a_meaning():
         ),
         (
             orders_from,
+            resting("size,event", "25,new", "9.54,25,"),
+            "words={'event': {'': 'pending'}}",
+            {"words": {"event": {"": "pending"}}},
+        ),
+        (
+            orders_from,
             resting("size,event", "25,pending new", ",,new"),
             "blanks_from_pending=True",
             {"blanks_from_pending": True},

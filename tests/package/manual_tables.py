@@ -2,6 +2,7 @@
 
 from meffrules import DIVIDEND_LP_2020, DIVIDEND_MM, DIVIDEND_PLUS_MM, STOCK_LP_2024
 from meffrules.intake.layouts import kinds, spellings, tags, vocabulary
+from meffrules.intake.lifecycle import transitions
 from meffrules.intake.values import accounts, words
 
 
@@ -63,6 +64,11 @@ def headers():
     return table(("Field", "In", "Headers"), rows)
 
 
+def name_of(event):
+    name = event.name.lower().replace("_", " ")
+    return {"cleared": "clear", "unsaid": "(no event)"}.get(name, name)
+
+
 def events():
     columns = (
         vocabulary.EVENTS,
@@ -72,7 +78,7 @@ def events():
     )
     rows = [
         (
-            event.name.lower().replace("_", " ").replace("cleared", "clear"),
+            name_of(event),
             *(known.listed.get(event, "") for known in columns),
         )
         for event in vocabulary.EVENTS.listed
@@ -125,7 +131,13 @@ def codes():
     return table(("Field", "Name", "Codes"), rows)
 
 
+def life():
+    rows = [(name_of(event), *steps) for event, steps in transitions.TRANSITIONS.items()]
+    return table(("Event", *(f"If {state}" for state in transitions.State)), rows)
+
+
 PAGES = {
+    "orders.md": (life,),
     "programs.md": (stocks, tiers, dividends),
     "words.md": (headers, events, other_words, codes),
 }

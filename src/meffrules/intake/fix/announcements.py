@@ -36,7 +36,7 @@ class Announcement(NamedTuple):
 
 
 class Announcements:
-    """Takes announcements in time order. A window that nothing ends lasts until its day does."""
+    """Takes announcements in time order. A window that nothing ends is left with no end."""
 
     def __init__(self) -> None:
         self.windows: list[Window] = []

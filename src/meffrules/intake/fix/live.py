@@ -1,6 +1,7 @@
 """`FixReader`: a connection, as its bytes come."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from datetime import UTC
 from typing import Any
 
 from meffrules.calendar.instants import MADRID, write_instant
@@ -57,7 +58,7 @@ class FixReader:
     @property
     def trades(self) -> tuple[Trade, ...]:
         """The trades that stand so far. `feed` leaves them out, as a monitor takes none."""
-        return tuple(self._session.trades())
+        return tuple(fill.trade(UTC) for fill in self._session.fills())
 
     @property
     def summary(self) -> Summary:
@@ -100,7 +101,7 @@ class FixReader:
             if isinstance(report, QuoteReport):
                 is_current = all(self._is_in_time(code, instant) for code in report.codes)
             else:
-                is_current = self._bring_up_to_date(report, place)
+                is_current = self._is_of_use(report, place)
             if is_current:
                 session.play([timed])
             else:
@@ -110,8 +111,8 @@ class FixReader:
                 self._ready += updates_of(rows, MADRID)
             session.orders.changes.clear()
 
-    def _bring_up_to_date(self, report: Report, place: int) -> bool:
-        """Give a late report its contract's latest time. False if it is too late to do anything."""
+    def _is_of_use(self, report: Report, place: int) -> bool:
+        """Whether a report is to be played. A fill that is too late for the book still trades."""
         instant, event = report.instant, report.event
         if event not in ON_BOOK and event is not Event.ORDER_REJECTED:
             return True
@@ -127,7 +128,7 @@ class FixReader:
         key = report.code, name
         is_overtaken = self._latest.get(key, (0, 0)) > (instant, place) and event not in _FINAL
         if self._is_in_time(report.code, instant) and not is_overtaken:
-            report.instant, self._latest[key] = max(instant, book.last), (instant, place)
+            self._latest[key] = instant, place
             return True
         if event in FILLS:
             report.event = Event.TRADE_ONLY

@@ -1,6 +1,7 @@
 """`read_fix`: a whole log at once."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import UTC
 from itertools import islice
 from operator import itemgetter
 from typing import Any
@@ -14,10 +15,10 @@ from meffrules.intake.fix.announcements import Announcement
 from meffrules.intake.fix.session import Session, Timed
 from meffrules.intake.fix.values import read_ignored
 from meffrules.intake.options import Options
-from meffrules.intake.results import Records, UpdateTable, packed, records
+from meffrules.intake.results import LaterTrades, Records, UpdateTable, packed, records
 from meffrules.intake.sources.containers import guarded
 from meffrules.intake.sources.csv_text import decode, is_plain_bytes
-from meffrules.intake.summary import Summary
+from meffrules.intake.summary import Notes, Summary
 from meffrules.intake.values.cells import Symbols
 from meffrules.market.updates import OrderUpdate, Trade
 from meffrules.market.windows import Exclusion, FastMarket
@@ -102,13 +103,13 @@ def read_fix(
     except _LateError:
         session = Session(options, ignored, words)
         rows = _played(pieces, session, None)
-    trades = session.trades()
+    fills = session.fills()
     session.finish()
     session.notes.give_warnings()
     summary, windows = session.notes.summary({}), session.announcements.windows
     return FixLog(
-        UpdateTable(rows, summary, MADRID, "order"),
-        records(trades, summary),
+        UpdateTable(rows, summary, MADRID, "order", trades=LaterTrades(fills, Notes(), None)),
+        records((fill.trade(UTC) for fill in fills), summary),
         tuple(window for window in windows if isinstance(window, FastMarket)),
         tuple(window for window in windows if isinstance(window, Exclusion)),
         summary,

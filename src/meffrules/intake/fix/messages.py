@@ -6,6 +6,7 @@ from operator import itemgetter
 from typing import Any, TypeAlias
 
 from meffrules._base.errors import RecordError
+from meffrules.intake.layouts.tags import TAGS
 
 # A data field may hold any bytes, so the field before it gives its length. These are all the
 # length tags of FIX 4.2, 4.4 and 5.0 SP2. Most are followed by the tag that is one higher.
@@ -27,7 +28,7 @@ _ADDRESS = "35 49 56 50 57 115 128"
 _STAMPS = "34 60 52"
 _REPEATING = "55 35 150 39 20 442 102 103 54 59 40 636 1 528 204 47 581"
 _AMOUNTS = "38 151 14 32 1138 111 210"
-_VARYING = "60 122 52 37 198 11 41 17 44 117 126"
+_VARYING = "60 37 198 11 41 17 44 117 126"
 _BODY = "35 55 60 11 41 37 150 39 44 151 14 32 117 297 298 132 133 134 135 326"
 _MATCHED_AFTER = 100  # messages of one shape. Compiling its pattern costs as much as they do.
 
@@ -85,6 +86,12 @@ class Shape:
     def tags(self, values: Sequence[Any]) -> dict[str, str]:
         """The last value of each tag."""
         return {tag: values[place] for tag, place in self._places.items()}
+
+    def time(self, values: Sequence[Any]) -> str | None:
+        """The message's best time, as it is written."""
+        return next(
+            (values[at] for at in map(self._places.get, TAGS["time"]) if at and values[at]), None
+        )
 
     def every(self, tag: str, values: Sequence[Any]) -> list[str]:
         """All the values of a tag that may repeat."""

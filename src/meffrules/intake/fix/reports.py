@@ -83,12 +83,13 @@ class ReportReader:
             self._count_unplayed(meaning, shape.tags(cells))
             return None
         code, event, side, terms, own, account, needs_price, role = meaning
-        time, first_sent, sent, order_id, exchange_id, client_id, *rest = shape.varying(cells)
-        previous_id, exec_id, price, quote_id, expires = rest
+        time, order_id, exchange_id, client_id, previous_id, exec_id, price, quote_id, expires = (
+            shape.varying(cells)
+        )
         try:
-            instant = self._read_time(time or first_sent or sent)
+            instant = self._read_time(time or shape.time(cells))
         except InputError:
-            raise time_error(time or first_sent or sent) from None
+            raise time_error(time or shape.time(cells)) from None
         size, remaining, filled, last_size, displayed = _amounts(event, *shape.amounts(cells))
         ticks = ticks_of(price, code) if code else None
         report = Report(
@@ -117,7 +118,7 @@ class ReportReader:
         )
         if role or event in _TRADING:
             self._add_trade(report, role, shape.tags(cells))
-        elif event is Event.PENDING and client_id and shape.tags(cells).get("150") == "A":
+        elif event in REQUESTS and client_id and shape.tags(cells).get("150") == "A":
             trader.note_request(report)
         return report
 

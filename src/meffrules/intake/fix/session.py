@@ -1,7 +1,6 @@
 """What `read_fix` and `FixReader` share: from messages to orders, trades and windows."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import UTC
 from operator import attrgetter
 from typing import Any, TypeAlias
 
@@ -12,12 +11,11 @@ from meffrules.intake.fix.announcements import Announcement, Announcements
 from meffrules.intake.fix.connections import Connection
 from meffrules.intake.fix.messages import FixError, Message, Shape, broken
 from meffrules.intake.fix.other_messages import SESSION_MESSAGES, effect_of, warn_of_unread
-from meffrules.intake.fix.quote_answers import play_answer
-from meffrules.intake.fix.quote_executions import FILLING, QuoteExecutions
+from meffrules.intake.fix.quote_hits import FILLING
+from meffrules.intake.fix.quote_player import QuotePlayer
 from meffrules.intake.fix.quote_reports import QuoteReader, QuoteReport
 from meffrules.intake.fix.reports import ReportReader
 from meffrules.intake.fix.splitter import Splitter
-from meffrules.intake.fix.standing_quotes import StandingQuotes
 from meffrules.intake.fix.traders import Routes, Trader
 from meffrules.intake.fix.values import Values
 from meffrules.intake.layouts.tags import TAGS
@@ -27,11 +25,10 @@ from meffrules.intake.lifecycle.findings import Breach, Finding, warn_of
 from meffrules.intake.lifecycle.orders import OrderLifecycle
 from meffrules.intake.lifecycle.remedies import FOR_FIX
 from meffrules.intake.lifecycle.reports import Report, Rules
-from meffrules.intake.lifecycle.trades import Trades
+from meffrules.intake.lifecycle.trades import Fill, Trades
 from meffrules.intake.options import Options
 from meffrules.intake.summary import Notes
 from meffrules.intake.values.cells import MISSING, FieldError
-from meffrules.market.updates import Trade
 
 Timed: TypeAlias = tuple[int, int, Report | QuoteReport]
 """A report, after its own instant and its place in the log."""
@@ -57,11 +54,18 @@ class Session:
         self._reports = ReportReader(self._values, self.notes)
         self._quote_reports = QuoteReader(self._values)
         owner = "account" if options.own_accounts else None
-        rules = Rules("total", True, owner, bool(owner), has_unique_ids=True, remedies=FOR_FIX)
+        rules = Rules(
+            "total",
+            True,
+            owner,
+            bool(owner),
+            has_unique_ids=True,
+            may_be_late=True,
+            remedies=FOR_FIX,
+        )
         self._trades = Trades(rules, self.notes, self.audit)
         self.orders = OrderLifecycle(rules, self.notes, self.audit, self._trades)
-        self._quotes = StandingQuotes(self.orders)
-        self._executions = QuoteExecutions(self._quotes)
+        self._quotes = QuotePlayer(self.orders)
         self._routes = Routes()
         self._bodies: set[tuple[Trader, str]] = set()  # of the messages that have no ExecID
         self._has_session_messages = False
@@ -110,13 +114,13 @@ class Session:
 
     def play(self, reports: Iterable[Timed]) -> None:
         """The changes to the book are added to `orders.changes`."""
-        effects, quoted, trades = self.notes.effects, self._quotes.by_code, self._trades
+        effects, quoted, trades = self.notes.effects, self._quotes.standing.by_code, self._trades
         try:
-            for instant, _, report in reports:
+            for _, _, report in reports:
                 if isinstance(report, QuoteReport):
-                    effects[play_answer(self._quotes, self._executions, report)] += 1
+                    effects[self._quotes.take_answer(report)] += 1
                 elif report.code in quoted or report.quote_id or report.event in FILLING:
-                    effects[self._executions.play(report, instant)] += 1
+                    effects[self._quotes.take_execution(report)] += 1
                 else:
                     effects[self.orders.take(report)] += 1
                 if fault := trades.fault:
@@ -125,8 +129,8 @@ class Session:
         except FieldError as error:
             raise _at_its_line(error) from None
 
-    def trades(self) -> list[Trade]:
-        return [fill.trade(UTC) for fill in sorted(self._trades.standing(), key=attrgetter("row"))]
+    def fills(self) -> list[Fill]:
+        return sorted(self._trades.standing(), key=attrgetter("row"))
 
     def warn_so_far(self) -> None:
         """Note the warnings that do not need the whole log."""
@@ -138,7 +142,7 @@ class Session:
                 "not edited or damaged",
             )
         warn_of_unread(self.notes)
-        self._quotes.warn_so_far(self.notes)
+        self._quotes.standing.warn_so_far(self.notes)
         self.announcements.warn_of_unexplained(self.notes)
 
     def warn_of_findings(self, findings: Iterable[Finding]) -> set[Breach]:
@@ -148,6 +152,7 @@ class Session:
         return {finding.breach for finding in findings}
 
     def finish(self) -> None:
+        self._quotes.hits.finish()
         self.warn_so_far()
         self.orders.finish()
         self._trades.finish()
@@ -236,7 +241,7 @@ class Session:
         reader = self._quote_reports
         symbols = (s for s in reader.unanswered_symbols() if not self._values.is_skipped(s))
         codes = {self._values.code_if_known(symbol) or show(symbol) for symbol in symbols}
-        if unanswered := sorted(codes - reader.unpaired - self._executions.placed_as_orders):
+        if unanswered := sorted(codes - reader.unpaired - self._quotes.placed.codes):
             self.notes.warn(
                 "quotes",
                 f"{counted(len(unanswered), 'contract')} ({some(unanswered)}) had a Quote (35=S) "

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from attrs import define, field
 
@@ -43,9 +43,6 @@ class Quote:
     def has_had(self, quote_id: Hashable) -> bool:
         return quote_id is not None and (quote_id == self.quote_id or quote_id in self.ended_ids)
 
-    def made_up_id(self, side: Side) -> str:
-        return f"{self.trader.name} quote {'bid' if side is Side.BUY else 'ask'}".lstrip()
-
 
 class StandingQuotes:
     """Each side rests as one order: under a made-up id, unless an execution report placed it."""
@@ -72,6 +69,10 @@ class StandingQuotes:
         """Whether a trader asks for orders or has quoted. If not, it may be a drop copy."""
         return bool(trader.requested) or trader in self._by_underlying
 
+    def may_concern(self, trader: Trader, quote: Quote) -> bool:
+        """Whether what a trader is told can concern a quote: its own, or any on a drop copy."""
+        return trader is quote.trader or not self.is_direct(trader)
+
     def covered_by(self, report: QuoteReport) -> list[Quote]:
         """The quotes that a report is about: by its scope, its contracts, or else its QuoteID."""
         trader, by_root = report.trader, self._by_underlying.get(report.trader, {})
@@ -97,7 +98,7 @@ class StandingQuotes:
 
     def made_up(self, quote: Quote, side: Side) -> Order | None:
         book = self.orders.books.get(quote.code)
-        return book.live.get(quote.made_up_id(side)) if book and book.day == quote.day else None
+        return book.live.get(quote.trader.side_id(side)) if book and book.day == quote.day else None
 
     def replace(self, quote: Quote, report: QuoteReport, levels: Levels) -> None:
         """End a quote, and put these levels in its place."""
@@ -111,11 +112,15 @@ class StandingQuotes:
                     self.orders.audit.check_connection(before, report.instant)
                 is_other_account = report.account not in (None, before.account)
                 if not rests or is_other_account or report.own not in (None, before.own):
-                    self.change(before, report, Event.SUSPENDED)
+                    self.set_lots(before, report, 0)
             if rests:
-                ticks, lots = levels[side]
-                given = quote.made_up_id(side), side, ticks, lots, report.own, report.account
-                self._take(quote.code, report, Event.NEW, *given, expires=report.expires)
+                name, (ticks, lots) = quote.trader.side_id(side), levels[side]
+                placing = Report(
+                    report.row, quote.code, report.instant, Event.NEW, name, side, ticks, lots
+                )
+                placing.own, placing.account = report.own, report.account
+                placing.trader, placing.expires = quote.trader, report.expires
+                self.orders.take(placing)
         quote.instant = report.instant
         quote.ended_ids.add(quote.quote_id)
         self.note_standing(quote, stands=bool(levels or quote.placed))
@@ -134,15 +139,14 @@ class StandingQuotes:
         elif by_root.get(root, {}).pop(quote, True) is None and not by_root[root]:
             del by_root[root]
 
-    def change(
-        self, order: Order, cause: Report | QuoteReport, event: Event, **amounts: Any
-    ) -> None:
-        """Play an event on a side. A later report can still restore one that is suspended."""
-        ids = {"exchange_id": order.exchange_id, "trader": order.trader}
-        if order.order_id is None:
-            ids["client_id"] = order.client_id
-        given = order.order_id, order.side, order.ticks, None, order.own, order.account
-        self._take(order.code, cause, event, *given, **ids, **amounts)
+    def set_lots(self, side: Order, cause: Report | QuoteReport, lots: int) -> None:
+        """With no lots a side is only suspended, so that a later report can still restore it."""
+        if lots != side.remaining:
+            event = Event.RESTATED if lots else Event.SUSPENDED
+            report = Report(cause.row, side.code, cause.instant, event, side.order_id, side.side)
+            report.exchange_id, report.client_id = side.exchange_id, side.client_id
+            report.remaining, report.trader = lots, side.trader
+            self.orders.take(report)
 
     def doubt(self, problem: str, line: int) -> None:
         self._doubts.setdefault(problem, []).append(line)
@@ -151,14 +155,6 @@ class StandingQuotes:
         for problem, lines in self._doubts.items():
             count = counted(len(lines), "report")
             notes.warn(problem, f"{count}, first on line {lines[0]:,}, {problem}")
-
-    def _take(self, code: str, cause: Report | QuoteReport, *given: Any, **more: Any) -> None:
-        """A cause that is late, on a live connection, gets the latest time in its contract."""
-        book = self.orders.books.get(code)
-        instant = max(cause.instant, book.last if book else 0)
-        self.orders.take(
-            Report(cause.row, code, instant, *given, **{"trader": cause.trader, **more})
-        )
 
     def _keep_placed_orders(self, quote: Quote, report: QuoteReport, levels: Levels) -> set[Side]:
         """Of the orders that execution reports placed, keep those that are the new quote's.
@@ -175,6 +171,5 @@ class StandingQuotes:
                 quote.placed[order] = report.quote_id
             elif not order.remaining or named in (report.quote_id, quote.quote_id):
                 del quote.placed[order]
-                if order.remaining:
-                    self.change(order, report, Event.SUSPENDED)
+                self.set_lots(order, report, 0)
         return kept

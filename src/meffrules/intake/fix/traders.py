@@ -10,6 +10,7 @@ from meffrules.intake.fix.connections import Connection
 from meffrules.intake.fix.other_messages import REQUEST_MESSAGES
 from meffrules.intake.fix.sequences import SequenceNumbers
 from meffrules.intake.lifecycle.reports import DAY, Report
+from meffrules.market.books import Side
 
 Address: TypeAlias = tuple[str | None, ...]
 """A message's tags 35, 49, 56, 50, 57, 115 and 128."""
@@ -25,12 +26,16 @@ class Trader:
     comp_ids: tuple[str, ...]
     sub_ids: tuple[str, ...]
     connection: Connection
+    name: str = field(init=False)
     requested: dict[Hashable, Report] = field(factory=dict)
     """The orders that it asked for, by their ClOrdID, contract and day."""
 
-    @property
-    def name(self) -> str:
-        return "-".join((*self.comp_ids, *self.sub_ids))
+    def __attrs_post_init__(self) -> None:
+        self.name = "-".join((*self.comp_ids, *self.sub_ids))
+
+    def side_id(self, side: Side) -> str:
+        """The id that is made up for a side of its quotes."""
+        return f"{self.name} quote {'bid' if side is Side.BUY else 'ask'}".lstrip()
 
     def note_request(self, order: Report) -> None:
         self.requested.setdefault((order.client_id, order.code, order.instant // DAY), order)

@@ -41,14 +41,16 @@ def starts_again(order: Order, report: Report) -> bool:
 
 
 def goes_on_from(earlier: Order, report: Report) -> bool:
-    """Whether the running total of an order that has left is still that of a later report."""
-    total = report.filled or 0
-    if report.event is Event.NEW:
-        return total == earlier.filled
-    is_first_fill = report.event in FILLS and (
-        total == report.last_size or earlier.state is State.FILLED
-    )
-    return total >= earlier.filled and not is_first_fill
+    """Whether a report's running total is still that of an order which has left the book."""
+    total, event = report.filled or 0, report.event
+    if total == earlier.filled:
+        return event not in FILLS and not (event is Event.UNSAID and report.exec_id)
+    was_placed = earlier.first_event in STATING and earlier.first_event is not Event.UNSAID
+    is_first_fill = total == report.last_size or (total == report.size and not was_placed)
+    is_over = earlier.state is State.FILLED or earlier.last_event is Event.CANCELLED
+    is_replaced = report.previous_id is not None
+    is_anew = event is Event.NEW or is_first_fill or (is_over and not is_replaced)
+    return total > earlier.filled and not is_anew
 
 
 def is_late(order: Order, report: Report, rules: Rules) -> bool:
@@ -183,8 +185,9 @@ def _growth(order: Order, report: Report, growth: int, rules: Rules, notes: Note
         _doubt_total(order, report, rules, notes)
         return growth
     if report.event not in FILLS and report.event is not Event.UNSAID:
-        # The total may have come with the order from an earlier id. If not, the audit says so.
-        return 0 if report.event is Event.REPLACED or rules.has_fill_sizes else growth
+        # A live order may have brought its total from an earlier id. If not, the audit says so.
+        may_be_brought = report.event is Event.REPLACED or rules.has_fill_sizes
+        return 0 if may_be_brought and report.event not in ENDINGS else growth
     # A total cannot exceed the order's quantity, so a smaller size is the fill's own.
     return min(growth, report.size) if report.size and rules.sizes != "remaining" else growth
 
@@ -206,11 +209,13 @@ def _by_size(order: Order, report: Report, left: int | None, rules: Rules, notes
     if rules.keeps_book and left is not None and is_live:
         is_taken = report.event is Event.FILLED and rules.sizes != "remaining"
         return min(size, order.remaining) if size and is_taken else max(order.remaining - left, 0)
-    if rules.keeps_book and report.event is Event.FILLED and order.state is State.FILLED:
-        return 0
+    is_echo = report.remaining is not None or (rules.keeps_book and report.event is Event.FILLED)
+    if is_echo and order.state is State.FILLED and not (size and not rules.keeps_book):
+        return 0  # the report that filled the order took these lots too
     is_amount = rules.sizes in ("change", "total") or (not rules.sizes and report.remaining is None)
-    if rules.keeps_book and not is_amount:
-        raise FieldError("size", f"nothing says how many lots this fill took; {_NAME_FILLS}")
+    if (rules.keeps_book and not is_amount) or (size is None and report.remaining is not None):
+        remedy = _in_own_words(_NAME_FILLS, rules)
+        raise FieldError("size", f"nothing says how many lots this fill took; {remedy}")
     if order.state is not State.UNKNOWN and report.event is not Event.UNSAID:
         _require_fill_size(order, report, rules)
     if not size:
@@ -233,19 +238,19 @@ def _require_fill_size(order: Order, fill: Report, rules: Rules) -> None:
 
 
 def _only_repeats_status(order: Order, report: Report, rules: Rules, notes: Notes) -> bool:
-    """ "Partly filled" stays an order's status, often with the last fill's amount beside it."""
-    if rules.has_events or report.event is not Event.FILL or not order.traded:
+    """An order's status stays "partly filled", often with the last fill's amount beside it."""
+    was_placed = order.state is State.LIVE and order.first_event in STATING
+    if rules.has_events or report.event is not Event.FILL or not (was_placed and order.traded):
         return False
     if report.filled:
-        return report.filled == order.filled and order.state is State.LIVE
-    if report.remaining is not None:
-        return report.remaining >= order.remaining > 0
-    if order.last_event is Event.PENDING and report.exec_id is None:
+        return report.filled == order.filled
+    follows_request = order.last_event is Event.PENDING and report.exec_id is None
+    if follows_request if report.remaining is None else report.remaining >= order.remaining:
         notes.warn(
             "status",
-            f"a partly filled order in {report.code} has that status again after a request, which "
-            "was read as a new fill; if it may only repeat the last one, name the column of the "
-            "running total with columns={'filled': header}, or remove such rows",
+            f"a partly filled order in {report.code} has that status again, with nothing else to "
+            "show a new fill, and the row was read as one; if it may only repeat the last, name the "
+            "column of the running total with columns={'filled': header}, or remove such rows",
         )
     return False
 

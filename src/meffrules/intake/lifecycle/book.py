@@ -14,7 +14,7 @@ from meffrules.intake.lifecycle.events import CLIENTS, EFFECTS, NOT_RESTING, RES
 from meffrules.intake.lifecycle.findings import Breach
 from meffrules.intake.lifecycle.index import OrderIndex
 from meffrules.intake.lifecycle.order import Order
-from meffrules.intake.lifecycle.reports import Report, Rules, out_of_order
+from meffrules.intake.lifecycle.reports import Report, out_of_order
 from meffrules.intake.lifecycle.transitions import LEFT_AS, State
 from meffrules.intake.values.cells import FieldError
 from meffrules.market.books import Side
@@ -30,9 +30,9 @@ class Book:
     which new prices widen, and the true best prices are looked up only once the bounds overlap.
     """
 
-    def __init__(self, rules: Rules, audit: Audit, changes: list[Any]) -> None:
+    def __init__(self, index: OrderIndex, audit: Audit, changes: list[Any]) -> None:
         """Each change to the book adds the values of an `OrderRow` to `changes`."""
-        self.index, self._audit, self._changes = OrderIndex(rules), audit, changes
+        self.index, self._audit, self._changes = index, audit, changes
         self.live: dict[Hashable, Order] = {}
         """The orders that have lots left, by name, in the order of their last reports."""
         self.unknown: dict[Hashable, Report] = {}
@@ -54,12 +54,12 @@ class Book:
 
     def advance(self, report: Report) -> None:
         """Refuse a report that is out of order, or check the book that stood until it came."""
-        if report.instant < self.last:
+        if report.instant < self.last and not self.index.rules.may_be_late:
             raise FieldError("time", out_of_order(report.code, self.last))
         if report.instant >= self.until:
             self._check_crossing(report.instant)
             self._watch_for_crossing(report.instant)
-        self.last = report.instant
+        self.last = max(self.last, report.instant)
 
     def take_out(self, order: Order, report: Report) -> None:
         """Take a live order out as it stands, so that `put_in` can keep its new state."""
@@ -76,7 +76,7 @@ class Book:
         self, order: Order, report: Report, left: int, shown: int, own: Any, account: Hashable
     ) -> str:
         """Keep an order's new state, pass on any change in the book, and say what happened."""
-        event, instant, was_resting = report.event, report.instant, order.shown and order.own
+        event, instant, was_resting = report.event, self.last, order.shown and order.own
         name = order.best_id
         if name in self.live or self.index.rules.ids_per_account:
             name = self._free_name(order, report, own, account)
@@ -105,9 +105,10 @@ class Book:
             self._changes += (order.code, instant, name, side, None, 0, own)
         return CLIENTS if not own else NOT_RESTING if left and not shown else EFFECTS[event]
 
-    def end(self, order: Order, instant: int) -> None:
+    def end(self, order: Order) -> None:
         """End a live order that has no report of its own."""
         del self.live[order.name]
+        instant = self.last
         if order.shown and order.own:
             self._audit.check_expiry(order, instant)
             self._changes += (order.code, instant, order.name, None, None, 0, True)
@@ -117,11 +118,11 @@ class Book:
         """End the order whose place a report takes, if that is not the report's own order."""
         other, name = self.index.replaced_by(report), report.previous_id
         if other is not None and other is not order:
-            self.end(other, report.instant)
+            self.end(other)
         elif order.state is _UNKNOWN and order.own and self.index.replaces_unknown(report):
             name = (report.account, name) if self.index.rules.ids_per_account else name
             if name not in self.live:  # it may rest from an earlier table
-                self._changes += (order.code, report.instant, name, None, None, 0, True)
+                self._changes += (order.code, self.last, name, None, None, 0, True)
                 self.unknown[name] = report
 
     def was_told_of(self, order: Order) -> bool:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any, TypeAlias
 
-from meffrules.intake.lifecycle.events import AMENDMENTS, FILLS, REJECTIONS, STATING, Event
+from meffrules.intake.lifecycle.events import AMENDMENTS, FILLS, ON_BOOK, REJECTIONS, STATING, Event
 from meffrules.intake.lifecycle.order import Order
 from meffrules.intake.lifecycle.reports import Report, Rules
 from meffrules.intake.lifecycle.transitions import State
@@ -19,8 +19,8 @@ _UNKNOWN, _LIVE, _NEW = State.UNKNOWN, State.LIVE, Event.NEW  # an enum member i
 class OrderIndex:
     """One contract's orders of today, and those of earlier days that have had fills."""
 
-    def __init__(self, rules: Rules) -> None:
-        self.rules = rules
+    def __init__(self, rules: Rules, directory: "Directory") -> None:
+        self.rules, self._directory = rules, directory
         self._by_exchange_id: _ById = {}
         self._by_order_id: _ById = {}
         self._by_client_id: dict[object, _ById] = defaultdict(dict)  # by trader
@@ -76,10 +76,13 @@ class OrderIndex:
         if report.client_id is not None:
             if renames or order.client_id is None:
                 order.client_id = report.client_id
-            self.add_client_id(order, report)
+            self._file(self._by_client_id[report.trader], report.client_id, order)
+        if self._directory.codes is not None:
+            self._directory.add(report)
 
     def add_client_id(self, order: Order, report: Report) -> None:
         self._file(self._by_client_id[report.trader], report.client_id, order)
+        self._directory.add(report)
 
     def note_request(self, report: Report) -> None:
         """Remember which order a pending request is about. Its outcome may give only the new id."""
@@ -88,7 +91,7 @@ class OrderIndex:
 
     def shrink(self, order: Order) -> None:
         """Keep only what a stale report needs of an order that has left."""
-        has_past = order.executions or order.filled or order.traded or order.first_id != order.name
+        has_past = order.trader or order.executions or order.filled or order.first_id != order.name
         if (
             not (has_past or order.first_event in FILLS)
             and order.exchange_id is order.client_id is None
@@ -131,7 +134,9 @@ class OrderIndex:
                 return order, _LIVE
         if by_order_id and report.event is not Event.UNSAID:
             return by_order_id, by_order_id.state
-        previous_id = report.previous_id
+        previous_id = (
+            None if report.event in ON_BOOK and report.best_id is None else report.previous_id
+        )
         if previous_id is None and self._requests:
             previous_id = self._requests.get((report.trader, report.best_id))
         if previous_id is not None and (order := self._by_previous_id(previous_id, report)):
@@ -213,26 +218,26 @@ class Directory:
     """The contracts in which each id has been used. Few sources need it, so it starts late."""
 
     def __init__(self) -> None:
-        self._codes: dict[Hashable, set[str]] | None = None
+        self.codes: dict[Hashable, set[str]] | None = None
 
     def add(self, report: Report) -> None:
-        if self._codes is not None:
+        if self.codes is not None:
             for name in (report.exchange_id, report.order_id, (report.trader, report.client_id)):
-                self._codes[name].add(report.code)
+                self.codes[name].add(report.code)
 
     def contract_of(self, report: Report, books: Mapping[str, Any]) -> str:
         """The one contract whose book has a live order with a report's ids, or "".
 
         Contracts may number their orders separately, so the trader's own ids are tried first.
         """
-        if self._codes is None:
-            self._codes = defaultdict(set)
+        if self.codes is None:
+            self.codes = defaultdict(set)
             for code, book in books.items():
                 for name in book.index.names():
-                    self._codes[name].add(code)
+                    self.codes[name].add(code)
         own = [(report.trader, n) for n in (report.previous_id, report.client_id) if n is not None]
         others = [report.exchange_id, report.order_id, *[report.previous_id] * report.has_one_id]
-        groups = [self._codes.get(name) for name in (*own, *others) if name is not None]
+        groups = [self.codes.get(name) for name in (*own, *others) if name is not None]
         codes = next(filter(None, groups), set())
         codes = set.intersection(*filter(None, groups)) or codes if codes else codes
         today = (code for code in codes if report.instant in books[code].day)

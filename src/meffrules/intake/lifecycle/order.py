@@ -45,8 +45,8 @@ class Order:
     instant: int = 0
     """The time of the last report that changed it."""
     last_event: Event = Event.UNSAID
-    executions: dict[Hashable, Any] | None = None
-    """Its reports of today, so that a repeat is known."""
+    executions: dict[Hashable, tuple[Any, ...]] | None = None
+    """What each of today's reports said, by its ExecID."""
     is_amended: bool = False
     """Whether one of its trades was cancelled or corrected, so that its total may fall."""
     is_copied: bool = False
@@ -60,37 +60,56 @@ class Order:
 
     def has_had(self, report: Report) -> bool:
         """Whether a report repeats an ExecID, or says what another trader has just been told."""
-        if not self.executions:
+        executions, is_shared = self.executions, self.is_copied or report.trader is not self.trader
+        if not executions or not (is_shared or report.exec_id in executions):
             return False
-        content = _content(report)
-        if _execution(report, content) in self.executions:
+        said = _said(report)
+        if (earlier := executions.get(self._key(report))) and earlier[_TIMELESS] == said[_TIMELESS]:
             return True
-        trader, instant = self.executions.get(content, (report.trader, 0))
-        return trader is not report.trader and abs(report.instant - instant) < OBSERVATION_INTERVAL
+        for earlier in reversed(executions.values()) if is_shared else ():
+            if earlier[0] <= report.instant - OBSERVATION_INTERVAL:
+                break
+            is_near = earlier[0] < report.instant + OBSERVATION_INTERVAL
+            if is_near and earlier[1] != said[1] and earlier[_COPIED] == said[_COPIED]:
+                return True
+        return False
 
     def remember(self, report: Report) -> None:
-        if self.executions is None:
-            self.executions = {}
-        content = _content(report)
         if report.exec_id not in NO_EXECUTION:
-            self.executions[_execution(report, content)] = None
-        if report.trader is not None:
-            self.executions[content] = report.trader, report.instant
+            if self.executions is None:
+                self.executions = {}
+            self.executions[self._key(report)] = _said(report)
             self.is_copied |= report.trader is not self.trader
+
+    def _key(self, report: Report) -> Hashable:
+        """An ExecID is unique only for one trader."""
+        return report.exec_id if report.trader is self.trader else (report.trader, report.exec_id)
 
     def is_on_other_side(self, report: Report) -> bool:
         sides = self.side, report.side
         return type(sides[0]) is type(sides[1]) is Side and sides[0] is not sides[1]
 
 
-def _execution(report: Report, content: Hashable) -> Hashable:
-    """An ExecID is unique only for one trader, and a table may repeat it on later rows."""
-    return report.exec_id, report.trader, report.order_id, report.account, report.size, content
+_TIMELESS, _COPIED = slice(1, None), slice(5, None)
 
 
-def _content(report: Report) -> Hashable:
-    """What a copy has in common with its original, whatever its ExecID."""
-    return report.event, report.ticks, report.remaining, report.filled, report.last_size
+def _said(report: Report) -> tuple[Any, ...]:
+    """What a report said. A repeat agrees in `_TIMELESS`, and another trader's copy in `_COPIED`.
+
+    These are plain values, which the garbage collector need not watch.
+    """
+    return (
+        report.instant,
+        report.trader and report.trader.name,
+        report.order_id,
+        report.account,
+        report.size,
+        report.event + 0,
+        report.ticks,
+        report.remaining,
+        report.filled,
+        report.last_size,
+    )
 
 
 def terms_after(earlier: Terms | None, given: Terms | None, event: Event) -> Terms:

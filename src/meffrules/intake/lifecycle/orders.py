@@ -26,7 +26,7 @@ from meffrules.intake.lifecycle.events import (
     TAKING,
     Event,
 )
-from meffrules.intake.lifecycle.index import Directory
+from meffrules.intake.lifecycle.index import Directory, OrderIndex
 from meffrules.intake.lifecycle.order import Order, may_rest, terms_after
 from meffrules.intake.lifecycle.owners import owner_after
 from meffrules.intake.lifecycle.reports import NO_SIDE, Report, Rests, Rules
@@ -91,9 +91,10 @@ class OrderLifecycle:
             if order is not None and order.executions and self._is_repeat(book, order, report):
                 return REPEAT
             if event in ON_BOOK:
-                if not book.last <= report.instant < book.until:
+                if book.last <= report.instant < book.until:
+                    book.last = report.instant
+                else:
                     book.advance(report)
-                book.last = report.instant
             if order is None or state is _UNKNOWN:
                 order = self._new_order(book, order, report)
             return self._steps[event][state](book, order, report)
@@ -109,7 +110,8 @@ class OrderLifecycle:
             report.code = self._directory.contract_of(report, self.books)
         book = self.books.get(report.code)
         if book is None:
-            book = self.books[report.code] = Book(self.rules, self.audit, self.changes)
+            index = OrderIndex(self.rules, self._directory)
+            book = self.books[report.code] = Book(index, self.audit, self.changes)
         if report.instant >= book.day.stop:
             self._close(book)
             book.start_day(report.instant)
@@ -140,14 +142,13 @@ class OrderLifecycle:
         if report.event in AMENDMENTS:
             return False  # each names its trade in its own trader's ids, so `Trades` decides
         is_others = report.trader is not order.trader
-        is_placed = order.state is _LIVE and order.first_event is _NEW
-        if not (order.has_had(report) or (is_others and is_placed and report.event is _NEW)):
+        is_copy = is_others and order.state is _LIVE and order.first_event is report.event is _NEW
+        if not (is_copy or order.has_had(report)):
             return False
         order.is_copied |= is_others
         self.trades.note_repeat(order, report)
         if report.client_id is not None:
             book.index.add_client_id(order, report)
-            self._directory.add(report)
         return True
 
     def _new_order(self, book: Book, earlier: Order | None, report: Report) -> Order:
@@ -213,6 +214,9 @@ class OrderLifecycle:
                 field, cell = ("side", side) if type(ticks) is int else ("price", ticks)
                 raise cell if isinstance(cell, FieldError) else FieldError(field, MISSING)
             shown = 0
+        is_unsaid = event is _UNSAID and rules.has_words and own
+        if is_unsaid and (shown != order.shown or (shown and ticks != order.ticks)):
+            self.audit.note(audit.NO_EVENT, report, "has no event")
         self._move(book, order, report, left)
         order.side, order.ticks, order.terms = side, ticks, terms
         return book.put_in(order, report, left, shown, own, account)
@@ -272,7 +276,7 @@ class OrderLifecycle:
         if order.state is _UNKNOWN:
             order.state = State.PAUSED
             self._link(book, order, report)
-        elif report.trader or report.exec_id is not None:
+        else:
             order.remember(report)
         if order.state is not _LIVE:
             order.instant, order.last_event = report.instant, report.event
@@ -312,7 +316,7 @@ class OrderLifecycle:
             accounts = report.account, order.account
             is_named = accounts[0] == accounts[1] or None in accounts
             if is_named and report.own in (None, order.own):
-                book.end(order, report.instant)
+                book.end(order)
         return EFFECTS[report.event]
 
     # What the steps share.
@@ -349,8 +353,6 @@ class OrderLifecycle:
             book.take_out(order, report)
         elif order.state is _UNKNOWN and event is not _NEW:
             self._note_unplaced(book, order, report, left)
-        if event is _UNSAID and rules.has_words and order.own:
-            self.audit.note(audit.NO_EVENT, report, "has no event")
         may_trade = report.filled or report.last_size or order.filled or not rules.keeps_book
         if (may_trade or event in FILLS) and event not in REQUESTS:
             self.trades.take(order, report, left)
@@ -360,11 +362,14 @@ class OrderLifecycle:
 
     def _link(self, book: Book, order: Order, report: Report) -> None:
         """Let the report's ids name the order, and remember the report against a repeat."""
-        has_more_ids = report.client_id is not None or report.exchange_id is not None
-        if has_more_ids or report.order_id != order.order_id:
+        if (
+            report.order_id != order.order_id
+            or report.client_id != order.client_id
+            or report.exchange_id != order.exchange_id
+            or report.trader is not order.trader
+        ):
             book.index.link(order, report)
-            self._directory.add(report)
-        if report.trader or report.exec_id is not None:
+        if report.exec_id is not None:
             order.remember(report)
 
     def _note_unplaced(self, book: Book, order: Order, report: Report, left: int) -> None:

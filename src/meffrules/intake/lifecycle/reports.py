@@ -116,6 +116,8 @@ class Rules(NamedTuple):
     ids_per_account: bool = False
     has_unique_ids: bool = False
     """Whether an id is never given to a second order on one day, as FIX promises."""
+    may_be_late: bool = False
+    """Whether a report that is out of order takes its contract's latest time, or is refused."""
     has_words: bool = True
     """Whether there is an event or a status field."""
     has_events: bool = True

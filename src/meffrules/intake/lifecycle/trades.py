@@ -14,7 +14,7 @@ from meffrules.contracts.parser import parse_code
 from meffrules.contracts.products import LEG_PRODUCT
 from meffrules.intake.lifecycle.amounts import lots_traded, starts_again
 from meffrules.intake.lifecycle.audit import Audit
-from meffrules.intake.lifecycle.events import FILLS, REPEAT, Event
+from meffrules.intake.lifecycle.events import ENDINGS, FILLS, REPEAT, Event
 from meffrules.intake.lifecycle.order import Order
 from meffrules.intake.lifecycle.reports import DAY, NO_EXECUTION, Report, Rules
 from meffrules.intake.summary import Notes
@@ -100,8 +100,8 @@ class Trades:
             else:
                 self.refuse(report, error.field, error.problem)
         if total and order.first_id is not None:
-            if not order.filled and (report.code, total - lots) in self._totals_seen:
-                order.traded = total - lots  # it was replaced under a new id, with no link
+            if not order.filled:
+                self._explain_first_total(order, report, total, lots)
             if not self.rules.has_unique_ids:
                 self._totals_seen.add((report.code, total))
             self._with_totals[order] = report
@@ -162,6 +162,19 @@ class Trades:
                 f"{doubled[0].code}, and an equal one still stands; if the row cancels that one, "
                 "name the column of its id with columns={'ref_id': header}",
             )
+
+    def _explain_first_total(self, order: Order, report: Report, total: int, lots: int) -> None:
+        """A table may give a replaced order a new id with no link, and its total goes on."""
+        if (report.code, total - lots) in self._totals_seen:
+            order.traded = total - lots
+        elif report.event in ENDINGS and order.first_event in ENDINGS and self.rules.has_fill_sizes:
+            if (report.code, total) in self._totals_seen:
+                self.notes.warn(
+                    "first total",
+                    f"the order {show(report.best_id)} in {report.code} is known only by its end, "
+                    "whose running total made a trade; if it is an earlier order under a new id, "
+                    "name the old id's column with columns={'previous_id': header}",
+                )
 
     def _keys(self, order: Order, report: Report) -> tuple[Hashable, ...]:
         """What a fill shares with its repeats. The last key is for a copy to another trader."""

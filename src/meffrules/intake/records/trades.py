@@ -75,10 +75,10 @@ def _among_trades(
 ) -> Event:
     """What a row's word means here. In a list of trades, a row stands unless a word voids it."""
     event, is_list = report.event, fields.table.layout.lists_trades
-    names_a_trade = report.ref_id is not None and not lifecycle.rules.has_unique_ids
-    if event is Event.CANCELLED and (cancels_trades or names_a_trade):
-        is_void_row = report.exec_id is None and not (is_list or names_a_trade)
-        return event if is_void_row else Event.BUSTED
+    if event is Event.CANCELLED:
+        has_ref = report.ref_id is not None and not lifecycle.rules.has_unique_ids
+        names_one = cancels_trades and (is_list or lifecycle.trades.has_trade_named_by(report))
+        return Event.BUSTED if has_ref or names_one else event
     if not is_list or event is Event.BUSTED or event in REJECTIONS:
         return Event.FILL if event is Event.EXECUTED else event
     if event in (Event.REPLACED, Event.CORRECTED) and (
@@ -151,6 +151,21 @@ def _doubt_rows(fields: Fields, reports: list[Report], rules: Rules) -> None:
             "no row is a fill, so none made a trade; "
             "pass lists_trades=True if each row is a trade, or lists_trades=False if not",
         )
+    if (
+        rules.tells_partial_fills
+        and not (events & _OF_LIVE_ORDERS or has_totals)
+        and "order_id" in fields
+    ):
+        filled = {
+            (r.code, r.exec_id) for r in reports if r.event in FILLS and r.exec_id is not None
+        }
+        if any(r.event is Event.CANCELLED and (r.code, r.exec_id) in filled for r in reports):
+            fields.notes.warn(
+                "cancelled",
+                "a cancelled row has the id of a partial fill, and was taken to end its order, so "
+                "the trade stands; if it cancels the trade, pass lists_trades=True, and if not, "
+                "words={'status': {word: 'expired'}}",
+            )
     has_live_orders = events & _OF_LIVE_ORDERS or rules.tells_partial_fills
     needs_ids = has_live_orders and not rules.has_fill_sizes and "order_id" not in fields
     if needs_ids and sum(bool(report.filled) for report in reports) > 1:

@@ -53,7 +53,7 @@ class TradeRows(Clue):
             or ("event" in table and "event" in table.named)
         ):
             return False
-        of_live_orders = (Event.RESTATED, Event.REPLACED, Event.PENDING)
+        of_live_orders = (Event.RESTATED, Event.REPLACED, Event.PENDING, Event.EXPIRED)
         has_live_orders = table.places.keys() & {"order_id", "trade_id"} == {"order_id"} and any(
             EVENTS.get(word) in of_live_orders
             for word in words - {"confirmed", "booked", "settled", "pending", "amended"}
@@ -69,8 +69,8 @@ class TradeRows(Clue):
             return False
         self.doubts["new"] = (
             f"no row of column {show(table.header('event' if 'event' in table else 'status'))} is "
-            "a fill, so new and open rows were read as trades; confirm it with lists_trades=True, "
-            "or if they acknowledge orders, pass lists_trades=False"
+            "a fill, so new, closed and open rows were read as trades; confirm it with lists_trades=True, "
+            "or if they are about orders, pass lists_trades=False"
         )
         return True
 

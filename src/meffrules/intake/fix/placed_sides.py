@@ -1,0 +1,107 @@
+"""Some logs also report each side of a quote as an order. That order is then its only record."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from itertools import takewhile
+
+from meffrules.calendar.sessions import OBSERVATION_INTERVAL
+from meffrules.intake.fix.quote_reports import QuoteReport
+from meffrules.intake.fix.standing_quotes import Levels, Quote, StandingQuotes
+from meffrules.intake.fix.traders import CLOCK_SKEW, Trader
+from meffrules.intake.lifecycle.events import Event
+from meffrules.intake.lifecycle.order import Order
+from meffrules.intake.lifecycle.reports import Report
+
+LIKE_A_SIDE = (
+    "placed an order or a quote that equals a quote made at that time, and may be a copy of it. "
+    "Both were counted; if they are the same, read the quotes or the drop copy alone"
+)
+
+
+class PlacedSides:
+    """Links such orders to their quotes, whichever of the two is reported first."""
+
+    def __init__(self, quotes: StandingQuotes) -> None:
+        self._quotes = quotes
+        self._quote_of: dict[Order, Quote] = {}
+        # The orders with a QuoteID that no quote has had yet, and the traders who were told.
+        self._unclaimed: dict[Hashable, dict[Order, set[Trader]]] = defaultdict(dict)
+        self.codes: set[str] = set()
+        """The contracts that have had such an order."""
+
+    def link(self, order: Order, report: Report) -> None:
+        """Look at an order that a report has left resting."""
+        quotes, named = self._quotes, report.quote_id
+        known = self._quote_of.get(order)
+        if known and order not in known.placed and report.event is Event.FILL:
+            quotes.set_lots(order, report, 0)  # a late fill brings no side back
+        elif quote := known or self._quote_named(order, report):
+            # An order that names an earlier quote, or none, carries on in the latest.
+            is_ahead = named and not quote.has_had(named)
+            self._place(order, quote, named if is_ahead else quote.quote_id)
+            if (side := quotes.made_up(quote, order.side)) and not is_ahead:
+                quotes.set_lots(side, report, 0)
+        elif named:
+            self._unclaimed[report.code, named].setdefault(order, set()).add(report.trader)
+            self.codes.update([order.code] * (order.first_event is Event.NEW))
+        elif self.looks_like_a_side(order):
+            quotes.doubt(LIKE_A_SIDE, report.row)
+
+    def claim(self, quote: Quote, report: QuoteReport, levels: Levels) -> list[Order]:
+        """Link the sides that came before a quote's acceptance. Returns other recent orders."""
+        quotes, waiting = self._quotes, self._unclaimed.get((quote.code, report.quote_id), {})
+        for order, traders in list(waiting.items()):
+            is_copy = not any(map(quotes.is_direct, traders)) and _is_among(order, levels)
+            if order.instant >= quote.day.start and (quote.trader in traders or is_copy):
+                self._place(order, quote, report.quote_id)
+                del waiting[order]
+        book, others = quotes.orders.books.get(quote.code), []
+        latest_first = reversed(book.live.values()) if book else ()
+        for order in takewhile(lambda o: o.instant >= report.instant - CLOCK_SKEW, latest_first):
+            if order in self._quote_of or order.name == order.trader.side_id(order.side):
+                continue
+            has_its_id = order.client_id == report.quote_id is not None
+            if has_its_id and quotes.may_concern(order.trader, quote) and _is_among(order, levels):
+                self._place(order, quote, report.quote_id)
+            else:
+                others.append(order)
+        return others
+
+    def looks_like_a_side(self, order: Order) -> bool:
+        """Whether a new order, with no id of the member's own, equals a side quoted just then."""
+        name = str(order.client_id or "")
+        return order.last_event is Event.NEW and any(
+            self._equals_side(order, quote)
+            and (not name or (not name.isdecimal() and (quote.quote_id or " ") in name))
+            for quote in self._quotes.in_contract(order.code, order.instant)
+        )
+
+    def _quote_named(self, order: Order, report: Report) -> Quote | None:
+        """A trader's own tag 117 settles it. A ClOrdID, or a copy's tag, may only be a namesake."""
+        found = self._quotes.in_contract(report.code, report.instant)
+        name = report.quote_id or (
+            None if report.trader.has_asked_for(report) else report.client_id
+        )
+        for quote in sorted(found, key=lambda quote: quote.trader is not report.trader):
+            if report.quote_id and quote.trader is report.trader:
+                return quote
+            may_be = name == quote.quote_id is not None and self._equals_side(order, quote)
+            if may_be and self._quotes.may_concern(report.trader, quote):
+                return quote
+        return None
+
+    def _equals_side(self, order: Order, quote: Quote) -> bool:
+        side = self._quotes.made_up(quote, order.side)
+        is_prompt = abs(order.instant - quote.instant) < OBSERVATION_INTERVAL
+        return bool(
+            side and is_prompt and _is_among(order, {side.side: (side.ticks, side.quantity)})
+        )
+
+    def _place(self, order: Order, quote: Quote, quote_id: str | None) -> None:
+        self._quote_of[order], quote.placed[order] = quote, quote_id
+        self._quotes.note_standing(quote, stands=True)
+        self.codes.add(order.code)
+
+
+def _is_among(order: Order, levels: Levels) -> bool:
+    return levels.get(order.side) in ((order.ticks, order.quantity), (order.ticks, order.remaining))

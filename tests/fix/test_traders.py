@@ -1,0 +1,126 @@
+"""Several traders of one member. A quote of 15 lots earns nothing alone, and two earn together."""
+
+import pytest
+
+from meffrules import FixReader, read_fix
+from tests.support import credits, warned
+from tests.support.fix import ASK, BID, TIGHT, answer, encoded, live, quote_message, report, session
+
+ALL_DAY = 12_360
+HALF = "132=9.50 133=9.53 134=15 135=15"
+BOTH = b"".join(answer("07:00:00", f"57={who} 117=1 297=0 {HALF}") for who in "AB")
+
+
+def hit(who, clock="08:00:00", more=""):
+    """Three lots of an ask of 15. One such fill leaves 27 in all, and two leave 24."""
+    return report(clock, f"57={who} 37=7 11=1 17=1 150=F 39=1 32=3 14=3 151=12 {more}")
+
+
+def after_a_cancels_half(log):
+    """The lots that B's ask has once A has left."""
+    updates = read_fix(log + answer("09:00:00", "57=A 297=4")).updates
+    return sum({u.order_id: u.size for u in updates if u.side != "buy"}.values())
+
+
+@pytest.mark.parametrize(("first", "second"), [("COPY", "A"), ("A", "COPY")])
+def test_a_traders_own_report_says_whose_quote_was_hit(first, second):
+    assert after_a_cancels_half(BOTH + hit(first) + hit(second)) == 15
+    swapped = hit(first.replace("A", "B")) + hit(second.replace("A", "B"))
+    assert after_a_cancels_half(BOTH + swapped) == 12
+    assert len(read_fix(BOTH + swapped).trades) == 1
+    assert credits(read_fix(BOTH + swapped)) == live(BOTH + swapped)[0].credits == ALL_DAY
+
+
+def test_a_copy_alone_warns_if_it_fits_two_quotes_alike():
+    with warned("several traders' quotes"):
+        assert credits(read_fix(BOTH + hit("COPY"))) == ALL_DAY
+
+
+@pytest.mark.parametrize(
+    ("asked", "answered"), [("50=A", "57=A"), ("50=A", ""), ("", "57=A"), ("115=A", "128=A")]
+)
+def test_a_request_is_found_though_only_one_direction_names_its_trader(asked, answered):
+    log = quote_message("S", "07:00:00", f"{asked} 117=1 {TIGHT}")
+    assert credits(read_fix(log + answer("07:00:00", f"{answered} 117=1 297=0"))) == ALL_DAY
+
+
+def test_each_trader_is_answered_for_its_own_request():
+    log = quote_message("S", "07:00:00", f"50=A 117=1 {TIGHT}")
+    log += quote_message("S", "07:00:00", "50=B 117=1 132=9.00 134=1")
+    log += answer("07:00:00", "57=B 117=1 297=0") + answer("07:00:00", "57=A 117=1 297=0")
+    assert credits(read_fix(log + answer("08:00:00", "57=B 297=4"))) == ALL_DAY
+
+
+def test_a_copy_under_its_own_execution_ids_changes_nothing():
+    steps = ["151=30", "150=5 151=28", "150=F 32=5 14=5 151=23"]
+    own, copy = (
+        [report("07:00:00", f"57={who} 17={who}{n} {tags}") for n, tags in enumerate(steps)]
+        for who in ("A", "COPY")
+    )
+    alone = read_fix([BID, *own])
+    for log in (read_fix([BID, *own, *copy]), read_fix([BID, *copy, *own])):
+        assert (log.updates, [t.quantity for t in log.trades]) == (alone.updates, [5])
+
+
+def test_a_copied_rejection_does_not_end_another_traders_order_of_that_name():
+    placed = [report("07:00:00", f"57={who} 17=1 11=1") for who in ("A", "COPY")]
+    rejected = [
+        report("08:00:00", f"57={who} 17=2 37=NONE 11=1 150=8 39=8") for who in ("COPY", "B")
+    ]
+    assert credits(read_fix([BID, *placed, *rejected])) == ALL_DAY
+
+
+def test_only_the_trader_who_logs_out_is_in_doubt():
+    logons = b"".join(session("A", "06:59:00", f"57={who}") for who in "AB")
+    quoted = logons + answer("07:00:00", f"57=A 117=1 297=0 {TIGHT}")
+    assert read_fix(quoted + session("5", "08:00:00", "57=B")).summary.warnings == ()
+    with warned("it logs out", "EX-US-A quote bid"):
+        read_fix(quoted + session("5", "08:00:00", "57=A"))
+
+
+def test_traders_with_no_logon_of_their_own_share_the_numbers():
+    log = encoded("A", "57=GATE", number=1)
+    log += b"".join(
+        report("07:00:00", f"57={who} 37={n}", number=n) for n, who in ((2, "A"), (3, "B"))
+    )
+    assert read_fix(log).summary.warnings == ()
+
+
+def test_a_live_reader_warns_of_a_dropped_line_at_the_next_logon():
+    reader = FixReader()
+    reader.feed(session("A", "06:59:00", "108=30") + BID + ASK + session("0", "07:00:30"))
+    with warned("heartbeats stop", "T09:00:30"):
+        reader.feed(session("A", "09:00:00", "108=30"))
+
+
+@pytest.mark.parametrize(
+    ("log", "words", "remedy"),
+    [
+        (BID + report("07:00:00", "126=20240701-08:00:00"), "ExpireTime", [62, 126]),
+        (answer("07:00:00", f"297=0 {TIGHT} 62=20240701-08:00:00"), "10,920 credits", [62, 126]),
+        (
+            BID
+            + report("07:00:00", "52=20240701-05:00:00")
+            + report("09:00:00", "52=20240701-07:00:00"),
+            "not in UTC",
+            [52],
+        ),
+    ],
+    ids=["order", "quote", "clock"],
+)
+def test_times_that_true_records_never_show(log, words, remedy):
+    with warned(words) as caught:
+        assert credits(read_fix(log)) == ALL_DAY
+    assert (len(caught), credits(read_fix(log, ignore=remedy))) == (1, ALL_DAY)
+
+
+def test_an_expiry_that_is_reported_in_time_or_replaced_draws_no_warning():
+    until = "20240701-08:00:00"
+    order = BID + report("07:00:00", f"126={until}") + report("08:00:00", "150=C")
+    quote = answer("07:00:00", f"297=0 {TIGHT} 62={until}") + answer("07:30:00", f"297=0 {TIGHT}")
+    assert [credits(read_fix(log)) for log in (order, quote)] == [1440, ALL_DAY]
+
+
+def test_a_reset_that_is_no_gap_fill_loses_what_it_skips():
+    with warned("gaps of 7 messages"):
+        read_fix(encoded("A", number=1) + encoded("4", "36=10", number=2) + encoded("0", number=10))
