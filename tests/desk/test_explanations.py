@@ -3,7 +3,7 @@ from datetime import date
 
 import pandas as pd
 import pytest
-from hypothesis import assume, given
+from hypothesis import given
 
 from meffrules import (
     DIVIDEND_LP_2020,
@@ -73,7 +73,6 @@ def test_each_stretch_has_its_contract_times_and_reason():
 
 @given(mt.scenarios())
 def test_earned_lost_and_excused_make_the_whole_grid(scenario):
-    assume("all-expiries-together" not in scenario.program.readings)  # the reference lacks it
     losses = explain_losses(scenario.score())
     tallies = mt.reference_tallies(scenario).values()
     most = 2 if scenario.program.family == "stock-lp" else 1

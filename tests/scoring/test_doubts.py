@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 from attrs import evolve
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 
 from meffrules import (
     DIVIDEND_LP_2020,
@@ -118,7 +118,6 @@ def test_the_discount_per_underlying():
 @settings(max_examples=60)
 @given(mt.scenarios())
 def test_a_session_under_a_reading_equals_scoring_it_again(scenario):
-    assume("all-expiries-together" not in scenario.program.readings)  # the reference lacks it
     session = session_from_dict(session_to_dict(scenario.score()))
     program = scenario.program
     offered = sorted(OBSERVATION_READINGS.intersection(program.offered_readings))

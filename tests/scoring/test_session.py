@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import pandas as pd
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from meffrules import (
@@ -43,7 +43,6 @@ def unscored(session):
 @settings(max_examples=300)
 @given(mt.scenarios())
 def test_the_scorer_equals_the_naive_reference(scenario):
-    assume("all-expiries-together" not in scenario.program.readings)  # the reference lacks it
     mt.assert_matches_reference(scenario, scenario.score())
 
 
@@ -61,7 +60,6 @@ def test_the_scorer_equals_the_naive_reference(scenario):
 @given(data=st.data())
 def test_it_does_on_special_days(day, data):
     scenario = data.draw(mt.scenarios(day=day))
-    assume("all-expiries-together" not in scenario.program.readings)  # the reference lacks it
     mt.assert_matches_reference(scenario, scenario.score())
 
 

@@ -78,7 +78,7 @@ def assert_matches_reference(
     given = result.tallies if isinstance(result, SessionScore) else result
     actual = {scenario.program.row(name).underlying: value for name, value in given.items()}
     differences, differing = [], set()
-    for underlying, tally in tallies_of(runs).items():
+    for underlying, tally in tallies_of(scenario.program, runs).items():
         found = actual.get(underlying, 0)
         wanted = tally if isinstance(found, Tally) else tally.credits
         if found != wanted:

@@ -61,10 +61,27 @@ def reference_tallies(scenario: Scenario) -> dict[str, Tally]:
     >>> mt.reference_tallies(mt.Scenario(DIVIDEND_MM, "2024-07-01"))["SAN"]
     Tally(possible=18540, met=0, credits=0, excused=0)
     """
-    return tallies_of(reference_runs(scenario))
+    return tallies_of(scenario.program, reference_runs(scenario))
 
 
-def tallies_of(observed: dict[Obligation, Runs]) -> dict[str, Tally]:
+def _expiries_together(observed: dict[Obligation, Runs]) -> dict[Obligation, Runs]:
+    """At each observation, a share earns the least of its expiries that are not excused."""
+    shares: dict[str, list[Obligation]] = {}
+    for obligation in observed:
+        shares.setdefault(obligation.underlying, []).append(obligation)
+    joined = {}
+    for expiries in shares.values():
+        each = ([credits for credits, n in observed[o] for _ in range(n)] for o in expiries)
+        joined[expiries[0]] = [
+            (min((credits for credits in found if credits is not None), default=None), len([*run]))
+            for found, run in groupby(zip(*each, strict=True))
+        ]
+    return joined
+
+
+def tallies_of(program: Program, observed: dict[Obligation, Runs]) -> dict[str, Tally]:
+    if Reading.ALL_EXPIRIES_TOGETHER in program.readings:
+        observed = _expiries_together(observed)
     tallies: dict[str, Tally] = {}
     for obligation, runs in observed.items():
         possible = met = earned = excused = 0
