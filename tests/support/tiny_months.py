@@ -146,7 +146,7 @@ def random_month(seed, program=None):
                 suffix = "102" if has_adjusted and rng.random() < 0.15 else ""
                 spread = rng.choices([IMPROVED, MAXIMUM, DOUBLE], [20, 10, 1])[0]
                 shown.setdefault((obligation.label, suffix), {})[t] = spread
-    readings = [r for r in program.offered_readings if rng.random() < 0.3 and r != TOGETHER]
+    readings = [r for r in program.offered_readings if rng.random() < 0.3]
     return Month(program, shown, windows).under(readings)
 
 

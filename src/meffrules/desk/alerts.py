@@ -1,7 +1,6 @@
 """What is lost already, and what a silence would lose."""
 
 from bisect import bisect_left
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from meffrules.desk.outlook import Forecast
 from meffrules.desk.pursuit import Pursuit
 from meffrules.programs.verdict_rules import DailyPresence
 from meffrules.scoring.assessment import Assessment, EachApart, Tallies, WholeMonth
+from meffrules.scoring.tallies import observed_at_once
 from meffrules.scoring.verdicts import Verdict
 
 _MOST_NAMED = 4
@@ -156,12 +156,11 @@ class Alerts:
 
     def _moments_short(self, verdict: Verdict) -> int:
         """How many more moments, each met in every contract, would have made up a shortfall."""
-        program, best = self._program, self._best_tallies
-        rows = Counter(row.underlying for _, row in program.judged_rows())
+        best, each_moment = self._best_tallies, observed_at_once(self._program)
 
         def made_up(moments: int) -> int:
             return sum(
-                min(moments * rows[key] * program.expiry_count, best[key].possible - best[key].met)
+                min(moments * each_moment[key], best[key].possible - best[key].met)
                 for key in verdict.underlyings
             )
 

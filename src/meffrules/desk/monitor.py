@@ -1,6 +1,5 @@
 """A session scored as it happens."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -40,8 +39,8 @@ from meffrules.scoring.evaluation import control_period, evaluate_month
 from meffrules.scoring.observation import score_book
 from meffrules.scoring.recorder import Recorder
 from meffrules.scoring.session_score import SessionScore, quoted_in
-from meffrules.scoring.standing import SessionAhead, Standing, standing_before
-from meffrules.scoring.tallies import IS_EXCUSED, Tally, Timeline, by_underlying
+from meffrules.scoring.standing import SessionAhead, Standing, session_ahead, standing_before
+from meffrules.scoring.tallies import Tally, Timeline, by_underlying, judged_lines
 from meffrules.scoring.tracks import TrackState
 
 _CLOCKS_MAY_DIFFER_BY = OBSERVATION_INTERVAL
@@ -154,7 +153,7 @@ class Monitor:
         }
         past = observations_before(roster.hours.grid, instant + 1)
         left = roster.hours.observations - past
-        statuses, timelines, masks, quoted = [], [], [], set(self._quoted_earlier)
+        statuses, timelines, quoted = [], [], set(self._quoted_earlier)
         today: dict[str, Tally] = {}
         for obligation, cover in self._declared.covers.items():
             key = obligation.underlying
@@ -170,12 +169,12 @@ class Monitor:
             statuses.append(now)
             timelines.append(timeline)
             today[key] = today[key] + tally if key in today else tally
-            if excused and obligation.contract:
-                masks.append((key, timeline.outcomes[past:].translate(IS_EXCUSED)))
             if now.score.reason not in _NOTHING_SHOWN or timeline.was_quoted:
                 quoted.add(key)
-        earnable = Counter(o.underlying for o in roster.obligations if o.contract)
-        standing = self._standing(today, SessionAhead(left, earnable, masks))
+        judged = list(judged_lines(program, timelines))
+        if len(judged) < len(timelines):  # a share's expiries are judged together
+            today = {line.obligation.underlying: line.tally for line in judged}
+        standing = self._standing(today, session_ahead(judged, past))
         pursuit = Pursuit(program, listed, quoted)
         watched = pursuit.watched(s.obligation.underlying for s in statuses if s.quoted_instead)
         pursued = [line for line in timelines if line.obligation.underlying in pursuit.pursued]

@@ -1,7 +1,7 @@
 """An unfinished period: what has been earned, and the observations that are still to come."""
 
 from collections import Counter
-from collections.abc import Collection, Container, Iterable, Mapping
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
@@ -11,9 +11,12 @@ from meffrules.calendar.trading_days import Calendar
 from meffrules.market.windows import Exclusion
 from meffrules.programs.obligations import roster_for
 from meffrules.programs.program import Program
+from meffrules.programs.reasons import EXCUSED, NO_QUOTE
 from meffrules.scoring.assessment import Tallies
 from meffrules.scoring.declared import Declared, touches
-from meffrules.scoring.tallies import Tally
+from meffrules.scoring.tallies import IS_EXCUSED, Tally, Timeline, judged_lines
+
+_AS_OUTCOME = bytes.maketrans(b"\0\1", bytes([NO_QUOTE, EXCUSED]))  # from a mask of excused time
 
 
 class SessionAhead(NamedTuple):
@@ -24,6 +27,18 @@ class SessionAhead(NamedTuple):
     """How many obligations of each underlying have a contract to quote."""
     excused: list[tuple[str, bytes]]
     """For each obligation with excused time: its underlying, and a mask with 1 where excused."""
+
+
+def session_ahead(lines: Sequence[Timeline], past: int) -> SessionAhead:
+    """What is left of a session after `past` moments. `lines` come from `judged_lines`."""
+    earnable = [line for line in lines if line.obligation.contract]
+    masks = [
+        (line.obligation.underlying, line.outcomes[past:].translate(IS_EXCUSED))
+        for line in earnable
+        if line.outcomes.rfind(EXCUSED) >= past
+    ]
+    counts = Counter(line.obligation.underlying for line in earnable)
+    return SessionAhead(len(lines[0].outcomes) - past, counts, masks)
 
 
 class Standing(NamedTuple):
@@ -87,12 +102,12 @@ def standing_before(
         roster, span = roster_for(program, day, calendar), day_span(day)
         declared = [window for window in exclusions if touches(window, span)]
         covers = Declared(roster, declared).covers if declared else {}
-        masks = {o: bytes(cover.excused()) for o, cover in covers.items() if cover.exclusions}
-        for obligation in roster.obligations:
-            excused = masks[obligation].count(1) if masks and obligation in masks else 0
-            possible[obligation.underlying] += roster.hours.observations - excused
-        earnable = Counter(o.underlying for o in roster.obligations if o.contract)
-        of_earnable = [(o.underlying, mask) for o, mask in masks.items() if o.contract]
-        ahead.append(SessionAhead(roster.hours.observations, earnable, of_earnable))
+        blank = bytes([NO_QUOTE]) * roster.hours.observations
+        masked = {o: bytes(c.excused()).translate(_AS_OUTCOME) for o, c in covers.items()}
+        unquoted = (Timeline(o, masked[o] if masked else blank) for o in roster.obligations)
+        lines = list(judged_lines(program, unquoted))
+        for line in lines:
+            possible[line.obligation.underlying] += line.tally.possible if masked else len(blank)
+        ahead.append(session_ahead(lines, 0))
     worst = {key: tally + Tally(possible[key]) for key, tally in so_far.items()}
     return Standing(program, worst, tuple(ahead))

@@ -142,6 +142,13 @@ def judged_lines(program: Program, timelines: Iterable[Timeline]) -> Iterator[Ti
         yield Timeline(first.obligation, worst.translate(_FROM_BITS))
 
 
+def observed_at_once(program: Program) -> Counter[str]:
+    """How many observations each underlying has at one moment."""
+    if Reading.ALL_EXPIRIES_TOGETHER in program.readings:
+        return Counter(row.underlying for row in program.underlyings)
+    return Counter([row.underlying for _, row in program.judged_rows()] * program.expiry_count)
+
+
 def tallies_of(program: Program, timelines: Iterable[Timeline]) -> dict[str, Tally]:
     lines = judged_lines(program, timelines)
     return by_underlying((line.obligation.underlying, line.tally) for line in lines)
