@@ -125,6 +125,11 @@ def test_a_fulfilled_group_keeps_its_discount_and_its_doubts_though_not_listed()
     assert (member.fees.total, member.months[0].doubts) == (0, ("discount-per-underlying",))
 
 
+def test_a_pursued_group_that_was_excused_throughout_is_not_judged():
+    halts = [Exclusion("halt", at("00:00"), at("23:00", JULY[-1]), root) for root in GROUP_2]
+    assert str(pursuing(GROUP_2, {}, halts)).splitlines()[1].startswith("Not judged")
+
+
 def test_only_cannot_pass_a_stock_month():
     nine = pursuing(SIX, each(TEN[:9]), program=STOCK_LP_2024)
     assert nine.headline == "0 of 1 program passed."

@@ -1,13 +1,10 @@
 """What a reader asks first of each program: did it pass, why not, and what did that cost?"""
 
-from decimal import Decimal
 from enum import IntEnum
 from typing import NamedTuple
 
-from meffrules._base.exact import total
-from meffrules._base.text import money
 from meffrules.desk.causes import causes
-from meffrules.fees.statement import FeeStatement
+from meffrules.fees.statement import FeeStatement, forgone_in_words
 from meffrules.programs.benefits import FeeTiers
 from meffrules.scoring.month_result import MonthResult
 
@@ -43,7 +40,7 @@ class Answer(NamedTuple):
 
 
 def grade_of(month: MonthResult) -> Grade:
-    if not any(tally.possible for tally in month.tallies.values()):
+    if not any(verdict.tally.possible for verdict in month.verdicts):
         return Grade.NOT_JUDGED
     if month.assessment.fulfilled:
         return Grade.PASSED
@@ -66,11 +63,5 @@ def _cost(month: MonthResult, fees: FeeStatement | None) -> str:
         lost = "the discount"
     if not fees:
         return f"It {'would miss' if month.provisional else 'missed'} {lost}."
-    euros = money(_forgone(month, fees))
-    return f"Cost{' so far' * month.provisional}: {euros} EUR, by missing {lost}."
-
-
-def _forgone(month: MonthResult, fees: FeeStatement) -> Decimal:
-    return total(
-        line.forgone for line in fees.lines if line.forgone and line.program == month.program
-    )
+    forgone = forgone_in_words(line for line in fees.lines if line.program == month.program)
+    return f"Cost{' so far' * month.provisional}: {forgone} EUR, by missing {lost}."

@@ -13,7 +13,6 @@ from meffrules._base.sheets import FlatRow, flat
 from meffrules._base.text import counted, some
 from meffrules.calendar.trading_days import MEFF_CALENDAR, Calendar
 from meffrules.desk.answers import Grade, answer_for, grade_of
-from meffrules.desk.costs import cost_of
 from meffrules.desk.member_notes import split_unscored
 from meffrules.desk.program_names import short_name
 from meffrules.desk.pursuit import read_only
@@ -96,8 +95,7 @@ class MemberMonth:
         for month in self.months:
             answer = answer_for(month, self.fees)
             lines.append(f"{answer.word}: {month.program}")
-            cost = cost_of(month, self.fees)
-            details = (f"{month.headline} {grounds(month)[0]}", *answer.causes, *cost)
+            details = (f"{month.headline} {grounds(month)[0]}", *answer.causes, *answer.cost)
             lines += (f"  {line}" for line in details)
         if self.fees:
             lines.append(str(self.fees))

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 
 from meffrules._base.text import counted
 from meffrules.desk.answers import Answer, Grade
-from meffrules.desk.costs import cost_of
 from meffrules.desk.program_names import short_name
 from meffrules.desk.reconciliation import Reconciliation
 from meffrules.fees.statement import (
@@ -24,15 +23,15 @@ def cards(
 ) -> Iterator[Markup]:
     programs = [answer.month.program for answer in answers]
     for answer in answers:
-        month, cost = answer.month, cost_of(answer.month, fees)
+        month = answer.month
         has_cost = month.program.benefit is not None
         yield _card(
             answer.word,
             _TONES.get(answer.grade, ""),
             short_name(month.program, programs),
-            " ".join([month.verdict_sentence, *(() if has_cost else cost)]),
+            " ".join([month.verdict_sentence, *(() if has_cost else answer.cost)]),
             _lines(answer.causes, "answer"),
-            _lines(cost if has_cost else (), "cost"),
+            _lines(answer.cost if has_cost else (), "cost"),
             _lines(reservations(month), "doubt"),
         )
     if fees:
