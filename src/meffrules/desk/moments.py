@@ -22,7 +22,7 @@ from meffrules.programs.obligations import Mismatch, Obligation, Roster, is_wron
 from meffrules.programs.program import Program
 from meffrules.programs.quote_rules import QuoteRule
 from meffrules.programs.reasons import Reason
-from meffrules.scoring.batches import Rows, Run, Sorter, Updates, row_of
+from meffrules.scoring.batches import Rows, Run, Sorter, UpdateSource, row_of
 from meffrules.scoring.declared import Cover, Declared, describe, read_windows
 from meffrules.scoring.observation import score_book
 from meffrules.scoring.tracks import backwards
@@ -79,7 +79,7 @@ def explain_at(
     program: Program,
     contract: ContractLike,
     at: datetime,
-    updates: Updates,
+    updates: UpdateSource,
     *,
     fast_markets: Iterable[FastMarket] = (),
     exclusions: Iterable[Exclusion] = (),

@@ -13,7 +13,7 @@ from meffrules.fees.statement import FeeStatement
 from meffrules.market.updates import Trade
 from meffrules.programs.program import Reading, switched
 from meffrules.programs.verdict_rules import GroupPresence, MonthlyPresence
-from meffrules.scoring.batches import Updates
+from meffrules.scoring.batches import UpdateSource
 from meffrules.scoring.doubts import named_in
 from meffrules.scoring.month_result import MonthResult, month_under
 from meffrules.scoring.variants import OBSERVATION_READINGS, changed_outcomes
@@ -58,7 +58,7 @@ class ReadingEffect:
 def compare_readings(
     month: MonthResult,
     *,
-    updates: Updates | None = None,
+    updates: UpdateSource | None = None,
     trades: Iterable[Trade] | None = None,
     tariff: Tariffs | None = None,
 ) -> tuple[ReadingEffect, ...]:

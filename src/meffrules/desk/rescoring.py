@@ -18,7 +18,7 @@ from meffrules.market.windows import Window
 from meffrules.programs.judges import judge_for
 from meffrules.programs.obligations import Obligation
 from meffrules.programs.program import Program
-from meffrules.scoring.batches import Updates
+from meffrules.scoring.batches import UpdateSource
 from meffrules.scoring.cases import CaseJudge
 from meffrules.scoring.evaluation import MonthRecorder
 from meffrules.scoring.month_result import MonthResult
@@ -28,7 +28,7 @@ _ANY_PRICE = Fraction(10_000)  # in ticks
 
 def what_if(
     month: MonthResult,
-    updates: Updates,
+    updates: UpdateSource,
     *,
     ticks_tighter: int = 0,
     extra_lots: int = 0,
@@ -83,7 +83,7 @@ def recorder_for(month: MonthResult, program: Program, judge: Any = CaseJudge) -
     )
 
 
-def rescored(month: MonthResult, recorder: MonthRecorder, updates: Updates) -> MonthResult:
+def rescored(month: MonthResult, recorder: MonthRecorder, updates: UpdateSource) -> MonthResult:
     """Feed the updates to the recorder, and check that they are as many as the month had."""
     if month.is_supposed:
         raise InputError(

@@ -27,7 +27,7 @@ class Log(Protocol):
     def __iter__(self) -> Iterator[object]: ...
 
 
-Updates: TypeAlias = Log | Iterable[Update | Window | Log | Iterable[Update | Window]]
+UpdateSource: TypeAlias = Log | Iterable[Update | Window | Log | Iterable[Update | Window]]
 
 QuoteRow: TypeAlias = tuple[str, int, TickBook]
 """The contract's code, the instant and the book."""

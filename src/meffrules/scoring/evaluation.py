@@ -15,7 +15,7 @@ from meffrules.market.windows import Exclusion, FastMarket, Window
 from meffrules.programs.obligations import Obligation, in_force, require_in_force, roster_for
 from meffrules.programs.program import Program
 from meffrules.programs.reasons import Reason
-from meffrules.scoring.batches import Updates
+from meffrules.scoring.batches import UpdateSource
 from meffrules.scoring.cases import CaseJudge
 from meffrules.scoring.declared import OUTSIDE_SESSION, read_windows, touches, unscored_window
 from meffrules.scoring.ledger import Ledger
@@ -28,7 +28,7 @@ from meffrules.scoring.tallies import Unscored, merged
 def score_session(
     program: Program,
     day: date,
-    updates: Updates,
+    updates: UpdateSource,
     *,
     fast_markets: Iterable[FastMarket] = (),
     exclusions: Iterable[Exclusion] = (),
@@ -56,7 +56,7 @@ def score_month(
     program: Program,
     year: int,
     month: int,
-    updates: Updates,
+    updates: UpdateSource,
     *,
     fast_markets: Iterable[FastMarket] = (),
     exclusions: Iterable[Exclusion] = (),

@@ -12,7 +12,7 @@ from meffrules.market.updates import OrderUpdate, QuoteUpdate
 from meffrules.market.windows import Window
 from meffrules.programs.obligations import Obligation, roster_for, why_no_session
 from meffrules.programs.program import Program
-from meffrules.scoring.batches import LeftOut, Rows, Run, Sorter, Updates, row_of
+from meffrules.scoring.batches import LeftOut, Rows, Run, Sorter, UpdateSource, row_of
 from meffrules.scoring.cases import CaseJudge
 from meffrules.scoring.ledger import Ledger
 from meffrules.scoring.tracks import Track
@@ -45,7 +45,7 @@ class Recorder:
         """The windows that came among the updates."""
         return self._sorter.windows
 
-    def feed(self, updates: Updates, progress: Callable[[int], object] | None = None) -> None:
+    def feed(self, updates: UpdateSource, progress: Callable[[int], object] | None = None) -> None:
         if progress is None:
             self.take(self._sorter.items_of(updates))
         else:
