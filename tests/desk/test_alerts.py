@@ -131,6 +131,17 @@ def test_the_fourth_elective_is_at_risk_whether_or_not_only_lists_it(only):
     assert (before.slack, before.deciding, after.lost) == (720, ("IAG",), ("IAG",))
 
 
+@pytest.mark.parametrize("only", [SIX, TEN[6:], ["CAB"]])
+def test_what_the_stock_month_needs_is_pursued_even_if_only_leaves_it_out(only):
+    """Ten shares at the maximum spread earn 61,800 credits a day, which pays 0.090."""
+    assert Monitor(STOCK_LP_2024, DAY).status(at("08:00"), only=only, tier="0.090").lost == ()
+    monitor = watching(TEN, STOCK_LP_2024)
+    assert monitor.status(at("10:00", FIFTH), only=only, tier="0.090").lost == ()
+    for code in (BBVA, "FIAGU4P"):
+        monitor.update(QuoteUpdate(at("10:00", FIFTH), code, Quote(None, 0, None, 0)))
+    assert monitor.status(at("12:00", FIFTH), only=only).idle(HOUR) == (BBVA, "FIAGU4P")
+
+
 def test_an_elective_that_was_never_quoted_is_named_only_if_the_listed_ones_are_too_few():
     monitor = watching(TEN[:9], STOCK_LP_2024)
     assert monitor.status(LAST_CHANCE, only=TEN).at_risk(MOMENT) == ("IAG",)
@@ -190,7 +201,6 @@ def test_idle_time_runs_across_the_night_but_not_through_a_halt():
     monitor, day = opened(TEN[1:], STOCK_LP_2024, JULY[1], earlier), JULY[1]
     monitor.update(Exclusion("halt", at("09:00", day), at("11:00", day), "BBVA"))
     assert [monitor.status(at(c, day)).idle(HOUR) for c in ("11:29:59", "11:30")] == [(), (BBVA,)]
-    assert monitor.status(at("11:30", day), only=TEN[1:]).idle(HOUR) == ()
     monitor.update(QuoteUpdate(at("11:30:01", day), BBVA, TIGHT))
     assert monitor.status(at("11:30:01", day)).idle(HOUR) == ()
 
@@ -265,7 +275,8 @@ def test_a_start_is_late_by_the_time_that_was_not_excused(kind, end, halted, war
     [
         (TEN, None, False),
         (TEN[:9], None, True),
-        (TEN, SIX, True),
+        (TEN, SIX, False),
+        (TEN[:9], SIX, True),
         (TEN[:9], TEN, False),
         (TEN, [*TEN, "ELE"], True),
     ],

@@ -33,6 +33,7 @@ from tests.support.tiny_months import (
     counts,
     is_worse,
     judge,
+    lists_enough,
     observed,
     pursued_by,
     quoted_by,
@@ -162,7 +163,8 @@ def test_lost_at_risk_and_slack_are_what_a_silence_and_a_perfect_rest_give(seed)
 
     best, worst, tier = after(0), after(left), None
     has_earned = any(counts(month, MOMENTS[: moment + 1])[0].values())
-    pursued = pursued_by(month, moment, only) if only or has_earned else None
+    is_known = has_earned or (only and lists_enough(month, only))
+    pursued = pursued_by(month, moment, only) if is_known else None
     if "month" in best.won and rng.random() < 0.7:
         any_fee = rng.choice(program.benefit.tiers).fee
         tier = rng.choice([any_fee, *[best_fee(after(0, pursued)) or any_fee] * 2])

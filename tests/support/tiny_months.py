@@ -218,11 +218,20 @@ def quoted_by(month, moment):
     }
 
 
+def lists_enough(month, only):
+    electives = {row for row in map(month.program.row, only) if not row.mandatory}
+    return len(electives) >= getattr(month.program.verdict, "electives", 0)
+
+
 def pursued_by(month, moment, only):
     rows = month.program.underlyings
-    if only:
-        return {month.program.row(name).underlying for name in only}
     quoted = quoted_by(month, moment)
+    if only:
+        listed = {month.program.row(name).underlying for name in only}
+        if not hasattr(month.program.verdict, "electives"):
+            return listed
+        mandatory = {row.underlying for row in rows if row.mandatory}
+        return listed | mandatory | (set() if lists_enough(month, only) else set(quoted))
     groups = {row.group for row in rows if row.underlying in quoted} - {None}
     found = [r for r in rows if r.mandatory or r.underlying in quoted or r.group in groups]
     return {row.underlying for row in found or rows}

@@ -81,11 +81,12 @@ class FeeOutlook:
     def _best(self, silence: int) -> Decimal | None:
         """The fee after a silence, and then perfect quoting on the pursued underlyings.
 
-        Without `only`, nothing shows which those are until the month's first credit. Until then,
-        every underlying counts.
+        Unless `only` lists enough electives, nothing shows which are pursued until the month's
+        first credit. Until then, every underlying counts.
         """
-        is_known = self._pursuit.only or any(tally.met for tally in self._so_far.values())
-        return self._fee(self._standing.best(silence, self._pursuit.pursued if is_known else None))
+        pursuit, has_begun = self._pursuit, any(tally.met for tally in self._so_far.values())
+        is_known = has_begun or (pursuit.only and pursuit.has_enough_electives(pursuit.only))
+        return self._fee(self._standing.best(silence, pursuit.pursued if is_known else None))
 
     def _fee(self, tallies: Tallies) -> Decimal | None:
         month = assess(self._standing.program, tallies)

@@ -198,9 +198,9 @@ def explain_losses(result: Result, underlyings: Iterable[str] | None = None) -> 
         rows = program.underlyings if names is None else filter(None, map(program.find_row, names))
         chosen = frozenset(row.underlying for row in rows)
         only = declared.get(program)
-        pursued = (
-            Pursuit(program, only, attempted_in(sessions)).pursued if names is None else chosen
-        )
+        pursued = chosen
+        if names is None:
+            pursued = only or Pursuit(program, None, attempted_in(sessions)).pursued
         if chosen or len(programs) == 1:
             scopes.append(_Scope(program, sessions, chosen, pursued, bool(only)))
     return Losses(tuple(scopes))

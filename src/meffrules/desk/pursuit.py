@@ -22,8 +22,10 @@ class Pursuit:
     Attributes:
         only: The underlyings that the caller listed, or None.
         quoted: Those whose obliged contract has had a price this month.
-        pursued: Those in `only`. Without it, the mandatory and quoted ones and the rest of their
-            groups. If that leaves none, all are pursued, so that a silent feed is noticed.
+        pursued: Those in `only`. If the month needs more than those, the mandatory ones are added,
+            and the quoted ones too if electives are lacking. Without `only`, it is the mandatory
+            and quoted ones and the rest of their groups. If that leaves none, all are pursued, so
+            that a silent feed is noticed.
     """
 
     def __init__(
@@ -33,6 +35,9 @@ class Pursuit:
         self._all = frozenset(row.underlying for row in program.underlyings)
         self._mandatory = frozenset(row.underlying for row in program.underlyings if row.mandatory)
         self.pursued = only or self._with_groups(self._mandatory | self.quoted) or self._all
+        if only and isinstance(program.verdict, MonthlyPresence):
+            electives = () if self.has_enough_electives(only) else self.quoted
+            self.pursued = only.union(self._mandatory, electives)
 
     def has_enough_electives(self, underlyings: Iterable[str]) -> bool:
         """Whether these include as many electives as the month needs."""
@@ -43,14 +48,14 @@ class Pursuit:
     def watched(self, in_other_expiries: Iterable[str]) -> frozenset[str]:
         """The underlyings that a status prints and warns about: those that its verdicts rest on.
 
-        A desk that pursues too few electives may be relying on any that it quotes, even in a wrong
-        expiry, so those are watched too.
+        A desk that pursues too few electives may mean to quote those that it shows in a wrong
+        expiry, so they are watched too.
         """
         if not isinstance(self._program.verdict, MonthlyPresence):
             return self._with_groups(self.only) if self.only else self._all
         if self.has_enough_electives(self.pursued):
-            return self.pursued | self._mandatory
-        return self.pursued.union(self._mandatory, self.quoted, in_other_expiries)
+            return self.pursued
+        return self.pursued.union(in_other_expiries)
 
     def _with_groups(self, underlyings: Collection[str]) -> frozenset[str]:
         rows = [row for row in self._program.underlyings if row.group]
