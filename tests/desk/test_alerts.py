@@ -230,6 +230,8 @@ def test_a_fast_market_whose_end_never_came_warns_from_its_tenth_minute():
         1,
     ]
     assert "Fast Market on SAN from 09:00:00 has no end" in status("16:00").warnings[0]
+    assert status("16:00").headline.endswith("This may be too good: a Fast Market has no end.")
+    assert "too good" not in status("09:09:59").headline
     assert monitor.next_session().status(at("08:00", JULY[1])).warnings == ()
     monitor.update(FastMarket("SAN", at("09:00"), at("09:10")))
     assert (status("16:00").lost, status("16:00").warnings) == (("Santander",), ())
@@ -239,7 +241,9 @@ def test_a_month_that_rests_on_such_a_fast_market_goes_on_warning():
     monitor = watching(TEN, STOCK_LP_2024, DAY)
     for root, clock in (("BBV", "10:00"), ("SAN", "17:30"), ("ELE", "10:00")):
         monitor.update(FastMarket(root, at(clock), None))
-    (warning,) = monitor.next_session().next_session().status(at("08:00", JULY[2])).warnings
+    status = monitor.next_session().next_session().status(at("08:00", JULY[2]))
+    (warning,) = status.warnings
+    assert "may be too good" in status.headline
     assert "2024-07-01 was scored with no end to the Fast Market on BBV, so" in warning
 
 

@@ -6,7 +6,7 @@ from meffrules._base.text import counted, some
 from meffrules.calendar.instants import SECOND, to_time
 from meffrules.calendar.sessions import OBSERVATION_INTERVAL, observations_before
 from meffrules.calendar.trading_days import Calendar
-from meffrules.desk.status import ObligationStatus
+from meffrules.desk.status import MAY_BE_TOO_GOOD, ObligationStatus
 from meffrules.market.windows import Window
 from meffrules.programs.obligations import Roster, in_force, roster_for
 from meffrules.programs.program import Program
@@ -55,8 +55,8 @@ def open_fast_markets(
     for window in _on(program, declared.overdue(instant), underlyings):
         yield (
             f"The {describe(window)} from {to_time(window.span.start):%H:%M:%S} has no end after "
-            "10 minutes, and still eases the rule, so this status may be too good. Unless MEFF has "
-            "extended it, send it again with its end."
+            f"10 minutes, and still eases the rule, so this status {MAY_BE_TOO_GOOD}. Unless MEFF "
+            "has extended it, send it again with its end."
         )
 
 
@@ -69,7 +69,7 @@ def scored_with_open_fast_markets(earlier: Iterable[SessionScore]) -> Iterator[s
                 names = some(list(dict.fromkeys(map(describe, found))))
                 yield (
                     f"The session of {session.day} was scored with no end to the {names}, so the "
-                    "outlook may be too good. Score that day again with the end, and pass it in "
+                    f"outlook {MAY_BE_TOO_GOOD}. Score that day again with the end, and pass it in "
                     "`earlier`."
                 )
 

@@ -21,6 +21,9 @@ from meffrules.programs.program import Program, Reading
 from meffrules.scoring.observation import Score
 from meffrules.scoring.tallies import Tally, tally_columns
 
+MAY_BE_TOO_GOOD = "may be too good"
+"""The words in each warning of a Fast Market with no end. The headline repeats them."""
+
 
 @frozen
 class ObligationStatus:
@@ -175,7 +178,10 @@ class Status:
 
         It is empty without the month's earlier sessions.
         """
-        return self._alerts.headline if self._alerts else ""
+        text = self._alerts.headline if self._alerts else ""
+        if text and any(MAY_BE_TOO_GOOD in warning for warning in self.warnings):
+            return f"{text} This {MAY_BE_TOO_GOOD}: a Fast Market has no end."
+        return text
 
     def __repr__(self) -> str:
         return f"<Status: {self.program}, {self.at}>"
