@@ -171,8 +171,8 @@ def test_each_finding_is_in_the_headline_and_the_rows_with_its_euros():
     fees = check(fills, [charges, iter([charge(3, "0.45", day=NEXT_DAY)])])
     assert str(fees).split("\n") == [
         "Fees on 5 trades: 28.17 EUR, against a standard 46.95, saving 18.78. "
-        "MEFF charged 1 trade and 1 total differently: 6.18 EUR to claim, "
-        "of which unbilled trades and unmatched charges put 6.18 in doubt. "
+        "MEFF charged 1 trade and 1 total differently: nothing sure to claim, "
+        "as unbilled trades and unmatched charges put all 6.18 EUR in doubt. "
         "Unbilled: 1 trade, 0.90 EUR. Unmatched: 1 charge, 1.05 EUR.",
         "Billed 34.50 EUR. Matched 2 trades by trade id; "
         "2 trades as part of a total for their day and contract.",
@@ -237,10 +237,31 @@ def test_statements_of_two_accounts_are_one_bill():
 def test_a_claim_says_how_much_of_it_is_in_doubt():
     right = [charge(100, 9, "A"), charge(200, 18, "B")]
     fees = check(TWO, [right, right])
-    assert "27.00 EUR to claim, of which flagged trades put 27.00 in doubt" in fees.headline
+    assert "nothing sure to claim, as flagged trades put all 27.00 EUR in doubt" in fees.headline
     assert "a statement was passed twice" in fees.flagged[0].flags[0]
     fees = check(TWO, [charge(300, 45), charge(100, -6, day=NEXT_DAY)])
-    assert "to claim, of which refunds without their trade's id put 18.00 in doubt" in fees.headline
+    assert "as refunds without their trade's id put all 18.00 EUR in doubt" in fees.headline
+
+
+def test_a_credit_note_that_was_read_as_a_bill_gives_no_sum_to_claim():
+    head = "date,contract,lots,trade id,fee\n"
+    bill, note = (charges_from(f"{head}2024-07-01,{BBVA},100,A,{fee}") for fee in (15, -6))
+    with warned("credit note"):
+        fees = check(TWO[:1], [bill, note])
+    assert (
+        "differently: nothing sure to claim, as flagged trades and bills that may be credit notes "
+        "put all 12.00 EUR in doubt."
+    ) in fees.headline
+    assert str(fees).count("it was billed twice") == 1
+
+
+def test_a_credit_note_that_is_passed_twice_is_in_doubt():
+    note = [charge(100, -6, "A", day=JULY[-1])]
+    fees = check(TWO, [STANDARD, note, note])
+    assert (fees.to_claim, fees.doubts) == (6, {BBVA: ["flagged trades"]})
+    assert "a credit note was passed twice" in fees.flagged[0].flags[0]
+    halves = [charge(100, -3, "A", day=JULY[-1])]  # one from each biller
+    assert check(TWO, [STANDARD, halves, halves]).doubts == {}
 
 
 SAN = "FSANU4P"
@@ -298,8 +319,14 @@ def test_a_lump_sum_lowers_the_claim_and_has_a_line_of_its_own():
     assert "To check" not in month_report(MONTHS[0], settled).html
 
 
-@pytest.mark.parametrize("refund", [lump_sum(-5, date(2024, 6, 30)), lump_sum(-50)])
-def test_a_lump_sum_that_is_too_early_or_too_large_may_be_another_months(refund):
+def test_a_lump_sum_may_come_until_the_end_of_the_next_month():
+    assert check(TWO, [*STANDARD, lump_sum(-5, date(2024, 8, 31))]).doubts == {}
+
+
+@pytest.mark.parametrize(
+    "refund", [lump_sum(-5, date(2024, 6, 30)), lump_sum(-5, date(2024, 9, 1)), lump_sum(-50)]
+)
+def test_a_lump_sum_that_is_too_early_too_late_or_too_large_may_be_another_months(refund):
     fees = check(TWO, [*STANDARD, refund])
     assert fees.doubts == {BBVA: ["lump sums that may be another month's"]}
 

@@ -98,10 +98,11 @@ def _line(
 
 
 def _flags(match: Match, billers: int) -> tuple[str, ...]:
-    """Say so if other lots were billed than traded, or if an excess may be no overcharge."""
+    """Say so if other lots were billed than traded, or if a difference may not be MEFF's mistake."""
     charges, lots = match.charges, lots_of(match.fills)
     billed = sum(billed_quantities(charges, lots).elements())
-    refunded = sum(charge.quantity for charge in charges if charge.amount < 0)
+    refunds = [charge for charge in charges if charge.amount < 0]
+    refunded = sum(charge.quantity for charge in refunds)
     if billed and {lots, billers * lots}.isdisjoint((billed, billed - refunded)):
         each = f" from {billers} billers" if billers > 1 else ""
         return (f"the statement bills {counted(billed, 'lot')}{each}, and {lots:,} were traded",)
@@ -109,6 +110,8 @@ def _flags(match: Match, billers: int) -> tuple[str, ...]:
         return ()
     if excess.copy_abs() <= rounding_of_parts(charges, lots, len(match.fills)):
         return ("two billers who round each trade's parts may explain the difference",)
+    if excess < 0 and len(set(refunds)) < len(refunds):
+        return ("it was refunded twice, unless a credit note was passed twice",)
     if (covered := sum(c.quantity or lots for c in charges if c.amount > 0)) <= lots:
         return (f"only one of {billers} billers charged it",) if billers > 1 and excess < 0 else ()
     charged, standard = total(c.amount for c in charges), total(f.standard_fee for f in match.fills)

@@ -2,10 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
 from attrs import field, frozen
+from dateutil.relativedelta import relativedelta
 
 from meffrules._base.exact import multiply, shifted, subtract, total
 from meffrules._base.sheets import FlatRow, flat
@@ -93,12 +95,14 @@ class FeeStatement:
         }
         traded = _codes(self.lines)
         if billing and billing.has_open_signs:
-            causes["guessed signs"] = traded
+            causes["bills that may be credit notes"] = traded
         if self.lump_sums and self.lines:
-            # This month's refund cannot precede its last trade, or exceed what was overcharged.
+            # This month's refund is expected between its last trade and the end of the next month,
+            # and cannot exceed what was overcharged.
             last = day_of(max(line.trade.instant for line in self.lines))
             is_too_large = self.to_claim < shifted(-len(self.lines), 2)  # rounding apart
-            if is_too_large or any(charge.day < last for charge in self.lump_sums):
+            too_late = date(self.year, self.month, 1) + relativedelta(months=2)
+            if is_too_large or not all(last <= c.day < too_late for c in self.lump_sums):
                 causes["lump sums that may be another month's"] = traded
         found = {code: [why for why, codes in causes.items() if code in codes] for code in traded}
         return {code: whys for code, whys in sorted(found.items()) if whys}
@@ -226,12 +230,13 @@ class FeeStatement:
     def __str__(self) -> str:
         lines = [self.headline, *matching_in_words(self), table(*summary_table(self))]
         unmatched = self.billing.unmatched if self.billing else ()
+        shown = self.differences[:_MOST_LINES_SHOWN]
         for name, label, items in (
             ("differences", "", self.differences),
             ("lump_sums", "Refunded: ", self.lump_sums),
             ("unbilled", "Unbilled: ", self.unbilled),
             ("unmatched", "Unmatched: ", unmatched),
-            ("flagged", "", self.flagged),
+            ("flagged", "", [line for line in self.flagged if line not in shown]),
             ("doubts", "In doubt: ", [(code, ", ".join(why)) for code, why in self.doubts.items()]),
         ):
             lines += (f"  {label}{_described(item)}" for item in items[:_MOST_LINES_SHOWN])
@@ -348,9 +353,11 @@ def _claim(fees: FeeStatement) -> str:
         return text
     *others, last = dict.fromkeys(why for whys in doubts.values() for why in whys)
     causes = f"{some(others)} and {last}" if others else last
-    if doubted := fees.in_doubt:
-        return f"{text}, of which {causes} put {euros(doubted)} in doubt"
-    return f"{text}, but {causes} leave {counted(len(doubts), 'contract')} in doubt"
+    if not (doubted := fees.in_doubt):
+        return f"{text}, but {causes} leave {counted(len(doubts), 'contract')} in doubt"
+    if doubted == claim:
+        return f"nothing sure to claim, as {causes} put all {euros(claim)} EUR in doubt"
+    return f"{text}, of which {causes} put {euros(doubted)} in doubt"
 
 
 def claim_in_brief(fees: FeeStatement) -> Iterator[str]:
