@@ -29,6 +29,8 @@ def test_default_tables_print_as_their_names():
     assert "= MEFF_CALENDAR" in text
     assert "= UNDERLYINGS" in text
     assert "Abengoa" not in text
+    for function in (meffrules.find_program, meffrules.program_in_force):
+        assert "= PROGRAMS)" in pydoc.render_doc(function).replace("\n", "")
 
 
 def test_changed_tables_print_in_full():

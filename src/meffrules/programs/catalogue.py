@@ -24,7 +24,17 @@ SHIPPED: dict[str, Program] = {
 PROGRAMS = tuple(SHIPPED.values())
 
 
-def find_program(reference: str, programs: Iterable[Program] = PROGRAMS) -> Program:
+class _Default(tuple[Program, ...]):
+    """`PROGRAMS` as a default argument, which `help` prints by name."""
+
+    def __repr__(self) -> str:
+        return "PROGRAMS"
+
+
+_PROGRAMS = _Default(PROGRAMS)
+
+
+def find_program(reference: str, programs: Iterable[Program] = _PROGRAMS) -> Program:
     """The program with MEFF's reference, like "I-EX-DF-28/2024", or with this name.
 
     >>> find_program("I-EX-DF-28/2024") is STOCK_LP_2024
@@ -39,7 +49,7 @@ def find_program(reference: str, programs: Iterable[Program] = PROGRAMS) -> Prog
     return _only(found, f"are called {show(reference)}")
 
 
-def program_in_force(family: str, on: date, programs: Iterable[Program] = PROGRAMS) -> Program:
+def program_in_force(family: str, on: date, programs: Iterable[Program] = _PROGRAMS) -> Program:
     """The newest program of a family, like "stock-lp", that has taken effect by a day.
 
     If `programs` also holds its successor, the program is returned with `effective_until` set to
