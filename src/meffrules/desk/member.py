@@ -216,7 +216,7 @@ def _read_pursued(only: object, programs: tuple[Program, ...]) -> dict[Program, 
         if program not in programs:
             raise InputError(
                 f"in `only`, {show(program)} is not among the programs; use one of them as the "
-                f"key, with the same readings and roots: {some(programs)}"
+                f"key, with the same readings, roots and last day: {some(programs)}"
             )
         pursued[program] = read_only(program, underlyings)
     return pursued
