@@ -98,7 +98,7 @@ def _line(
 
 
 def _flags(match: Match, billers: int) -> tuple[str, ...]:
-    """Say so if other lots were billed than traded, or if a difference may not be MEFF's mistake."""
+    """Say so if other lots were billed than traded, or if a difference may be no mistake."""
     charges, lots = match.charges, lots_of(match.fills)
     billed = sum(billed_quantities(charges, lots).elements())
     refunds = [charge for charge in charges if charge.amount < 0]
