@@ -19,7 +19,7 @@ from tests.support import DAY, TEN, at, each, july
 
 def overdue(windows, clock=None):
     declared = Declared(roster_for(STOCK_LP_2024, DAY, MEFF_CALENDAR), windows)
-    return declared.overdue(clock and to_instant(at(clock)))
+    return declared.overdue(TEN, clock and to_instant(at(clock)))
 
 
 @pytest.mark.parametrize(
@@ -45,6 +45,7 @@ def test_one_that_got_its_end_or_eases_nothing_is_not_overdue():
 def test_a_months_headline_names_an_overdue_fast_market():
     sure = "Fulfilled, at 0.090 EUR a contract."
     windows = [FastMarket("BBVA", at("17:00"), None), FastMarket("SAN", at("17:30"), None)]
+    windows.append(FastMarket("Endesa", at("10:00"), None))  # never quoted, so it eased nothing
     month = july(each(TEN), fast_markets=windows)
     stored = [session_from_dict(session_to_dict(session)) for session in month.sessions]
     for same in (month, evaluate_month(STOCK_LP_2024, stored)):

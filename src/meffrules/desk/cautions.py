@@ -9,11 +9,10 @@ from meffrules.calendar.trading_days import Calendar
 from meffrules.desk.status import MAY_BE_TOO_GOOD, ObligationStatus
 from meffrules.market.windows import Window
 from meffrules.programs.obligations import Roster, in_force, roster_for
-from meffrules.programs.program import Program
 from meffrules.programs.reasons import EXCUSED
 from meffrules.scoring.declared import Cover, Declared, describe, in_order, touches
 from meffrules.scoring.ledger import Ledger
-from meffrules.scoring.session_score import SessionScore, quoted_in, roster_of
+from meffrules.scoring.session_score import SessionScore, overdue_in, roster_of
 from meffrules.scoring.tallies import Timeline
 
 _A_LATE_START = 30 * 60 * SECOND // OBSERVATION_INTERVAL  # in observations
@@ -49,10 +48,10 @@ def open_exclusions(declared: Declared, instant: int, underlyings: Container[str
 
 
 def open_fast_markets(
-    program: Program, declared: Declared, instant: int, underlyings: Container[str]
+    declared: Declared, instant: int, underlyings: Container[str]
 ) -> Iterator[str]:
     """Warn of each Fast Market on these underlyings whose end should have come by `instant`."""
-    for window in _on(program, declared.overdue(instant), underlyings):
+    for window in declared.overdue(underlyings, instant):
         yield (
             f"The {describe(window)} from {to_time(window.span.start):%H:%M:%S} has no end after "
             f"10 minutes, and still eases the rule, so this status {MAY_BE_TOO_GOOD}. Unless MEFF "
@@ -63,19 +62,12 @@ def open_fast_markets(
 def scored_with_open_fast_markets(earlier: Iterable[SessionScore]) -> Iterator[str]:
     """Warn of each earlier session whose credits may rest on a Fast Market that never ended."""
     for session in earlier:
-        if any(window.end is None for window in session.fast_markets):
-            overdue = Declared(roster_of(session), session.fast_markets).overdue()
-            if found := _on(session.program, overdue, quoted_in([session])):
-                names = some(list(dict.fromkeys(map(describe, found))))
-                yield (
-                    f"The session of {session.day} was scored with no end to the {names}, so the "
-                    f"outlook {MAY_BE_TOO_GOOD}. Score that day again with the end, and pass it in "
-                    "`earlier`."
-                )
-
-
-def _on(program: Program, windows: list[Window], underlyings: Container[str]) -> list[Window]:
-    return [w for w in windows if program.row(w.underlying or "").underlying in underlyings]
+        if names := list(dict.fromkeys(map(describe, overdue_in(session)))):
+            yield (
+                f"The session of {session.day} was scored with no end to the {some(names)}, so the "
+                f"outlook {MAY_BE_TOO_GOOD}. Score that day again with the end, and pass it in "
+                "`earlier`."
+            )
 
 
 def open_overnight(previous: SessionScore, windows: Iterable[Window]) -> Iterator[str]:

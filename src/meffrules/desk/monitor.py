@@ -313,7 +313,7 @@ class Monitor:
         yield from cautions.late_start(self._ledger, pursued)
         in_play = watched | quoted
         yield from cautions.open_exclusions(declared, instant, in_play)
-        yield from cautions.open_fast_markets(roster.program, declared, instant, in_play)
+        yield from cautions.open_fast_markets(declared, instant, in_play)
         if instant < roster.hours.grid.stop:
             yield from cautions.wrong_expiries(statuses, watched)
         yield from cautions.last_trading_day(roster, self._recorder.calendar, watched)

@@ -1,6 +1,6 @@
 """The Fast Markets and exclusions declared for one session, and the obligations they cover."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Container, Hashable, Iterable, Iterator
 from typing import Any
 
 from meffrules._base.checks import expect_all
@@ -152,15 +152,16 @@ class Declared:
     def unscored(self) -> Iterator[Unscored]:
         return (note for notes in self._notes.values() for note in notes)
 
-    def overdue(self, instant: int | None = None) -> list[Window]:
-        """The Fast Markets with no end that are 10 minutes old at `instant`, or by the close.
+    def overdue(self, underlyings: Container[str], instant: int | None = None) -> list[Window]:
+        """The unended Fast Markets on `underlyings` that are 10 minutes old at `instant` or close.
 
         MEFF would have ended or extended each by then, yet it still eases the rule. One that eases
         no obligation, or no observation after its first 10 minutes, is left out.
         """
         last = self._roster.hours.grid[-1]
         latest_start = (last if instant is None else min(instant, last)) - _FAST_MARKET_LENGTH
-        windows = (window for cover in self.covers.values() for window in cover.fast_markets)
+        covers = (cover for o, cover in self.covers.items() if o.underlying in underlyings)
+        windows = (window for cover in covers for window in cover.fast_markets)
         return in_order({w for w in windows if w.end is None and w.span.start <= latest_start})
 
     def add(self, window: Window) -> None:

@@ -19,15 +19,15 @@ from meffrules.programs.program import Program, Reading, switched
 from meffrules.programs.rows import Row
 from meffrules.programs.verdict_rules import DailyPresence, GroupPresence, MonthlyPresence
 from meffrules.scoring.assessment import Assessment, Groups, WholeMonth, assess_month, summed
-from meffrules.scoring.declared import Declared, in_order
+from meffrules.scoring.declared import in_order
 from meffrules.scoring.doubts import OtherReadings, named_in
 from meffrules.scoring.pursued import assess_pursued, widened
 from meffrules.scoring.session_score import (
     SessionScore,
     caveats,
+    overdue_in,
     presence_lines,
     quoted_in,
-    roster_of,
     unscored_lines,
 )
 from meffrules.scoring.shown import rows_to_show
@@ -281,8 +281,7 @@ def open_fast_markets(*months: MonthResult) -> list[str]:
         window
         for month in months
         for session in month.sessions
-        if any(window.end is None for window in session.fast_markets)
-        for window in Declared(roster_of(session), session.fast_markets).overdue()
+        for window in overdue_in(session)
         if window.underlying and month.assessment.program.find_row(window.underlying)  # pursued
     }
     names = [

@@ -11,12 +11,13 @@ from meffrules._base.errors import InputError
 from meffrules._base.sheets import FlatRow, flat
 from meffrules._base.text import counted, percent, some, table
 from meffrules.calendar.sessions import SessionHours
-from meffrules.market.windows import Exclusion, FastMarket
+from meffrules.market.windows import Exclusion, FastMarket, Window
 from meffrules.programs.obligations import Roster
 from meffrules.programs.program import Program, Reading
 from meffrules.programs.rows import Row
 from meffrules.programs.verdict_rules import DailyPresence
 from meffrules.scoring.assessment import assess
+from meffrules.scoring.declared import Declared
 from meffrules.scoring.rolls import MissedRoll, roll_sentences
 from meffrules.scoring.shown import rows_to_show
 from meffrules.scoring.tallies import Tally, Timeline, Unscored, tallies_of, tally_columns
@@ -136,6 +137,13 @@ def quoted_in(sessions: Sequence[SessionScore]) -> frozenset[str]:
 def attempted_in(sessions: Sequence[SessionScore]) -> frozenset[str]:
     """The underlyings that were quoted, even if only in a wrong expiry."""
     return quoted_in(sessions) | {r.obliged.underlying for s in sessions for r in s.missed_rolls}
+
+
+def overdue_in(session: SessionScore) -> list[Window]:
+    """The Fast Markets whose end never came, and on which a quote may have earned for that."""
+    if all(window.end is not None for window in session.fast_markets):
+        return []  # the usual case, kept quick
+    return Declared(roster_of(session), session.fast_markets).overdue(quoted_in([session]))
 
 
 def presence_lines(rows: Iterable[Row], tallies: dict[str, Tally]) -> list[str]:
