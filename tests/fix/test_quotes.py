@@ -258,6 +258,28 @@ STORIES = {
         + report("09:00:00", "150=5 151=25"),
         ALL_DAY - 2880,
     ),
+    "orders whose quote was never seen accepted end with it": (
+        placed("07:00:00", "117=a") + answer("08:00:00", "117=a 297=17"),
+        1440,
+    ),
+    "and with a cancel of all quotes": (
+        placed("07:00:00", "117=a") + answer("08:00:00", "297=4"),
+        1440,
+    ),
+    "the next quote's orders replace the last one's at the same price": (
+        SMALL
+        + placed("07:00:00", "117=a 151=15")
+        + answer("08:00:00", f"117=b 297=0 {HALF}")
+        + placed("08:00:00", "117=b 151=15", ids=(9, 10)),
+        0,
+    ),
+    "a side keeps its order id, and its total starts again with each quote": (
+        LARGE
+        + hit("08:00:00", "32=2 14=2 151=28")
+        + answer("09:00:00", f"117=b 297=0 {THIRTY}")
+        + hit("10:00:00", "32=5 14=5 151=25"),
+        ALL_DAY,
+    ),
     "each day starts with no quote": (
         answer("07:00:00", f"117=a 297=0 {TIGHT} 60=20240628-07:00:00")
         + answer("08:00:00", "297=4"),

@@ -67,7 +67,7 @@ BREACHES = {
     ),
     "an order changes side": (
         [("08:00:00", "150=5 54=1 44=9.40")],
-        ["changes side", "the order '2'", FROM_TEN],
+        ["changes side", FROM_TEN],
         1440,
     ),
     "a bid takes a live ask's id": (

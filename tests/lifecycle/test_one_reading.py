@@ -128,6 +128,7 @@ def test_a_trade_that_is_over_stands_and_one_that_was_undone_does_not(words, sta
         (["15,fill"], [10, 5]),
         (["10,restated", "15,fill"], [10, 5]),
         (["10,new", "15,fill"], [10, 5]),
+        (["10,partially filled"], [10]),
         (["0,new", "15,fill"], [10, 15]),
         (["4,fill"], [10, 4]),
     ],

@@ -4,6 +4,8 @@ from collections.abc import Hashable, Iterable, Mapping
 from datetime import UTC
 from typing import Any
 
+from attrs import evolve
+
 from meffrules.calendar.instants import MADRID, write_instant
 from meffrules.calendar.sessions import OBSERVATION_INTERVAL
 from meffrules.intake.fix.announcements import Announcement
@@ -118,7 +120,8 @@ class FixReader:
             return True
         book = self._session.orders.book_of(report)
         order, state = book.index.find(report)
-        if order and order.has_had(report):
+        as_a_quotes = evolve(report, event=Event.TRADE_ONLY) if instant < book.last else report
+        if order and (order.has_had(report) or order.has_had(as_a_quotes)):
             return True  # it is a repeat, so its time does not matter
         if event not in ON_BOOK and state is not State.LIVE:
             return True

@@ -24,7 +24,7 @@ from meffrules.market.updates import OrderUpdate, Trade
 from meffrules.market.windows import Exclusion, FastMarket
 from meffrules.scoring.batches import Rows
 
-_PIECE = 1 << 20
+_PIECE = 1 << 16  # bytes, few enough to stay in the processor's cache
 _REPORTS_AT_ONCE = 100
 _CELLS_AT_ONCE = 20_000
 
@@ -120,7 +120,7 @@ class _LateError(Exception):
     """A report belongs before some that have been played, so the log must be sorted whole."""
 
 
-def _played(pieces: list[tuple[bytes, bool]], session: Session, at_once: int | None) -> list[Rows]:
+def _played(pieces: list[bytes | str], session: Session, at_once: int | None) -> list[Rows]:
     """Play a log in time order. Sorting only `at_once` reports at a time saves time and memory."""
     rows: list[Rows] = []
     changes = session.orders.changes
@@ -153,14 +153,17 @@ def _played(pieces: list[tuple[bytes, bool]], session: Session, at_once: int | N
     return rows
 
 
-def _items(pieces: list[tuple[bytes, bool]], session: Session) -> Iterator[Any]:
+def _items(pieces: list[bytes | str], session: Session) -> Iterator[Any]:
     """The log's reports and announcements, in its own order."""
     splitter, has_text = session.splitter, False
-    for piece, ends_line in pieces:
-        has_text = has_text or bool(piece.strip())
-        splitter.add(piece)
-        yield from filter(None, map(session.read, splitter.messages()))
-        if ends_line and not piece.endswith(b"\n") and not splitter.is_within_message:
+    for piece in pieces:
+        data = b""
+        for start in range(0, len(piece), _PIECE):
+            data = as_bytes(piece[start : start + _PIECE])
+            has_text = has_text or bool(data.strip())
+            splitter.add(data)
+            yield from filter(None, map(session.read, splitter.messages()))
+        if not data.endswith(b"\n") and not splitter.is_within_message:
             splitter.add(b"\n")
     if has_text and not session.count and not splitter.is_within_message:
         raise InputError(
@@ -169,18 +172,17 @@ def _items(pieces: list[tuple[bytes, bool]], session: Session) -> Iterator[Any]:
         )
 
 
-def _pieces(log: Any) -> Iterator[tuple[bytes, bool]]:
-    """The log's bytes, and after each piece whether a line or a file ends there."""
+def _pieces(log: Any) -> Iterator[bytes | str]:
+    """The log's lines or files."""
     content = log.read() if hasattr(log, "read") else log
     if isinstance(content, bytes | bytearray | memoryview):
         content = bytes(content)
         content = content if is_plain_bytes(content) else decode(content)
     if isinstance(content, str | bytes):
-        for start in range(0, len(content), _PIECE):
-            yield as_bytes(content[start : start + _PIECE]), start + _PIECE >= len(content)
+        yield content
     elif isinstance(content, Iterable) and not hasattr(content, "keys"):
         for item in content:
-            yield from _pieces(item) if item else [(b"", True)]
+            yield from _pieces(item) if item else [b""]
     else:
         raise InputError(
             f"a {type(log).__name__} is no FIX log; pass bytes, text, an open file or its lines"

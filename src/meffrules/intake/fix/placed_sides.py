@@ -10,7 +10,7 @@ from meffrules.intake.fix.standing_quotes import Levels, Quote, StandingQuotes
 from meffrules.intake.fix.traders import CLOCK_SKEW, Trader
 from meffrules.intake.lifecycle.events import Event
 from meffrules.intake.lifecycle.order import Order
-from meffrules.intake.lifecycle.reports import Report
+from meffrules.intake.lifecycle.reports import DAY, Report
 
 LIKE_A_SIDE = (
     "placed an order or a quote that equals a quote made at that time, and may be a copy of it. "
@@ -24,8 +24,9 @@ class PlacedSides:
     def __init__(self, quotes: StandingQuotes) -> None:
         self._quotes = quotes
         self._quote_of: dict[Order, Quote] = {}
-        # The orders with a QuoteID that no quote has had yet, and the traders who were told.
-        self._unclaimed: dict[Hashable, dict[Order, set[Trader]]] = defaultdict(dict)
+        # The orders with a QuoteID whose quote is not known yet: by who was told, and by that id.
+        self._told_to: dict[Trader, dict[Order, str]] = defaultdict(dict)
+        self._named: dict[Hashable, list[Order]] = defaultdict(list)
         self.codes: set[str] = set()
         """The contracts that have had such an order."""
 
@@ -38,23 +39,31 @@ class PlacedSides:
         elif quote := known or self._quote_named(order, report):
             # An order that names an earlier quote, or none, carries on in the latest.
             is_ahead = named and not quote.has_had(named)
+            side = quotes.side_of(quote, order.side)
             self._place(order, quote, named if is_ahead else quote.quote_id)
-            if (side := quotes.made_up(quote, order.side)) and not is_ahead:
+            if side and side is not order and not is_ahead:
                 quotes.set_lots(side, report, 0)
         elif named:
-            self._unclaimed[report.code, named].setdefault(order, set()).add(report.trader)
+            self._told_to[report.trader][order] = named
+            self._named[report.code, named].append(order)
             self.codes.update([order.code] * (order.first_event is Event.NEW))
         elif self.looks_like_a_side(order):
             quotes.doubt(LIKE_A_SIDE, report.row)
 
+    def claim_own(self, report: QuoteReport) -> None:
+        """A trader who gets an answer is no drop copy, so the sides it was told of are its own."""
+        for order, quote_id in self._told_to.pop(report.trader, {}).items():
+            if order not in self._quote_of and order.instant // DAY == report.instant // DAY:
+                quote = self._quotes.of(report.trader, order.code, report.instant)
+                self._place(order, quote, quote_id)
+
     def claim(self, quote: Quote, report: QuoteReport, levels: Levels) -> list[Order]:
         """Link the sides that came before a quote's acceptance. Returns other recent orders."""
-        quotes, waiting = self._quotes, self._unclaimed.get((quote.code, report.quote_id), {})
-        for order, traders in list(waiting.items()):
-            is_copy = not any(map(quotes.is_direct, traders)) and _is_among(order, levels)
-            if order.instant >= quote.day.start and (quote.trader in traders or is_copy):
+        quotes = self._quotes
+        for order in self._named.pop((quote.code, report.quote_id), ()):
+            is_free = order not in self._quote_of and order.instant in quote.day
+            if is_free and quotes.may_concern(order.trader, quote) and _is_among(order, levels):
                 self._place(order, quote, report.quote_id)
-                del waiting[order]
         book, others = quotes.orders.books.get(quote.code), []
         latest_first = reversed(book.live.values()) if book else ()
         for order in takewhile(lambda o: o.instant >= report.instant - CLOCK_SKEW, latest_first):

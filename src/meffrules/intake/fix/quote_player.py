@@ -42,6 +42,7 @@ class QuotePlayer:
         return effect
 
     def take_answer(self, report: QuoteReport) -> str:
+        self.placed.claim_own(report)
         quotes = self.standing
         status, found = report.status, quotes.covered_by(report)
         if status is QuoteStatus.UNCHANGED:

@@ -10,7 +10,7 @@ from meffrules._base.text import counted
 from meffrules.calendar.instants import day_of, day_span
 from meffrules.contracts.parser import parse_code
 from meffrules.intake.fix.quote_reports import QuoteReport
-from meffrules.intake.fix.traders import Trader
+from meffrules.intake.fix.traders import CLOCK_SKEW, Trader
 from meffrules.intake.layouts.tags import QuoteStatus
 from meffrules.intake.lifecycle.events import Event
 from meffrules.intake.lifecycle.order import Order
@@ -159,17 +159,22 @@ class StandingQuotes:
     def _keep_placed_orders(self, quote: Quote, report: QuoteReport, levels: Levels) -> set[Side]:
         """Of the orders that execution reports placed, keep those that are the new quote's.
 
-        An order of the old quote counts as the new one's if it has the same price. The rest leave.
-        Returns the sides that now have such an order.
+        An order of the old quote carries on if it has the new price, and its side has no other.
+        One that has just been placed for a later quote waits for that. The rest leave. Returns the
+        sides that now have such an order.
         """
-        kept = set()
-        for order, named in list(quote.placed.items()):
-            ticks, _ = levels.get(order.side, (None, 0))
+        kept, placed = set(), quote.placed
+        ends_all = report.is_mass_cancel or report.status is QuoteStatus.SYMBOL_CANCELLED
+        for order in sorted(placed, key=lambda order: placed[order] != report.quote_id):
+            named, (ticks, _) = placed.pop(order), levels.get(order.side, (None, 0))
             is_new = named == report.quote_id and (ticks is not None or report.is_split)
-            if order.remaining and (is_new or (named == quote.quote_id and order.ticks == ticks)):
+            carries_on = named == quote.quote_id and order.ticks == ticks and order.side not in kept
+            is_ahead = named not in (report.quote_id, quote.quote_id) and not ends_all
+            if order.remaining and (is_new or carries_on):
                 kept.add(order.side)
-                quote.placed[order] = report.quote_id
-            elif not order.remaining or named in (report.quote_id, quote.quote_id):
-                del quote.placed[order]
+                placed[order] = report.quote_id
+            elif is_ahead and order.instant >= report.instant - CLOCK_SKEW:
+                placed[order] = named
+            else:
                 self.set_lots(order, report, 0)
         return kept

@@ -26,7 +26,7 @@ def starts_again(order: Order, report: Report) -> bool:
     total = report.filled
     if report.event is Event.NEW:
         return (total or 0) < order.filled
-    if total is None or total > order.filled:
+    if total is None:
         return False
     is_replaced_afresh = report.event is Event.REPLACED and report.remaining and not total
     is_placed_again = is_replaced_afresh or (
@@ -43,9 +43,10 @@ def starts_again(order: Order, report: Report) -> bool:
 def goes_on_from(earlier: Order, report: Report) -> bool:
     """Whether a report's running total is still that of an order which has left the book."""
     total, event = report.filled or 0, report.event
-    if total == earlier.filled:
-        return event not in FILLS and not (event is Event.UNSAID and report.exec_id)
     was_placed = earlier.first_event in STATING and earlier.first_event is not Event.UNSAID
+    if total == earlier.filled:
+        may_be_fill = event in FILLS or (event is Event.UNSAID and report.exec_id is not None)
+        return not may_be_fill or (was_placed and earlier.state is State.LIVE)
     is_first_fill = total == report.last_size or (total == report.size and not was_placed)
     is_over = earlier.state is State.FILLED or earlier.last_event is Event.CANCELLED
     is_replaced = report.previous_id is not None
@@ -210,7 +211,7 @@ def _by_size(order: Order, report: Report, left: int | None, rules: Rules, notes
         is_taken = report.event is Event.FILLED and rules.sizes != "remaining"
         return min(size, order.remaining) if size and is_taken else max(order.remaining - left, 0)
     is_echo = report.remaining is not None or (rules.keeps_book and report.event is Event.FILLED)
-    if is_echo and order.state is State.FILLED and not (size and not rules.keeps_book):
+    if is_echo and order.state is State.FILLED and not (size and report.exec_id):
         return 0  # the report that filled the order took these lots too
     is_amount = rules.sizes in ("change", "total") or (not rules.sizes and report.remaining is None)
     if (rules.keeps_book and not is_amount) or (size is None and report.remaining is not None):
@@ -249,8 +250,8 @@ def _only_repeats_status(order: Order, report: Report, rules: Rules, notes: Note
         notes.warn(
             "status",
             f"a partly filled order in {report.code} has that status again, with nothing else to "
-            "show a new fill, and the row was read as one; if it may only repeat the last, name the "
-            "column of the running total with columns={'filled': header}, or remove such rows",
+            "show a new fill, and the row was read as one; if it may only repeat the last, name "
+            "the column of the running total with columns={'filled': header}, or remove such rows",
         )
     return False
 

@@ -93,7 +93,8 @@ class Book:
             self.live[name] = order
         else:
             order.state = LEFT_AS.get(event, _PAUSED)
-            self.index.shrink(order)
+            if order.trader is None:
+                self.index.shrink(order)
         side, ticks, own = order.side, order.ticks, own is not False
         if shown:
             self._changes += (order.code, instant, name, side, ticks, shown, own)

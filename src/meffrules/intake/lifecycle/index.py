@@ -77,6 +77,8 @@ class OrderIndex:
             if renames or order.client_id is None:
                 order.client_id = report.client_id
             self._file(self._by_client_id[report.trader], report.client_id, order)
+        best = order.order_id if order.exchange_id is None else order.exchange_id
+        order.best_id = order.client_id if best is None else best
         if self._directory.codes is not None:
             self._directory.add(report)
 
@@ -90,15 +92,13 @@ class OrderIndex:
             self._requests[report.trader, report.best_id] = report.previous_id
 
     def shrink(self, order: Order) -> None:
-        """Keep only what a stale report needs of an order that has left."""
-        has_past = order.trader or order.executions or order.filled or order.first_id != order.name
-        if (
-            not (has_past or order.first_event in FILLS)
-            and order.exchange_id is order.client_id is None
-        ):
+        """Keep only what a stale report needs of an order that has left, if it had only one id."""
+        name = order.order_id
+        has_past = order.executions or order.filled or order.first_event in FILLS
+        has_one_id = order.first_id == name and order.exchange_id is order.client_id is None
+        if has_one_id and not has_past and self._by_order_id.get(name) is order:
             remnant = order.first_event, order.own, order.account, order.side, None, order.state
-            if self._by_order_id.get(order.order_id) is order:
-                self._by_order_id[order.order_id] = self._remnants.setdefault(remnant, remnant)
+            self._by_order_id[name] = self._remnants.setdefault(remnant, remnant)
 
     def start_day(self) -> None:
         """Ids start again each day. A running total or a bust may still reach back."""
@@ -170,7 +170,7 @@ class OrderIndex:
             return None
         if type(found) is tuple:
             found = index[name] = Order(report.code, *found)
-            found.name = found.first_id = found.order_id = name
+            found.first_id = found.best_id = found.name = found.order_id = name
         if type(found) is dict:
             orders = [o for o in found.values() if self._may_be(o, report, is_best)]
             return max(reversed(orders), key=lambda order: _likeness(order, report), default=None)

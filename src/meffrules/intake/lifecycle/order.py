@@ -24,9 +24,11 @@ class Order:
     side: Any
     trader: Any = None
     state: State = State.UNKNOWN
+    first_id: Hashable = None
+    best_id: Hashable = None
+    """The exchange's id, else `order_id`, else the client's."""
     name: Hashable = None
     """Its id in the book. That is `best_id`, unless another live order has the same."""
-    first_id: Hashable = None
     exchange_id: Hashable = None
     order_id: Hashable = None
     client_id: Hashable = None
@@ -52,19 +54,14 @@ class Order:
     is_copied: bool = False
     """Whether two traders have had reports of it, as with a drop copy."""
 
-    @property
-    def best_id(self) -> Hashable:
-        if self.exchange_id is not None:
-            return self.exchange_id
-        return self.client_id if self.order_id is None else self.order_id
-
     def has_had(self, report: Report) -> bool:
         """Whether a report repeats an ExecID, or says what another trader has just been told."""
         executions, is_shared = self.executions, self.is_copied or report.trader is not self.trader
         if not executions or not (is_shared or report.exec_id in executions):
             return False
-        said = _said(report)
-        if (earlier := executions.get(self._key(report))) and earlier[_TIMELESS] == said[_TIMELESS]:
+        said, is_own = _said(report), report.trader is self.trader
+        key = report.exec_id if is_own else (report.trader, report.exec_id)
+        if (earlier := executions.get(key)) and earlier[_TIMELESS] == said[_TIMELESS]:
             return True
         for earlier in reversed(executions.values()) if is_shared else ():
             if earlier[0] <= report.instant - OBSERVATION_INTERVAL:
@@ -75,15 +72,16 @@ class Order:
         return False
 
     def remember(self, report: Report) -> None:
-        if report.exec_id not in NO_EXECUTION:
-            if self.executions is None:
-                self.executions = {}
-            self.executions[self._key(report)] = _said(report)
-            self.is_copied |= report.trader is not self.trader
-
-    def _key(self, report: Report) -> Hashable:
-        """An ExecID is unique only for one trader."""
-        return report.exec_id if report.trader is self.trader else (report.trader, report.exec_id)
+        """An ExecID is unique only for one trader, so another's is kept with its trader."""
+        key = report.exec_id
+        if key in NO_EXECUTION:
+            return
+        if report.trader is not self.trader:
+            key, self.is_copied = (report.trader, key), True
+        if self.executions is None:
+            self.executions = {key: _said(report)}
+        else:
+            self.executions[key] = _said(report)
 
     def is_on_other_side(self, report: Report) -> bool:
         sides = self.side, report.side

@@ -5,7 +5,7 @@ Each report goes through three stages: find its order, leave out a repeat, and t
 """
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, ClassVar
 
 from meffrules._base.text import counted
 from meffrules.calendar.instants import SECOND, day_of
@@ -40,6 +40,7 @@ _NAMES_NO_ORDER = (
     "it is missing; fill the cell, or if the row cancels all of its contract's orders, "
     "give it the event 'clear'"
 )
+_STEPS = {event: dict(zip(State, steps, strict=True)) for event, steps in TRANSITIONS.items()}
 _PLACING = STATING - {Event.REPLACED}
 # An enum member is slow to look up.
 _UNKNOWN, _LIVE = State.UNKNOWN, State.LIVE
@@ -59,21 +60,6 @@ class OrderLifecycle:
         self.followers = self.orphans = 0
         """How many reports changed a known order, and how many ended an unknown one."""
         self._directory = Directory()
-        methods = {
-            Step.RESTS: self._rest,
-            Step.IS_NEW: self._start_anew,
-            Step.LEAVES: self._leave,
-            Step.REOPENS: self._reopen,
-            Step.IS_STALE: self._pass_over,
-            Step.TRADES: self._only_trade,
-            Step.AMENDS: self._amend,
-            Step.STAYS: self._stay,
-            Step.UNLISTED: self._send_to_audit,
-        }
-        self._steps = {
-            event: {state: methods[step] for state, step in zip(State, steps, strict=True)}
-            for event, steps in TRANSITIONS.items()
-        }
 
     def play(self, reports: Iterable[Report]) -> None:
         self._notes.effects.update(map(self.take, reports))
@@ -97,7 +83,7 @@ class OrderLifecycle:
                     book.advance(report)
             if order is None or state is _UNKNOWN:
                 order = self._new_order(book, order, report)
-            return self._steps[event][state](book, order, report)
+            return self._METHODS[_STEPS[event][state]](self, book, order, report)
         except FieldError as error:
             raise FieldError(error.field, error.problem, report.row) from None
 
@@ -156,10 +142,10 @@ class OrderLifecycle:
         event, own = report.event, report.own
         if own is None and not self.rules.owner_field:
             own = True
-        order = Order(report.code, event, own, report.account, report.side, report.trader)
-        order.first_id = report.best_id
-        if event in ON_BOOK and self.rules.keeps_book:
-            self._require_ids(order, report)
+        name, account = report.best_id, report.account
+        if name is None or (account is None and self.rules.ids_per_account):
+            self._require_ids(report)
+        order = Order(report.code, event, own, account, report.side, report.trader, _UNKNOWN, name)
         if earlier is None:
             return order
         if earlier.filled and (event in AMENDMENTS or amounts.goes_on_from(earlier, report)):
@@ -174,14 +160,13 @@ class OrderLifecycle:
             book.doubted[order] = audit.REPLACES_ENDED, report
         return order
 
-    def _require_ids(self, order: Order, report: Report) -> None:
-        if order.first_id is None:
-            may_clear = (
-                report.event is _UNSAID or report.event not in RESTING
-            ) and not report.trader
-            raise FieldError("order_id", _NAMES_NO_ORDER if may_clear else MISSING)
-        if self.rules.ids_per_account and report.account is None:
-            raise FieldError("account", MISSING)
+    def _require_ids(self, report: Report) -> None:
+        if report.event in ON_BOOK and self.rules.keeps_book:
+            may_clear = report.event not in RESTING - {_UNSAID} and not report.trader
+            field = "order_id" if report.best_id is None else "account"
+            raise FieldError(
+                field, _NAMES_NO_ORDER if may_clear and field == "order_id" else MISSING
+            )
 
     # The steps. Each takes the book, the order as it was, and the report, and gives the effect.
 
@@ -238,7 +223,7 @@ class OrderLifecycle:
         if order.shown and order.own:
             if event in FILLS:
                 self.audit.check_fill(order, report, self.rules.sizes)
-            elif order.trader:
+            elif order.trader and order.trader.connection.has_session_messages:
                 self.audit.check_late_end(order, report)
         self._move(book, order, report, 0)
         effect = book.put_in(order, report, 0, 0, own, account)
@@ -259,7 +244,7 @@ class OrderLifecycle:
             is_prompt = report.instant - order.instant < OBSERVATION_INTERVAL
             if is_prompt or report.event is Event.RESTATED:
                 return self._only_trade(book, order, report)
-        elif order.first_event is not _NEW:
+        elif order.first_event is not _NEW and report.event in (Event.RESTATED, order.first_event):
             if order.own and report.size != 0:
                 self.audit.note(audit.PLACED_AGAIN, report, "had ended")
             return self._start_anew(book, order, report)
@@ -318,6 +303,18 @@ class OrderLifecycle:
             if is_named and report.own in (None, order.own):
                 book.end(order)
         return EFFECTS[report.event]
+
+    _METHODS: ClassVar = {
+        Step.RESTS: _rest,
+        Step.IS_NEW: _start_anew,
+        Step.LEAVES: _leave,
+        Step.REOPENS: _reopen,
+        Step.IS_STALE: _pass_over,
+        Step.TRADES: _only_trade,
+        Step.AMENDS: _amend,
+        Step.STAYS: _stay,
+        Step.UNLISTED: _send_to_audit,
+    }
 
     # What the steps share.
 

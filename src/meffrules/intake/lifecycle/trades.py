@@ -165,16 +165,20 @@ class Trades:
 
     def _explain_first_total(self, order: Order, report: Report, total: int, lots: int) -> None:
         """A table may give a replaced order a new id with no link, and its total goes on."""
+        is_known_by_end = report.event is order.first_event and report.event in ENDINGS
         if (report.code, total - lots) in self._totals_seen:
             order.traded = total - lots
-        elif report.event in ENDINGS and order.first_event in ENDINGS and self.rules.has_fill_sizes:
-            if (report.code, total) in self._totals_seen:
-                self.notes.warn(
-                    "first total",
-                    f"the order {show(report.best_id)} in {report.code} is known only by its end, "
-                    "whose running total made a trade; if it is an earlier order under a new id, "
-                    "name the old id's column with columns={'previous_id': header}",
-                )
+        elif (
+            is_known_by_end
+            and self.rules.has_fill_sizes
+            and (report.code, total) in self._totals_seen
+        ):
+            self.notes.warn(
+                "first total",
+                f"the order {show(report.best_id)} in {report.code} is known only by its end, "
+                "whose running total made a trade; if it is an earlier order under a new id, "
+                "name the old id's column with columns={'previous_id': header}",
+            )
 
     def _keys(self, order: Order, report: Report) -> tuple[Hashable, ...]:
         """What a fill shares with its repeats. The last key is for a copy to another trader."""
@@ -267,12 +271,10 @@ class Trades:
         if report.event is Event.BUSTED:
             fill.lots = 0
             return "cancelled a trade"
-        lots, own = _own_amount(report) or 0, fill.own if report.own is None else report.own
-        is_copy = report.trader and its_order.is_copied and (lots, own) == (fill.lots, fill.own)
-        if not is_copy:
-            fill.lots, fill.own, fill.charged = lots, own, report.charged
-            fill.trade_id = None if report.exec_id in NO_EXECUTION else report.exec_id
-            fill.match_id = fill.match_id or report.match_id
+        fill.lots, fill.charged = _own_amount(report) or 0, report.charged
+        fill.own = fill.own if report.own is None else report.own
+        fill.trade_id = None if report.exec_id in NO_EXECUTION else report.exec_id
+        fill.match_id = fill.match_id or report.match_id
         self._name(fill, its_order, report)
         return "corrected a trade"
 

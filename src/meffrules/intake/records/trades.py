@@ -30,8 +30,8 @@ def trades(fields: Fields) -> list[Trade]:
     made = Trades(rules, fields.notes, Audit())
     # No book is kept, so what the lifecycle would say of one is dropped.
     lifecycle = OrderLifecycle(rules, Notes(), Audit(), made)
-    _doubt_rows(fields, reports, rules)
     cancels_trades = _may_cancel_trades(fields, reports, rules)
+    _doubt_rows(fields, reports, rules, cancels_trades)
     in_order = sorted(reports[::-1] if layout.newest_first else reports, key=attrgetter("instant"))
     try:
         for report in _without_spreads(fields, in_order):
@@ -139,7 +139,7 @@ def _charged(fields: Fields) -> list[Decimal | None]:
     return amounts
 
 
-def _doubt_rows(fields: Fields, reports: list[Report], rules: Rules) -> None:
+def _doubt_rows(fields: Fields, reports: list[Report], rules: Rules, cancels_trades: bool) -> None:
     """Warn where the layout may have mistaken trades for order events, or the other way round."""
     events = {report.event for report in reports}
     has_totals = any(report.filled for report in reports)
@@ -151,18 +151,14 @@ def _doubt_rows(fields: Fields, reports: list[Report], rules: Rules) -> None:
             "no row is a fill, so none made a trade; "
             "pass lists_trades=True if each row is a trade, or lists_trades=False if not",
         )
-    if (
-        rules.tells_partial_fills
-        and not (events & _OF_LIVE_ORDERS or has_totals)
-        and "order_id" in fields
-    ):
+    if not (cancels_trades or rules.has_unique_ids or events & _OF_LIVE_ORDERS):
         filled = {
             (r.code, r.exec_id) for r in reports if r.event in FILLS and r.exec_id is not None
         }
         if any(r.event is Event.CANCELLED and (r.code, r.exec_id) in filled for r in reports):
             fields.notes.warn(
                 "cancelled",
-                "a cancelled row has the id of a partial fill, and was taken to end its order, so "
+                "a cancelled row has the id of a fill, and was taken to end its order, so "
                 "the trade stands; if it cancels the trade, pass lists_trades=True, and if not, "
                 "words={'status': {word: 'expired'}}",
             )

@@ -69,8 +69,8 @@ class TradeRows(Clue):
             return False
         self.doubts["new"] = (
             f"no row of column {show(table.header('event' if 'event' in table else 'status'))} is "
-            "a fill, so new, closed and open rows were read as trades; confirm it with lists_trades=True, "
-            "or if they are about orders, pass lists_trades=False"
+            "a fill, so new, closed and open rows were read as trades; confirm it with "
+            "lists_trades=True, or if they are about orders, pass lists_trades=False"
         )
         return True
 
