@@ -61,6 +61,7 @@ def lots(*table, **options):
         (("quantity,zq", "5,BOT", "-6,SLD"), [5, 6]),
         (("order_id,last_qty,leaves,status", "1,5,5,partial", "1,3,17,partial"), [5, 3]),
         (("order_id,leaves,status", "1,10,new", "1,0,filled", "1,7,partial"), [10]),
+        (("order_id,qty,leaves,status", "1,5,55,filled", "1,55,0,filled"), [5, 55]),
         (("order_id,qty,leaves,status", "1,9,9,new", "1,9,0,filled", "1,9,0,filled"), [9]),
         (("order_id,cum_qty,last_qty,status", "1,4,,cancelled", "2,9,9,filled"), [4, 9]),
         (("quantity,trade_id,order_id,status", "5,T1,2,executed", "5,T2,2,cancelled"), [5]),

@@ -114,20 +114,22 @@ class Session:
 
     def play(self, reports: Iterable[Timed]) -> None:
         """The changes to the book are added to `orders.changes`."""
-        effects, quoted, trades = self.notes.effects, self._quotes.standing.by_code, self._trades
+        effects, quoted, trades = [], self._quotes.standing.by_code, self._trades
         try:
             for _, _, report in reports:
                 if isinstance(report, QuoteReport):
-                    effects[self._quotes.take_answer(report)] += 1
+                    effects.append(self._quotes.take_answer(report))
                 elif report.code in quoted or report.quote_id or report.event in FILLING:
-                    effects[self._quotes.take_execution(report)] += 1
+                    effects.append(self._quotes.take_execution(report))
                 else:
-                    effects[self.orders.take(report)] += 1
+                    effects.append(self.orders.take(report))
                 if fault := trades.fault:
                     trades.fault = None
                     raise fault
         except FieldError as error:
             raise _at_its_line(error) from None
+        finally:
+            self.notes.effects.update(effects)
 
     def fills(self) -> list[Fill]:
         return sorted(self._trades.standing(), key=attrgetter("row"))

@@ -56,14 +56,12 @@ class Order:
 
     def has_had(self, report: Report) -> bool:
         """Whether a report repeats an ExecID, or says what another trader has just been told."""
-        executions, is_shared = self.executions, self.is_copied or report.trader is not self.trader
-        if not executions or not (is_shared or report.exec_id in executions):
-            return False
+        executions = self.executions or {}
         said, is_own = _said(report), report.trader is self.trader
         key = report.exec_id if is_own else (report.trader, report.exec_id)
         if (earlier := executions.get(key)) and earlier[_TIMELESS] == said[_TIMELESS]:
             return True
-        for earlier in reversed(executions.values()) if is_shared else ():
+        for earlier in reversed(executions.values()) if self.is_copied or not is_own else ():
             if earlier[0] <= report.instant - OBSERVATION_INTERVAL:
                 break
             is_near = earlier[0] < report.instant + OBSERVATION_INTERVAL

@@ -74,8 +74,11 @@ class OrderLifecycle:
             if event not in TRANSITIONS:
                 return self._clear(book, report)
             order, state = book.index.find(report)
-            if order is not None and order.executions and self._is_repeat(book, order, report):
-                return REPEAT
+            if order is not None and order.executions:
+                is_shared = order.is_copied or report.trader is not order.trader
+                may_repeat = is_shared or report.exec_id in order.executions
+                if may_repeat and self._is_repeat(book, order, report):
+                    return REPEAT
             if event in ON_BOOK:
                 if book.last <= report.instant < book.until:
                     book.last = report.instant

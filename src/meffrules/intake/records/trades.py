@@ -79,6 +79,8 @@ def _among_trades(
         has_ref = report.ref_id is not None and not lifecycle.rules.has_unique_ids
         names_one = cancels_trades and (is_list or lifecycle.trades.has_trade_named_by(report))
         return Event.BUSTED if has_ref or names_one else event
+    if event is Event.FILLED and report.remaining and not is_list:
+        return Event.FILL  # the word is said of each fill
     if not is_list or event is Event.BUSTED or event in REJECTIONS:
         return Event.FILL if event is Event.EXECUTED else event
     if event in (Event.REPLACED, Event.CORRECTED) and (
