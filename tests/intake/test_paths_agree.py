@@ -1,11 +1,16 @@
 """Random true histories: every dialect, container and path must give the truth."""
 
+import pickle
 import warnings
+from collections import Counter
+from functools import partial
+from random import Random
+from unittest import mock
 
 import pandas as pd
 import polars as pl
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from meffrules import (
@@ -14,20 +19,27 @@ from meffrules import (
     MeffError,
     orders_from,
     quotes_from,
+    score_month,
     score_session,
     trades_from,
 )
 from meffrules import testing as mt
 from meffrules.intake import pipeline
-from meffrules.intake.bulk import listed, order_runs
+from meffrules.intake.bulk import unusual
+from meffrules.intake.records import orders
 from meffrules.scoring.batches import Rows
 from tests.support import DAY
 from tests.support.desks import as_frame, resting
 from tests.support.dialects import DIALECTS, exported
-from tests.support.listed import listed_exports
+from tests.support.order_tables import damaged, regular_table
 
 PROGRAMS = st.sampled_from([STOCK_LP_2024, DIVIDEND_MM])
 CASES = PROGRAMS.flatmap(lambda p: st.tuples(st.just(p), mt.order_histories(p, DAY)))
+HISTORIES = st.tuples(PROGRAMS, st.integers(1, 3), st.integers(1, 3)).flatmap(
+    lambda p: st.tuples(st.just(p[0]), mt.order_histories(p[0], DAY, traders=p[1], days=p[2]))
+)
+SEEDS = st.builds(Random, st.integers(0, 2**32))
+CONTAINERS = pd.DataFrame, pl.from_pandas, lambda frame: frame.to_csv(index=False).encode()
 
 
 def facts(trades):
@@ -52,117 +64,139 @@ def test_every_dialect_gives_the_true_credits_and_trades(case):
             assert facts(trades_from(table, **options)) == facts(history.trades), dialect
 
 
-def outcome(read, table, program, options):
-    """All that a user can see of a reading."""
+def seen(read):
+    """A reading or its refusal, and the warnings that it gives."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            updates = read(table, **options)
+            found = read()
         except MeffError as error:
-            return type(error), getattr(error, "row", None), getattr(error, "column", None)
-    session = score_session(program, DAY, updates)
-    if not updates.unscored:  # a list does not carry what was left out
-        assert session == score_session(program, DAY, list(updates))
-    return (
-        session,
-        list(updates),
-        updates.summary,
-        updates.layout,
-        [str(warning.message) for warning in caught],
+            found = f"{error!r}"
+    return found, [str(warning.message) for warning in caught]
+
+
+def outcome(read, table, program, options):
+    """All that a user can see of a reading."""
+    updates, warned = seen(lambda: read(table, **options))
+    if isinstance(updates, str):
+        return {"refusal": updates}
+    listed, (trades, later) = list(updates), seen(lambda: updates.trades)
+    is_one_day = all(update.time.date() == DAY for update in listed)
+    score = (
+        partial(score_session, program, DAY)
+        if is_one_day
+        else partial(score_month, program, 2024, 7)
     )
+    scored, _ = seen(lambda: score(updates))
+    return {
+        "updates": listed if read is quotes_from else list(map(repr, listed)),  # ids and zones too
+        "summary": updates.summary,
+        "layout": updates.layout,
+        "warnings": warned,
+        "trades": trades if isinstance(trades, str) else (list(map(repr, trades)), trades.summary),
+        "warnings of trades": later,
+        "score": isinstance(scored, str) or scored,  # each path may refuse another contract first
+    }
 
 
-def both_paths(read, frame, program, options):
-    """What the plain path gives for a frame and for its CSV, once the bulk path has agreed."""
-    tables = frame, pl.from_pandas(frame), frame.to_csv(index=False).encode()
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pipeline, "BULK_CSV_FROM", 0)
-        quick = [outcome(read, table, program, options) for table in tables]
-        patch.setattr(order_runs, "_DEEPEST_MEASURED", 0)
-        replayed = outcome(read, frame, program, options)
-        patch.setattr(pipeline, "_in_bulk", lambda *_: None)
-        plain = [outcome(read, table, program, options) for table in tables]
-    assert [*quick, replayed] == [*plain, plain[0]]
-    return plain[0]
+def on_arrays(table, options):
+    """How many of a table's rows the lifecycle never sees."""
+    plain = []
+
+    def prepare(fields, prepare=orders.prepare):
+        plain.extend(fields.block.numbers.cells())
+        return prepare(fields)
+
+    with mock.patch.object(unusual, "prepare", prepare):
+        updates, _ = seen(lambda: orders_from(table, **options))
+    is_declined = isinstance(updates, str) or any(isinstance(p, Rows) for p in updates.parts())
+    return 0 if is_declined else len(table) - len(set(plain))
 
 
-def damaged(draw, rows):
-    """Perhaps with rows lost, swapped or blank, and cells emptied, garbled or taken from others."""
-    rows = [dict(row) for row in rows]
-    for _ in range(draw(st.integers(0, 2))):
-        one, other = (draw(st.integers(0, len(rows) - 1)) for _ in range(2))
-        name = draw(st.sampled_from(list(rows[one])))
-        harm = draw(st.sampled_from(["empty", "copy", "copy", "lose", "swap", "blank", "garble"]))
-        if harm == "lose" and len(rows) > 1:
-            del rows[one]
-        elif harm == "swap":
-            rows[one], rows[other] = rows[other], rows[one]
-        elif harm == "blank":
-            rows.insert(one, dict.fromkeys(rows[one]))
-        elif harm == "garble" and isinstance(cell := rows[one][name], str | float):
-            rows[one][name] = cell + ("x" if isinstance(cell, str) else 0.00042)
-        else:
-            rows[one][name] = rows[other][name] if harm == "copy" else None
-    return rows
+def both_paths(read, frame, program, options, containers=CONTAINERS):
+    """Hold the array path to the plain one."""
+    for table in (container(frame) for container in containers):
+        with mock.patch.object(pipeline, "BULK_CSV_FROM", 0):
+            quick = outcome(read, table, program, options)
+        with mock.patch.object(pipeline, "_in_bulk", return_value=None):
+            assert quick == outcome(read, table, program, options)
 
 
-@given(CASES, st.sampled_from(list(DIALECTS)), st.data())
-def test_the_paths_agree_on_any_history(case, dialect, data):
+def as_frame_of(rows):
+    """Columns of whole numbers keep their type beside a blank, as in an export."""
+    return pl.DataFrame(rows, infer_schema_length=None, strict=False).to_pandas()
+
+
+def test_the_paths_agree_on_true_histories_and_arrays_take_most_rows():
+    rows_in, quick = Counter(), Counter()
+
+    @given(HISTORIES)
+    def check(case):
+        program, history = case
+        for dialect in DIALECTS:
+            rows, options, for_orders = exported(history, dialect)
+            frame, options = pd.DataFrame(rows), options | for_orders
+            both_paths(orders_from, frame, program, options, CONTAINERS[:1])
+            rows_in[dialect] += len(frame)
+            quick[dialect] += on_arrays(frame, options)
+
+    settings(max_examples=8, derandomize=True, phases=[Phase.generate])(check)()
+    assert all(quick[dialect] > 0.5 * rows_in[dialect] for dialect in DIALECTS)
+
+
+@given(HISTORIES, st.sampled_from(list(DIALECTS)), SEEDS)
+def test_the_paths_agree_on_a_damaged_history(case, dialect, rng):
     program, history = case
     rows, options, for_orders = exported(history, dialect)
-    frame = pd.DataFrame(damaged(data.draw, rows))
-    both_paths(orders_from, frame, program, options | for_orders)
+    both_paths(orders_from, pd.DataFrame(damaged(rng, rows)), program, options | for_orders)
 
 
-ORDER_LAYOUTS = [name for name in listed.LAYOUTS if name != "quotes"]
+@settings(max_examples=300)
+@given(SEEDS)
+def test_arrays_take_every_row_of_regular_orders(rng):
+    rows, options = regular_table(rng)
+    frame = as_frame_of(rows)
+    assert on_arrays(frame, options) == len(frame)
+    both_paths(orders_from, frame, STOCK_LP_2024, options, [rng.choice(CONTAINERS)])
 
 
-def is_in_bulk(updates):
-    return all(not isinstance(part, Rows) for part in updates.parts())
+def damaged_table(rng):
+    rows, options = regular_table(rng)
+    options |= {name: rng.random() < 0.3 for name in ("sort", "skip_unknown")}
+    if rng.random() < 0.3:
+        options["sizes"] = rng.choice([None, None, "remaining", "total", "change"])
+    if rng.random() < 0.3:
+        del options["columns"]
+    return as_frame_of(damaged(rng, rows, 4)), options
 
 
-@pytest.mark.parametrize("name", ORDER_LAYOUTS)
-@settings(max_examples=30)
-@given(data=st.data())
-def test_each_listed_layout_is_read_in_bulk_and_gives_the_truth(name, data):
-    rows, options, updates = data.draw(listed_exports(name))
-    assert set(rows[0]) == {
-        *listed.LAYOUTS[name].needs.split(),
-        *listed.LAYOUTS[name].may_have.split(),
-    }
-    frame = pd.DataFrame(rows).astype({f: "string" for f in rows[0] if f == "previous_id"})
-    orders = orders_from(frame, **options)
-    assert is_in_bulk(orders)
-    session, *_ = both_paths(orders_from, frame, STOCK_LP_2024, options)
-    assert session.tallies == mt.reference_tallies(mt.Scenario(STOCK_LP_2024, DAY, updates))
+@settings(max_examples=1000)
+@given(SEEDS)
+def test_the_paths_agree_on_a_damaged_table(rng):
+    frame, options = damaged_table(rng)
+    both_paths(orders_from, frame, STOCK_LP_2024, options, [rng.choice(CONTAINERS)])
 
 
-@pytest.mark.parametrize("name", ORDER_LAYOUTS)
-@given(data=st.data())
-def test_the_paths_agree_on_a_listed_layout_that_is_damaged(name, data):
-    rows, options, _ = data.draw(listed_exports(name))
-    optional = st.sampled_from(listed.LAYOUTS[name].may_have.split())
-    frame = pd.DataFrame(damaged(data.draw, rows))
-    frame = frame.drop(columns=data.draw(st.lists(optional, unique=True)))
-    options = {name: value for name, value in options.items() if data.draw(st.booleans())}
-    more = {"sort": data.draw(st.booleans()), "skip_unknown": data.draw(st.booleans())}
-    both_paths(orders_from, frame, STOCK_LP_2024, options | more)
+def test_damaged_tables_are_mostly_shared_between_arrays_and_the_lifecycle():
+    tables = [damaged_table(Random(seed)) for seed in range(60)]
+    counts = [(on_arrays(frame, options), len(frame)) for frame, options in tables]
+    assert sum(quick for quick, _ in counts) > 0.4 * sum(rows for _, rows in counts)
+    assert sum(0 < quick < rows for quick, rows in counts) > 20
 
 
-@pytest.mark.parametrize(
-    ("table", "options"),
-    [
-        (resting("size,display_qty", "25,25"), {}),
-        (resting("size,exchange_order_id", "25,"), {}),
-        (resting("size,event", "25,new"), {"sizes": "change"}),
-        (resting("size,event", "25,new"), {"blanks_from_pending": True}),
-        (resting("size,event", "25,new", "9.53,25,triggered"), {}),
-        (resting("size", "25"), {"words": {"size": {25: 30}}}),
-    ],
-)
-def test_what_is_not_listed_takes_the_plain_path(table, options):
-    assert is_in_bulk(orders_from(as_frame(resting("size", "25"))))
-    assert not is_in_bulk(orders_from(as_frame(table), **options))
+FILLED = ("size,event,last_size", "25,new,", "9.53,24,fill,1")
+
+
+@pytest.mark.parametrize("container", [pd.DataFrame, pl.from_pandas])
+def test_trades_outlast_a_change_to_the_frame_and_a_pickle(container):
+    frame = container(as_frame(resting(*FILLED)))
+    updates = orders_from(frame, sizes="remaining", symbols=lambda symbol: symbol)
+    assert on_arrays(frame, {"sizes": "remaining"}) == len(frame)
+    for name in ("size", "last_size", "order_id"):
+        (frame.loc if container is pd.DataFrame else frame)[len(frame) - 1, name] = 7
+    for kept in (pickle.loads(pickle.dumps(updates)), updates):
+        assert [(trade.quantity, trade.order_id) for trade in kept.trades] == [(1, 2)]
+        assert kept[-1].size == 24
 
 
 @given(PROGRAMS.flatmap(lambda p: mt.scenarios(p, DAY, orders=False)), st.data())
@@ -184,8 +218,9 @@ def test_the_paths_agree_on_quotes(scenario, data):
         stamp = {"time": update.time.isoformat(), "contract": update.contract.code}
         rows.append(stamp | prices | {"bid_size": bid_size, "ask_size": ask_size})
     more = {"date": "2024-07-01", "account": "A", "own_account": "own"}
-    assert set(more) == set(listed.LAYOUTS["quotes"].may_have.split())
     more = {name: cell for name, cell in more.items() if data.draw(st.booleans())}
     rows = [row | more for row in rows]
     options = {"sort": data.draw(st.booleans()), "skip_unknown": data.draw(st.booleans())}
-    both_paths(quotes_from, pd.DataFrame(damaged(data.draw, rows)), scenario.program, options)
+    both_paths(
+        quotes_from, pd.DataFrame(damaged(data.draw(SEEDS), rows)), scenario.program, options
+    )

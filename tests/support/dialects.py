@@ -10,8 +10,10 @@ SPANISH = {
     "rejected": "Rechazada",
     "busted": "Operación anulada",
     "corrected": "Corrección",
+    "restated": "Vigente",
+    "expired": "Caducada",
 }
-EXEC_TYPES = dict(zip(SPANISH, "05F46E8HG", strict=True))
+EXEC_TYPES = dict(zip(SPANISH, "05F46E8HGDC", strict=True))
 
 
 def _basics(r):
@@ -51,7 +53,7 @@ def chains(r):
         "Price": float(r.price),
         "LeavesQty": r.remaining,
         "LastQty": r.last_size,
-        "TimeInForce": 3 if r.time_in_force == "ioc" else 0,
+        "TimeInForce": {"day": 0, "gtc": 1, "ioc": 3}[r.time_in_force],
         "Account": r.account,
     }
 
@@ -71,7 +73,7 @@ def spanish(r):
         "Volumen pendiente": r.remaining,
         "Volumen": r.last_size,
         "Estado": SPANISH[r.event],
-        "Validez": {"day": "Día", "ioc": "Inmediata"}[r.time_in_force],
+        "Validez": {"day": "Día", "ioc": "Inmediata", "gtc": "Hasta cancelación"}[r.time_in_force],
         "Cuenta": r.account,
         "Id ejecución": r.exec_id,
         "Operación original": r.ref_id,

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar, overload
 
 from attrs import evolve
 
-from meffrules._base.errors import InputError
+from meffrules._base.errors import InputError, RecordError
 from meffrules._base.text import counted
 from meffrules.calendar.instants import in_zone
 from meffrules.contracts.parser import parse_code
@@ -61,6 +61,7 @@ class LaterTrades:
     def __init__(self, fills: Iterable[Fill], notes: Notes, refusal: InputError | None) -> None:
         self._fills, self._notes, self._refusal = fills, notes, refusal
         self._made: Records[Trade] | None = None
+        self.names_a_row = isinstance(refusal, RecordError)
 
     def records(self, zone: tzinfo, of_orders: Summary, layout: Layout) -> Records[Trade]:
         if self._refusal:

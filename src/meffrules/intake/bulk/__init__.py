@@ -1,5 +1,5 @@
 """The plain path's answers, on arrays. It needs the `frames` extra.
 
-It takes only the layouts and the steps in an order's life that `listed` names. For any other table,
-and for one with a fault, it raises `DeclinedError`, and the plain path reads the table.
+Arrays take the orders that `regular` accepts, and the lifecycle takes the rest. For a table that
+must be refused, this raises `DeclinedError`, and the plain path reads it and names the row.
 """

@@ -5,7 +5,7 @@ import codecs
 import pyarrow as pa
 from pyarrow import csv
 
-from meffrules.intake.bulk.listed import require
+from meffrules.intake.bulk.values import require
 from meffrules.intake.layouts.search import HeaderSearch
 from meffrules.intake.sources.arrow_columns import ArrayColumn
 from meffrules.intake.sources.columns import Block

@@ -1,62 +1,89 @@
 """Columns of ids as integers that are equal where the ids are."""
 
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from meffrules.intake.bulk.listed import require
+from meffrules.intake.bulk.values import narrowed, require
 from meffrules.intake.records.fields import Fields
 from meffrules.intake.sources.arrow_columns import Array, ArrayColumn, encoded, is_text
+from meffrules.intake.sources.columns import BLOCK_ROWS
 from meffrules.intake.values.cells import MAX_FIELD_LENGTH, is_blank, read_id
 
 NO_ID = -1
 _LONGEST_BLANK = len("none")
-_FLOATS_ARE_SAFE_BELOW = 2**24
 _MAY_NEED_READING = np.array(
     [byte <= 32 or byte >= 127 or chr(byte) in ".,+" for byte in range(256)]
 )
 
 
-class Ids(NamedTuple):
-    """Each column's keys, with `NO_ID` for a blank. A key is the id, or its place in `texts`."""
+class Names(NamedTuple):
+    """What keys stand for. A number is its own key, and any other id's counts down from -2."""
 
-    keys: list[Array]
-    texts: pa.Array | None
+    texts: pa.Array
+    others: Sequence[Hashable] = ()
+    """These come after the texts."""
 
-    def named(self, keys: Array) -> list[Any]:
-        return list(keys.tolist() if self.texts is None else self.texts.take(keys).to_pylist())
-
-
-def ids_of(fields: Fields, *names: str) -> Ids:
-    """The ids of columns that name the same orders."""
-    columns = [c for c in map(fields.column, names) if isinstance(c, ArrayColumn)]
-    require(len(columns) == len(names))
-    if not is_text(columns[0].type):
-        return Ids([_numbers(column) for column in columns], None)
-    require(all(is_text(column.type) for column in columns))
-    chunks = [chunk for column in columns for chunk in column.array.cast(pa.large_string()).chunks]
-    codes, texts = encoded(pa.chunked_array(chunks, pa.large_string()))
-    if blanks := [*_blank_places(texts), *[len(texts)] * any(chunk.null_count for chunk in chunks)]:
-        codes = np.where(np.isin(codes, blanks), NO_ID, codes)
-    return Ids(np.split(codes, len(columns)), texts)
+    def of(self, keys: Array) -> list[Any]:
+        places, count = -2 - keys.astype(np.int64), len(self.texts)
+        names, is_other = keys.astype(object), places >= count
+        is_a_text = (places >= 0) & ~is_other
+        names[is_a_text] = self.texts.take(places[is_a_text]).to_numpy(zero_copy_only=False)
+        names[keys == NO_ID] = None
+        for row in np.flatnonzero(is_other).tolist():
+            names[row] = self.others[places[row] - count]
+        return list(names.tolist())
 
 
-def _numbers(column: ArrayColumn) -> Array:
+def ids_of(
+    fields: Fields, names: Sequence[str], void: Sequence[Hashable] = ()
+) -> tuple[dict[str, Array], Names]:
+    """The keys in each of these fields that has ids. The last takes the form of the one before it.
+
+    `void` has the ids that are as good as a blank.
+    """
+    keys, texts = {}, {}
+    for name in filter(fields.__contains__, names):
+        column: Any = fields.column(name)
+        require(name not in fields.table.layout.words)
+        if not isinstance(column, ArrayColumn):
+            require(all(map(is_blank, column.distinct())))
+        elif is_text(column.type):
+            texts[name] = column.array.cast(pa.large_string()).chunks
+        elif (numbers := _numbers(fields, column)).max() != NO_ID:
+            keys[name] = np.where(numbers == 0, NO_ID, numbers) if 0 in void else numbers
+    chunks = [chunk for column in texts.values() for chunk in column]
+    codes, distinct = encoded(pa.chunked_array(chunks, pa.large_string()))
+    by_code = -2 - np.arange(len(distinct) + 1, dtype=np.int32)
+    by_code[[*_blank_places(distinct, void), len(distinct)]] = NO_ID
+    for name, found in zip(texts, by_code[codes].reshape(-1, fields.length), strict=True):
+        if found.min() != NO_ID:
+            keys[name] = found
+    if names[-1] in keys:
+        like = next((name for name in names[-2::-1] if name in fields), None)
+        require(like not in keys or (like in texts) == (names[-1] in texts))
+    return {name: narrowed(column) for name, column in keys.items()}, Names(distinct)
+
+
+def _numbers(fields: Fields, column: ArrayColumn) -> Array:
     require(not column.is_float32)
     if pa.types.is_integer(column.type):
-        require(column.type != pa.uint64() or column.array.to_numpy().max() < 2**63)
         keys: Array = column.array.cast(pa.int64()).fill_null(NO_ID).to_numpy()
         require(np.count_nonzero(keys < 0) == column.array.null_count)
         return keys
     require(pa.types.is_floating(column.type))
     numbers = column.array.to_numpy()
     given = numbers[~np.isnan(numbers)]
-    require((given >= 0) & (given < _FLOATS_ARE_SAFE_BELOW) & (given == np.floor(given)))
+    require((given >= 0) & (given < 1e11) & (given == np.floor(given)))  # no digit can be lost
+    if len(large := np.flatnonzero(numbers >= 2**24)):  # no block may look like float32's
+        blocks = (np.array(fields.block.numbers.cells())[large] - 1) // BLOCK_ROWS
+        require(np.isin(blocks, blocks[numbers[large] != numbers[large].astype(np.float32)]))
     return np.array(np.nan_to_num(numbers, nan=NO_ID), np.int64)
 
 
-def _blank_places(texts: pa.Array) -> list[int]:
+def _blank_places(texts: pa.Array, void: Sequence[Hashable]) -> list[int]:
     """Short ids and those with odd characters get a closer look, which must not alter them."""
     if not len(texts):
         return []
@@ -71,7 +98,7 @@ def _blank_places(texts: pa.Array) -> list[int]:
     ] = True
     places, blanks = np.flatnonzero(odd), []
     for place, text in zip(places.tolist(), texts.take(places).to_pylist(), strict=True):
-        if is_blank(text):
+        if is_blank(text) or text in void:
             blanks.append(place)
         elif not text.isalnum():
             require(read_id(text) == text)

@@ -1,176 +1,101 @@
-"""The order lifecycle on arrays, for histories in which every step is a listed one.
+"""A table of order events: its regular orders on arrays, and the rest through the lifecycle."""
 
-Such a history needs nothing of an order's past, and gives the lifecycle nothing to warn of.
-"""
-
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import repeat
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
-from meffrules.calendar.sessions import OBSERVATION_INTERVAL
-from meffrules.intake.bulk import listed, values
-from meffrules.intake.bulk.grouping import groups
-from meffrules.intake.bulk.ids import NO_ID
-from meffrules.intake.bulk.listed import require
-from meffrules.intake.bulk.order_events import Events, events_of
-from meffrules.intake.bulk.order_runs import FOREVER, OrderRun, States
-from meffrules.intake.lifecycle.events import CLIENTS, EFFECTS, NOT_RESTING, ON_BOOK, STATING, Event
+from meffrules.intake.bulk.grouping import Group, groups
+from meffrules.intake.bulk.order_runs import SIDES, OrderRun, may_cross
+from meffrules.intake.bulk.regular import EFFECT_NAMES, FOLLOWING, Followed, follow
+from meffrules.intake.bulk.reports import Reports, reports_of
+from meffrules.intake.bulk.unusual import Day, Played, hints_of, rows_needed
+from meffrules.intake.bulk.values import among, require
+from meffrules.intake.lifecycle.events import ON_BOOK, REQUESTS, Event
+from meffrules.intake.lifecycle.trades import Fill
 from meffrules.intake.records.fields import Fields
+from meffrules.intake.records.orders import ORPHANS_A_FOLLOWER, finish, rules_of
 from meffrules.intake.sources.arrow_columns import Array
 
-_FIRST, _LIVE, _ENDED = range(3)
-_LISTED_STEPS = tuple(
-    state * len(Event) + event
-    for state, events in enumerate((listed.FIRST_EVENTS, listed.WHILE_LIVE, listed.ONCE_ENDED))
-    for event in (Event.UNSAID, *events)
-)
+_TIMED = ON_BOOK | {Event.ORDER_REJECTED}
 
 
-def order_runs(fields: Fields) -> Sequence[OrderRun]:
-    places, codes = values.contracts(fields)
-    instants = values.instants(fields)
-    events, ids = events_of(fields, places, codes)
-    acts = values.among(events.events, ON_BOOK)
-    runs = []
-    kept = None if acts.all() else acts
-    for code, rows, times in groups(
-        places, codes, instants, kept, sort=bool(fields.table.layout.sort)
-    ):
-        states = _played(events.take(rows), rows, times)
-        require(not _may_cross(states))
-        if len(states.places):
-            runs.append(OrderRun(code, states, ids))
-    fields.notes.effects.update(_effects(events, acts))
-    return runs
+def order_runs(fields: Fields, places: Array, codes: list[Any], instants: Array) -> list[OrderRun]:
+    reports, notes = reports_of(fields, places, codes), fields.notes
+    events, rules = reports.columns["event"], rules_of(fields)
+    if not (events == Event.NEW).any():  # then a row with no word is ordinary
+        rules = rules._replace(has_words=False)
+    days = {group[:2]: group for group in groups(places, codes, instants)}
+    marked, effects, followed = np.zeros(fields.length, bool), events.copy(), {}
+    for day, group in days.items():
+        if group.code:
+            followed[day] = follow(reports, group, rules, effects)
+            marked[followed[day].unusual] = True
+        marked[_beyond_their_orders(group, events)] = True
+    effects_so_far = notes.effects.copy()
+    while True:  # until no more days turn out to need the lifecycle for all of their rows
+        needed, hints = marked, []
+        if marked.any():
+            needed = rows_needed(reports, [*days.values()], followed, marked)
+            hints = hints_of([*days.values()], followed, needed)
+        notes.effects = effects_so_far.copy()
+        played, states = Played(fields, np.flatnonzero(needed), hints), {}
+        for day, (regular, *_) in followed.items():
+            kept = regular.take(~needed[regular.places]) if hints else regular
+            states[day] = played.merged(day, kept, reports.names)
+        doubted = (day for day in states if day in played.found or may_cross(states[day]))
+        if not (more := [rows for day in doubted if not needed[rows := days[day].rows].all()]):
+            break
+        marked[np.concatenate(more)] = True
+    lifecycle, regular_effects = played.lifecycle, effects[~needed] if hints else effects
+    for effect, name in enumerate(EFFECT_NAMES):
+        notes.effects[name] += int(np.count_nonzero(regular_effects == effect))
+    if lifecycle.orphans and not needed.all():  # this leaves out some, but enough will do
+        lifecycle.followers += int(np.count_nonzero(among(events, FOLLOWING) & ~needed))
+        require(lifecycle.orphans <= ORPHANS_A_FOLLOWER * lifecycle.followers)
+    fills, trades = _Fills(reports, followed, needed, lifecycle.trades.standing()), lifecycle.trades
+    trades.effects["made a trade"] += fills.regular_count
+    finish(lifecycle, fields, fields.length, trades.fault and fields.blamed(trades.fault), fills)
+    names = played.names(reports.names)
+    return [OrderRun(day[0], some, names) for day, some in states.items() if len(some.places)]
 
 
-def _effects(events: Events, acts: Array) -> Counter[str]:
-    names, effects = [*map(EFFECTS.get, Event), NOT_RESTING, CLIENTS], events.events
-    if events.never_rests is not None:
-        effects = np.where((events.remaining > 0) & events.never_rests, len(Event), effects)
-    if events.own is not None:
-        effects = np.where(acts & ~events.own, len(Event) + 1, effects)
-    counts: Counter[str] = Counter()
-    for effect in range(int(effects.max()) + 1):
-        counts[names[effect] or ""] += int(np.count_nonzero(effects == effect))
-    return counts
+def _beyond_their_orders(group: Group, events: Array) -> Array:
+    """The rows of a day with a clear or a time out of order, or those that lack their contract."""
+    events = events[group.rows]
+    if not group.code:
+        return group.rows[~among(events, REQUESTS - {Event.ORDER_REJECTED})]
+    is_timed = among(events, _TIMED)
+    times = group.instants if is_timed.all() else group.instants[is_timed]
+    is_in_order = (times[1:] >= times[:-1]).all() and (times[:1] >= max(group.day, 1)).all()
+    return group.rows[:0] if is_in_order and not (events == Event.CLEARED).any() else group.rows
 
 
-def _played(events: Events, rows: Array, instants: Array) -> States:
-    """A day's states in one contract."""
-    events, source, is_link = _with_links(events)
-    if source is not None:
-        rows, instants = rows[source], instants[source]
-    earlier, later = _neighbours(events.keys)
-    _require_listed_steps(events, earlier, later, is_link)
-    own = np.ones(len(rows), bool) if events.own is None else events.own
-    shown = (
-        events.remaining if events.never_rests is None else events.remaining * ~events.never_rests
-    )
-    was_resting, until = np.zeros(len(rows), bool), np.full(len(rows), FOREVER)
-    was_resting[later], until[earlier] = ((shown > 0) & own)[earlier], instants[later]
-    is_bare_removal = (events.events == Event.UNSAID) & (events.remaining == 0)
-    kept = (
-        (shown > 0) | was_resting | is_bare_removal | (~own if is_link is None else ~own & ~is_link)
-    )
-    states = States(
-        rows, instants, events.keys, events.sides, events.ticks, shown, own, until, was_resting
-    )
-    return states if kept.all() else states.take(kept)
+class _Fills:
+    """All of a table's fills, in its order. Those of regular orders are made when asked for."""
 
+    def __init__(
+        self, reports: Reports, days: dict[Day, Followed], needed: Array, others: Sequence[Fill]
+    ) -> None:
+        self._others, self._days, self.regular_count = others, [], 0
+        for (code, _), (_, columns, _) in days.items():
+            if len(kept := np.flatnonzero(~needed[columns["row"]])):
+                fills: dict[str, Any] = {name: column[kept] for name, column in columns.items()}
+                for name, names in (("exec_id", reports.executions), ("match_id", reports.matches)):
+                    fills[name] = names.of(fills[name]) if name in fills else [None] * len(kept)
+                self._days.append((code, fills))
+                self.regular_count += len(kept)
+        self._names = reports.names
 
-def _with_links(events: Events) -> tuple[Events, Array | None, Array | None]:
-    """A row that replaces another id becomes two: a link, which ends that id, and then itself."""
-    if events.previous is None or not (replaces := events.previous != NO_ID).any():
-        return events, None, None
-    source = np.repeat(np.arange(len(replaces)), replaces + 1)
-    is_link = np.append(source[1:] == source[:-1], False)
-    doubled = events.take(source)
-    doubled.keys[is_link], doubled.remaining[is_link] = events.previous[replaces], 0
-    doubled.sides[is_link], doubled.events[is_link] = -1, Event.CANCELLED
-    return doubled, source, is_link
-
-
-def _neighbours(keys: Array) -> tuple[Array, Array]:
-    """Each pair of one order's consecutive rows."""
-    shift, least = len(keys).bit_length(), int(keys.min())
-    if (int(keys.max()) - least).bit_length() + shift < 63:  # sorting numbers beats argsort
-        packed = (keys.astype(np.int64) - least) << shift | np.arange(len(keys))
-        packed.sort()
-        order, keys = packed & ((1 << shift) - 1), packed >> shift
-    else:
-        order = np.argsort(keys, kind="stable")
-        keys = keys[order]
-    same = np.flatnonzero(keys[1:] == keys[:-1])
-    return order[same], order[same + 1]
-
-
-def _require_listed_steps(
-    events: Events, earlier: Array, later: Array, is_link: Array | None
-) -> None:
-    kinds, remaining = events.events, events.remaining
-    state = np.full(len(kinds), _FIRST, np.int8)
-    is_live = remaining[earlier] > 0
-    state[later] = np.int8(_ENDED) - is_live
-    if is_link is not None:  # a replacement takes a new id, and carries on the order that it ends
-        follows_link = np.flatnonzero(is_link) + 1
-        require(state[follows_link] == _FIRST)
-        state[follows_link] = _LIVE
-    require(values.are_among(state * np.int8(len(Event)) + kinds, _LISTED_STEPS))
-    require(
-        (remaining > 0)
-        | ~values.among(kinds, STATING)
-        | ((kinds == Event.UNSAID) & (state != _FIRST))
-    )
-    before, after = (earlier, later) if is_live.all() else (earlier[is_live], later[is_live])
-    for column in (events.own, events.accounts, events.never_rests):
-        require(column is None or column[before] == column[after])
-    is_fill = ((kinds == Event.FILL) | (kinds == Event.FILLED))[after]
-    if events.filled is not None:
-        require(events.filled[state != _LIVE] == 0)
-        growth = events.filled[after] - events.filled[before]
-        require(growth == (remaining[before] - remaining[after]) * is_fill)
-    before, after = before[is_fill], after[is_fill]
-    taken = remaining[before] - remaining[after]
-    require((taken > 0) & ((remaining[after] == 0) | (events.ticks[before] == events.ticks[after])))
-    if events.last_size is not None:
-        require((events.last_size[after] == taken) | (events.last_size[after] <= 0))
-    require(events.size is None or events.size[before] == events.size[after])
-
-
-def _may_cross(states: States) -> bool:
-    """Whether an own bid rests at or above an own ask at any multiple of 5 seconds."""
-    rests = (states.sizes > 0) & states.own
-    bids, asks = rests & (states.sides == 0), rests & (states.sides == 1)
-    if not (bids.any() and asks.any()) or states.ticks[bids].max() < states.ticks[asks].min():
-        return False
-    first = int(states.instants[0]) // OBSERVATION_INTERVAL * OBSERVATION_INTERVAL
-    last = int(states.instants[-1]) + OBSERVATION_INTERVAL
-    starts, stops = (
-        -((first - np.minimum(times, last)) // OBSERVATION_INTERVAL)
-        for times in (states.instants, states.until)
-    )
-    count, is_seen = int(stops.max()), stops > starts
-    bid, negated_ask = (
-        _highest(starts[rows], stops[rows], sign * states.ticks[rows].astype(np.int64), count)
-        for rows, sign in ((bids & is_seen, 1), (asks & is_seen, -1))
-    )
-    return bool((bid + negated_ask >= 0).any())
-
-
-def _highest(starts: Array, stops: Array, numbers: Array, count: int) -> Array:
-    """At each of `count` moments, the highest of the numbers whose spans cover it.
-
-    Two overlapping stretches, each a power of two long, cover a span. Then each is halved in turn.
-    """
-    powers = np.log2(stops - starts).astype(np.int64)
-    highest = np.full((count.bit_length(), count), -(2**61))
-    for places in (starts, stops - (1 << powers)):
-        np.maximum.at(highest.reshape(-1), powers * count + places, numbers)
-    for power in range(len(highest) - 1, 0, -1):
-        longer, shorter, half = highest[power], highest[power - 1], 1 << (power - 1)
-        np.maximum(shorter, longer, out=shorter)
-        np.maximum(shorter[half:], longer[:-half], out=shorter[half:])
-    found: Array = highest[0]
-    return found
+    def __iter__(self) -> Iterator[Fill]:
+        regular: list[Fill] = []
+        for code, fills in self._days:
+            rows, instants, lots, own, sides = (
+                fills[name].tolist() for name in ("row", "instant", "lots", "own", "side")
+            )
+            ids = self._names.of(fills["order_id"]), fills["exec_id"], fills["match_id"]
+            sides = [SIDES[side] for side in sides]
+            regular += map(Fill, rows, instants, repeat(code), lots, own, sides, *ids)
+        return iter(sorted([*regular, *self._others], key=attrgetter("row")))

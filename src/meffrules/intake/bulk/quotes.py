@@ -1,6 +1,6 @@
 """A table of quotes, checked and measured on arrays."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,14 +9,15 @@ from meffrules.contracts.parser import parse_code
 from meffrules.intake.bulk import values
 from meffrules.intake.bulk.depth import TopOfBook, cases_of
 from meffrules.intake.bulk.grouping import groups
-from meffrules.intake.bulk.listed import require
-from meffrules.intake.bulk.values import BLANK, FAULT
+from meffrules.intake.bulk.values import BLANK, FAULT, require
 from meffrules.intake.records.fields import Fields
 from meffrules.intake.records.quotes import STATED
 from meffrules.intake.sources.arrow_columns import Array
 from meffrules.market.books import Ladder
 from meffrules.scoring.batches import Measured, Rows, Run
 from meffrules.scoring.cases import CaseJudge
+
+_FIELDS = {*"time date contract bid bid_size ask ask_size account own_account".split()}
 
 
 class _Side(NamedTuple):
@@ -54,18 +55,19 @@ class QuoteRun(Run):
         return Measured(cases_of(judge, bids, asks), last, (), after_close)
 
 
-def quote_runs(fields: Fields) -> Sequence[QuoteRun]:
-    require(values.owners(fields) is None)
+def quote_runs(fields: Fields, places: Array, codes: list[str], instants: Array) -> Sequence[Run]:
+    """Only for one own account's best prices, where each row states the whole quote."""
+    require(fields.table.places.keys() <= _FIELDS and all(codes) and instants.all())
+    require(values.by_distinct(fields, ("account", "own_account"), Fields.owners) == 1)
     require("account" not in fields or len(fields.column("account").distinct()) == 1)
-    places, codes = values.contracts(fields)
-    instants = values.instants(fields)
     bids, asks = (_side(fields, side, places, codes) for side in ("bid", "ask"))
     require((bids.ticks < asks.ticks) | (bids.sizes == 0) | (asks.sizes == 0))
     fields.notes.effects[STATED] += fields.length
-    found: Iterator[tuple[str, Array, Array]] = groups(
-        places, codes, instants, None, sort=bool(fields.table.layout.sort)
-    )
-    return [QuoteRun(*group, bids, asks) for group in found]
+    runs = []
+    for code, day, rows, times in groups(places, codes, instants):
+        require((times[1:] >= times[:-1]).all() and times[0] >= day)
+        runs.append(QuoteRun(code, rows, times, bids, asks))
+    return runs
 
 
 def _side(fields: Fields, side: str, places: Array, codes: list[str]) -> _Side:

@@ -1,17 +1,17 @@
 """A block's fields as arrays of integers. The plain path's readers read each distinct cell."""
 
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from typing import Any
 
 import numpy as np
+import pyarrow.compute as pc
 
-from meffrules._base.errors import InputError
 from meffrules._base.exact import MAX_NUMBER
 from meffrules.contracts.parser import parse_code
 from meffrules.contracts.prices import STEPS
-from meffrules.intake.bulk.listed import require
 from meffrules.intake.records.fields import Fields
-from meffrules.intake.sources.arrow_columns import Array, ArrayColumn, coded
+from meffrules.intake.sources.arrow_columns import Array, ArrayColumn, coded, paired
+from meffrules.intake.sources.columns import Block, Column
 from meffrules.intake.values.cells import FieldError
 from meffrules.intake.values.times import QUARTER_HOUR
 
@@ -22,6 +22,16 @@ _CHUNK_ROWS = 32_768  # small enough to stay in the processor's cache
 _CLEARLY_ON_TICK = 0.009
 
 
+class DeclinedError(Exception):
+    """The table needs the plain path."""
+
+
+def require(condition: Any) -> None:
+    """Decline the table unless the condition holds, for an array in every row."""
+    if not (condition.all() if isinstance(condition, np.ndarray) else condition):
+        raise DeclinedError
+
+
 def looked_up(fields: Fields, name: str, read: Callable[[Any], Any]) -> Array:
     """What `read` gives for each cell: an integer, `BLANK` for None, or `FAULT`."""
     codes, cells = coded(fields.column(name))
@@ -29,23 +39,30 @@ def looked_up(fields: Fields, name: str, read: Callable[[Any], Any]) -> Array:
     return values
 
 
-def as_bytes(fields: Fields, name: str, read: Callable[[Any], Any], blank: int = -1) -> Array:
-    """As `looked_up`, in one byte a row. A fault declines the table."""
-    codes, cells = coded(fields.column(name))
-    values = [read(cell) for cell in cells]
-    require(not any(isinstance(value, InputError) for value in values))
-    table = np.array([blank if value is None else value for value in values], np.int8)
-    return table.take(codes)
+def by_distinct(
+    fields: Fields, names: Iterable[str], read: Callable[[Fields], Iterable[Any]]
+) -> Array:
+    """What `read` makes of each row of these fields: an integer, or -1 for None.
+
+    It is given a block with one row for each distinct set of their cells.
+    """
+    places = [fields.table.places[name] for name in names if name in fields]
+    codes: Any = None
+    rows: list[tuple[Any, ...]] = [()]
+    for place in places:
+        more, cells = coded(fields.block.columns[place])
+        codes, rows = paired(codes, rows, more, cells)
+    cells_at = dict(zip(places, zip(*rows, strict=True), strict=True))
+    columns = [Column(cells_at.get(place, ())) for place in range(len(fields.block.columns))]
+    found = read(Fields(fields.context, Block(Column(range(len(rows))), columns)))
+    table = narrowed(np.array([-1 if value is None else int(value) for value in found]))
+    return table.take(codes) if places else np.full(fields.length, table[0])
 
 
-def meanings(fields: Fields, name: str) -> tuple[Any, list[Any]]:
-    """Each row's place in a list of what a column's words mean, and that list."""
-    if name not in fields:
-        return 0, [None]
-    codes, cells = coded(fields.column(name))
-    found = list(map(fields.table.word_reader(name), cells))
-    require(not any(isinstance(meaning, InputError) for meaning in found))
-    return codes, found
+def narrowed(numbers: Array) -> Array:
+    """In as few bytes as will do, since gathering each contract's rows is bound by memory."""
+    largest = max(-int(numbers.min()) - 1, int(numbers.max()))
+    return numbers.astype(np.min_scalar_type(-largest - 1), copy=False)
 
 
 def among(small: Array, allowed: Collection[int]) -> Array:
@@ -54,16 +71,11 @@ def among(small: Array, allowed: Collection[int]) -> Array:
     return np.frombuffer(small.tobytes().translate(marks), bool)
 
 
-def are_among(small: Array, allowed: tuple[int, ...]) -> bool:
-    """Whether every byte of an array is one of those allowed."""
-    return not small.tobytes().translate(None, bytes(allowed))
-
-
-def contracts(fields: Fields) -> tuple[Array, list[str]]:
-    """Each row's place in a list of codes. Two spellings of a code share one place."""
+def contracts(fields: Fields) -> tuple[Array, list[Any]]:
+    """Each row's place in a list of codes, with None for a blank. Two spellings share one place."""
     codes, cells = coded(fields.column("contract"))
     found = [isinstance(cell, Hashable) and fields.context.code_of(cell) for cell in cells]
-    require(all(isinstance(code, str) for code in found))
+    require(all(isinstance(code, str | None) for code in found))
     places: dict[Any, int] = {}
     moved = [places.setdefault(code, len(places)) for code in found]
     narrow = np.min_scalar_type(len(cells))  # narrow integers sort by radix
@@ -72,13 +84,14 @@ def contracts(fields: Fields) -> tuple[Array, list[str]]:
 
 
 def instants(fields: Fields) -> Array:
+    """With 0 for a time that cannot be read."""
     days = fields.column("date") if "date" in fields else None
     found: Array | None = fields.column("time").instants(fields.context.times, days)
     if not isinstance(found, np.ndarray):
-        return np.array(fields.instants(), np.int64)
+        return np.array([at or 0 for at in fields.instants(bytes(fields.length))], np.int64)
     if days:
         codes, cells = coded(days)
-        both = np.unique(found // QUARTER_HOUR * len(cells) + codes).tolist()
+        both = pc.unique(found // QUARTER_HOUR * len(cells) + codes).to_pylist()
         fields.check_dates((cells[pair % len(cells)], pair // len(cells)) for pair in both)
     return found
 
@@ -98,8 +111,9 @@ def counts(fields: Fields, name: str) -> Array:
 
 
 def ticks(fields: Fields, name: str, places: Array, codes: list[str]) -> Array:
-    products = [parse_code(code).product for code in codes]
-    numbers = _numbers(fields, name)
+    require(any(codes))  # a row with no contract needs no price, so any product will do for it
+    products = [parse_code(code or max(filter(None, codes))).product for code in codes]
+    numbers = None if fields.table.layout.price_decimals else _numbers(fields, name)
     if numbers is None:
         result = np.empty(len(places), np.int64)
         for product in set(products):
@@ -147,18 +161,9 @@ def _rounded(prices: Array, scales: Array, places: Array) -> tuple[Array, Array]
 
 def _numbers(fields: Fields, name: str) -> Array | None:
     column = fields.column(name)
-    return column.numbers() if isinstance(column, ArrayColumn) else None
+    is_as_written = isinstance(column, ArrayColumn) and name not in fields.table.layout.words
+    return column.numbers() if is_as_written else None  # type: ignore[attr-defined]
 
 
 def _as_integer(value: Any) -> int:
     return BLANK if value is None else FAULT if isinstance(value, FieldError) else int(value)
-
-
-def owners(fields: Fields) -> Array | None:
-    """Whether each row is the member's own, or None if all are."""
-    found = fields.owner_reader()
-    if found is None:
-        return None
-    own = as_bytes(fields, *found)
-    require(own >= 0)
-    return None if own.all() else own.astype(bool)

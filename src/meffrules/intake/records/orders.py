@@ -6,13 +6,14 @@ from itertools import count
 from typing import Any
 
 from meffrules._base.errors import InputError, show
+from meffrules.intake.layouts.binding import EVENT_FIELDS
 from meffrules.intake.layouts.tags import order_event
 from meffrules.intake.lifecycle.audit import NEED_A_WORD_FOR_NEW, Audit
 from meffrules.intake.lifecycle.events import EFFECTS, ON_BOOK, RESTING, STATING, Event
 from meffrules.intake.lifecycle.findings import warn_of
 from meffrules.intake.lifecycle.orders import OrderLifecycle
 from meffrules.intake.lifecycle.reports import Report, Rules, Terms
-from meffrules.intake.lifecycle.trades import Trades
+from meffrules.intake.lifecycle.trades import Fill, Trades
 from meffrules.intake.records.fields import Fields
 from meffrules.intake.records.signs import sizes_and_sides
 from meffrules.intake.results import LaterTrades, packed
@@ -22,8 +23,11 @@ from meffrules.intake.values.cells import MISSING, FieldError
 from meffrules.scoring.batches import Rows
 
 _REASONS = ("cancel_reason", "reject_reason")
+SAYING_WHAT = (*EVENT_FIELDS, "leg", *_REASONS)
 _AMOUNTS = ("remaining", "filled", "last_size", "displayed")
 _TRADE_IDS = ("exec_id", "ref_id", "match_id")
+ORPHANS_A_FOLLOWER = 10
+"""With more ends of unknown orders for each change to a known one, rows may be final states."""
 _MAY_BE_ON_PENDING_ROW = (
     f"{MISSING}, or if the order's pending row gives it, pass blanks_from_pending=True"
 )
@@ -53,7 +57,7 @@ def rules_of(fields: Fields, *, keeps_book: bool = True) -> Rules:
     )
 
 
-def on_order(fields: Fields, event: Event, leg: str | None, *reasons: object) -> Event:
+def _on_order(fields: Fields, event: Event, leg: str | None, *reasons: object) -> Event:
     """What a row does to its order. `reasons` are its cells under `_REASONS`."""
     if event is Event.EXECUTED:
         has_amounts = any(name in fields for name in ("remaining", "filled", "last_size"))
@@ -61,12 +65,18 @@ def on_order(fields: Fields, event: Event, leg: str | None, *reasons: object) ->
     return order_event(event, leg, *reasons)
 
 
-def prepare(fields: Fields) -> tuple[Fields, Iterator[Report]]:
-    """A block's reports. They are made as they are played, from cells that have been checked."""
-    events, layout = fields.events(), fields.table.layout
+def events_in(fields: Fields) -> list[Event]:
+    """What each row does to its order. It reads no field but `SAYING_WHAT`."""
+    events = fields.events()
     if any(name in fields for name in ("leg", *_REASONS)) or Event.EXECUTED in events:
         reasons = (fields.values(name, str) for name in _REASONS)
-        events = remembered(partial(on_order, fields), events, fields.words("leg"), *reasons)
+        events = remembered(partial(_on_order, fields), events, fields.words("leg"), *reasons)
+    return events
+
+
+def prepare(fields: Fields) -> tuple[Fields, Iterator[Report]]:
+    """A block's reports. They are made as they are played, from cells that have been checked."""
+    events, layout = events_in(fields), fields.table.layout
     # A fault matters only in a row that changes its order, or that leaves it resting.
     acts, rests = (
         _marked(events, kinds, layout.blanks_from_pending) for kinds in (ON_BOOK, RESTING)
@@ -125,9 +135,7 @@ def play(blocks: Iterator[tuple[Fields, Iterator[Report]]]) -> Iterator[Rows]:
     pending: dict[Hashable, Report] = {}
     for fields, reports in blocks:
         rules, rows = rules_of(fields), rows + fields.length
-        lifecycle = lifecycle or OrderLifecycle(
-            rules, fields.notes, Audit(), Trades(rules, Notes(), Audit())
-        )
+        lifecycle = lifecycle or lifecycle_for(fields)
         lifecycle.rules = lifecycle.trades.rules = rules  # a stream's guess may have grown
         if fields.table.layout.blanks_from_pending:
             reports = _completed(reports, pending)
@@ -140,18 +148,30 @@ def play(blocks: Iterator[tuple[Fields, Iterator[Report]]]) -> Iterator[Rows]:
         yield from packed(lifecycle.changes, of_orders=True)
         lifecycle.changes.clear()
     if lifecycle and fields:
-        lifecycle.finish()
-        _doubt_final_states(fields, rows, lifecycle.followers, lifecycle.orphans)
-        has_new = fields.notes.effects[EFFECTS[Event.NEW]]
-        found = (
-            f for f in lifecycle.audit.findings if has_new or f.breach not in NEED_A_WORD_FOR_NEW
-        )
-        warn_of(found, lifecycle.rules.remedies, fields.notes)
-        finish_trades(lifecycle.trades, rows)
-        refusal = refusal or _no_evidence_of_trades(fields)
-        fields.context.trades = LaterTrades(
-            lifecycle.trades.standing(), lifecycle.trades.notes, refusal
-        )
+        finish(lifecycle, fields, rows, refusal, lifecycle.trades.standing())
+
+
+def lifecycle_for(fields: Fields) -> OrderLifecycle:
+    rules = rules_of(fields)
+    return OrderLifecycle(rules, fields.notes, Audit(), Trades(rules, Notes(), Audit()))
+
+
+def finish(
+    lifecycle: OrderLifecycle,
+    fields: Fields,
+    rows: int,
+    refusal: InputError | None,
+    fills: Iterable[Fill],
+) -> None:
+    """Note what only all of a table's `rows` can show. `refusal` is of its trades alone."""
+    lifecycle.finish()
+    _doubt_final_states(fields, rows, lifecycle.followers, lifecycle.orphans)
+    has_new = fields.notes.effects[EFFECTS[Event.NEW]]
+    found = (f for f in lifecycle.audit.findings if has_new or f.breach not in NEED_A_WORD_FOR_NEW)
+    warn_of(found, lifecycle.rules.remedies, fields.notes)
+    finish_trades(lifecycle.trades, rows)
+    refusal = refusal or _no_evidence_of_trades(fields)
+    fields.context.trades = LaterTrades(fills, lifecycle.trades.notes, refusal)
 
 
 def finish_trades(trades: Trades, rows: int, *, cancels_rows: bool = False) -> None:
@@ -209,7 +229,7 @@ def _doubt_final_states(fields: Fields, rows: int, followers: int, orphans: int)
     name = "status" if "status" in fields else "event"
     has_one_column = ("status" in fields) != ("event" in fields)
     is_vouched_for = name == "event" and fields.table.is_certain("event")
-    if not has_one_column or is_vouched_for or orphans <= 10 * followers:
+    if not has_one_column or is_vouched_for or orphans <= ORPHANS_A_FOLLOWER * followers:
         return
     found = (
         f"column {show(fields.table.header(name))} ends orders that have no earlier row, as "

@@ -171,6 +171,16 @@ def coded(column: Column) -> tuple[Array, list[Any]]:
     return np.array(column.mapped(place), np.int32), cells
 
 
+def paired(
+    codes: Array | None, rows: list[tuple[Any, ...]], more: Array, cells: list[Any]
+) -> tuple[Array, list[tuple[Any, ...]]]:
+    """Codes into the distinct rows of some columns, once one more coded column is added."""
+    if codes is None:
+        return more, [(cell,) for cell in cells]
+    codes, pairs = encoded(pa.chunked_array([codes.astype(np.int64) * len(cells) + more]))
+    return codes, [(*rows[p // len(cells)], cells[p % len(cells)]) for p in pairs.to_pylist()]
+
+
 def encoded(array: pa.ChunkedArray) -> tuple[Array, pa.Array]:
     """Codes into an array of distinct values. A null's code is one past the last."""
     if not len(array):  # Arrow cannot build an empty dictionary of every type

@@ -1,0 +1,160 @@
+"""The rows that the lifecycle must take: unusual orders, and those that it needs to judge them."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from heapq import merge
+from operator import attrgetter
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from meffrules.intake.bulk.grouping import Group, repeats
+from meffrules.intake.bulk.ids import NO_ID, Names
+from meffrules.intake.bulk.order_runs import FOREVER, SIDES, States
+from meffrules.intake.bulk.regular import Followed
+from meffrules.intake.bulk.reports import ORDER_IDS, Reports
+from meffrules.intake.bulk.values import among, require
+from meffrules.intake.lifecycle.events import AMENDMENTS, Event
+from meffrules.intake.lifecycle.order import Order
+from meffrules.intake.lifecycle.reports import Report
+from meffrules.intake.records.fields import Fields
+from meffrules.intake.records.orders import lifecycle_for, prepare
+from meffrules.intake.sources.arrow_columns import Array
+from meffrules.intake.sources.columns import BLOCK_ROWS
+
+Day: TypeAlias = tuple[Any, int]
+"""A contract's code, and the instant of midnight."""
+
+
+def rows_needed(
+    reports: Reports, groups: Sequence[Group], followed: Mapping[Day, Followed], marked: Array
+) -> Array:
+    """Mark every row of the orders that have a `marked` row, and of the orders that bear on those.
+
+    An order bears on another if they share an id of any kind or day, or if the other's row amends
+    its trade. The audit also compares an unknown order with the oldest that is left on each side.
+    """
+    columns, needed = reports.columns, marked.copy()
+    sought: dict[tuple[Any, str], list[Array]] = defaultdict(list)  # by contract, and by column
+    orders: dict[Day, Array] = {}
+    ids = [name for name in ORDER_IDS if name in columns]
+
+    def add_orders(group: Group, is_marked: Array) -> None:
+        if (labels := orders.get(group[:2])) is None:
+            labels = orders[group[:2]] = reports.orders_in(group.rows)
+        needed[group.rows] = np.isin(labels, labels[is_marked])
+
+    for group in (group for group in groups if marked[group.rows].any()):
+        add_orders(group, marked[group.rows])
+        rows = group.rows[needed[group.rows]]
+        for name in ids:
+            sought[group.code, name] += (columns[other][rows] for other in ids)
+        amends = rows[among(columns["event"][rows], AMENDMENTS)]
+        for name in ("exec_id", "ref_id") if "exec_id" in columns else ():
+            sought[group.code, "exec_id"].append(columns.get(name, columns["exec_id"])[amends])
+    keys = {where: np.setdiff1d(np.concatenate(some), NO_ID) for where, some in sought.items()}
+    for group in (group for group in groups if group[:2] in followed):
+        states = followed[group[:2]].states
+        if marked[group.rows].any():
+            left = states.take(states.rests & (states.until == FOREVER) & ~needed[states.places])
+            needed[left.places[np.unique(left.sides, return_index=True)[1]]] = True
+        is_marked = needed[group.rows]
+        for code in (group.code, None):  # a row with no contract may be about any
+            for name in (name for name in (*ids, "exec_id") if len(keys.get((code, name), ()))):
+                is_marked |= np.isin(columns[name][group.rows], keys[code, name])
+        if is_marked.any():
+            add_orders(group, is_marked)
+    return needed
+
+
+class Played:
+    """What the lifecycle makes of some rows, if it is told what it must know of the others."""
+
+    def __init__(self, fields: Fields, rows: Array, hints: list[Report]) -> None:
+        self.lifecycle = lifecycle_for(fields)
+        self.found: set[Day] = set()
+        """The days in which a row that names no contract found its order."""
+        self._changes: dict[Day, list[Any]] = defaultdict(list)
+        self._keys: dict[Hashable, int] = {}
+        in_order = merge(hints, _reports(fields, rows), key=attrgetter("row"))
+        self.lifecycle.play(self._watched(in_order, set(hints)))
+
+    def _watched(self, reports: Iterator[Report], hints: set[Report]) -> Iterator[Report]:
+        """The reports to play. Each change that one makes is kept with its row."""
+        lifecycle, changes = self.lifecycle, self.lifecycle.changes
+        for report in reports:
+            if report not in hints:
+                code = report.code
+                yield report
+                if changes:
+                    day = report.code, lifecycle.books[report.code].day.start
+                    for start in range(0, len(changes), 7):
+                        self._changes[day] += (report.row, *changes[start + 1 : start + 7])
+                    changes.clear()
+                    self.found.update(() if code else [day])
+            elif report.filled is None:  # a contract's day starts
+                lifecycle.book_of(report)
+            else:  # an order's running total is reached, which a replacement may go on from
+                order = Order(report.code, Event.NEW, True, None, None, first_id=report.row)
+                order.filled = order.traded = report.filled
+                lifecycle.trades.take(order, report)
+
+    def merged(self, day: Day, regular: States, names: Names) -> States:
+        """A day's regular states, with the lifecycle's changes among them."""
+        if not (cells := self._changes.get(day)):
+            return regular
+        places, instants, ids, sides, ticks, sizes, own = (cells[start::7] for start in range(7))
+        known = self._keys
+        keys = (
+            -2 - len(names.texts) - np.array([known.setdefault(name, len(known)) for name in ids])
+        )
+        numbers = {SIDES[side]: side for side in (0, 1, -1)}
+        ticks = [price if size else 0 for price, size in zip(ticks, sizes, strict=True)]
+        columns = places, instants, keys, [numbers[side] for side in sides], ticks, sizes, own
+        states = States(
+            *map(np.array, columns), np.full(len(ids), FOREVER), np.zeros(len(ids), bool)
+        )  # type: ignore[call-arg]
+        earlier, later = repeats(keys)
+        states.until[earlier] = states.instants[later]
+        states.was_resting[later] = states.rests[earlier]
+        both = States(*map(np.concatenate, zip(regular, states, strict=True)))
+        return both.take(np.argsort(both.places, kind="stable"))
+
+    def names(self, regular: Names) -> Names:
+        return regular._replace(others=list(self._keys))
+
+
+def hints_of(
+    groups: Sequence[Group], followed: Mapping[Day, Followed], needed: Array
+) -> list[Report]:
+    """What the lifecycle must know of the rows that it does not take, in their order.
+
+    That is where each contract's day starts, and where each running total is first reached.
+    """
+    hints = []
+    for code, day, rows, instants in (group for group in groups if group.code):
+        hints.append(Report(int(rows[0]), code, int(instants[0]), Event.PENDING, None))
+        fills = followed[code, day].fills
+        if "filled" in fills:
+            some = np.flatnonzero(~needed[fills["row"]])
+            some = some[np.argsort(fills["row"][some])]
+            totals, firsts = np.unique(fills["filled"][some], return_index=True)
+            for total, row in zip(
+                totals.tolist(), fills["row"][some[firsts]].tolist(), strict=True
+            ):
+                hints.append(
+                    Report(row, code, day, Event.RESTATED, None, filled=total, last_size=0)
+                )
+    return sorted(hints, key=attrgetter("row"))
+
+
+def _reports(fields: Fields, rows: Array) -> Iterator[Report]:
+    """These rows as the plain path reads them, each numbered by its place in the whole table."""
+    for start in range(0, len(rows), BLOCK_ROWS):
+        some: Any = rows[start : start + BLOCK_ROWS]
+        warnings = fields.notes.summary({}).warnings
+        _, reports = prepare(Fields(fields.context, fields.block.take(some)))
+        require(fields.notes.summary({}).warnings == warnings)  # which may be so of these alone
+        for row, report in zip(some.tolist(), reports, strict=True):
+            report.row = row
+            yield report
