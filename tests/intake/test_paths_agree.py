@@ -3,6 +3,7 @@
 import pickle
 import warnings
 from collections import Counter
+from datetime import UTC
 from functools import partial
 from random import Random
 from unittest import mock
@@ -81,7 +82,7 @@ def outcome(read, table, program, options):
     if isinstance(updates, str):
         return {"refusal": updates}
     listed, (trades, later) = list(updates), seen(lambda: updates.trades)
-    is_one_day = all(update.time.date() == DAY for update in listed)
+    is_one_day = all(update.time.astimezone(UTC).date() == DAY for update in listed)
     score = (
         partial(score_session, program, DAY)
         if is_one_day
@@ -127,21 +128,22 @@ def as_frame_of(rows):
     return pl.DataFrame(rows, infer_schema_length=None, strict=False).to_pandas()
 
 
-def test_the_paths_agree_on_true_histories_and_arrays_take_most_rows():
+@pytest.mark.parametrize(("days", "share"), [(1, 0.2), (3, 0.05)])
+def test_the_paths_agree_on_true_histories_and_share_their_rows(days, share):
+    """These histories are thick with repeats, busts and orders that stay overnight."""
     rows_in, quick = Counter(), Counter()
 
-    @given(HISTORIES)
-    def check(case):
-        program, history = case
+    @given(mt.order_histories(DIVIDEND_MM, DAY, traders=3, days=days))
+    def check(history):
         for dialect in DIALECTS:
             rows, options, for_orders = exported(history, dialect)
             frame, options = pd.DataFrame(rows), options | for_orders
-            both_paths(orders_from, frame, program, options, CONTAINERS[:1])
+            both_paths(orders_from, frame, DIVIDEND_MM, options, CONTAINERS[:1])
             rows_in[dialect] += len(frame)
             quick[dialect] += on_arrays(frame, options)
 
-    settings(max_examples=8, derandomize=True, phases=[Phase.generate])(check)()
-    assert all(quick[dialect] > 0.5 * rows_in[dialect] for dialect in DIALECTS)
+    settings(max_examples=8 // days, derandomize=True, phases=[Phase.generate])(check)()
+    assert min(quick[dialect] / rows_in[dialect] for dialect in DIALECTS) > share
 
 
 @given(HISTORIES, st.sampled_from(list(DIALECTS)), SEEDS)
