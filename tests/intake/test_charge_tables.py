@@ -64,6 +64,27 @@ def test_a_day_needs_no_time_and_no_zone(day):
     assert charges_from(table) == (Charge(date(2024, 7, 1), BBVA, 3, 1, "T"),)
 
 
+@pytest.mark.parametrize("lines", [["3,T1,0.45"], ["3,T1,0.45", "3,T1,-0.1"], []])
+@pytest.mark.parametrize(
+    "refund", ["2024-07-31,,,Total rebate,-0.2", "2024-07-31,Total,,,-0.2", "Rebate total,,,,-0.2"]
+)
+def test_a_refund_that_says_total_is_not_dropped_in_silence(lines, refund):
+    with warned("total", "a refund in one sum"):
+        charges = charges_from(statement("trade id,fee", *lines) + f"\n{refund}")
+    assert len(charges) == len(lines)
+
+
+def test_the_true_total_of_the_refunds_draws_no_warning():
+    table = statement("fee", "3,0.45", "3,0.45", "3,-0.1") + "\nTotal refunds,,,-0.1\nTotal,,,0.8"
+    assert len(charges_from(table)) == 3
+    assert len(charges_from(statement("back", "3,1", "3,2") + "\nTotal,,,3", **REFUND)) == 2
+
+
+def test_a_credit_note_of_lump_sums_needs_no_column_for_contracts():
+    note = charges_from("date,concept,back\n2024-08-05,Total fees returned,21", **REFUND)
+    assert note == (Charge(date(2024, 8, 5), None, 0, -21),)
+
+
 def test_totals_are_no_charges():
     charges = charges_from(
         statement("trade id,fee", "3,T1,0.45", "3,Subtotal,0.45") + "\nTotal,,3,,1"

@@ -137,7 +137,7 @@ CHARGES = Kind(
         "trade_id": (*known.TRADE_ID, *known.MATCH_ID),
     },
     required=("date", "contract", "quantity", "amount"),
-    stand_ins={"amount": ("refund",)},
+    stand_ins=dict.fromkeys(("contract", "quantity", "amount"), ("refund",)),
     never_guessed=("refund", "debit_credit"),
     clues=(NegativeCharges,),
     suspicions=(suspicions.changes_the_euros,),

@@ -5,13 +5,13 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
-from meffrules._base.errors import InputError
+from meffrules._base.errors import InputError, RecordError
 from meffrules._base.exact import subtract, total
 from meffrules.calendar.instants import MADRID, day_of
 from meffrules.intake.records.fields import Fields
-from meffrules.intake.records.screening import without_subtotals
+from meffrules.intake.records.screening import IF_A_LUMP_SUM, without_subtotals
 from meffrules.intake.records.signs import euros
-from meffrules.intake.values.cells import MISSING, is_blank
+from meffrules.intake.values.cells import MISSING
 from meffrules.intake.values.stamps import split_stamp
 from meffrules.intake.values.times import TimeReader
 from meffrules.market.charges import Charge, Written
@@ -29,15 +29,13 @@ def charges(given: Fields) -> list[Charge]:
                 return day_of(times.instant(cell))
         return times.dates.day(cell)
 
-    if not fields.length:
-        return []
     fields.check_floats("quantity")
     guessed = fields.table.given is not None and fields.table.given.negative_charges is None
     signs = bool(layout.negative_charges), guessed and not _names_refunds(fields)
     written = [Written(parts, *signs) for parts in range(len(fields.table.places))]
     rows = zip(
         fields.required("date", fields.values("date", read_day), None),
-        fields.codes([not is_blank(cell) for cell in fields.column("contract").cells()]),
+        fields.codes([False] * fields.length),  # a lump sum has none
         fields.values("quantity", context.numbers.signed_count),
         fields.ids("trade_id"),
         _amounts(fields),
@@ -52,6 +50,7 @@ def charges(given: Fields) -> list[Charge]:
         except InputError as error:
             raise fields.error(row, "amount" if code else "contract", str(error)) from None
     _doubt(fields, found)
+    _doubt_totals(fields, found)
     return found
 
 
@@ -114,3 +113,15 @@ def _doubt(fields: Fields, found: list[Charge]) -> None:
             "refunded; pass any such as Charge(day, None, 0, amount), and confirm the rest with "
             f"skip_rows={{{fields.table.header('contract')!r}: ['']}}",
         )
+
+
+def _doubt_totals(fields: Fields, found: list[Charge]) -> None:
+    """Warn of a row that was left out as a total, yet refunds a sum that the lines do not make."""
+    sums = total(c.amount for c in found), total(c.amount for c in found if c.amount < 0)
+    for block in fields.context.totals:
+        with suppress(RecordError):  # a row with no amount refunds nothing
+            ((amount, _),) = _amounts(Fields(fields.context, block))
+            if amount < 0 and amount not in sums:
+                (row,) = block.numbers.cells()
+                problem = f"row {row} was left out as a total, but the lines do not add up to its"
+                fields.notes.warn("totals", f"{problem} {amount}; {IF_A_LUMP_SUM}")

@@ -9,6 +9,7 @@ from meffrules.intake.layouts.binding import Binding
 from meffrules.intake.layouts.kind import TIME_FIELDS, Kind
 from meffrules.intake.options import Options
 from meffrules.intake.results import LaterTrades
+from meffrules.intake.sources.columns import Block
 from meffrules.intake.summary import Notes
 from meffrules.intake.values.cells import is_blank, read_code
 from meffrules.intake.values.dates import DateReader
@@ -30,6 +31,8 @@ class Context:
         self.has_own_rows = False
         self.trades: LaterTrades | None = None
         """Those of a table of order events, once it has all been played."""
+        self.totals: list[Block] = []
+        """A statement's rows that were left out as totals. One may be a refund in one sum."""
         self.ids_are_numbers: dict[str, bool] = {}
         self.ticks: dict[tuple[str, Product], dict[str, Any]] = {}
 

@@ -14,6 +14,10 @@ from meffrules.intake.values.cells import UnknownSymbolError, is_blank, is_note,
 from meffrules.intake.values.words import word_key
 from meffrules.programs.reasons import Reason
 
+IF_A_LUMP_SUM = (
+    "if such a row is a refund in one sum, reword it or pass it as Charge(day, None, 0, amount), "
+    "and if not, leave it out with skip_rows={header: [word]}"
+)
 _BARE_TOTALS = ("total", "totals", "totales", "subtotal")
 
 
@@ -36,7 +40,7 @@ def without_subtotals(context: Context, block: Block, *, in_any_column: bool = F
     tests = [(block.columns[places[field]], says_total) for field in places.keys() & TIME_FIELDS]
     tests += ((column, _is_bare_total) for column in block.columns if in_any_column)
     rows = sorted({row for column, test in tests for row in column.rows_where(test)})
-    _leave_out_totals(context, len(rows))
+    _leave_out_totals(context, block, rows)
     return block.without(rows)
 
 
@@ -86,7 +90,7 @@ def _strays(context: Context, block: Block, rows: Sequence[int]) -> list[int]:
         elif all(map(is_blank, own)) or is_header:
             strays.append(row)
         elif _is_total(table, cells, own, lacks_contract=names_contracts):
-            _leave_out_totals(context, 1)
+            _leave_out_totals(context, block, [row])
             strays.append(row)
         elif (
             names_contracts
@@ -95,6 +99,8 @@ def _strays(context: Context, block: Block, rows: Sequence[int]) -> list[int]:
         ):
             _leave_out_symbol(context, "a blank symbol", 1)
             strays.append(row)
+    if context.totals and len(strays) == block.length:
+        context.notes.warn("totals", f"the statement has totals and no line; {IF_A_LUMP_SUM}")
     return strays
 
 
@@ -113,8 +119,10 @@ def _is_bare_total(cell: object) -> bool:
     return isinstance(cell, str) and cell.strip(" :*").casefold() in _BARE_TOTALS
 
 
-def _leave_out_totals(context: Context, count: int) -> None:
-    context.notes.leave_out(Reason.OTHER_ROW, "totals row", "it sums other rows", count)
+def _leave_out_totals(context: Context, block: Block, rows: Sequence[int]) -> None:
+    context.notes.leave_out(Reason.OTHER_ROW, "totals row", "it sums other rows", len(rows))
+    if "amount" in context.kind.required:
+        context.totals += (block.take([row]) for row in rows)
 
 
 def _leave_out_symbol(context: Context, symbol: str, count: int) -> None:

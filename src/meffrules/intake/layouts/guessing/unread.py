@@ -8,6 +8,7 @@ from meffrules._base.errors import show
 from meffrules._base.text import some
 from meffrules.intake.layouts import spellings
 from meffrules.intake.layouts.binding import Binding
+from meffrules.intake.layouts.guessing.clue import cells_of
 from meffrules.intake.layouts.guessing.columns import FEW
 from meffrules.intake.layouts.headers import header_key, is_one_of
 from meffrules.intake.layouts.kind import Kind
@@ -90,7 +91,9 @@ class Unread(NamedTuple):
 
     def cells(self, field: str | None = None) -> Sequence[Any]:
         """The first rows' cells in this column, or in a field's."""
-        return self.top.columns[self.table.places[field] if field else self.place].cells()
+        if field:
+            return list(cells_of(self.table, self.top, field))
+        return self.top.columns[self.place].cells()
 
     def warning(self, finding: str, remedy: str) -> str:
         return (
