@@ -31,6 +31,39 @@ def test_a_traders_own_report_says_whose_quote_was_hit(first, second):
     assert credits(read_fix(BOTH + swapped)) == live(BOTH + swapped)[0].credits == ALL_DAY
 
 
+@pytest.mark.parametrize("last_told", [("COPY", "A"), ("A", "COPY"), ("COPY",)])
+def test_a_fill_after_a_bust_is_no_copy_of_the_busted_one(last_told):
+    def told(traders, clock, tags):
+        return b"".join(report(clock, f"57={who} {tags.format(who)}") for who in traders)
+
+    fill = "150=F 32=5 14=5 151=20"
+    log = (
+        told("A", "07:00:00", "17=1")
+        + told(("A", "COPY"), "08:00:00", "17={0}2 " + fill)
+        + told(("A", "COPY"), "09:00:00", "17={0}3 19={0}2 150=H 32=5 14=0")
+        + told(last_told, "10:00:00", "17={0}4 " + fill)
+    )
+    assert [(trade.time.hour, trade.quantity) for trade in read_fix(log).trades] == [(10, 5)]
+
+
+def test_a_copy_that_comes_first_trades_on_a_side_whose_id_is_used_again():
+    log = b"".join(
+        answer(f"{hour}:00:00", f"57=A 117={hour} 297=0 {HALF}")
+        + b"".join(hit(who, f"{hour}:30:00", f"11={hour} 17={hour}") for who in traders)
+        for hour, traders in (("10", ("A", "COPY")), ("11", ("COPY", "A")))
+    )
+    assert [trade.quantity for trade in read_fix(log).trades] == [3, 3]
+
+
+def test_two_quotes_on_one_side_warn_if_they_are_one_traders():
+    both = report("07:00:00", "117=Q1") + report("08:00:00", "37=3 117=Q2 44=9.54")
+    assert read_fix(both).summary.warnings == ()  # it may be a drop copy
+    both = quote_message("S", "07:00:00", f"117=Q1 {TIGHT}") + both
+    with warned("another QuoteID", "the order '2'"):
+        read_fix(both)
+    assert read_fix(both + report("08:00:00", "150=4 117=Q1")).summary.warnings == ()
+
+
 def test_a_copy_alone_warns_if_it_fits_two_quotes_alike():
     with warned("several traders' quotes"):
         assert credits(read_fix(BOTH + hit("COPY"))) == ALL_DAY

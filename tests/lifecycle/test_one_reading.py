@@ -160,3 +160,43 @@ def test_an_order_that_is_over_passes_no_total_to_the_next_days(header, yesterda
 def test_a_late_fill_keeps_its_own_time_on_a_live_connection():
     log = ASK + report("08:00:04", "37=7 44=9.60") + report("08:00:02", "150=F 32=5 151=20")
     assert live(log)[1].trades == read_fix(log).trades
+
+
+def events(head, *rows):
+    """A table with a row for each minute from 10:00."""
+    lines = (f"2024-07-01 10:{minute:02}+02:00,{BBVA},{row}" for minute, row in enumerate(rows))
+    return "\n".join((f"time,contract,order_id,side,price,{head}", *lines))
+
+
+@pytest.mark.parametrize(
+    ("rows", "shown"),
+    [
+        (["15,10,new", "5,,fill", "100,,replaced"], [10, 5, 10]),
+        (["50,10,new", "50,,suspended", "50,,restated"], [10, 0, 10]),
+        (["50,10,new", "50,50,replaced", "80,,replaced"], [10, 50, 80]),
+    ],
+)
+def test_an_iceberg_keeps_its_peak_until_another_is_given(rows, shown):
+    table = events("leaves,displayed,event", *(f"1,buy,9.50,{row}" for row in rows))
+    assert [update.size for update in orders_from(table)] == shown
+
+
+def test_a_hidden_order_stays_hidden_after_a_fill():
+    with warned("hidden order"):
+        log = read_fix(BID + report("07:00:00", "151=99 111=0") + report("08:00:00", "150=F 32=1"))
+    assert credits(log) == 0
+
+
+def test_a_missing_first_fill_warns_although_another_order_had_that_total():
+    rows = "1,buy,9.50,20,0,,new", "2,sell,9.53,20,0,,new", "1,buy,9.50,20,5,5,fill"
+    orders = orders_from(
+        events("quantity,cum_qty,last_qty,event", *rows, "2,sell,9.53,20,8,3,fill")
+    )
+    with warned("do not add up", "5 lots"):
+        assert lots(orders.trades) == [5, 3]
+
+
+def test_a_row_with_no_event_moves_the_live_order_and_not_an_ended_namesake():
+    table = events("size", "2,buy,9.50,1", "2,buy,9.50,0", "2,sell,9.53,3", "2,buy,9.50,5")
+    with warned("changes side"):
+        assert [update.order_id for update in orders_from(table)] == ["2"] * 4

@@ -4,10 +4,13 @@ from collections import defaultdict
 from collections.abc import Hashable
 from itertools import takewhile
 
+from attrs import evolve
+
 from meffrules.calendar.sessions import OBSERVATION_INTERVAL
 from meffrules.intake.fix.quote_reports import QuoteReport
 from meffrules.intake.fix.standing_quotes import Levels, Quote, StandingQuotes
 from meffrules.intake.fix.traders import CLOCK_SKEW, Trader
+from meffrules.intake.lifecycle.audit import SECOND_QUOTE
 from meffrules.intake.lifecycle.events import Event
 from meffrules.intake.lifecycle.order import Order
 from meffrules.intake.lifecycle.reports import DAY, Report
@@ -27,6 +30,7 @@ class PlacedSides:
         # The orders with a QuoteID whose quote is not known yet: by who was told, and by that id.
         self._told_to: dict[Trader, dict[Order, str]] = defaultdict(dict)
         self._named: dict[Hashable, list[Order]] = defaultdict(list)
+        self._latest: dict[Hashable, tuple[Order, Report]] = {}  # by trader, contract and side
         self.codes: set[str] = set()
         """The contracts that have had such an order."""
 
@@ -44,9 +48,7 @@ class PlacedSides:
             if side and side is not order and not is_ahead:
                 quotes.set_lots(side, report, 0)
         elif named:
-            self._told_to[report.trader][order] = named
-            self._named[report.code, named].append(order)
-            self.codes.update([order.code] * (order.first_event is Event.NEW))
+            self._await_quote(order, report, named)
         elif self.looks_like_a_side(order):
             quotes.doubt(LIKE_A_SIDE, report.row)
 
@@ -85,6 +87,21 @@ class PlacedSides:
             for quote in self._quotes.in_contract(order.code, order.instant)
         )
 
+    def _await_quote(self, order: Order, report: Report, quote_id: str) -> None:
+        """Keep a side until its quote is known. Until then, nothing can end the side before it."""
+        self._told_to[report.trader][order] = quote_id
+        self._named[report.code, quote_id].append(order)
+        if order.first_event is Event.NEW:
+            self.codes.add(order.code)
+        if not report.trader.sends_quotes:  # a drop copy may hold several traders' quotes
+            return
+        key, book = (report.trader, order.code, order.side), self._quotes.orders.books[order.code]
+        earlier, its_report = self._latest.get(key, (order, report))
+        self._latest[key] = order, report
+        is_another = earlier is not order and its_report.quote_id != quote_id
+        if is_another and book.live.get(earlier.name) is earlier and earlier not in self._quote_of:
+            book.doubted[earlier] = SECOND_QUOTE, evolve(its_report, instant=report.instant)
+
     def _quote_named(self, order: Order, report: Report) -> Quote | None:
         """A trader's own tag 117 settles it. A ClOrdID, or a copy's tag, may only be a namesake."""
         found = self._quotes.in_contract(report.code, report.instant)
@@ -109,6 +126,7 @@ class PlacedSides:
     def _place(self, order: Order, quote: Quote, quote_id: str | None) -> None:
         self._quote_of[order], quote.placed[order] = quote, quote_id
         self._quotes.note_standing(quote, stands=True)
+        self._quotes.orders.books[order.code].doubted.pop(order, None)
         self.codes.add(order.code)
 
 

@@ -94,7 +94,7 @@ class QuoteReader:
         request = _Request(place, instant, tags, symbols)
         symbol = tags.get("55") if tags["35"] == "S" else None  # a cancel may cover many
         by_symbol = self._requests.setdefault((trader, tags.get("117")), {})
-        self._last_to_ask[trader.comp_ids] = trader
+        self._last_to_ask[trader.comp_ids], trader.sends_quotes = trader, True
         by_symbol.setdefault(symbol, deque()).append(request)
 
     def read(

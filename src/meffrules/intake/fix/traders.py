@@ -29,6 +29,7 @@ class Trader:
     name: str = field(init=False)
     requested: dict[Hashable, Report] = field(factory=dict)
     """The orders that it asked for, by their ClOrdID, contract and day."""
+    sends_quotes: bool = False
 
     def __attrs_post_init__(self) -> None:
         self.name = "-".join((*self.comp_ids, *self.sub_ids))

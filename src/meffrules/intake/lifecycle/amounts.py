@@ -143,19 +143,17 @@ def side_and_price(order: Order, report: Report, rules: Rules) -> tuple[Any, Any
     return order.side if side is None else side, order.ticks if ticks is None else ticks
 
 
-def lots_shown(order: Order, report: Report, left: int, rules: Rules, notes: Notes) -> int:
-    """How much of what is `left` the market can see, which for an iceberg is only its peak."""
+def peak_after(order: Order, report: Report, left: int, rules: Rules, notes: Notes) -> int | None:
+    """The most that an iceberg or a hidden order shows. None if all that is `left` is shown."""
     if report.displayed is None:
-        is_placed_afresh = report.event in (Event.UNSAID, Event.NEW)
-        keeps_peak = 0 < order.shown < order.remaining and not is_placed_afresh
-        return min(left, order.shown) if keeps_peak else left
+        return None if report.event in (Event.UNSAID, Event.NEW) else order.peak
     if left and not report.displayed:
         notes.warn(
             "displayed",
             "a displayed quantity of 0 was read as a hidden order, which earns nothing; if it "
             f"means that all is shown, {rules.remedies.all_shown}",
         )
-    return min(left, report.displayed)
+    return report.displayed if report.displayed < left else None
 
 
 def lots_traded(order: Order, report: Report, left: int | None, rules: Rules, notes: Notes) -> int:

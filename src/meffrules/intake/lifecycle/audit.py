@@ -43,6 +43,11 @@ NEVER_PLACED = Breach(
     "It is probably a side of a quote, whose end no execution report shows. Read the connection's "
     "own log, with its Quote Status Reports (35=AI), from the start of the day",
 )
+SECOND_QUOTE = Breach(
+    "a side of a quote is never heard of again, though another QuoteID (117) takes that side",
+    "A second quote cancels the first, but no report says so, and both rested until the close. "
+    "Have the log keep the Quote Status Reports (35=AI)",
+)
 REJECTED_LIVE = Breach(
     "a live order is rejected and never heard of again",
     "Nothing says that the rejection ended it, so it rested until the close. {rejected}",

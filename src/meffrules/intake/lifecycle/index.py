@@ -13,7 +13,8 @@ _ById: TypeAlias = dict[Hashable, Any]
 """For each id, its `Order`. Orders that share an id are in a dict, by their side and owner. Of an
 order that ended with nothing to remember, only a tuple is kept, which saves most of the memory."""
 _RENAMING = frozenset((Event.UNSAID, Event.NEW, Event.REPLACED))
-_UNKNOWN, _LIVE, _NEW = State.UNKNOWN, State.LIVE, Event.NEW  # an enum member is slow to look up
+# An enum member is slow to look up.
+_UNKNOWN, _LIVE, _NEW, _SUSPENDED = State.UNKNOWN, State.LIVE, Event.NEW, Event.SUSPENDED
 
 
 class OrderIndex:
@@ -96,7 +97,8 @@ class OrderIndex:
         name = order.order_id
         has_past = order.executions or order.filled or order.first_event in FILLS
         has_one_id = order.first_id == name and order.exchange_id is order.client_id is None
-        if has_one_id and not has_past and self._by_order_id.get(name) is order:
+        may_resume = order.last_event is _SUSPENDED
+        if has_one_id and not (has_past or may_resume) and self._by_order_id.get(name) is order:
             remnant = order.first_event, order.own, order.account, order.side, None, order.state
             self._by_order_id[name] = self._remnants.setdefault(remnant, remnant)
 
@@ -285,9 +287,11 @@ def _kind(order: Order) -> Hashable:
 
 
 def _likeness(order: Order, report: Report) -> tuple[bool, ...]:
+    """How well a report fits one of the orders that share its id. Earlier points count for more."""
     is_same_owner, is_live = report.own in (None, order.own), order.state is _LIVE
     may_have_moved = report.event in STATING and report.ticks == order.ticks
     return (
+        is_live and is_same_owner and report.event is Event.UNSAID,  # it may have changed side
         not order.is_on_other_side(report),
         order.trader is report.trader,
         is_live and (is_same_owner or may_have_moved),

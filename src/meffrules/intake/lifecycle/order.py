@@ -40,6 +40,8 @@ class Order:
     remaining: int = 0
     shown: int = 0
     """How much of what remains is in the book."""
+    peak: int | None = None
+    """The most that it shows, once a displayed quantity has held some lots back."""
     filled: int = 0
     """Its running total."""
     traded: int = 0

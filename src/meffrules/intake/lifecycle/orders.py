@@ -188,9 +188,10 @@ class OrderLifecycle:
         if event in TAKING and order.state is _LIVE and own:
             self.audit.check_fill(order, report, rules.sizes)
         left = amounts.lots_left(order, report, rules, self._notes)
-        shown = left
-        if report.displayed is not None or order.shown < order.remaining:
-            shown = amounts.lots_shown(order, report, left, rules, self._notes)
+        shown, peak = left, order.peak
+        if report.displayed is not None or peak is not None:
+            peak = amounts.peak_after(order, report, left, rules, self._notes)
+            shown = left if peak is None else min(left, peak)
         side, ticks, terms = report.side, report.ticks, report.terms
         if order.state is not _UNKNOWN and event is not _UNSAID:
             side, ticks = amounts.side_and_price(order, report, rules)
@@ -206,7 +207,7 @@ class OrderLifecycle:
         if is_unsaid and (shown != order.shown or (shown and ticks != order.ticks)):
             self.audit.note(audit.NO_EVENT, report, "has no event")
         self._move(book, order, report, left)
-        order.side, order.ticks, order.terms = side, ticks, terms
+        order.side, order.ticks, order.terms, order.peak = side, ticks, terms, peak
         return book.put_in(order, report, left, shown, own, account)
 
     def _start_anew(self, book: Book, order: Order, report: Report) -> str:

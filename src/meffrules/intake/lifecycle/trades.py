@@ -4,12 +4,14 @@ from collections import Counter
 from collections.abc import Hashable
 from datetime import tzinfo
 from decimal import Decimal
+from typing import NamedTuple
 
 from attrs import define
 
 from meffrules._base.errors import show
 from meffrules._base.text import counted
 from meffrules.calendar.instants import in_zone
+from meffrules.calendar.sessions import OBSERVATION_INTERVAL
 from meffrules.contracts.parser import parse_code
 from meffrules.contracts.products import LEG_PRODUCT
 from meffrules.intake.lifecycle.amounts import lots_traded, starts_again
@@ -17,6 +19,7 @@ from meffrules.intake.lifecycle.audit import Audit
 from meffrules.intake.lifecycle.events import ENDINGS, FILLS, REPEAT, Event
 from meffrules.intake.lifecycle.order import Order
 from meffrules.intake.lifecycle.reports import DAY, NO_EXECUTION, Report, Rules
+from meffrules.intake.lifecycle.transitions import State
 from meffrules.intake.summary import Notes
 from meffrules.intake.values.cells import MISSING, FieldError
 from meffrules.market.books import Side
@@ -25,6 +28,7 @@ from meffrules.market.updates import Trade
 from meffrules.programs.reasons import Reason
 
 SPREADS_OWN_FILL = "a spread's own fill is no trade, as its legs are"
+_MAY_BE_FILLS = FILLS | {Event.UNSAID}
 
 
 @define(eq=False, weakref_slot=False)
@@ -56,6 +60,17 @@ class Fill:
         )
 
 
+class _Keys(NamedTuple):
+    """What a fill has in common with other reports of the same trade."""
+
+    of_repeat: tuple[Hashable, ...]
+    of_copy: Hashable
+    """A FIX message to another trader may share no id with it. None for a table's row."""
+
+
+_NO_KEYS = _Keys((), None)
+
+
 class Trades:
     """The trades of one table or log.
 
@@ -67,7 +82,9 @@ class Trades:
         self.effects: Counter[str] = Counter()
         self.fault: FieldError | None = None
         self._fills: list[Fill] = []
-        self._by_key: dict[Hashable, tuple[Fill, object]] = {}  # with the trader who was told
+        self._by_key: dict[Hashable, Fill] = {}
+        self._by_copy_key: dict[Hashable, tuple[Fill, list[object]]] = {}
+        """Each trade with the traders who have been told of it, in that order."""
         self._ids_used: set[Hashable] = set()
         self._names = _Names()
         self._amendments: set[Hashable] = set()
@@ -84,8 +101,8 @@ class Trades:
 
         `left` is what the report leaves in the book, if it changes that.
         """
-        total, keys = report.filled, self._keys(order, report)
-        is_new = not (keys and self._is_repeat(order, report, keys))
+        total, keys = report.filled, _keys(order, report)
+        is_new = not self._is_repeat(order, report, keys)
         if is_new and order.filled and starts_again(order, report):
             self._check_total(order)
             order.filled = order.traded = 0
@@ -113,7 +130,7 @@ class Trades:
 
     def note_repeat(self, order: Order, report: Report) -> None:
         """A drop copy's bust names the drop copy's ExecID, so a repeat gives a trade a new name."""
-        if not self._is_repeat(order, report, self._keys(order, report)):
+        if not self._is_repeat(order, report, _keys(order, report)):
             self.effects[REPEAT] += 1
 
     def amend(self, order: Order, report: Report) -> None:
@@ -166,7 +183,8 @@ class Trades:
     def _explain_first_total(self, order: Order, report: Report, total: int, lots: int) -> None:
         """A table may give a replaced order a new id with no link, and its total goes on."""
         is_known_by_end = report.event is order.first_event and report.event in ENDINGS
-        if (report.code, total - lots) in self._totals_seen:
+        started_empty = order.first_event is Event.NEW and order.state is not State.UNKNOWN
+        if (report.code, total - lots) in self._totals_seen and not started_empty:
             order.traded = total - lots
         elif (
             is_known_by_end
@@ -180,33 +198,33 @@ class Trades:
                 "name the old id's column with columns={'previous_id': header}",
             )
 
-    def _keys(self, order: Order, report: Report) -> tuple[Hashable, ...]:
-        """What a fill shares with its repeats. The last key is for a copy to another trader."""
-        if report.event not in FILLS and report.event is not Event.UNSAID:
-            return ()
-        exec_id, match_id, total = report.exec_id, report.match_id, report.filled
-        place = report.code, report.instant // DAY, _amount(report)
-        whose = order.account if report.account is None else report.account, order.first_id
-        keys = trade_keys(
-            *place,
-            trade_id=None if exec_id in NO_EXECUTION else (report.trader, exec_id),
-            match_id=None if match_id is None else (match_id, total),
-            order_id=whose,
-            side=_side(order, report),
-        )
-        copy = "copy", *place, whose, _side(order, report), total or report.instant
-        return (*keys, copy) if report.trader else keys
+    def _is_repeat(self, order: Order, report: Report, keys: _Keys) -> bool:
+        """Whether a report is of a trade that has been made. If so, it is counted as a repeat."""
+        if keys is _NO_KEYS:
+            return False
+        fill = next(filter(None, map(self._by_key.get, keys.of_repeat)), None)
+        if fill := fill or self._copied_by(report, keys.of_copy):
+            self._name(fill, order, report)
+            self.effects[REPEAT] += 1
+        return fill is not None
 
-    def _is_repeat(self, order: Order, report: Report, keys: tuple[Hashable, ...]) -> bool:
-        for place, key in enumerate(keys, 1):
-            fill, trader = self._by_key.get(key, (None, None))
-            if fill and not (report.trader and place == len(keys) and trader is report.trader):
-                self._name(fill, order, report)
-                self.effects[REPEAT] += 1
-                return True
-        return False
+    def _copied_by(self, report: Report, key: Hashable) -> Fill | None:
+        """The trade of which a report is another trader's copy.
 
-    def _add(self, order: Order, report: Report, lots: int, keys: tuple[Hashable, ...]) -> None:
+        After a bust, or on a quote's next side, a new trade may reach the same running total. So a
+        report of another time is a copy only if the trade stands, and its trader has not had it.
+        """
+        if key not in self._by_copy_key:
+            return None
+        fill, told = self._by_copy_key[key]
+        is_of_same_time = abs(report.instant - fill.instant) < OBSERVATION_INTERVAL
+        may_be_late_copy = fill.lots and report.trader not in told
+        if report.trader is told[0] or not (is_of_same_time or may_be_late_copy):
+            return None
+        told.append(report.trader)
+        return fill
+
+    def _add(self, order: Order, report: Report, lots: int, keys: _Keys) -> None:
         for field, value in (("contract", report.code), ("time", report.instant)):
             if not value:
                 raise FieldError(field, "a trade needs a valid one; correct the cell")
@@ -221,7 +239,9 @@ class Trades:
         ids = trade_id, report.match_id
         fill = Fill(report.row, report.instant, report.code, lots, *whose, *ids, report.charged)
         self._fills.append(fill)
-        self._by_key.update(dict.fromkeys(keys, (fill, report.trader)))
+        self._by_key.update(dict.fromkeys(keys.of_repeat, fill))
+        if keys.of_copy:
+            self._by_copy_key[keys.of_copy] = fill, [report.trader]
         self.effects["made a trade"] += 1
         self._name(fill, order, report)
         if trade_id is None:
@@ -326,6 +346,22 @@ class _Names:
         return best and best[:2]
 
 
+def _keys(order: Order, report: Report) -> _Keys:
+    if report.event not in _MAY_BE_FILLS:
+        return _NO_KEYS
+    exec_id, match_id, total = report.exec_id, report.match_id, report.filled
+    place, side = (report.code, report.instant // DAY, _amount(report)), _side(order, report)
+    whose = order.account if report.account is None else report.account, order.first_id
+    of_repeat = trade_keys(
+        *place,
+        trade_id=None if exec_id in NO_EXECUTION else (report.trader, exec_id),
+        match_id=None if match_id is None else (match_id, total),
+        order_id=whose,
+        side=side,
+    )
+    return _Keys(of_repeat, report.trader and (*place, whose, side, total or report.instant))
+
+
 def _name_in(report: Report) -> Hashable:
     return report.code, report.exec_id if report.ref_id is None else report.ref_id
 
@@ -346,7 +382,8 @@ def _amount(report: Report) -> int | None:
 
 
 def _side(order: Order, report: Report) -> Side | None:
-    return next((side for side in (report.side, order.side) if type(side) is Side), None)
+    side = report.side if type(report.side) is Side else order.side
+    return side if type(side) is Side else None
 
 
 def _lower_total(order: Order, amendment: Report) -> None:
