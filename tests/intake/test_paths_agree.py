@@ -29,7 +29,7 @@ from meffrules.intake import pipeline
 from meffrules.intake.bulk import unusual
 from meffrules.intake.records import orders
 from meffrules.scoring.batches import Rows
-from tests.support import DAY
+from tests.support import BBVA, DAY
 from tests.support.desks import as_frame, resting
 from tests.support.dialects import DIALECTS, exported
 from tests.support.order_tables import damaged, regular_table
@@ -184,6 +184,67 @@ def test_damaged_tables_are_mostly_shared_between_arrays_and_the_lifecycle():
     counts = [(on_arrays(frame, options), len(frame)) for frame, options in tables]
     assert sum(quick for quick, _ in counts) > 0.4 * sum(rows for _, rows in counts)
     assert sum(0 < quick < rows for quick, rows in counts) > 20
+
+
+HEADER = "time,contract,event,order_id,exchange_id,side,price,size,filled,exec_id,ref_id"
+# In each, a row's meaning depends on another order, contract or day. Times are a day and an hour.
+ACROSS_ORDERS = {
+    "an unknown order and the oldest left": """1 08,A,new,1,11,buy,9.50,25,0,,
+        1 09,A,new,2,12,buy,9.49,25,0,,
+        1 10,A,cancelled,3,13,buy,9.50,25,0,,""",
+    "a clear": """1 08,A,new,1,11,buy,9.50,25,0,,
+        1 08,A,new,2,12,buy,9.50,25,0,,
+        1 09,A,clear,,,,,,,,""",
+    "a regular bid above an unusual ask": """1 08,A,new,1,11,buy,9.50,25,0,,
+        1 08,A,triggered,2,12,sell,9.49,25,0,,
+        1 09,A,cancelled,1,11,buy,9.50,25,0,,""",
+    "a total that goes on from a regular day": """1 08,A,new,1,11,buy,9.50,25,0,,
+        1 09,A,fill,1,11,buy,9.50,25,5,E1,
+        2 08,A,fill,1,11,buy,9.50,25,7,E2,""",
+    "a total that goes on under a new id": """1 08,A,new,1,11,buy,9.50,25,0,,
+        1 09,A,fill,1,11,buy,9.50,25,5,E1,
+        1 09,A,cancelled,1,11,buy,9.50,25,5,,
+        1 10,A,replaced,2,12,buy,9.50,25,5,,""",
+    "a bust that names only its trade": """1 08,A,new,1,11,buy,9.50,25,0,,
+        1 09,A,filled,1,11,buy,9.50,25,25,E1,
+        1 10,A,busted,,,,,,,E2,E1""",
+    "an order id that is another's exchange id": """1 08,A,new,1,11,buy,9.50,25,0,,
+        1 09,A,new,11,,buy,9.49,25,0,,
+        1 10,A,cancelled,1,11,buy,9.50,25,0,,""",
+    "a rejection with no contract": """1 08,A,new,1,11,buy,9.50,25,0,,
+        1 08,A,new,2,12,buy,9.50,25,0,,
+        1 09,,gone,2,12,,,,,,""",
+    "a rejection with no contract, out of order": """1 08,A,new,1,11,buy,9.50,25,0,,
+        1 08,A,new,2,12,buy,9.50,25,0,,
+        1 10,,gone,2,12,,,,,,
+        1 09,A,new,3,13,buy,9.50,25,0,,""",
+    "a rejection with no contract, once its day is over": """1 08,A,new,1,11,buy,9.50,25,0,,
+        2 08,A,new,2,12,buy,9.50,25,0,,
+        1 09,,gone,1,11,,,,,,""",
+    "a request that starts the next day": """1 08,A,new,1,11,buy,9.50,25,0,,
+        2 08,A,pending,2,12,buy,9.50,25,0,,
+        1 09,A,new,3,13,buy,9.50,25,0,,""",
+    "a spread's own fill": """1 08,S,new,1,11,buy,0.10,25,0,,
+        1 09,S,fill,1,11,buy,0.10,25,5,E1,""",
+}
+
+
+@pytest.mark.parametrize("name", ACROSS_ORDERS)
+def test_the_paths_agree_where_an_order_bears_on_others(name):
+    apart = [f"1 07,B,{event},7,77,buy,9.50,25,0,," for event in ("new", "replaced")]
+    lines = [*apart, *ACROSS_ORDERS[name].splitlines()]
+    text = "".join(f"\n2024-07-0{line.strip().replace(',', ':00Z,', 1)}" for line in lines)
+    frame = as_frame(HEADER + text)
+    frame["status"] = frame["event"].map({"gone": "cancelled"})
+    options = {
+        "symbols": {"A": BBVA, "B": "FSANU4P", "S": "SBBVU4Z4P"},
+        "words": {"event": {"gone": "cancel rejected"}},
+        "columns": {name: name for name in frame},
+    }
+    both_paths(orders_from, frame, STOCK_LP_2024, options)
+    assert (
+        on_arrays(frame, options) or "backwards" in seen(lambda: orders_from(frame, **options))[0]
+    )
 
 
 FILLED = ("size,event,last_size", "25,new,", "9.53,24,fill,1")

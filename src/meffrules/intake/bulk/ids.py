@@ -27,6 +27,8 @@ class Names(NamedTuple):
     """These come after the texts."""
 
     def of(self, keys: Array) -> list[Any]:
+        if keys.min(initial=0) >= 0:
+            return list(keys.tolist())
         places, count = -2 - keys.astype(np.int64), len(self.texts)
         names, is_other = keys.astype(object), places >= count
         is_a_text = (places >= 0) & ~is_other

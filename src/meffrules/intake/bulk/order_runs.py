@@ -34,7 +34,7 @@ class States(NamedTuple):
     was_resting: Array
 
     def take(self, rows: Array | slice) -> "States":
-        return States(*(column[rows] for column in self))
+        return States(*(c[rows] if isinstance(rows, slice) else c.take(rows) for c in self))
 
     @property
     def rests(self) -> Array:
@@ -107,8 +107,8 @@ class OrderRun(Run):
 def may_cross(states: States) -> bool:
     """Whether an own bid rests at or above an own ask at any multiple of 5 seconds."""
     rests = states.rests
-    bids, asks = rests & (states.sides == 0), rests & (states.sides == 1)
-    if not (bids.any() and asks.any()) or states.ticks[bids].max() < states.ticks[asks].min():
+    bids, asks = (np.flatnonzero(rests & (states.sides == side)) for side in (0, 1))
+    if not (len(bids) and len(asks)) or states.ticks[bids].max() < states.ticks[asks].min():
         return False
     first = int(states.instants[0]) // OBSERVATION_INTERVAL * OBSERVATION_INTERVAL
     last = int(states.instants[-1]) + OBSERVATION_INTERVAL
@@ -119,7 +119,7 @@ def may_cross(states: States) -> bool:
     count, is_seen = int(stops.max()), stops > starts
     bid, negated_ask = (
         _highest(starts[rows], stops[rows], sign * states.ticks[rows].astype(np.int64), count)
-        for rows, sign in ((bids & is_seen, 1), (asks & is_seen, -1))
+        for rows, sign in ((bids[is_seen[bids]], 1), (asks[is_seen[asks]], -1))
     )
     return bool((bid + negated_ask >= 0).any())
 

@@ -25,7 +25,7 @@ _TIMED = ON_BOOK | {Event.ORDER_REJECTED}
 def order_runs(fields: Fields, places: Array, codes: list[Any], instants: Array) -> list[OrderRun]:
     reports, notes = reports_of(fields, places, codes), fields.notes
     events, rules = reports.columns["event"], rules_of(fields)
-    if not (events == Event.NEW).any():  # then a row with no word is ordinary
+    if not among(events, Event.NEW).any():  # then a row with no word is ordinary
         rules = rules._replace(has_words=False)
     days = {group[:2]: group for group in groups(places, codes, instants)}
     marked, effects, followed = np.zeros(fields.length, bool), events.copy(), {}
@@ -43,7 +43,7 @@ def order_runs(fields: Fields, places: Array, codes: list[Any], instants: Array)
         notes.effects = effects_so_far.copy()
         played, states = Played(fields, np.flatnonzero(needed), hints), {}
         for day, (regular, *_) in followed.items():
-            kept = regular.take(~needed[regular.places]) if hints else regular
+            kept = regular.take(np.flatnonzero(~needed[regular.places])) if hints else regular
             states[day] = played.merged(day, kept, reports.names)
         doubted = (day for day in states if day in played.found or may_cross(states[day]))
         if not (more := [rows for day in doubted if not needed[rows := days[day].rows].all()]):
@@ -53,7 +53,7 @@ def order_runs(fields: Fields, places: Array, codes: list[Any], instants: Array)
     for effect, name in enumerate(EFFECT_NAMES):
         notes.effects[name] += int(np.count_nonzero(regular_effects == effect))
     if lifecycle.orphans and not needed.all():  # this leaves out some, but enough will do
-        lifecycle.followers += int(np.count_nonzero(among(events, FOLLOWING) & ~needed))
+        lifecycle.followers += int(np.count_nonzero(among(events, *FOLLOWING) & ~needed))
         require(lifecycle.orphans <= ORPHANS_A_FOLLOWER * lifecycle.followers)
     fills, trades = _Fills(reports, followed, needed, lifecycle.trades.standing()), lifecycle.trades
     trades.effects["made a trade"] += fills.regular_count
@@ -66,11 +66,11 @@ def _beyond_their_orders(group: Group, events: Array) -> Array:
     """The rows of a day with a clear or a time out of order, or those that lack their contract."""
     events = events[group.rows]
     if not group.code:
-        return group.rows[~among(events, REQUESTS - {Event.ORDER_REJECTED})]
-    is_timed = among(events, _TIMED)
+        return group.rows[~among(events, *REQUESTS - {Event.ORDER_REJECTED})]
+    is_timed = among(events, *_TIMED)
     times = group.instants if is_timed.all() else group.instants[is_timed]
     is_in_order = (times[1:] >= times[:-1]).all() and (times[:1] >= max(group.day, 1)).all()
-    return group.rows[:0] if is_in_order and not (events == Event.CLEARED).any() else group.rows
+    return group.rows[:0] if is_in_order and not among(events, Event.CLEARED).any() else group.rows
 
 
 class _Fills:

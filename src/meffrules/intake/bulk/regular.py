@@ -18,7 +18,7 @@ from meffrules.intake.bulk.grouping import Group, by_key, repeats
 from meffrules.intake.bulk.ids import NO_ID
 from meffrules.intake.bulk.order_runs import FOREVER, States
 from meffrules.intake.bulk.reports import NEITHER_SIDE, Columns, Reports
-from meffrules.intake.bulk.values import among
+from meffrules.intake.bulk.values import among, narrowed
 from meffrules.intake.lifecycle.events import CLIENTS, EFFECTS, NOT_RESTING, REQUESTS, Event
 from meffrules.intake.lifecycle.reports import Rests, Rules
 from meffrules.intake.sources.arrow_columns import Array
@@ -43,8 +43,8 @@ def follow(reports: Reports, group: Group, rules: Rules, effects: Array) -> Foll
     order, labels = by_key(reports.orders_in(group.rows))
     rows = group.rows[order]
     events = reports.columns["event"][rows]
-    is_step = among(events, (*_STATING, *FOLLOWING))
-    unusual = ~(is_step | among(events, REQUESTS))
+    is_step = among(events, *_STATING, *FOLLOWING)
+    unusual = ~(is_step | among(events, *REQUESTS))
     chosen: Any = slice(None) if is_step.all() else np.flatnonzero(is_step)
     steps = _Steps(reports.columns, rows[chosen], labels[chosen], rules)
     if parse_code(group.code).product in LEG_PRODUCT:  # its own fills are no trades
@@ -77,15 +77,15 @@ class _Steps:
         self.are_regular = np.ones(len(rows), bool)
         self.is_first = np.ones(len(rows), bool)
         self.is_first[1:] = labels[1:] != labels[:-1]
-        self.states_it, self.ends = among(events, _STATING), among(events, _ENDS)
+        self.states_it, self.ends = among(events, *_STATING), among(events, *_ENDS)
         self.fills = ~(self.states_it | self.ends)
         self.left = self._lots_left()
         self.follows = ~self.is_first & (_before(self.left) > 0)
-        places_it = among(events, (Event.UNSAID, Event.NEW))
-        self.need(self.follows | places_it | (self.is_first & (events == Event.RESTATED)))
-        self.need((self.left > 0) | ~self.states_it | (self.follows & (events == Event.UNSAID)))
+        places_it = among(events, Event.UNSAID, Event.NEW)
+        self.need(self.follows | places_it | (self.is_first & among(events, Event.RESTATED)))
+        self.need((self.left > 0) | ~self.states_it | (self.follows & among(events, Event.UNSAID)))
         if rules.has_words:
-            self.need(events != Event.UNSAID)
+            self.need(~among(events, Event.UNSAID))
         self._check_fills()
         self._check_ids()
         self._check_terms()
@@ -96,21 +96,21 @@ class _Steps:
     def _lots_left(self) -> Array:
         cells, events, sizes = self.cells, self.events, self.rules.sizes
         left = cells["remaining" if "remaining" in cells else "size"].astype(np.int32)
-        is_whole = events == Event.FILLED
+        is_whole = among(events, Event.FILLED)
         has_fills = "filled" in cells or "last_size" in cells
         if "remaining" in cells or (sizes == "remaining" and not has_fills):
             self.need(~is_whole | (left == 0))
         if "remaining" not in cells and sizes != "remaining":
             if sizes == "change" or not has_fills:
-                self.need(events != Event.FILL)
+                self.need(~among(events, Event.FILL))
             if "filled" in cells:
                 left = left - np.maximum(cells["filled"], 0)
             elif has_fills:
                 lots = np.maximum(cells["last_size"], 0, dtype=np.int64)
-                self.need((events != Event.UNSAID) | (lots == 0))
+                self.need(~among(events, Event.UNSAID) | (lots == 0))
                 sums = (lots := lots * self.fills).cumsum()
                 total = sums - np.maximum.accumulate((sums - lots) * self.is_first)
-                is_placed = (events == Event.NEW) | (_before(left - total) <= 0)
+                is_placed = among(events, Event.NEW) | (_before(left - total) <= 0)
                 self.need((total == 0) | ~(is_placed | _before(self.ends | is_whole)))
                 left = left - total
             else:  # the size of a filled order must not be less than what was left
@@ -121,7 +121,7 @@ class _Steps:
 
     def _check_fills(self) -> None:
         """A fill takes as many lots as the running total and its own amount say."""
-        cells, is_unsaid = self.cells, self.events == Event.UNSAID
+        cells, is_unsaid = self.cells, among(self.events, Event.UNSAID)
         self.taken = taken = _before(self.left) - self.left
         if "last_size" in cells:
             self.fills |= is_unsaid & (cells["last_size"] > 0)
@@ -151,7 +151,7 @@ class _Steps:
                 is_linked |= (previous != NO_ID) & (previous == _before(like))
         # Where there is one id, a request to cancel gets a new one too.
         has_one_id = not cells.keys() & {"exchange_id", "client_id"}
-        may_change = is_linked & ((self.events == Event.REPLACED) | (self.ends & has_one_id))
+        may_change = is_linked & (among(self.events, Event.REPLACED) | (self.ends & has_one_id))
         for ids, is_new in zip(own, changes, strict=True):
             self.need((ids != NO_ID) & (may_change | ~is_new))
             if is_new.any():
@@ -196,13 +196,13 @@ class _Steps:
 
     def would_heed(self, events: Array, before: Array) -> Array:
         """Which requests and rejections matter to a live order, given the step `before` each."""
-        found = (events == Event.ORDER_REJECTED) | (
-            (events == Event.REJECTED) & self.is_last[before]
+        found = among(events, Event.ORDER_REJECTED) | (
+            among(events, Event.REJECTED) & self.is_last[before]
         )
         has_amounts = self.cells.keys() & {"filled", "remaining"}
         if self.rules.has_fill_sizes and not (self.rules.has_events or has_amounts):
             # Nothing shows whether "partly filled" after a request is a new fill.
-            found |= (events == Event.PENDING) & np.roll(self.fills, -1)[before]
+            found |= among(events, Event.PENDING) & np.roll(self.fills, -1)[before]
         return np.asarray(found)
 
     def states(self, instants: Array, in_time: Array) -> States:
@@ -210,13 +210,12 @@ class _Steps:
         was_resting = self.follows & _before(self.shown > 0) & self.own
         unlinks = was_resting & self.is_renamed  # an update first removes the old id
         was_resting &= ~unlinks
-        is_bare_removal = (self.events == Event.UNSAID) & (self.left == 0)
+        is_bare_removal = among(self.events, Event.UNSAID) & (self.left == 0)
         changes = (self.shown > 0) | was_resting | ~self.own | is_bare_removal
         until = np.roll(instants, -1)
-        until[self.is_last] = FOREVER
-        sides = np.where(self.shown > 0, self.sides, self.cells["side"])
-        sizes = self.shown.astype(self.cells.get("remaining", self.cells.get("size")).dtype)  # type: ignore[union-attr]
-        of_steps = self.rows, instants, self.keys, sides, self.ticks, sizes, self.own
+        until[np.flatnonzero(self.is_last)] = FOREVER
+        sides = np.where(self.shown > 0, self.sides, self.cells["side"])  # a removal has its row's
+        of_steps = self.rows, instants, self.keys, sides, self.ticks, narrowed(self.shown), self.own
         if not unlinks.any():
             some = in_time if changes.all() else in_time[changes[in_time]]
             return States(*of_steps, until, was_resting).take(some)

@@ -61,7 +61,7 @@ def reports_of(fields: Fields, places: Array, codes: list[str]) -> Reports:
     ):
         lots = values.counts(fields, name)
         if lots.min() < 0:
-            require((lots != FAULT) | ~values.among(columns["event"], RESTING))
+            require((lots != FAULT) | ~values.among(columns["event"], *RESTING))
             lots = np.maximum(lots, -1)
         columns[name] = narrowed(lots)
     ticks = values.ticks(fields, "price", places, codes)

@@ -49,14 +49,15 @@ def rows_needed(
         rows = group.rows[needed[group.rows]]
         for name in ids:
             sought[group.code, name] += (columns[other][rows] for other in ids)
-        amends = rows[among(columns["event"][rows], AMENDMENTS)]
+        amends = rows[among(columns["event"][rows], *AMENDMENTS)]
         for name in ("exec_id", "ref_id") if "exec_id" in columns else ():
             sought[group.code, "exec_id"].append(columns.get(name, columns["exec_id"])[amends])
     keys = {where: np.setdiff1d(np.concatenate(some), NO_ID) for where, some in sought.items()}
     for group in (group for group in groups if group[:2] in followed):
         states = followed[group[:2]].states
         if marked[group.rows].any():
-            left = states.take(states.rests & (states.until == FOREVER) & ~needed[states.places])
+            is_left = states.rests & (states.until == FOREVER) & ~needed[states.places]
+            left = states.take(np.flatnonzero(is_left))
             needed[left.places[np.unique(left.sides, return_index=True)[1]]] = True
         is_marked = needed[group.rows]
         for code in (group.code, None):  # a row with no contract may be about any
@@ -86,7 +87,7 @@ class Played:
             if report not in hints:
                 code = report.code
                 yield report
-                if changes:
+                if changes or report.code != code:
                     day = report.code, lifecycle.books[report.code].day.start
                     for start in range(0, len(changes), 7):
                         self._changes[day] += (report.row, *changes[start + 1 : start + 7])

@@ -1,6 +1,6 @@
 """A block's fields as arrays of integers. The plain path's readers read each distinct cell."""
 
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -61,14 +61,16 @@ def by_distinct(
 
 def narrowed(numbers: Array) -> Array:
     """In as few bytes as will do, since gathering each contract's rows is bound by memory."""
-    largest = max(-int(numbers.min()) - 1, int(numbers.max()))
+    largest = max(-int(numbers.min(initial=0)) - 1, int(numbers.max(initial=0)))
     return numbers.astype(np.min_scalar_type(-largest - 1), copy=False)
 
 
-def among(small: Array, allowed: Collection[int]) -> Array:
-    """Whether each byte of an array is one of those allowed."""
-    marks = bytes(byte in allowed for byte in range(256))
-    return np.frombuffer(small.tobytes().translate(marks), bool)
+def among(small: Array, *allowed: int) -> Array:
+    """Whether each number is one of a few. To compare with an enum, numpy would widen them all."""
+    found: Array = small == int(allowed[0])
+    for number in allowed[1:]:
+        found |= small == int(number)
+    return found
 
 
 def contracts(fields: Fields) -> tuple[Array, list[Any]]:

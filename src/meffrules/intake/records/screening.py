@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from operator import eq
 from typing import Any
 
 from meffrules._base.errors import show
@@ -83,7 +84,7 @@ def _strays(context: Context, block: Block, rows: Sequence[int]) -> list[int]:
     names_contracts = "contract" in context.kind.required and "contract" in table
     for row, cells in zip(rows, block.take(rows).rows(), strict=True):
         own = [cells[index] for index in needed]
-        is_header = list(map(header_key, own)) == keys  # exports that were joined repeat theirs
+        is_header = all(map(eq, map(header_key, own), keys))  # joined exports repeat theirs
         if is_note(cells) and not says_total(cells[0]):
             context.notes.leave_out(Reason.OTHER_ROW, show(cells[0]), "it is a note")
             strays.append(row)

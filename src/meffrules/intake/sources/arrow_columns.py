@@ -42,8 +42,11 @@ def is_plain(kind: pa.DataType) -> bool:
 class ArrayColumn(Column):
     """Some or all `rows` of an array. They are only gathered when they are needed."""
 
-    def __init__(self, array: pa.ChunkedArray, rows: Array | None = None) -> None:
+    def __init__(
+        self, array: pa.ChunkedArray, rows: Array | None = None, known: Any = None
+    ) -> None:
         self._whole, self._rows = array, rows
+        self._encoded = known  # the whole array's codes, if they have been needed
         self._coded: tuple[Array, list[Any]] | None = None
         self._taken: pa.ChunkedArray | None = None
         self.type = array.type.value_type if pa.types.is_dictionary(array.type) else array.type
@@ -75,7 +78,9 @@ class ArrayColumn(Column):
         """Each row's place in a list of the distinct cells, and that list."""
         if self._coded is None:
             is_short = self._rows is not None and len(self._rows) * 16 < len(self._whole)
-            codes, values = encoded(self.array if is_short else self._whole)
+            if not is_short:
+                self._encoded = self._encoded or encoded(self._whole)
+            codes, values = encoded(self.array) if is_short else self._encoded
             if self._rows is not None and not is_short:
                 codes = codes[self._rows]
             self._coded = codes, [*_plain_cells(values), None]
@@ -103,11 +108,9 @@ class ArrayColumn(Column):
             return []
         if share_a_year(*pc.min_max(self.array).as_py().values()):
             return []
-        return [
-            text
-            for text in pc.unique(pc.utf8_slice_codeunits(self.array, 0, 13)).to_pylist()
-            if text
-        ]
+        is_clock = pc.equal(pc.find_substring(self.array, ":"), len("09"))
+        dated = self.array.filter(pc.invert(is_clock))
+        return list(filter(None, pc.unique(pc.utf8_slice_codeunits(dated, 0, 13)).to_pylist()))
 
     def has_negatives(self) -> bool:
         if pa.types.is_integer(self.type) or pa.types.is_floating(self.type):
@@ -137,12 +140,7 @@ class ArrayColumn(Column):
         if len(places) * 16 < len(self._whole):  # only the stretch that they lie in is converted
             first, last = (int(places.min()), int(places.max())) if len(places) else (0, -1)
             return ArrayColumn(self._whole.slice(first, last + 1 - first), places - first)
-        taken = ArrayColumn(self._whole, places)
-        if self._coded is not None:
-            taken._coded = _pruned(
-                self._coded[0][np.asarray(rows, np.int64)], self._coded[1], has_all=False
-            )
-        return taken
+        return ArrayColumn(self._whole, places, self._encoded)
 
     def rows_except(self, rows: Any) -> Any:
         kept = np.ones(len(self), bool)

@@ -87,11 +87,8 @@ def _from_text(array: pa.ChunkedArray, times: TimeReader, days: Any) -> Any:
         bases = list(map(times.instant, texts))
     else:
         day_codes, day_cells = days
-        pairs, codes = np.unique(
-            day_codes.astype(np.int64) * len(texts) + codes, return_inverse=True
-        )
-        bases = [
-            times.instant(texts[p % len(texts)], day_cells[p // len(texts)]) for p in pairs.tolist()
-        ]
+        both = pa.array(day_codes.astype(np.int64) * len(texts) + codes).dictionary_encode()
+        pairs, codes = (divmod(p, len(texts)) for p in both.dictionary.to_pylist()), both.indices
+        bases = [times.instant(texts[text], day_cells[day]) for day, text in pairs]
     digits = pc.binary_join_element_wise(seconds, pc.utf8_rpad(fraction, 9, "0"), nothing)
     return np.array(bases, np.int64)[codes] + digits.cast(pa.int64()).to_numpy()

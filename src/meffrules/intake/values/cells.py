@@ -56,7 +56,8 @@ def is_note(cells: Sequence[object]) -> bool:
 
 
 def says_total(cell: object) -> bool:
-    return isinstance(cell, str) and len(cell) < MAX_FIELD_LENGTH and bool(_TOTAL.fullmatch(cell))
+    text = cell.casefold() if isinstance(cell, str) and len(cell) < MAX_FIELD_LENGTH else ""
+    return ("total" in text or "sum" in text) and bool(_TOTAL.fullmatch(text))
 
 
 def read_code(cell: Any, symbols: Symbols | None) -> str:
