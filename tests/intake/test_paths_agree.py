@@ -26,9 +26,10 @@ from meffrules import (
 )
 from meffrules import testing as mt
 from meffrules.intake import pipeline
-from meffrules.intake.bulk import unusual
+from meffrules.intake.bulk import order_runs, unusual
 from meffrules.intake.records import orders
 from meffrules.scoring.batches import Rows
+from tests.benchmarks.exports import EXPORTS, desk_day
 from tests.support import BBVA, DAY
 from tests.support.desks import as_frame, resting
 from tests.support.dialects import DIALECTS, exported
@@ -159,7 +160,20 @@ def test_arrays_take_every_row_of_regular_orders(rng):
     rows, options = regular_table(rng)
     frame = as_frame_of(rows)
     assert on_arrays(frame, options) == len(frame)
-    both_paths(orders_from, frame, STOCK_LP_2024, options, [rng.choice(CONTAINERS)])
+    with mock.patch.object(order_runs, "_DEEPEST_MEASURED", rng.choice([0, 100])):
+        both_paths(orders_from, frame, STOCK_LP_2024, options, [rng.choice(CONTAINERS)])
+
+
+@pytest.mark.parametrize("shape", EXPORTS)
+def test_an_export_takes_arrays_but_for_its_few_unusual_orders(shape):
+    day = desk_day(3000)
+    frame, options, _ = shape(day)
+    assert on_arrays(frame, options) == len(frame)
+    row = pl.col("row")
+    repeated = day.filter(pl.col("last") > 0).sample(3, seed=1)
+    frame, options, _ = shape(pl.concat([day.filter(row % 400 != 7), repeated]).sort(row))
+    assert 0.9 * len(frame) < on_arrays(frame, options) < len(frame)
+    both_paths(orders_from, frame, DIVIDEND_MM, options, [lambda frame: frame])
 
 
 def damaged_table(rng):
@@ -186,7 +200,43 @@ def test_damaged_tables_are_mostly_shared_between_arrays_and_the_lifecycle():
     assert sum(0 < quick < rows for quick, rows in counts) > 20
 
 
-HEADER = "time,contract,event,order_id,exchange_id,side,price,size,filled,exec_id,ref_id"
+# Rare faults of one order, for `resting`: the header, the cells at the open, and the ask's rows.
+WITHIN_AN_ORDER = [
+    ("event,remaining", "new,25", "9.53,filled,5"),
+    ("event,remaining", "new,25", "9.53,fill,25"),
+    ("event,remaining", "new,25", "9.53,fill,"),
+    ("event,remaining,leg", "new,25,1", "9.53,fill,20,3"),
+    ("event,size", "new,25", "9.53,filled,5"),
+    ("event,size,last_size", "new,25,", "9.53,fill,25,5", "9.53,new,25,"),
+    ("event,size,last_size", "new,25,", "9.53,filled,25,25", "9.53,new,40,"),
+    ("size,last_size", "25,", "9.53,25,5"),
+    ("size,last_size", "25,", "9.53,20,5", "9.53,20,", "9.53,15,5"),
+    ("size", "25", "9.53,25\n2024-07-01 09:00Z,FBBVU4P,3,,9.40,25"),
+    ("size,displayed", "25,10", "9.53,25,0"),
+    ("event,size,displayed", "new,25,10", "9.53,replaced,30,"),
+    ("size,own_account", "25,own", "9.53,0,own", "9.53,25,"),
+    ("size,time_in_force", "25,gtc"),
+    ("size,order_type", "25,stop"),
+    ("size,working", "25,N"),
+    ("status,size", "new,25", "9.53,rejected,25"),
+    ("event,status,size", "new,new,25", "9.53,rejected,cancelled,25"),
+    ("event,size,exec_id", "new,25,E1", "9.54,replaced,25,E2", "9.53,new,25,E1"),
+    ("event,remaining,match_id", "new,25,", "9.53,fill,20,M1", "9.53,fill,15,M1"),
+    ("status,size,last_size", "new,25,", "9.53,fill,25,1", "9.53,pending,25,", "9.53,fill,25,1"),
+]
+
+
+@pytest.mark.parametrize("sizes", [None, "total"])
+@pytest.mark.parametrize("case", WITHIN_AN_ORDER)
+def test_the_paths_agree_on_an_order_that_is_nearly_regular(case, sizes):
+    frame = as_frame(resting(*case))
+    options = {"sizes": sizes, "columns": {name: name for name in frame}}
+    both_paths(orders_from, frame, STOCK_LP_2024, options, CONTAINERS[:1])
+
+
+HEADER = (
+    "time,contract,event,order_id,exchange_id,side,price,size,filled,exec_id,ref_id,previous_id"
+)
 # In each, a row's meaning depends on another order, contract or day. Times are a day and an hour.
 ACROSS_ORDERS = {
     "an unknown order and the oldest left": """1 08,A,new,1,11,buy,9.50,25,0,,
@@ -211,6 +261,9 @@ ACROSS_ORDERS = {
     "an order id that is another's exchange id": """1 08,A,new,1,11,buy,9.50,25,0,,
         1 09,A,new,11,,buy,9.49,25,0,,
         1 10,A,cancelled,1,11,buy,9.50,25,0,,""",
+    "a previous id that is another's exchange id": """1 08,A,new,2,12,buy,9.50,25,0,,
+        1 08,A,new,1,11,buy,9.50,25,0,,
+        1 09,A,replaced,3,,buy,9.49,25,0,,,11""",
     "a rejection with no contract": """1 08,A,new,1,11,buy,9.50,25,0,,
         1 08,A,new,2,12,buy,9.50,25,0,,
         1 09,,gone,2,12,,,,,,""",

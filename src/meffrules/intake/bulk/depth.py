@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from meffrules.intake.bulk.values import narrowed
 from meffrules.intake.sources.arrow_columns import Array
 from meffrules.market.books import FAR
 from meffrules.scoring.cases import CaseJudge, misshapen_case
@@ -29,7 +30,8 @@ class Ladders:
     """
 
     def __init__(self, count: int, starts: Array, stops: Array, ranks: Array, sizes: Array) -> None:
-        by_rank = np.argsort(ranks)
+        small = narrowed(ranks)  # two bytes sort by radix
+        by_rank = np.argsort(small, kind="stable" if small.itemsize <= 2 else None)
         starts, spans = starts[by_rank], (stops - starts)[by_rank]
         self._ranks, sizes = np.append(ranks[by_rank], 0), sizes[by_rank]
         # One key for each state at each observation: the observation, then the state's place.

@@ -17,11 +17,10 @@ class Group(NamedTuple):
     code: Any
     day: int
     rows: Array
-    instants: Array
 
 
-def groups(places: Array, codes: list[Any], instants: Array) -> Iterator[Group]:
-    """As in the lifecycle, a contract's day lasts until it has a row of a later one."""
+def groups(places: Array, codes: list[Any], instants: Array) -> Iterator[tuple[Group, Array]]:
+    """Each with its instants. As in the lifecycle, a day lasts until a row of a later one comes."""
     by_contract = np.argsort(places, kind="stable")
     ends = places.searchsorted(np.arange(len(codes), dtype=places.dtype), "right", by_contract)
     for code, (start, end) in zip(codes, pairwise([0, *ends.tolist()]), strict=True):
@@ -31,7 +30,7 @@ def groups(places: Array, codes: list[Any], instants: Array) -> Iterator[Group]:
         while len(rows):
             day = day_span(day_of(int(latest[0])))
             cut = latest.searchsorted(day.stop)
-            yield Group(code, day.start, rows[:cut], times[:cut])
+            yield Group(code, day.start, rows[:cut]), times[:cut]
             rows, times, latest = rows[cut:], times[cut:], latest[cut:]
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from meffrules.intake.bulk.values import narrowed, require
+from meffrules.intake.bulk.values import among, narrowed, require
 from meffrules.intake.records.fields import Fields
 from meffrules.intake.sources.arrow_columns import Array, ArrayColumn, encoded, is_text
 from meffrules.intake.sources.columns import BLOCK_ROWS
@@ -14,9 +14,6 @@ from meffrules.intake.values.cells import MAX_FIELD_LENGTH, is_blank, read_id
 
 NO_ID = -1
 _LONGEST_BLANK = len("none")
-_MAY_NEED_READING = np.array(
-    [byte <= 32 or byte >= 127 or chr(byte) in ".,+" for byte in range(256)]
-)
 
 
 class Names(NamedTuple):
@@ -58,6 +55,8 @@ def ids_of(
             keys[name] = np.where(numbers == 0, NO_ID, numbers) if 0 in void else numbers
     chunks = [chunk for column in texts.values() for chunk in column]
     codes, distinct = encoded(pa.chunked_array(chunks, pa.large_string()))
+    if chunks:  # Arrow would keep the memory that it hashed them in
+        pa.default_memory_pool().release_unused()
     by_code = -2 - np.arange(len(distinct) + 1, dtype=np.int32)
     by_code[[*_blank_places(distinct, void), len(distinct)]] = NO_ID
     for name, found in zip(texts, by_code[codes].reshape(-1, fields.length), strict=True):
@@ -72,8 +71,9 @@ def ids_of(
 def _numbers(fields: Fields, column: ArrayColumn) -> Array:
     require(not column.is_float32)
     if pa.types.is_integer(column.type):
-        keys: Array = column.array.cast(pa.int64()).fill_null(NO_ID).to_numpy()
-        require(np.count_nonzero(keys < 0) == column.array.null_count)
+        whole = column.array.cast(pa.int64())
+        keys: Array = (whole.fill_null(NO_ID) if whole.null_count else whole).to_numpy()
+        require(np.count_nonzero(keys < 0) == whole.null_count)
         return keys
     require(pa.types.is_floating(column.type))
     numbers = column.array.to_numpy()
@@ -93,11 +93,10 @@ def _blank_places(texts: pa.Array, void: Sequence[Hashable]) -> list[int]:
     ends = np.frombuffer(offsets, np.int64, len(texts) + 1)
     lengths = np.diff(ends)
     require(lengths.max() <= MAX_FIELD_LENGTH)
-    letters = np.frombuffer(data, np.uint8, int(ends[-1])) if ends[-1] else np.zeros(1, np.uint8)
+    letters = np.frombuffer(data or b"", np.uint8, int(ends[-1]))
+    may_need_reading = (letters <= ord(" ")) | (letters > ord("~")) | among(letters, *b".,+")
     odd = lengths <= _LONGEST_BLANK
-    odd[
-        ends.searchsorted(np.flatnonzero(_MAY_NEED_READING.take(letters[: ends[-1]])), "right") - 1
-    ] = True
+    odd[ends.searchsorted(np.flatnonzero(may_need_reading), "right") - 1] = True
     places, blanks = np.flatnonzero(odd), []
     for place, text in zip(places.tolist(), texts.take(places).to_pylist(), strict=True):
         if is_blank(text) or text in void:

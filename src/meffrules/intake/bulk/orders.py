@@ -10,7 +10,7 @@ import numpy as np
 from meffrules.intake.bulk.grouping import Group, groups
 from meffrules.intake.bulk.order_runs import SIDES, OrderRun, may_cross
 from meffrules.intake.bulk.regular import EFFECT_NAMES, FOLLOWING, Followed, follow
-from meffrules.intake.bulk.reports import Reports, reports_of
+from meffrules.intake.bulk.reports import Reports, reports_of, taken
 from meffrules.intake.bulk.unusual import Day, Played, hints_of, rows_needed
 from meffrules.intake.bulk.values import among, require
 from meffrules.intake.lifecycle.events import ON_BOOK, REQUESTS, Event
@@ -27,18 +27,18 @@ def order_runs(fields: Fields, places: Array, codes: list[Any], instants: Array)
     events, rules = reports.columns["event"], rules_of(fields)
     if not among(events, Event.NEW).any():  # then a row with no word is ordinary
         rules = rules._replace(has_words=False)
-    days = {group[:2]: group for group in groups(places, codes, instants)}
-    marked, effects, followed = np.zeros(fields.length, bool), events.copy(), {}
-    for day, group in days.items():
+    marked, effects, days, followed = np.zeros(fields.length, bool), events.copy(), {}, {}
+    for group, times in groups(places, codes, instants):
+        days[day := group[:2]], columns = group, taken(reports.columns, group.rows)
         if group.code:
-            followed[day] = follow(reports, group, rules, effects)
+            followed[day] = follow(columns, group, times, rules, effects)
             marked[followed[day].unusual] = True
-        marked[_beyond_their_orders(group, events)] = True
+        marked[_beyond_their_orders(group, times, columns["event"])] = True
     effects_so_far = notes.effects.copy()
     while True:  # until no more days turn out to need the lifecycle for all of their rows
         needed, hints = marked, []
         if marked.any():
-            needed = rows_needed(reports, [*days.values()], followed, marked)
+            needed = rows_needed(reports.columns, [*days.values()], followed, marked)
             hints = hints_of([*days.values()], followed, needed)
         notes.effects = effects_so_far.copy()
         played, states = Played(fields, np.flatnonzero(needed), hints), {}
@@ -52,7 +52,7 @@ def order_runs(fields: Fields, places: Array, codes: list[Any], instants: Array)
     lifecycle, regular_effects = played.lifecycle, effects[~needed] if hints else effects
     for effect, name in enumerate(EFFECT_NAMES):
         notes.effects[name] += int(np.count_nonzero(regular_effects == effect))
-    if lifecycle.orphans and not needed.all():  # this leaves out some, but enough will do
+    if lifecycle.orphans and not needed.all():  # this undercounts, so it must settle the doubt
         lifecycle.followers += int(np.count_nonzero(among(events, *FOLLOWING) & ~needed))
         require(lifecycle.orphans <= ORPHANS_A_FOLLOWER * lifecycle.followers)
     fills, trades = _Fills(reports, followed, needed, lifecycle.trades.standing()), lifecycle.trades
@@ -62,13 +62,12 @@ def order_runs(fields: Fields, places: Array, codes: list[Any], instants: Array)
     return [OrderRun(day[0], some, names) for day, some in states.items() if len(some.places)]
 
 
-def _beyond_their_orders(group: Group, events: Array) -> Array:
+def _beyond_their_orders(group: Group, instants: Array, events: Array) -> Array:
     """The rows of a day with a clear or a time out of order, or those that lack their contract."""
-    events = events[group.rows]
     if not group.code:
         return group.rows[~among(events, *REQUESTS - {Event.ORDER_REJECTED})]
     is_timed = among(events, *_TIMED)
-    times = group.instants if is_timed.all() else group.instants[is_timed]
+    times = instants if is_timed.all() else instants[is_timed]
     is_in_order = (times[1:] >= times[:-1]).all() and (times[:1] >= max(group.day, 1)).all()
     return group.rows[:0] if is_in_order and not among(events, Event.CLEARED).any() else group.rows
 
@@ -82,7 +81,7 @@ class _Fills:
         self._others, self._days, self.regular_count = others, [], 0
         for (code, _), (_, columns, _) in days.items():
             if len(kept := np.flatnonzero(~needed[columns["row"]])):
-                fills: dict[str, Any] = {name: column[kept] for name, column in columns.items()}
+                fills: dict[str, Any] = taken(columns, kept)
                 for name, names in (("exec_id", reports.executions), ("match_id", reports.matches)):
                     fills[name] = names.of(fills[name]) if name in fills else [None] * len(kept)
                 self._days.append((code, fills))

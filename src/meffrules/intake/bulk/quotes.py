@@ -64,7 +64,7 @@ def quote_runs(fields: Fields, places: Array, codes: list[str], instants: Array)
     require((bids.ticks < asks.ticks) | (bids.sizes == 0) | (asks.sizes == 0))
     fields.notes.effects[STATED] += fields.length
     runs = []
-    for code, day, rows, times in groups(places, codes, instants):
+    for (code, day, rows), times in groups(places, codes, instants):
         require((times[1:] >= times[:-1]).all() and times[0] >= day)
         runs.append(QuoteRun(code, rows, times, bids, asks))
     return runs

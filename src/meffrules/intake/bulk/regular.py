@@ -17,7 +17,7 @@ from meffrules.contracts.products import LEG_PRODUCT
 from meffrules.intake.bulk.grouping import Group, by_key, repeats
 from meffrules.intake.bulk.ids import NO_ID
 from meffrules.intake.bulk.order_runs import FOREVER, States
-from meffrules.intake.bulk.reports import NEITHER_SIDE, Columns, Reports
+from meffrules.intake.bulk.reports import NEITHER_SIDE, Columns, orders_in, taken
 from meffrules.intake.bulk.values import among, narrowed
 from meffrules.intake.lifecycle.events import CLIENTS, EFFECTS, NOT_RESTING, REQUESTS, Event
 from meffrules.intake.lifecycle.reports import Rests, Rules
@@ -38,31 +38,31 @@ class Followed(NamedTuple):
     unusual: Array
 
 
-def follow(reports: Reports, group: Group, rules: Rules, effects: Array) -> Followed:
-    """Follow each order. `effects` holds the table's events, and gets places in `EFFECT_NAMES`."""
-    order, labels = by_key(reports.orders_in(group.rows))
-    rows = group.rows[order]
-    events = reports.columns["event"][rows]
+def follow(
+    columns: Columns, group: Group, instants: Array, rules: Rules, effects: Array
+) -> Followed:
+    """`effects` starts as the table's events, and gets each row's place in `EFFECT_NAMES`."""
+    order, labels = by_key(orders_in(columns))
+    rows, events = group.rows[order], columns["event"][order]
     is_step = among(events, *_STATING, *FOLLOWING)
     unusual = ~(is_step | among(events, *REQUESTS))
     chosen: Any = slice(None) if is_step.all() else np.flatnonzero(is_step)
-    steps = _Steps(reports.columns, rows[chosen], labels[chosen], rules)
+    steps = _Steps(taken(columns, order[chosen]), rows[chosen], labels[chosen], rules)
     if parse_code(group.code).product in LEG_PRODUCT:  # its own fills are no trades
         steps.need(~steps.fills)
     unusual[chosen] = ~steps.are_regular
-    if 0 < len(steps.rows) < len(rows):
+    if 0 < len(steps.rows) < len(rows):  # some requests and rejections matter to a live order
         others = np.flatnonzero(~is_step)
         before = others - np.arange(len(others)) - 1  # the last step before each
-        is_live = (
-            (before >= 0) & (steps.labels[before] == labels[others]) & (steps.left[before] > 0)
-        )
+        is_live = (before >= 0) & (steps.labels[before] == labels[others])
+        is_live &= steps.left[before] > 0
         unusual[others] |= is_live & steps.would_heed(events[others], before)
     is_hidden = (steps.left > 0) & (steps.shown == 0)
     effects[steps.rows[is_hidden]] = EFFECT_NAMES.index(NOT_RESTING)
     effects[steps.rows[~steps.own]] = EFFECT_NAMES.index(CLIENTS)
     in_time = np.full(len(rows), -1)
     in_time[order[chosen]] = np.arange(len(steps.rows))
-    instants = group.instants[order[chosen]]
+    instants = instants[order[chosen]]
     states = steps.states(instants, in_time if is_step.all() else in_time[in_time >= 0])
     return Followed(states, steps.trades(instants), rows[unusual])
 
@@ -70,9 +70,8 @@ def follow(reports: Reports, group: Group, rules: Rules, effects: Array) -> Foll
 class _Steps:
     """The steps of a contract's day, order by order. `follows` marks those of a live order."""
 
-    def __init__(self, columns: Columns, rows: Array, labels: Array, rules: Rules) -> None:
-        self.rows, self.labels, self.rules = rows, labels, rules
-        self.cells = cells = {name: column.take(rows) for name, column in columns.items()}
+    def __init__(self, cells: Columns, rows: Array, labels: Array, rules: Rules) -> None:
+        self.cells, self.rows, self.labels, self.rules = cells, rows, labels, rules
         self.events = events = cells["event"]
         self.are_regular = np.ones(len(rows), bool)
         self.is_first = np.ones(len(rows), bool)
@@ -94,6 +93,7 @@ class _Steps:
         self.are_regular &= condition
 
     def _lots_left(self) -> Array:
+        """The remaining amount if there is one, else the size, less any fills that it includes."""
         cells, events, sizes = self.cells, self.events, self.rules.sizes
         left = cells["remaining" if "remaining" in cells else "size"].astype(np.int32)
         is_whole = among(events, Event.FILLED)
@@ -105,10 +105,9 @@ class _Steps:
                 self.need(~among(events, Event.FILL))
             if "filled" in cells:
                 left = left - np.maximum(cells["filled"], 0)
-            elif has_fills:
-                lots = np.maximum(cells["last_size"], 0, dtype=np.int64)
-                self.need(~among(events, Event.UNSAID) | (lots == 0))
-                sums = (lots := lots * self.fills).cumsum()
+            elif has_fills:  # add them up, unless an id is placed again after a fill
+                lots = np.maximum(cells["last_size"], 0, dtype=np.int64) * self.fills
+                sums = lots.cumsum()
                 total = sums - np.maximum.accumulate((sums - lots) * self.is_first)
                 is_placed = among(events, Event.NEW) | (_before(left - total) <= 0)
                 self.need((total == 0) | ~(is_placed | _before(self.ends | is_whole)))
@@ -122,18 +121,18 @@ class _Steps:
     def _check_fills(self) -> None:
         """A fill takes as many lots as the running total and its own amount say."""
         cells, is_unsaid = self.cells, among(self.events, Event.UNSAID)
-        self.taken = taken = _before(self.left) - self.left
+        self.lots = lots = _before(self.left) - self.left
         if "last_size" in cells:
             self.fills |= is_unsaid & (cells["last_size"] > 0)
         if "filled" in cells:
             total = np.maximum(cells["filled"], 0, dtype=np.int32)
             growth = total - _before(total) * self.follows
             self.fills |= is_unsaid & (growth > 0)
-            self.need((growth == taken * self.fills) | (self.ends & (cells["filled"] < 0)))
+            self.need((growth == lots * self.fills) | (self.ends & (cells["filled"] < 0)))
         if "last_size" in cells:
             is_left_to_total = (cells["last_size"] <= 0) & ("filled" in cells)
-            self.need(~self.fills | (cells["last_size"] == taken) | is_left_to_total)
-        self.need(~self.fills | (self.follows & (taken > 0)))
+            self.need(~self.fills | (cells["last_size"] == lots) | is_left_to_total)
+        self.need(~self.fills | (self.follows & (lots > 0)))
         if "is_of_spread" in cells:
             self.need(~self.fills | (cells["is_of_spread"] == 0))
 
@@ -154,7 +153,7 @@ class _Steps:
         may_change = is_linked & (among(self.events, Event.REPLACED) | (self.ends & has_one_id))
         for ids, is_new in zip(own, changes, strict=True):
             self.need((ids != NO_ID) & (may_change | ~is_new))
-            if is_new.any():
+            if is_new.any():  # it must be fresh
                 _, again = repeats(ids)
                 self.are_regular[again[is_new[again]]] = False
         for name in cells.keys() & {"exec_id", "match_id"} if len(self.rows) else ():
@@ -191,19 +190,18 @@ class _Steps:
             stays_overnight = (terms == Rests.OVERNIGHT) & self.is_last & (left > 0)
             self.need((terms <= Rests.NEVER) & ~stays_overnight)
             self.shown = self.shown * (terms != Rests.NEVER)
-        has_its_price = cells["has_price"] & (cells["ticks"] == self.ticks)
+        has_its_price = (cells["ticks"] == self.ticks) & cells.get("has_price", True)
         self.need((self.shown == 0) | has_its_price | (~self.states_it & self.rules.has_events))
 
     def would_heed(self, events: Array, before: Array) -> Array:
         """Which requests and rejections matter to a live order, given the step `before` each."""
-        found = among(events, Event.ORDER_REJECTED) | (
-            among(events, Event.REJECTED) & self.is_last[before]
-        )
+        found: Array = among(events, Event.REJECTED) & self.is_last[before]
+        found |= among(events, Event.ORDER_REJECTED)
         has_amounts = self.cells.keys() & {"filled", "remaining"}
         if self.rules.has_fill_sizes and not (self.rules.has_events or has_amounts):
             # Nothing shows whether "partly filled" after a request is a new fill.
             found |= among(events, Event.PENDING) & np.roll(self.fills, -1)[before]
-        return np.asarray(found)
+        return found
 
     def states(self, instants: Array, in_time: Array) -> States:
         """The updates that the steps give. `in_time` lists the steps in the table's order."""
@@ -215,7 +213,8 @@ class _Steps:
         until = np.roll(instants, -1)
         until[np.flatnonzero(self.is_last)] = FOREVER
         sides = np.where(self.shown > 0, self.sides, self.cells["side"])  # a removal has its row's
-        of_steps = self.rows, instants, self.keys, sides, self.ticks, narrowed(self.shown), self.own
+        places, sizes = narrowed(self.rows), narrowed(self.shown)
+        of_steps = places, instants, self.keys, sides, self.ticks, sizes, self.own
         if not unlinks.any():
             some = in_time if changes.all() else in_time[changes[in_time]]
             return States(*of_steps, until, was_resting).take(some)
@@ -229,10 +228,10 @@ class _Steps:
     def trades(self, instants: Array) -> Columns:
         """A column for each attribute of `Fill` that the fills have, and their running totals."""
         fills = np.flatnonzero(self.fills)
-        columns = {"row": self.rows, "instant": instants, "lots": self.taken, "own": self.own}
+        columns = {"row": self.rows, "instant": instants, "lots": self.lots, "own": self.own}
         columns |= {"side": self.sides, "order_id": self.keys}
         columns |= {n: self.cells[n] for n in ("exec_id", "match_id", "filled") if n in self.cells}
-        return {name: column[fills] for name, column in columns.items()}
+        return taken(columns, fills)
 
 
 def _before(column: Array) -> Array:

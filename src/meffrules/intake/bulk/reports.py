@@ -17,7 +17,7 @@ from meffrules.intake.sources.arrow_columns import Array
 from meffrules.market.books import Side
 
 Columns: TypeAlias = dict[str, Array]
-"""Integers by name, with -1 for a blank. `has_price` tells a blank price from one of -1."""
+"""Integers by name, with -1 for a blank. A blank price shows in `has_price` instead."""
 
 ORDER_IDS = ("exchange_id", "order_id", "client_id", "previous_id")
 _SIDES = {None: None, Side.BUY: 0, Side.SELL: 1}
@@ -32,21 +32,25 @@ class Reports(NamedTuple):
     executions: Names
     matches: Names
 
-    def orders_in(self, rows: Array) -> Array:
-        """A label for each of one contract's rows of a day. It is equal wherever ids may be."""
-        ids = {name: self.columns[name][rows] for name in ORDER_IDS if name in self.columns}
-        exchange, order, client, previous = map(ids.get, ORDER_IDS)
-        own = [column for column in (exchange, order, client) if column is not None]
-        best = own[0]
-        for column in own[1:]:
-            best = np.where(best == NO_ID, column, best)
-        kinds = [[best], *([column] for column in own[1:])]
-        if previous is not None and client is not None:
-            kinds[-1].append(previous)
-            previous = np.where((client == NO_ID) | (client == order), previous, NO_ID)
-        if previous is not None and order is not None:
-            kinds[exchange is not None].append(previous)
-        return joined(kinds)
+
+def taken(columns: Columns, rows: Array) -> Columns:
+    return {name: column.take(rows) for name, column in columns.items()}
+
+
+def orders_in(columns: Columns) -> Array:
+    """A label for each row of a contract's day. Rows that may be of one order have the same."""
+    exchange, order, client, previous = map(columns.get, ORDER_IDS)
+    own = [column for column in (exchange, order, client) if column is not None]
+    best = own[0]
+    for column in own[1:]:
+        best = np.where(best == NO_ID, column, best)
+    kinds = [[best], *([column] for column in own[1:])]
+    if previous is not None and client is not None:  # it is a client id, if the row has two ids
+        kinds[-1].append(previous)
+        previous = np.where((client == NO_ID) | (client == order), previous, NO_ID)
+    if previous is not None and order is not None:
+        kinds[exchange is not None].append(previous)
+    return joined(kinds)
 
 
 def reports_of(fields: Fields, places: Array, codes: list[str]) -> Reports:
@@ -65,8 +69,10 @@ def reports_of(fields: Fields, places: Array, codes: list[str]) -> Reports:
             lots = np.maximum(lots, -1)
         columns[name] = narrowed(lots)
     ticks = values.ticks(fields, "price", places, codes)
-    columns["has_price"] = has_price = ticks > BLANK
-    columns["ticks"] = narrowed(ticks if has_price.all() else ticks * has_price)
+    if ticks.min() <= BLANK:
+        columns["has_price"] = ticks > BLANK
+        ticks *= columns["has_price"]
+    columns["ticks"] = narrowed(ticks)
     readers = {
         "side": (["side"], _sides),
         "account": (["account"], _accounts),

@@ -12,7 +12,7 @@ from meffrules.intake.bulk.grouping import Group, repeats
 from meffrules.intake.bulk.ids import NO_ID, Names
 from meffrules.intake.bulk.order_runs import FOREVER, SIDES, States
 from meffrules.intake.bulk.regular import Followed
-from meffrules.intake.bulk.reports import ORDER_IDS, Reports
+from meffrules.intake.bulk.reports import ORDER_IDS, Columns, orders_in, taken
 from meffrules.intake.bulk.values import among, require
 from meffrules.intake.lifecycle.events import AMENDMENTS, Event
 from meffrules.intake.lifecycle.order import Order
@@ -27,21 +27,23 @@ Day: TypeAlias = tuple[Any, int]
 
 
 def rows_needed(
-    reports: Reports, groups: Sequence[Group], followed: Mapping[Day, Followed], marked: Array
+    columns: Columns, groups: Sequence[Group], followed: Mapping[Day, Followed], marked: Array
 ) -> Array:
     """Mark every row of the orders that have a `marked` row, and of the orders that bear on those.
 
     An order bears on another if they share an id of any kind or day, or if the other's row amends
     its trade. The audit also compares an unknown order with the oldest that is left on each side.
     """
-    columns, needed = reports.columns, marked.copy()
+    needed = marked.copy()
     sought: dict[tuple[Any, str], list[Array]] = defaultdict(list)  # by contract, and by column
     orders: dict[Day, Array] = {}
     ids = [name for name in ORDER_IDS if name in columns]
 
     def add_orders(group: Group, is_marked: Array) -> None:
         if (labels := orders.get(group[:2])) is None:
-            labels = orders[group[:2]] = reports.orders_in(group.rows)
+            labels = orders[group[:2]] = orders_in(
+                taken({name: columns[name] for name in ids}, group.rows)
+            )
         needed[group.rows] = np.isin(labels, labels[is_marked])
 
     for group in (group for group in groups if marked[group.rows].any()):
@@ -133,8 +135,8 @@ def hints_of(
     That is where each contract's day starts, and where each running total is first reached.
     """
     hints = []
-    for code, day, rows, instants in (group for group in groups if group.code):
-        hints.append(Report(int(rows[0]), code, int(instants[0]), Event.PENDING, None))
+    for code, day, rows in (group for group in groups if group.code):
+        hints.append(Report(int(rows[0]), code, day, Event.PENDING, None))
         fills = followed[code, day].fills
         if "filled" in fills:
             some = np.flatnonzero(~needed[fills["row"]])
