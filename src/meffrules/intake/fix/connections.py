@@ -14,15 +14,6 @@ _USUAL_INTERVAL = 60 * SECOND  # between heartbeats, where no logon gives it
 class Connection:
     """Both directions of one logon."""
 
-    __slots__ = (
-        "_beating",
-        "_breaks",
-        "_interval",
-        "_last_heard",
-        "_logons",
-        "has_session_messages",
-    )
-
     def __init__(self) -> None:
         self.has_session_messages = False
         """Without them, the log cannot show that the connection ended."""

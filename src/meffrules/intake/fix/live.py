@@ -120,8 +120,9 @@ class FixReader:
             return True
         book = self._session.orders.book_of(report)
         order, state = book.index.find(report)
-        as_a_quotes = evolve(report, event=Event.TRADE_ONLY) if instant < book.last else report
-        if order and (order.has_had(report) or order.has_had(as_a_quotes)):
+        # A quote's fill is remembered as a bare trade, so a late one is compared in that form too.
+        as_trade = evolve(report, event=Event.TRADE_ONLY) if instant < book.last else report
+        if order and (order.has_had(report) or order.has_had(as_trade)):
             return True  # it is a repeat, so its time does not matter
         if event not in ON_BOOK and state is not State.LIVE:
             return True

@@ -39,22 +39,6 @@ class Shape:
     `address`, `stamps`, `repeating`, `amounts`, `varying` and `body` each pick some of them.
     """
 
-    __slots__ = (
-        "_places",
-        "_tags",
-        "_uses",
-        "address",
-        "amounts",
-        "body",
-        "is_plain",
-        "match",
-        "next",
-        "repeating",
-        "separator",
-        "stamps",
-        "varying",
-    )
-
     def __init__(self, tags: Sequence[str], ignored: frozenset[str]) -> None:
         self._tags, self._uses = tags, 0
         self._places = {tag: place for place, tag in enumerate(tags) if tag not in ignored}

@@ -80,10 +80,8 @@ class PlacedSides:
 
     def looks_like_a_side(self, order: Order) -> bool:
         """Whether a new order, with no id of the member's own, equals a side quoted just then."""
-        name = str(order.client_id or "")
         return order.last_event is Event.NEW and any(
-            self._equals_side(order, quote)
-            and (not name or (not name.isdecimal() and (quote.quote_id or " ") in name))
+            self._equals_side(order, quote) and _may_be_named_for(order, quote)
             for quote in self._quotes.in_contract(order.code, order.instant)
         )
 
@@ -105,9 +103,8 @@ class PlacedSides:
     def _quote_named(self, order: Order, report: Report) -> Quote | None:
         """A trader's own tag 117 settles it. A ClOrdID, or a copy's tag, may only be a namesake."""
         found = self._quotes.in_contract(report.code, report.instant)
-        name = report.quote_id or (
-            None if report.trader.has_asked_for(report) else report.client_id
-        )
+        was_asked_for = report.trader.has_asked_for(report)
+        name = report.quote_id or (None if was_asked_for else report.client_id)
         for quote in sorted(found, key=lambda quote: quote.trader is not report.trader):
             if report.quote_id and quote.trader is report.trader:
                 return quote
@@ -118,16 +115,21 @@ class PlacedSides:
 
     def _equals_side(self, order: Order, quote: Quote) -> bool:
         side = self._quotes.made_up(quote, order.side)
-        is_prompt = abs(order.instant - quote.instant) < OBSERVATION_INTERVAL
-        return bool(
-            side and is_prompt and _is_among(order, {side.side: (side.ticks, side.quantity)})
-        )
+        if side is None or abs(order.instant - quote.instant) >= OBSERVATION_INTERVAL:
+            return False
+        return _is_among(order, {side.side: (side.ticks, side.quantity)})
 
     def _place(self, order: Order, quote: Quote, quote_id: str | None) -> None:
         self._quote_of[order], quote.placed[order] = quote, quote_id
         self._quotes.note_standing(quote, stands=True)
         self._quotes.orders.books[order.code].doubted.pop(order, None)
         self.codes.add(order.code)
+
+
+def _may_be_named_for(order: Order, quote: Quote) -> bool:
+    """Whether an order has no ClOrdID, or one that is built on the QuoteID, like "Q1-bid"."""
+    name = str(order.client_id or "")
+    return not name or bool(quote.quote_id and quote.quote_id in name and not name.isdecimal())
 
 
 def _is_among(order: Order, levels: Levels) -> bool:

@@ -37,6 +37,9 @@ class _Fit(NamedTuple):
     has_lots: bool = False
 
 
+_SURE_FIT = _Fit._make(True for _ in _Fit._fields)
+
+
 @define(eq=False)
 class _Hit:
     """A report on an id that was never placed, and the quote that it was given to, if any."""
@@ -69,18 +72,14 @@ class QuoteHits:
             return self._orders.take(report)
         name = report.order_id or report.best_id
         hits = self._hits[report.code, report.instant // DAY, name, report.side]
-        last = next(reversed(hits.values()), None)
+        last = next(reversed(hits.values()), None)  # the last report on this id
         quotes = self._quotes.in_contract(report.code, report.instant)
-        fits = {
-            q: self._fit(q, report, last)
-            for q in quotes
-            if self._quotes.may_concern(report.trader, q)
-        }
+        quotes = [quote for quote in quotes if self._quotes.may_concern(report.trader, quote)]
+        fits = {quote: self._fit(quote, report, last) for quote in quotes}
         quote = max(fits, key=fits.__getitem__, default=None)
         content = report.event, report.remaining, report.filled, report.last_size
-        if not (
-            quote and self._is_of_quote(report, None if last else order, quote, fits[quote], last)
-        ):
+        rival = None if last else order
+        if not (quote and self._is_of_quote(report, rival, quote, fits[quote], last)):
             effect = self._orders.take(report)
             if effect != REPEAT and (last or not order):
                 hits[content] = self._noted(report)
@@ -106,7 +105,7 @@ class QuoteHits:
             if ticks is not None and self._is_early(hit, quote, report.quote_id, ticks):
                 self._give_back(hit, report)
                 hit.quote, hit.side, hit.accepted = quote, None, report.instant
-                hit.fit = _Fit(hit.report.trader is quote.trader, *[True] * 5)
+                hit.fit = _SURE_FIT._replace(is_own=hit.report.trader is quote.trader)
                 levels[hit.report.side] = ticks, min(_left_by(hit.report, lots), lots)
         for side in [side for side, (_, lots) in levels.items() if not lots]:
             del levels[side]
@@ -124,14 +123,14 @@ class QuoteHits:
     def _fit(self, quote: Quote, report: Report, last: _Hit | None) -> _Fit:
         side, name = self._quotes.side_of(quote, report.side), report.quote_id or report.client_id
         has_price = side is not None and report.ticks in (None, side.ticks)
+        left = side and side.remaining - (report.last_size or 0)
         return _Fit(
             is_own=quote.trader is report.trader,
             was_hit_before=last is not None and last.quote is quote and last.fit.is_own,
             has_id_and_price=has_price and name in (None, quote.quote_id),
             has_id=quote.has_had(name),
             has_price=has_price,
-            has_lots=side is not None
-            and side.remaining - (report.last_size or 0) == report.remaining,
+            has_lots=left is not None and left == report.remaining,
         )
 
     def _is_of_quote(
@@ -153,19 +152,17 @@ class QuoteHits:
 
     def _is_of_order(self, report: Report) -> bool:
         """Whether a report is the first of an order that is immediate, or that was asked for."""
-        index = self._orders.books[report.code].index
-        is_awaited = report.trader.has_asked_for(report) and not index.by_client_id(
-            report.client_id, report
-        )
-        return report.is_immediate or is_awaited
+        if report.is_immediate:
+            return True
+        known = self._orders.books[report.code].index.by_client_id(report.client_id, report)
+        return known is None and report.trader.has_asked_for(report)
 
     def _side_hit(self, quote: Quote, report: Report, last: _Hit | None) -> Order | None:
         """The side that a report takes from. None if it is about a quote that has been replaced."""
         side = self._quotes.side_of(quote, report.side)
         has_price = side is not None and report.ticks in (None, side.ticks)
-        if report.instant < quote.instant - CLOCK_SKEW or not (
-            has_price or quote.trader is report.trader
-        ):
+        is_older = report.instant < quote.instant - CLOCK_SKEW
+        if is_older or not (has_price or quote.trader is report.trader):
             return None
         if name := report.quote_id or (quote.has_had(report.client_id) and report.client_id):
             return side if name == quote.quote_id else None
@@ -174,9 +171,8 @@ class QuoteHits:
         # A fill at the earlier quote's price is that one's, unless it fits this one and came later.
         earlier = quote.earlier_ticks.get(report.side)
         may_be_earlier = earlier is not None and report.ticks in (None, earlier)
-        return (
-            side if (has_price and report.instant >= quote.instant) or not may_be_earlier else None
-        )
+        fits_this = has_price and report.instant >= quote.instant
+        return side if fits_this or not may_be_earlier else None
 
     def _is_early(self, hit: _Hit, quote: Quote, quote_id: str | None, ticks: int) -> bool:
         """Whether a recent fill is of the quote that is now accepted, with this id and price."""
@@ -186,7 +182,7 @@ class QuoteHits:
             return False
         if not fill.quote_id and self._is_of_order(fill):
             return False
-        if name == quote_id != quote.quote_id and name is not None:
+        if name is not None and name == quote_id and name != quote.quote_id:
             return not (hit.side and hit.fit.has_id_and_price and fill.trader is not quote.trader)
         names_another = name != quote_id and (fill.quote_id or quote.has_had(name) or not hit.quote)
         # Before its first quote, a trader's fill may have been taken for a drop copy's.
@@ -216,9 +212,8 @@ class QuoteHits:
             return
         if fit.is_own and side.own and report.event in FILLING:
             self._orders.audit.check_fill(side, evolve(report, filled=None), "total")
-        if (
-            not fit.is_own and report.last_size
-        ):  # if this is the wrong side, its lots must come back
+        # A copy may be given to the wrong side, so it takes only its own lots, which can come back.
+        if not fit.is_own and report.last_size:
             report = evolve(report, remaining=None, filled=None)
         # Fills can come out of order, so none makes a side grow.
         hit.taken = max(side.remaining - _left_by(report, side.remaining), 0)

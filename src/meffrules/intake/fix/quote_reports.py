@@ -163,10 +163,8 @@ class QuoteReader:
     def _asker(self, trader: Trader, quote_id: str | None) -> Trader:
         """Whose request an answer is to. A log may have SubIDs in only one of its directions."""
         last = self._last_to_ask.get(trader.comp_ids, trader)
-        is_unsure = (trader, quote_id) not in self._requests and not (
-            trader.sub_ids and last.sub_ids
-        )
-        return last if is_unsure else trader
+        is_sure = (trader, quote_id) in self._requests or (trader.sub_ids and last.sub_ids)
+        return trader if is_sure else last
 
     def _request(
         self, key: Hashable, instant: int, symbol: str | None, status: QuoteStatus

@@ -1,7 +1,6 @@
 """Execution reports and cancel rejects, read into the reports that the lifecycle takes."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -53,9 +52,12 @@ def _amounts(
     """The size, and then the amounts in a `Report`'s order. A fault matters only if they do."""
 
     def read(text: str | None, tag: str, matters: bool) -> int | None:
-        with suppress(*[FieldError] * (not matters)):
+        try:
             return lots_of(text, tag)
-        return None
+        except FieldError:
+            if matters:
+                raise
+            return None
 
     rests, trades = event in RESTING, event in _TRADING
     return (
@@ -181,8 +183,9 @@ class ReportReader:
         if event in ON_BOOK:
             working = values.meaning("636", is_working)
             terms = Terms(known("59", in_force), known("40", order_type), working)
-            if event is Event.NEW and not any(terms[:2]) and working is not False:
-                terms = None  # a plain limit order, whose later events then have less to inherit
+            is_plain = not (terms.time_in_force or terms.order_type) and working is not False
+            if event is Event.NEW and is_plain:
+                terms = None  # a limit order for the day, which needs no checking
         whose = values.owner(account, *capacity), account or None
         needs_price = event is Event.NEW and not order_type
         role = None if role == "outright" else role

@@ -16,8 +16,6 @@ class _Gap(NamedTuple):
 class SequenceNumbers:
     """Follows the numbers of one direction of one session."""
 
-    __slots__ = ("_first", "_gaps", "_lost", "expected")
-
     def __init__(self) -> None:
         self._first = self.expected = -1
         self._gaps: list[_Gap] = []  # in order
@@ -44,8 +42,8 @@ class SequenceNumbers:
         skips_to = _number(tags.get("36")) if tags.get("35") == "4" else None  # a SequenceReset
         following = max(skips_to or 0, number + 1)
         if skips_to and tags.get("123") != "Y":  # it is no gap fill, so what it skips is lost
-            skipped = _Gap(max(self.expected, number + 1), skips_to, place)
-            self._gaps += [skipped] * (skipped.start < skipped.stop)
+            if (start := max(self.expected, number + 1)) < skips_to:
+                self._gaps.append(_Gap(start, skips_to, place))
             self.expected = max(self.expected, following)
             return place, False
         self.expected = max(self.expected, following)

@@ -53,12 +53,10 @@ class Session:
         self._values = Values(options, words, self.notes)
         self._reports = ReportReader(self._values, self.notes)
         self._quote_reports = QuoteReader(self._values)
-        owner = "account" if options.own_accounts else None
         rules = Rules(
-            "total",
-            True,
-            owner,
-            bool(owner),
+            sizes="total",
+            owner_field="account" if options.own_accounts else None,
+            has_own_accounts=bool(options.own_accounts),
             has_unique_ids=True,
             may_be_late=True,
             remedies=FOR_FIX,
@@ -108,9 +106,9 @@ class Session:
             raise broken(line, tag, error.problem, tags.get(tag)) from None
         if item and time and sent and time > sent:
             self._check_clock(item, line, sent)
-        return (
-            item if item is None or isinstance(item, Announcement) else (item.instant, place, item)
-        )
+        if item is None or isinstance(item, Announcement):
+            return item
+        return item.instant, place, item
 
     def play(self, reports: Iterable[Timed]) -> None:
         """The changes to the book are added to `orders.changes`."""

@@ -136,8 +136,10 @@ class StandingQuotes:
         by_root, root = self._by_underlying[quote.trader], parse_code(quote.code).underlying
         if stands:
             by_root.setdefault(root, {})[quote] = None
-        elif by_root.get(root, {}).pop(quote, True) is None and not by_root[root]:
-            del by_root[root]
+        elif root in by_root:
+            by_root[root].pop(quote, None)
+            if not by_root[root]:
+                del by_root[root]
 
     def set_lots(self, side: Order, cause: Report | QuoteReport, lots: int) -> None:
         """With no lots a side is only suspended, so that a later report can still restore it."""

@@ -18,39 +18,40 @@ SAY_SIZES = (
     "sizes='change', or sizes='total' where a replacement's size includes earlier fills. If "
     "another column gives the fills, name it in `columns`, as 'filled' or 'last_size'"
 )
+# An enum member is slow to look up.
+_UNKNOWN, _LIVE = State.UNKNOWN, State.LIVE
+_UNSAID, _NEW, _REPLACED, _FILL = Event.UNSAID, Event.NEW, Event.REPLACED, Event.FILL
 _NAME_FILLS = "name the column of each fill's amount with columns={'last_size': header}"
 
 
 def starts_again(order: Order, report: Report) -> bool:
     """Whether the running total starts from 0 again, rather than the report being late."""
     total = report.filled
-    if report.event is Event.NEW:
+    if report.event is _NEW:
         return (total or 0) < order.filled
     if total is None:
         return False
-    is_replaced_afresh = report.event is Event.REPLACED and report.remaining and not total
-    is_placed_again = is_replaced_afresh or (
-        report.event in STATING and order.state is State.PAUSED
-    )
-    if total < order.filled and (is_placed_again or _changes_id(order, report)):
+    is_replaced_afresh = report.event is _REPLACED and report.remaining and not total
+    is_resumed = report.event in STATING and order.state is State.PAUSED
+    if total < order.filled and (is_replaced_afresh or is_resumed or _changes_id(order, report)):
         return True
     may_be_repeat = report.exec_id in NO_EXECUTION and total == order.filled
     is_first_fill = report.event in FILLS and total == report.last_size != 0
-    is_of_same = order.state is State.LIVE and report.remaining == order.quantity - total
+    is_of_same = order.state is _LIVE and report.remaining == order.quantity - total
     return is_first_fill and report.instant > order.instant and not (may_be_repeat or is_of_same)
 
 
 def goes_on_from(earlier: Order, report: Report) -> bool:
     """Whether a report's running total is still that of an order which has left the book."""
     total, event = report.filled or 0, report.event
-    was_placed = earlier.first_event in STATING and earlier.first_event is not Event.UNSAID
+    was_placed = earlier.first_event in STATING and earlier.first_event is not _UNSAID
     if total == earlier.filled:
-        may_be_fill = event in FILLS or (event is Event.UNSAID and report.exec_id is not None)
-        return not may_be_fill or (was_placed and earlier.state is State.LIVE)
+        may_be_fill = event in FILLS or (event is _UNSAID and report.exec_id is not None)
+        return not may_be_fill or (was_placed and earlier.state is _LIVE)
     is_first_fill = total == report.last_size or (total == report.size and not was_placed)
     is_over = earlier.state is State.FILLED or earlier.last_event is Event.CANCELLED
     is_replaced = report.previous_id is not None
-    is_anew = event is Event.NEW or is_first_fill or (is_over and not is_replaced)
+    is_anew = event is _NEW or is_first_fill or (is_over and not is_replaced)
     return total > earlier.filled and not is_anew
 
 
@@ -62,11 +63,11 @@ def is_late(order: Order, report: Report, rules: Rules) -> bool:
     total, left = report.filled, report.remaining
     if total is None or left is None or total >= order.filled or order.is_amended:
         return False
-    if total + left != order.quantity or order.state is not State.LIVE:
+    if total + left != order.quantity or order.state is not _LIVE:
         return False
     if rules.has_unique_ids:
-        return report.event in (Event.FILL, Event.RESTATED)
-    return report.event is Event.FILL and report.instant == order.instant
+        return report.event in (_FILL, Event.RESTATED)
+    return report.event is _FILL and report.instant == order.instant
 
 
 def lots_left(order: Order, report: Report, rules: Rules, notes: Notes) -> int:
@@ -74,7 +75,7 @@ def lots_left(order: Order, report: Report, rules: Rules, notes: Notes) -> int:
     if report.remaining is not None:
         return report.remaining
     size, sizes, takes = report.size, rules.sizes, report.event in TAKING
-    taken = report.last_size if report.event is Event.FILL else None
+    taken = report.last_size if report.event is _FILL else None
     if takes and sizes == "change":
         return _less(taken or size, order, rules)
     if report.filled is not None:
@@ -82,14 +83,14 @@ def lots_left(order: Order, report: Report, rules: Rules, notes: Notes) -> int:
     if takes and (sizes == "total" or (taken and (not sizes or size is None))):
         return _less(taken or size, order, rules)
     if size is None:
-        keeps_size = not takes and report.event not in (Event.UNSAID, Event.NEW)
+        keeps_size = not takes and report.event not in (_UNSAID, _NEW)
         if keeps_size and order.remaining:
             return order.remaining
         raise FieldError("size", MISSING)
     if takes and size and not sizes:
         problem = "the size on a fill or a partial cancel was read as what remains"
         notes.warn("sizes", f"{problem}; {SAY_SIZES}")
-    if order.filled and report.event is not Event.NEW:
+    if order.filled and report.event is not _NEW:
         includes_fills = sizes == "total" or (not sizes and rules.has_fill_sizes)
         return max(size - order.filled, 0) if includes_fills else size
     return size
@@ -98,21 +99,20 @@ def lots_left(order: Order, report: Report, rules: Rules, notes: Notes) -> int:
 def _less_total(order: Order, report: Report, total: int, rules: Rules, notes: Notes) -> int:
     """What remains, where the report gives a running total of fills."""
     event, size, growth = report.event, report.size, total - order.filled
-    follows = order.state is State.LIVE and event is not Event.NEW
-    follows = follows and not _changes_id(order, report)
-    if follows and growth < 0 and not order.is_amended:
-        raise _falls(order, rules)
+    follows = order.state is _LIVE and event is not _NEW and not _changes_id(order, report)
     if follows:
+        if growth < 0 and not order.is_amended:
+            raise _falls(order, rules)
         _doubt_total(order, report, rules, notes)
     if size is not None and rules.sizes == "remaining":
         return size
     left = max(order.quantity - total, 0)
     # A fill never changes the quantity ordered, and its size may be the fill's own.
-    is_new_fill = growth > 0 and (event is Event.FILL or size == left)
-    repeats_fill = not growth and event is Event.FILL and (size or 0) <= total
-    if follows and event is not Event.REPLACED and (is_new_fill or repeats_fill):
+    is_new_fill = growth > 0 and (event is _FILL or size == left)
+    repeats_fill = not growth and event is _FILL and (size or 0) <= total
+    if follows and event is not _REPLACED and (is_new_fill or repeats_fill):
         return left
-    if size is None and order.state is State.UNKNOWN:
+    if size is None and order.state is _UNKNOWN:
         raise FieldError("size", MISSING)
     return left if size is None else max(size - total, 0)
 
@@ -121,7 +121,7 @@ def _less(change: int | None, order: Order, rules: Rules) -> int:
     """What remains once `change` is taken away. Of an order that is not live, nothing does."""
     if change is None:
         raise FieldError("size", MISSING)
-    if order.state is not State.LIVE:
+    if order.state is not _LIVE:
         return 0
     if change > order.remaining:
         raise FieldError(
@@ -146,7 +146,7 @@ def side_and_price(order: Order, report: Report, rules: Rules) -> tuple[Any, Any
 def peak_after(order: Order, report: Report, left: int, rules: Rules, notes: Notes) -> int | None:
     """The most that an iceberg or a hidden order shows. None if all that is `left` is shown."""
     if report.displayed is None:
-        return None if report.event in (Event.UNSAID, Event.NEW) else order.peak
+        return None if report.event in (_UNSAID, _NEW) else order.peak
     if left and not report.displayed:
         notes.warn(
             "displayed",
@@ -162,7 +162,7 @@ def lots_traded(order: Order, report: Report, left: int | None, rules: Rules, no
     `left` is what the report leaves in the book, if it changes that.
     """
     event, last, total = report.event, report.last_size, report.filled
-    may_be_fill = event in FILLS or event is Event.UNSAID
+    may_be_fill = event in FILLS or event is _UNSAID
     if last and may_be_fill:
         return 0 if _only_repeats_status(order, report, rules, notes) else last
     if total is not None and (last is None or (total and may_be_fill)):
@@ -170,7 +170,7 @@ def lots_traded(order: Order, report: Report, left: int | None, rules: Rules, no
     if not may_be_fill:
         _doubt_ended(order, report, rules, notes)
         return 0
-    if last is not None or (event is Event.UNSAID and rules.keeps_book):
+    if last is not None or (event is _UNSAID and rules.keeps_book):
         return 0
     if rules.has_fill_sizes:
         raise _needs_lots(rules)
@@ -178,14 +178,15 @@ def lots_traded(order: Order, report: Report, left: int | None, rules: Rules, no
 
 
 def _growth(order: Order, report: Report, growth: int, rules: Rules, notes: Notes) -> int:
+    """The lots that were traded, where a running total has risen by `growth`."""
     if growth < 0:
         raise _falls(order, rules)
-    if order.state is not State.UNKNOWN or order.filled:
+    if order.state is not _UNKNOWN or order.filled:
         _doubt_total(order, report, rules, notes)
         return growth
-    if report.event not in FILLS and report.event is not Event.UNSAID:
+    if report.event not in FILLS and report.event is not _UNSAID:
         # A live order may have brought its total from an earlier id. If not, the audit says so.
-        may_be_brought = report.event is Event.REPLACED or rules.has_fill_sizes
+        may_be_brought = report.event is _REPLACED or rules.has_fill_sizes
         return 0 if may_be_brought and report.event not in ENDINGS else growth
     # A total cannot exceed the order's quantity, so a smaller size is the fill's own.
     return min(growth, report.size) if report.size and rules.sizes != "remaining" else growth
@@ -193,10 +194,10 @@ def _growth(order: Order, report: Report, growth: int, rules: Rules, notes: Note
 
 def _by_size(order: Order, report: Report, left: int | None, rules: Rules, notes: Notes) -> int:
     """A fill's lots, where the source has neither each fill's amount nor a running total."""
-    size, is_live = report.size, order.state is State.LIVE
+    size, is_live = report.size, order.state is _LIVE
     if is_live and report.remaining is not None and (order.remaining or not size):
         fall = order.remaining - report.remaining
-        if report.event is not Event.UNSAID:
+        if report.event is not _UNSAID:
             return max(fall, 0)
         if fall != size:
             notes.warn(
@@ -215,7 +216,7 @@ def _by_size(order: Order, report: Report, left: int | None, rules: Rules, notes
     if (rules.keeps_book and not is_amount) or (size is None and report.remaining is not None):
         remedy = _in_own_words(_NAME_FILLS, rules)
         raise FieldError("size", f"nothing says how many lots this fill took; {remedy}")
-    if order.state is not State.UNKNOWN and report.event is not Event.UNSAID:
+    if order.state is not _UNKNOWN and report.event is not _UNSAID:
         _require_fill_size(order, report, rules)
     if not size:
         raise _needs_lots(rules)
@@ -230,7 +231,7 @@ def _require_fill_size(order: Order, fill: Report, rules: Rules) -> None:
             "it is 0 on a fill, so the column is not each fill's amount; if it is what "
             "remains, name it with columns={'remaining': header}",
         )
-    is_partial = rules.tells_partial_fills and fill.event is Event.FILL
+    is_partial = rules.tells_partial_fills and fill.event is _FILL
     if fill.size == order.quantity and (is_partial or order.last_event in FILLS):
         problem = "it is the order's whole quantity, though the order was filled in parts"
         raise FieldError("size", f"{problem}; {_in_own_words(_NAME_FILLS, rules)}")
@@ -238,13 +239,14 @@ def _require_fill_size(order: Order, fill: Report, rules: Rules) -> None:
 
 def _only_repeats_status(order: Order, report: Report, rules: Rules, notes: Notes) -> bool:
     """An order's status stays "partly filled", often with the last fill's amount beside it."""
-    was_placed = order.state is State.LIVE and order.first_event in STATING
-    if rules.has_events or report.event is not Event.FILL or not (was_placed and order.traded):
+    was_placed = order.state is _LIVE and order.first_event in STATING
+    if rules.has_events or report.event is not _FILL or not (was_placed and order.traded):
         return False
     if report.filled:
         return report.filled == order.filled
     follows_request = order.last_event is Event.PENDING and report.exec_id is None
-    if follows_request if report.remaining is None else report.remaining >= order.remaining:
+    has_not_fallen = report.remaining is not None and report.remaining >= order.remaining
+    if has_not_fallen or (follows_request and report.remaining is None):
         notes.warn(
             "status",
             f"a partly filled order in {report.code} has that status again, with nothing else to "
@@ -256,7 +258,7 @@ def _only_repeats_status(order: Order, report: Report, rules: Rules, notes: Note
 
 def _doubt_total(order: Order, report: Report, rules: Rules, notes: Notes) -> None:
     """Warn if a column that was guessed to be a running total does not behave as one."""
-    is_later_fill = report.event is Event.FILL and report.instant > order.instant
+    is_later_fill = report.event is _FILL and report.instant > order.instant
     if rules.unsure_total and is_later_fill and report.filled == order.filled:
         remedy = "if it is each fill's amount, pass columns={'last_size': header}"
         notes.warn(
@@ -269,11 +271,11 @@ def _doubt_total(order: Order, report: Report, rules: Rules, notes: Notes) -> No
 def _doubt_ended(order: Order, report: Report, rules: Rules, notes: Notes) -> None:
     """Warn if lots first appear on the row that ends an order. They may have been filled."""
     lots, was_empty = report.last_size or report.size, not order.quantity
-    if report.event in ENDINGS and lots and was_empty and order.last_event is Event.NEW:
+    if report.event in ENDINGS and lots and was_empty and order.last_event is _NEW:
         notes.warn(
             "ended",
             f"a row that ends an order in {report.code} has {lots:,} lots, and made no trade; if "
-            f"they were filled, give the fill a row of its own, and if not, empty the cell",
+            "they were filled, give the fill a row of its own, and if not, empty the cell",
         )
 
 
@@ -285,7 +287,7 @@ def _changes_id(order: Order, report: Report) -> bool:
         is_new = report.order_id != order.order_id
     else:
         is_new = report.client_id != order.client_id and order.order_id is None
-    return is_new and (report.previous_id is not None or report.event is Event.REPLACED)
+    return is_new and (report.previous_id is not None or report.event is _REPLACED)
 
 
 def _falls(order: Order, rules: Rules) -> FieldError:

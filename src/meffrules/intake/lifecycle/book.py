@@ -24,7 +24,7 @@ _UNKNOWN, _LIVE, _PAUSED, _NEW, _BUY = State.UNKNOWN, State.LIVE, State.PAUSED, 
 
 
 class Book:
-    """`last` is the time of its latest change, and `day` runs from midnight to midnight.
+    """One contract's orders. `last` is when they last changed, and `day` the calendar day.
 
     Finding the best prices after every report would be slow. So `bid` and `ask` are only bounds,
     which new prices widen, and the true best prices are looked up only once the bounds overlap.
@@ -83,10 +83,10 @@ class Book:
         if was_resting and name != order.name:
             self._changes += (order.code, instant, order.name, None, None, 0, True)
             was_resting = False
-        # An unknown order may rest from an earlier table, so its removal is passed on too.
-        is_unplaced = order.state is _UNKNOWN and event is not _NEW and report.previous_id is None
+        is_unplaced = event is not _NEW and order.state is _UNKNOWN and report.previous_id is None
         order.name, order.own, order.account = name, own, account
-        order.remaining, order.shown, order.instant, order.last_event = left, shown, instant, event
+        order.remaining, order.shown = left, shown
+        order.instant, order.last_event = instant, event
         if left:
             order.state, order.quantity = _LIVE, left + order.filled
             order.expires = report.expires or (None if event is _NEW else order.expires)
@@ -104,7 +104,9 @@ class Book:
         elif was_resting or not own or (not left and _removes_unknown(report, is_unplaced)):
             side = report.side if type(report.side) is Side else None
             self._changes += (order.code, instant, name, side, None, 0, own)
-        return CLIENTS if not own else NOT_RESTING if left and not shown else EFFECTS[event]
+        if not own:
+            return CLIENTS
+        return NOT_RESTING if left and not shown else EFFECTS[event]
 
     def end(self, order: Order) -> None:
         """End a live order that has no report of its own."""
@@ -138,6 +140,7 @@ class Book:
         for order, (breach, cause) in self.doubted.items():
             if order.shown and order.own:
                 self._audit.note(breach, cause, "is left resting")
+        # The order that has gone longest with no report: on each side, and under None on either.
         oldest = {side: order for order in reversed(left) for side in (order.side, None)}
         for name, report in self.unknown.items():
             lost = oldest.get(report.side if type(report.side) is Side else None)
@@ -146,9 +149,8 @@ class Book:
                 example = f"is unknown, and {show(lost.name)} has had no record since {since}"
                 self._audit.note(LOST_END, report, example)
             known = self.live.get(name)
-            has_only_fills = (
-                known and known.shown and known.last_event is report.event is Event.FILL
-            )
+            is_fill = report.event is Event.FILL
+            has_only_fills = is_fill and known and known.shown and known.last_event is Event.FILL
             if has_only_fills and report.trader and oldest.keys() >= set(Side):
                 self._audit.note(NEVER_PLACED, report, "was never placed")
         return left
@@ -198,6 +200,7 @@ class Book:
 
 
 def _removes_unknown(report: Report, is_unplaced: bool) -> bool:
+    """An unknown order may rest from an earlier table, so its removal is passed on too."""
     return report.event is Event.UNSAID or (is_unplaced and not report.is_immediate)
 
 

@@ -43,19 +43,20 @@ class OrderIndex:
             order = self.by_client_id(report.client_id, report, True)
         if order is None:
             return self._by_other_ids(report)
-        is_retired = order.order_id != report.order_id or report.order_id is None
-        state = State.ENDED if is_retired and _is_retired(order, report) else order.state
-        if report.previous_id is not None and state is not _LIVE:
-            order, state = (other, _LIVE) if (other := self.replaced_by(report)) else (order, state)
+        has_its_id = report.order_id is not None and report.order_id == order.order_id
+        state = order.state if has_its_id or not _is_retired(order, report) else State.ENDED
+        if state is not _LIVE and (replaced := self.replaced_by(report)):
+            return replaced, _LIVE
         return order, state
 
     def replaced_by(self, report: Report) -> Order | None:
         """The live order that a report ends by taking its place, in a source with one id."""
-        if not (self.rules.keeps_book and report.has_one_id):
+        if report.previous_id is None or not (self.rules.keeps_book and report.has_one_id):
             return None
         order = self._by_previous_id(report.previous_id, report)
-        is_current = order and report.previous_id in (order.order_id, order.client_id)
-        return order if order and is_current and order.state is _LIVE else None
+        if order is None or order.state is not _LIVE:
+            return None
+        return order if report.previous_id in (order.order_id, order.client_id) else None
 
     def replaces_unknown(self, report: Report) -> bool:
         return report.has_one_id and self._by_previous_id(report.previous_id, report) is None
@@ -65,6 +66,13 @@ class OrderIndex:
 
     def link(self, order: Order, report: Report) -> None:
         """Let the report's ids name the order. Only a replacement changes those that it has."""
+        if (
+            report.order_id == order.order_id
+            and report.client_id == order.client_id
+            and report.exchange_id == order.exchange_id
+            and report.trader is order.trader
+        ):
+            return
         renames = report.event in _RENAMING or report.has_one_id
         name = report.exchange_id
         if name is not None and (renames or order.exchange_id is None):
@@ -93,7 +101,10 @@ class OrderIndex:
             self._requests[report.trader, report.best_id] = report.previous_id
 
     def shrink(self, order: Order) -> None:
-        """Keep only what a stale report needs of an order that has left, if it had only one id."""
+        """Save memory: of a plain order that has left, keep only what a stale report needs.
+
+        That is `Order`'s first attributes, in a tuple from which `_named` can make it again.
+        """
         name = order.order_id
         has_past = order.executions or order.filled or order.first_event in FILLS
         has_one_id = order.first_id == name and order.exchange_id is order.client_id is None
@@ -107,8 +118,7 @@ class OrderIndex:
         indexes = self._by_exchange_id, self._by_order_id, *self._by_client_id.values()
         for order in _orders_in(*indexes):
             order.executions = None
-            names = _lasting_names(order.exchange_id, order.order_id, order.client_id, order.trader)
-            for name in names:
+            for name in _lasting_names(order):
                 if order.filled:
                     self._of_earlier_days[name] = order
                 else:
@@ -136,9 +146,9 @@ class OrderIndex:
                 return order, _LIVE
         if by_order_id and report.event is not Event.UNSAID:
             return by_order_id, by_order_id.state
-        previous_id = (
-            None if report.event in ON_BOOK and report.best_id is None else report.previous_id
-        )
+        previous_id = report.previous_id
+        if previous_id is not None and report.best_id is None and report.event in ON_BOOK:
+            previous_id = None  # it has no id of its own, and will be refused for that
         if previous_id is None and self._requests:
             previous_id = self._requests.get((report.trader, report.best_id))
         if previous_id is not None and (order := self._by_previous_id(previous_id, report)):
@@ -157,7 +167,7 @@ class OrderIndex:
         return order
 
     def _of_an_earlier_day(self, report: Report) -> Order | None:
-        names = _lasting_names(report.exchange_id, report.order_id, report.client_id, report.trader)
+        names = _lasting_names(report)
         if report.has_one_id and report.previous_id is not None:
             names += [("order", report.previous_id), (report.trader, report.previous_id)]
         found = filter(None, map(self._of_earlier_days.get, names))
@@ -176,14 +186,14 @@ class OrderIndex:
         if type(found) is dict:
             orders = [o for o in found.values() if self._may_be(o, report, is_best)]
             return max(reversed(orders), key=lambda order: _likeness(order, report), default=None)
-        is_alike = (
-            found.side is report.side
-            and found.own is report.own
-            and found.account == report.account
-            and found.trader is report.trader
-        )
-        is_sure = is_alike and not found.is_copied
         order: Order = found
+        is_sure = (
+            order.side is report.side
+            and order.own is report.own
+            and order.account == report.account
+            and order.trader is report.trader
+            and not order.is_copied
+        )
         return order if is_sure or self._may_be(order, report, is_best) else None
 
     def _may_be(self, order: Order, report: Report, is_best: bool) -> bool:
@@ -217,7 +227,7 @@ class OrderIndex:
 
 
 class Directory:
-    """The contracts in which each id has been used. Few sources need it, so it starts late."""
+    """The contracts in which each id has been used. It is empty until a report first needs it."""
 
     def __init__(self) -> None:
         self.codes: dict[Hashable, set[str]] | None = None
@@ -237,22 +247,24 @@ class Directory:
             for code, book in books.items():
                 for name in book.index.names():
                     self.codes[name].add(code)
-        own = [(report.trader, n) for n in (report.previous_id, report.client_id) if n is not None]
-        others = [report.exchange_id, report.order_id, *[report.previous_id] * report.has_one_id]
-        groups = [self.codes.get(name) for name in (*own, *others) if name is not None]
-        codes = next(filter(None, groups), set())
-        codes = set.intersection(*filter(None, groups)) or codes if codes else codes
+        client_ids = (name for name in (report.previous_id, report.client_id) if name is not None)
+        names: list[Hashable] = [(report.trader, name) for name in client_ids]
+        names += report.exchange_id, report.order_id
+        if report.has_one_id:
+            names.append(report.previous_id)
+        groups = [self.codes[name] for name in names if name is not None and name in self.codes]
+        if not groups:
+            return ""
+        codes = set.intersection(*groups) or groups[0]
         today = (code for code in codes if report.instant in books[code].day)
         found = [code for code in today if books[code].index.find(report)[1] is _LIVE]
         return found[0] if len(found) == 1 else ""
 
 
-def _lasting_names(
-    exchange_id: Hashable, order_id: Hashable, client_id: Hashable, trader: object
-) -> list[Hashable]:
+def _lasting_names(of: Order | Report) -> list[Hashable]:
     """The ids that name an order on a later day. A ClOrdID does only if there is no other."""
-    names = [name for name in (("exchange", exchange_id), ("order", order_id)) if None not in name]
-    return [*names] or [(trader, client_id)]
+    ids = ("exchange", of.exchange_id), ("order", of.order_id)
+    return [(kind, name) for kind, name in ids if name is not None] or [(of.trader, of.client_id)]
 
 
 def _orders_in(*indexes: _ById) -> list[Order]:

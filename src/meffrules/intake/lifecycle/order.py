@@ -1,6 +1,7 @@
 """One order: all that its reports have said of it so far."""
 
 from collections.abc import Hashable
+from functools import cache
 from typing import Any
 
 from attrs import define
@@ -60,14 +61,16 @@ class Order:
         """Whether a report repeats an ExecID, or says what another trader has just been told."""
         executions = self.executions or {}
         said, is_own = _said(report), report.trader is self.trader
-        key = report.exec_id if is_own else (report.trader, report.exec_id)
-        if (earlier := executions.get(key)) and earlier[_TIMELESS] == said[_TIMELESS]:
+        earlier = executions.get(report.exec_id if is_own else (report.trader, report.exec_id))
+        if earlier and earlier[_TIMELESS] == said[_TIMELESS]:
             return True
-        for earlier in reversed(executions.values()) if self.is_copied or not is_own else ():
-            if earlier[0] <= report.instant - OBSERVATION_INTERVAL:
+        if is_own and not self.is_copied:
+            return False
+        for earlier in reversed(executions.values()):
+            if earlier[_TIME] <= report.instant - OBSERVATION_INTERVAL:
                 break
-            is_near = earlier[0] < report.instant + OBSERVATION_INTERVAL
-            if is_near and earlier[1] != said[1] and earlier[_COPIED] == said[_COPIED]:
+            is_near = earlier[_TIME] < report.instant + OBSERVATION_INTERVAL
+            if is_near and earlier[_TRADER] != said[_TRADER] and earlier[_COPIED] == said[_COPIED]:
                 return True
         return False
 
@@ -84,11 +87,10 @@ class Order:
             self.executions[key] = _said(report)
 
     def is_on_other_side(self, report: Report) -> bool:
-        sides = self.side, report.side
-        return type(sides[0]) is type(sides[1]) is Side and sides[0] is not sides[1]
+        return self.side is not report.side and type(self.side) is type(report.side) is Side
 
 
-_TIMELESS, _COPIED = slice(1, None), slice(5, None)
+_TIME, _TRADER, _TIMELESS, _COPIED = 0, 1, slice(1, None), slice(5, None)  # places in `_said`
 
 
 def _said(report: Report) -> tuple[Any, ...]:
@@ -102,7 +104,7 @@ def _said(report: Report) -> tuple[Any, ...]:
         report.order_id,
         report.account,
         report.size,
-        report.event + 0,
+        report.event + 0,  # a plain int, made faster than by int()
         report.ticks,
         report.remaining,
         report.filled,
@@ -110,6 +112,7 @@ def _said(report: Report) -> tuple[Any, ...]:
     )
 
 
+@cache
 def terms_after(earlier: Terms | None, given: Terms | None, event: Event) -> Terms:
     """A report's terms, with its order's earlier ones for any that it leaves blank.
 

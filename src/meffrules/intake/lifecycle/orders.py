@@ -40,11 +40,10 @@ _NAMES_NO_ORDER = (
     "it is missing; fill the cell, or if the row cancels all of its contract's orders, "
     "give it the event 'clear'"
 )
-_STEPS = {event: dict(zip(State, steps, strict=True)) for event, steps in TRANSITIONS.items()}
 _PLACING = STATING - {Event.REPLACED}
 # An enum member is slow to look up.
 _UNKNOWN, _LIVE = State.UNKNOWN, State.LIVE
-_UNSAID, _NEW = Event.UNSAID, Event.NEW
+_UNSAID, _NEW, _CLEARED = Event.UNSAID, Event.NEW, Event.CLEARED
 
 
 class OrderLifecycle:
@@ -60,6 +59,10 @@ class OrderLifecycle:
         self.followers = self.orphans = 0
         """How many reports changed a known order, and how many ended an unknown one."""
         self._directory = Directory()
+        self._steps = {
+            event: {state: self._METHODS[step] for state, step in zip(State, steps, strict=True)}
+            for event, steps in TRANSITIONS.items()
+        }
 
     def play(self, reports: Iterable[Report]) -> None:
         self._notes.effects.update(map(self.take, reports))
@@ -71,7 +74,7 @@ class OrderLifecycle:
             if book is None or report.instant >= book.day.stop:
                 book = self.book_of(report)
             event = report.event
-            if event not in TRANSITIONS:
+            if event is _CLEARED:
                 return self._clear(book, report)
             order, state = book.index.find(report)
             if order is not None and order.executions:
@@ -86,7 +89,7 @@ class OrderLifecycle:
                     book.advance(report)
             if order is None or state is _UNKNOWN:
                 order = self._new_order(book, order, report)
-            return self._METHODS[_STEPS[event][state]](self, book, order, report)
+            return self._steps[event][state](self, book, order, report)
         except FieldError as error:
             raise FieldError(error.field, error.problem, report.row) from None
 
@@ -109,8 +112,7 @@ class OrderLifecycle:
     def finish(self) -> None:
         for book in self.books.values():
             self._close(book)
-        terms = ((order, order.terms) for order in self.left_resting if order.terms)
-        if left := [order for order, (in_force, *_) in terms if in_force is Rests.OVERNIGHT]:
+        if left := list(filter(_lasts_overnight, self.left_resting)):
             self._notes.warn(
                 "overnight",
                 f"{counted(len(left), 'good-till-cancel order')} stayed live at the end of a day, "
@@ -164,12 +166,12 @@ class OrderLifecycle:
         return order
 
     def _require_ids(self, report: Report) -> None:
-        if report.event in ON_BOOK and self.rules.keeps_book:
-            may_clear = report.event not in RESTING - {_UNSAID} and not report.trader
-            field = "order_id" if report.best_id is None else "account"
-            raise FieldError(
-                field, _NAMES_NO_ORDER if may_clear and field == "order_id" else MISSING
-            )
+        if report.event not in ON_BOOK or not self.rules.keeps_book:
+            return
+        if report.best_id is not None:
+            raise FieldError("account", MISSING)
+        may_clear = not report.trader and (report.event is _UNSAID or report.event not in RESTING)
+        raise FieldError("order_id", _NAMES_NO_ORDER if may_clear else MISSING)
 
     # The steps. Each takes the book, the order as it was, and the report, and gives the effect.
 
@@ -184,7 +186,7 @@ class OrderLifecycle:
             return self._follow_without_book(book, order, report)
         own, account = order.own, order.account
         if report.own is not own or report.account != account or own is None:
-            own, account = owner_after(order, report, self.rules, self._notes)
+            own, account = owner_after(order, report, rules, self._notes)
         if event in TAKING and order.state is _LIVE and own:
             self.audit.check_fill(order, report, rules.sizes)
         left = amounts.lots_left(order, report, rules, self._notes)
@@ -197,7 +199,7 @@ class OrderLifecycle:
             side, ticks = amounts.side_and_price(order, report, rules)
         if terms is not None or order.terms is not None:
             terms = terms_after(order.terms, terms, event)
-            shown *= may_rest(terms, ticks)
+            shown = shown if may_rest(terms, ticks) else 0
         if shown and (type(ticks) is not int or type(side) is not Side):
             if own and side is not NO_SIDE:
                 field, cell = ("side", side) if type(ticks) is int else ("price", ticks)
@@ -207,7 +209,8 @@ class OrderLifecycle:
         if is_unsaid and (shown != order.shown or (shown and ticks != order.ticks)):
             self.audit.note(audit.NO_EVENT, report, "has no event")
         self._move(book, order, report, left)
-        order.side, order.ticks, order.terms, order.peak = side, ticks, terms, peak
+        order.side, order.ticks = side, ticks
+        order.terms, order.peak = terms, peak
         return book.put_in(order, report, left, shown, own, account)
 
     def _start_anew(self, book: Book, order: Order, report: Report) -> str:
@@ -235,7 +238,7 @@ class OrderLifecycle:
 
     def _reopen(self, book: Book, order: Order, report: Report) -> str:
         """A filled order rests again if a replacement that knows of all its fills enlarges it."""
-        if order.state is State.FILLED and report.filled == order.filled != 0:
+        if order.filled and report.filled == order.filled:
             return self._rest(book, order, report)
         return self._pass_over(book, order, report)
 
@@ -264,9 +267,8 @@ class OrderLifecycle:
         is_new = self.trades.take(order, report)
         if order.state is _UNKNOWN:
             order.state = State.PAUSED
-            self._link(book, order, report)
-        else:
-            order.remember(report)
+            book.index.link(order, report)
+        order.remember(report)
         if order.state is not _LIVE:
             order.instant, order.last_event = report.instant, report.event
         if report.event is not Event.TRADE_ONLY:
@@ -286,24 +288,15 @@ class OrderLifecycle:
         if report.event is Event.PENDING:
             book.index.note_request(report)
             order.last_event = report.event
-        elif report.event is Event.REJECTED and order.state is _LIVE:
-            is_of_request = report.previous_id is not None or order.last_event is Event.PENDING
-            is_prompt = order.last_event is _NEW and 0 < report.instant - order.instant <= SECOND
-            is_status = not self.rules.has_events and report.instant >= order.instant
-            if (
-                (is_prompt or is_status)
-                and report.ticks in (None, order.ticks)
-                and not is_of_request
-            ):
-                book.doubted[order] = audit.REJECTED_LIVE, report
+        elif report.event is Event.REJECTED and self._may_reject_order(order, report):
+            book.doubted[order] = audit.REJECTED_LIVE, report
         return EFFECTS[report.event]
 
     def _clear(self, book: Book, report: Report) -> str:
         """All of a contract's orders leave, or those of the account or capacity that is named."""
         book.advance(report)
         for order in list(book.live.values()):
-            accounts = report.account, order.account
-            is_named = accounts[0] == accounts[1] or None in accounts
+            is_named = report.account in (None, order.account) or order.account is None
             if is_named and report.own in (None, order.own):
                 book.end(order)
         return EFFECTS[report.event]
@@ -334,6 +327,14 @@ class OrderLifecycle:
         book.unknown.pop(order.name, None)
         return True
 
+    def _may_reject_order(self, order: Order, report: Report) -> bool:
+        """Whether a rejection with no status may be of a live order, and not of a request."""
+        is_of_request = report.previous_id is not None or order.last_event is Event.PENDING
+        if is_of_request or order.state is not _LIVE or report.ticks not in (None, order.ticks):
+            return False
+        is_prompt = order.last_event is _NEW and 0 < report.instant - order.instant <= SECOND
+        return is_prompt or (not self.rules.has_events and report.instant >= order.instant)
+
     def _follow_without_book(self, book: Book, order: Order, report: Report) -> str:
         """Only trades are wanted, so the amounts are taken as they come."""
         self.trades.take(order, report)
@@ -343,33 +344,24 @@ class OrderLifecycle:
             order.quantity = report.size or report.last_size or 0
         order.remaining = report.remaining or 0
         order.state, order.instant, order.last_event = _LIVE, report.instant, report.event
-        self._link(book, order, report)
+        book.index.link(order, report)
+        order.remember(report)
         return EFFECTS[report.event]
 
     def _move(self, book: Book, order: Order, report: Report, left: int) -> None:
         """Take the order out of the book as it was, make the report's trade, and link its ids."""
-        rules, event = self.rules, report.event
+        event = report.event
         if order.state is _LIVE:
             self.followers += 1
             book.take_out(order, report)
         elif order.state is _UNKNOWN and event is not _NEW:
             self._note_unplaced(book, order, report, left)
-        may_trade = report.filled or report.last_size or order.filled or not rules.keeps_book
+        may_trade = report.filled or report.last_size or order.filled or not self.rules.keeps_book
         if (may_trade or event in FILLS) and event not in REQUESTS:
             self.trades.take(order, report, left)
         if report.previous_id is not None:
             book.end_replaced(order, report)
-        self._link(book, order, report)
-
-    def _link(self, book: Book, order: Order, report: Report) -> None:
-        """Let the report's ids name the order, and remember the report against a repeat."""
-        if (
-            report.order_id != order.order_id
-            or report.client_id != order.client_id
-            or report.exchange_id != order.exchange_id
-            or report.trader is not order.trader
-        ):
-            book.index.link(order, report)
+        book.index.link(order, report)
         if report.exec_id is not None:
             order.remember(report)
 
@@ -382,3 +374,7 @@ class OrderLifecycle:
             self.orphans += event not in RESTING
             if order.own is not False and (not left or event not in _PLACING):
                 book.unknown[report.best_id] = report
+
+
+def _lasts_overnight(order: Order) -> bool:
+    return order.terms is not None and order.terms.time_in_force is Rests.OVERNIGHT

@@ -12,8 +12,6 @@ from meffrules.market.books import EMPTY_BOOK, TickBook
 class _Day:
     """One contract's quotes on one day, by their source, and their total size at each price."""
 
-    __slots__ = ("asks", "bids", "books", "end")
-
     def __init__(self, instant: int) -> None:
         self.end = day_span(day_of(instant)).stop
         self.books: dict[Hashable, TickBook] = {}

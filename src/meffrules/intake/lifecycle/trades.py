@@ -91,7 +91,7 @@ class Trades:
         self._waiting: dict[Hashable, list[tuple[Order, Report]]] = {}
         """Busts and corrections whose trade has not come yet."""
         self._with_totals: dict[Order, Report] = {}  # and the last report of each
-        self._totals_seen: set[Hashable] = set()
+        self._totals_seen: set[Hashable] = set()  # each contract, with each total reached in it
 
     def standing(self) -> list[Fill]:
         return [fill for fill in self._fills if fill.lots]
@@ -115,7 +115,7 @@ class Trades:
             if report.is_of_spread and report.event in FILLS:
                 lots = report.last_size or 0
             else:
-                self.refuse(report, error.field, error.problem)
+                self._refuse(report, error.field, error.problem)
         if total and order.first_id is not None:
             if not order.filled:
                 self._explain_first_total(order, report, total, lots)
@@ -140,7 +140,7 @@ class Trades:
         if report.exec_id not in NO_EXECUTION and mark in self._amendments:
             self.effects[REPEAT] += 1
         elif report.event is Event.CORRECTED and _own_amount(report) is None:
-            self.refuse(report, "last_size", MISSING)
+            self._refuse(report, "last_size", MISSING)
         else:
             self._amendments.add(mark)
             _lower_total(order, report)
@@ -148,9 +148,6 @@ class Trades:
 
     def has_trade_named_by(self, report: Report) -> bool:
         return self._names.find(None, report) is not None
-
-    def refuse(self, report: Report, field: str, problem: str) -> None:
-        self.fault = self.fault or FieldError(field, problem, report.row)
 
     def finish(self, *, cancels_rows: bool = False) -> None:
         """`cancels_rows` says that a bust which names no other trade may just be a void row."""
@@ -180,17 +177,17 @@ class Trades:
                 "name the column of its id with columns={'ref_id': header}",
             )
 
+    def _refuse(self, report: Report, field: str, problem: str) -> None:
+        self.fault = self.fault or FieldError(field, problem, report.row)
+
     def _explain_first_total(self, order: Order, report: Report, total: int, lots: int) -> None:
         """A table may give a replaced order a new id with no link, and its total goes on."""
-        is_known_by_end = report.event is order.first_event and report.event in ENDINGS
         started_empty = order.first_event is Event.NEW and order.state is not State.UNKNOWN
+        is_known_by_end = report.event is order.first_event and report.event in ENDINGS
+        may_be_earlier = self.rules.has_fill_sizes and (report.code, total) in self._totals_seen
         if (report.code, total - lots) in self._totals_seen and not started_empty:
             order.traded = total - lots
-        elif (
-            is_known_by_end
-            and self.rules.has_fill_sizes
-            and (report.code, total) in self._totals_seen
-        ):
+        elif is_known_by_end and may_be_earlier:
             self.notes.warn(
                 "first total",
                 f"the order {show(report.best_id)} in {report.code} is known only by its end, "
@@ -274,11 +271,11 @@ class Trades:
             return
         name = report.code, report.exec_id
         self._names.add(fill, order, report)
-        for waiting in self._waiting.pop(name, ()):
-            if waiting[1].instant // DAY >= report.instant // DAY:
-                self._apply(*waiting)
-            else:  # ids start again each day, so it is about an earlier trade
-                self._waiting.setdefault((*name, waiting[1].instant), []).append(waiting)
+        for its_order, amendment in self._waiting.pop(name, ()):
+            if amendment.instant // DAY >= report.instant // DAY:
+                self._apply(its_order, amendment)
+            else:  # ids start again each day, so it is about an earlier trade, and waits for good
+                self._waiting.setdefault(amendment, []).append((its_order, amendment))
 
     def _apply(self, order: Order, report: Report) -> str:
         if (found := self._names.find(order, report)) is None:
@@ -320,10 +317,10 @@ class _Names:
         Among several, prefer in turn: one named so to the same trader, a bust's own quantity, the
         latest day, one that still stands, the report's own side, and the last.
         """
-        for named in self._unindexed:
-            by_order = self._by_id.setdefault((named[2].code, named[2].exec_id), {})
-            for order_id in _order_ids(*named[1:]) or [None]:
-                by_order.setdefault(order_id, []).append(named)
+        for fill, its_order, its_report in self._unindexed:
+            by_order = self._by_id.setdefault((its_report.code, its_report.exec_id), {})
+            for order_id in _order_ids(its_order, its_report) or [None]:
+                by_order.setdefault(order_id, []).append((fill, its_order, its_report))
         self._unindexed.clear()
         by_order, order_ids = self._by_id.get(_name_in(report), {}), _order_ids(order, report)
 
@@ -340,10 +337,8 @@ class _Names:
             )
 
         keys = [*order_ids, None] if order_ids else by_order
-        best = max(
-            (named for key in keys for named in by_order.get(key, ())), key=fit, default=None
-        )
-        return best and best[:2]
+        found = [named for key in keys for named in by_order.get(key, ())]
+        return max(found, key=fit)[:2] if found else None
 
 
 def _keys(order: Order, report: Report) -> _Keys:
@@ -373,6 +368,7 @@ def _order_ids(order: Order | None, report: Report) -> set[Hashable]:
 
 
 def _own_amount(report: Report) -> int | None:
+    """A fill's own lots. In FIX, the size is always the order's."""
     return report.size if report.last_size is None and not report.trader else report.last_size
 
 

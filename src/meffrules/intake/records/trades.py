@@ -145,18 +145,16 @@ def _doubt_rows(fields: Fields, reports: list[Report], rules: Rules, cancels_tra
     """Warn where the layout may have mistaken trades for order events, or the other way round."""
     events = {report.event for report in reports}
     has_totals = any(report.filled for report in reports)
-    if fields.table.layout.lists_trades is None and not (
-        has_totals or events & {*FILLS, Event.UNSAID}
-    ):
+    has_fills = has_totals or events & {*FILLS, Event.UNSAID}
+    if fields.table.layout.lists_trades is None and not has_fills:
         fields.notes.warn(
             "no fills",
             "no row is a fill, so none made a trade; "
             "pass lists_trades=True if each row is a trade, or lists_trades=False if not",
         )
     if not (cancels_trades or rules.has_unique_ids or events & _OF_LIVE_ORDERS):
-        filled = {
-            (r.code, r.exec_id) for r in reports if r.event in FILLS and r.exec_id is not None
-        }
+        fills = (r for r in reports if r.event in FILLS and r.exec_id is not None)
+        filled = {(fill.code, fill.exec_id) for fill in fills}
         if any(r.event is Event.CANCELLED and (r.code, r.exec_id) in filled for r in reports):
             fields.notes.warn(
                 "cancelled",
