@@ -14,7 +14,9 @@ from meffrules.intake.lifecycle.audit import SECOND_QUOTE
 from meffrules.intake.lifecycle.events import Event
 from meffrules.intake.lifecycle.order import Order
 from meffrules.intake.lifecycle.reports import DAY, Report
+from meffrules.intake.lifecycle.transitions import State
 
+_GONE = (State.FILLED, State.ENDED)
 LIKE_A_SIDE = (
     "placed an order or a quote that equals a quote made at that time, and may be a copy of it. "
     "Both were counted; if they are the same, read the quotes or the drop copy alone"
@@ -120,6 +122,8 @@ class PlacedSides:
         return _is_among(order, {side.side: (side.ticks, side.quantity)})
 
     def _place(self, order: Order, quote: Quote, quote_id: str | None) -> None:
+        for gone in [o for o in quote.placed if o.side is order.side and o.state in _GONE]:
+            del quote.placed[gone]  # one QuoteID may last all day
         self._quote_of[order], quote.placed[order] = quote, quote_id
         self._quotes.note_standing(quote, stands=True)
         self._quotes.orders.books[order.code].doubted.pop(order, None)

@@ -65,13 +65,10 @@ class StandingQuotes:
             self._by_underlying.setdefault(trader, {})
         return quotes[trader]
 
-    def is_direct(self, trader: Trader) -> bool:
-        """Whether a trader asks for orders or has quoted. If not, it may be a drop copy."""
-        return bool(trader.requested) or trader in self._by_underlying
-
     def may_concern(self, trader: Trader, quote: Quote) -> bool:
         """Whether what a trader is told can concern a quote: its own, or any on a drop copy."""
-        return trader is quote.trader or not self.is_direct(trader)
+        may_be_drop_copy = not trader.requested and trader not in self._by_underlying
+        return trader is quote.trader or may_be_drop_copy
 
     def covered_by(self, report: QuoteReport) -> list[Quote]:
         """The quotes that a report is about: by its scope, its contracts, or else its QuoteID."""
