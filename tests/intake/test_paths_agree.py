@@ -27,6 +27,7 @@ from meffrules import (
 from meffrules import testing as mt
 from meffrules.intake import pipeline
 from meffrules.intake.bulk import order_runs, unusual
+from meffrules.intake.layouts.kinds import ORDERS
 from meffrules.intake.records import orders
 from meffrules.scoring.batches import Rows
 from tests.benchmarks.exports import EXPORTS, desk_day
@@ -152,6 +153,12 @@ def test_the_paths_agree_on_a_damaged_history(case, dialect, rng):
     program, history = case
     rows, options, for_orders = exported(history, dialect)
     both_paths(orders_from, pd.DataFrame(damaged(rng, rows)), program, options | for_orders)
+
+
+def test_the_random_tables_have_every_field_of_an_order():
+    """Arrays read a table whatever its fields, so a new one must be held to the plain path."""
+    found = {name for seed in range(50) for name in regular_table(Random(seed))[0][0]}
+    assert found == {*ORDERS.headers, *ORDERS.by_values}
 
 
 @settings(max_examples=300)
