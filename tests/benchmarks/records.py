@@ -118,7 +118,7 @@ def fix():
         "FIX log / splitting each message into a dict",
         lambda: score_session(DIVIDEND_MM, DAY, read_fix(log).updates).credits,
         partial(scripts.split_fix, log),
-        2.5,
+        3.2,
         credits,
     )
 

@@ -203,9 +203,10 @@ def test_options_amend_a_layout():
 
 
 def test_a_word_that_drew_a_warning_cannot_be_pinned_unanswered():
-    table = resting("size,status", "25,new", "9.53,25,zap", "9.53,25,zip")
-    with warned("'zap', 'zip'"):
+    table = resting("size,status", "25,new", "9.54,25,zap", "9.53,25,zip")
+    with warned("'zap', 'zip'") as caught:
         layout = orders_from(table).layout
+    assert len(caught) == 1
     with refused("'zap', 'zip'"):
         orders_from(table, layout=layout)
 

@@ -43,6 +43,8 @@ def rules_of(fields: Fields, *, keeps_book: bool = True) -> Rules:
         )
     # A column like `filled` may hold a running total, or each fill's lots.
     is_unsure = "filled" in fields and "event" in fields and not table.is_certain("filled")
+    # A word that is read as a blank was declared so, or has a warning of its own.
+    has_blanked_words = any(None in layout.words.get(f, {}).values() for f in ("event", "status"))
     return Rules(
         layout.sizes,
         keeps_book,
@@ -50,7 +52,7 @@ def rules_of(fields: Fields, *, keeps_book: bool = True) -> Rules:
         has_own_accounts=bool(fields.options.own_accounts),
         ids_per_account=bool(layout.ids_per_account),
         has_unique_ids=layout.codes.get("event") == "fix",
-        has_words=has_words,
+        has_words=has_words and not has_blanked_words,
         has_events="event" in fields,
         has_fill_sizes="last_size" in fields,
         unsure_total=table.header("filled") if is_unsure else None,
