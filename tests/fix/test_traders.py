@@ -64,6 +64,12 @@ def test_two_quotes_on_one_side_warn_if_they_are_one_traders():
     assert read_fix(both + report("08:00:00", "150=4 117=Q1")).summary.warnings == ()
 
 
+def test_an_order_filled_down_to_a_quotes_size_is_not_its_side():
+    log = answer("07:00:00", f"117=1 297=0 {TIGHT}") + report("07:00:00", "11=1 151=50")
+    updates = read_fix(log + report("07:00:01", "11=1 150=F 32=25")).updates
+    assert sum({u.order_id: u.size for u in updates if u.side != "buy"}.values()) == 50
+
+
 def test_a_copy_alone_warns_if_it_fits_two_quotes_alike():
     with warned("several traders' quotes"):
         assert credits(read_fix(BOTH + hit("COPY"))) == ALL_DAY

@@ -105,8 +105,9 @@ class PlacedSides:
     def _quote_named(self, order: Order, report: Report) -> Quote | None:
         """A trader's own tag 117 settles it. A ClOrdID, or a copy's tag, may only be a namesake."""
         found = self._quotes.in_contract(report.code, report.instant)
-        was_asked_for = report.trader.has_asked_for(report)
-        name = report.quote_id or (None if was_asked_for else report.client_id)
+        # An order that was no side when it was placed does not become one by being partly filled.
+        is_no_side = report.event is Event.FILL or report.trader.has_asked_for(report)
+        name = report.quote_id or (None if is_no_side else report.client_id)
         for quote in sorted(found, key=lambda quote: quote.trader is not report.trader):
             if report.quote_id and quote.trader is report.trader:
                 return quote
