@@ -163,3 +163,23 @@ def test_an_expiry_that_is_reported_in_time_or_replaced_draws_no_warning():
 def test_a_reset_that_is_no_gap_fill_loses_what_it_skips():
     with warned("gaps of 7 messages"):
         read_fix(encoded("A", number=1) + encoded("4", "36=10", number=2) + encoded("0", number=10))
+
+
+@pytest.mark.parametrize("told", [("B", "COPY"), ("COPY", "B")])
+@pytest.mark.parametrize("is_quote_first", [True, False])
+def test_a_copy_of_an_order_with_a_quotes_id_and_terms_is_not_its_side(told, is_quote_first):
+    quote = answer("07:00:00", f"57=A 117=1 297=0 {TIGHT}")
+    order = quote_message("D", "07:00:00", "50=B 11=1 54=2 44=9.53 38=25")
+    order += b"".join(report("07:00:00", f"57={who} 11=1 17=1") for who in told)
+    updates = read_fix(quote + order if is_quote_first else order + quote).updates
+    assert sum({u.order_id: u.size for u in updates if u.side != "buy"}.values()) == 50
+
+
+def test_an_order_id_that_equals_its_client_id_does_not_make_tag_41_an_order_id():
+    log = (
+        report("07:00:00", "57=A 37=1 11=7")
+        + report("07:00:00", "57=B 37=2 11=1")
+        + report("08:00:00", "57=B 37=2 11=2 41=1 150=5 151=10")
+        + report("09:00:00", "57=COPY 37=2 11=2 41=1 150=4")
+    )
+    assert {u.order_id: u.size for u in read_fix(log).updates} == {"1": 25, "2": 0}

@@ -9,7 +9,7 @@ from attrs import evolve
 from meffrules.calendar.sessions import OBSERVATION_INTERVAL
 from meffrules.intake.fix.quote_reports import QuoteReport
 from meffrules.intake.fix.standing_quotes import Levels, Quote, StandingQuotes
-from meffrules.intake.fix.traders import CLOCK_SKEW, Trader
+from meffrules.intake.fix.traders import CLOCK_SKEW, Routes, Trader
 from meffrules.intake.lifecycle.audit import SECOND_QUOTE
 from meffrules.intake.lifecycle.events import Event
 from meffrules.intake.lifecycle.order import Order
@@ -26,8 +26,8 @@ LIKE_A_SIDE = (
 class PlacedSides:
     """Links such orders to their quotes, whichever of the two is reported first."""
 
-    def __init__(self, quotes: StandingQuotes) -> None:
-        self._quotes = quotes
+    def __init__(self, quotes: StandingQuotes, routes: Routes) -> None:
+        self._quotes, self._traders = quotes, routes.traders.values()
         self._quote_of: dict[Order, Quote] = {}
         # The orders with a QuoteID whose quote is not known yet: by who was told, and by that id.
         self._told_to: dict[Trader, dict[Order, str]] = defaultdict(dict)
@@ -74,7 +74,7 @@ class PlacedSides:
             if order in self._quote_of or order.name == order.trader.side_id(order.side):
                 continue
             has_its_id = order.client_id == report.quote_id is not None
-            if has_its_id and quotes.may_concern(order.trader, quote) and _is_among(order, levels):
+            if has_its_id and _is_among(order, levels) and self._may_be_of(order, quote):
                 self._place(order, quote, report.quote_id)
             else:
                 others.append(order)
@@ -106,15 +106,24 @@ class PlacedSides:
         """A trader's own tag 117 settles it. A ClOrdID, or a copy's tag, may only be a namesake."""
         found = self._quotes.in_contract(report.code, report.instant)
         # An order that was no side when it was placed does not become one by being partly filled.
-        is_no_side = report.event is Event.FILL or report.trader.has_asked_for(report)
-        name = report.quote_id or (None if is_no_side else report.client_id)
+        name = report.quote_id or (None if report.event is Event.FILL else report.client_id)
         for quote in sorted(found, key=lambda quote: quote.trader is not report.trader):
             if report.quote_id and quote.trader is report.trader:
                 return quote
             may_be = name == quote.quote_id is not None and self._equals_side(order, quote)
-            if may_be and self._quotes.may_concern(report.trader, quote):
+            may_be = may_be and self._quotes.may_concern(order.trader, quote)
+            if may_be and self._may_be_of(report, quote):
                 return quote
         return None
+
+    def _may_be_of(self, told: Order | Report, quote: Quote) -> bool:
+        """Whether this can be a quote's side, by who was told of it and who asked for it."""
+        if not self._quotes.may_concern(told.trader, quote):
+            return False
+        if isinstance(told, Report) and told.quote_id:
+            return True
+        askers = [told.trader] if told.trader is quote.trader else self._traders
+        return not any(trader.has_asked_for(told) for trader in askers)
 
     def _equals_side(self, order: Order, quote: Quote) -> bool:
         side = self._quotes.made_up(quote, order.side)

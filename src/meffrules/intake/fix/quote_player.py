@@ -4,9 +4,9 @@ from meffrules.intake.fix.placed_sides import LIKE_A_SIDE, PlacedSides
 from meffrules.intake.fix.quote_hits import FILLING, QuoteHits
 from meffrules.intake.fix.quote_reports import QuoteReport
 from meffrules.intake.fix.standing_quotes import Levels, Quote, StandingQuotes
-from meffrules.intake.fix.traders import CLOCK_SKEW
+from meffrules.intake.fix.traders import CLOCK_SKEW, Routes
 from meffrules.intake.layouts.tags import QuoteStatus
-from meffrules.intake.lifecycle.events import ENDINGS, OVERTAKEN, RESTING
+from meffrules.intake.lifecycle.events import ENDINGS, OVERTAKEN, REPEAT, RESTING
 from meffrules.intake.lifecycle.orders import OrderLifecycle
 from meffrules.intake.lifecycle.reports import Report
 from meffrules.market.books import Side
@@ -28,16 +28,18 @@ _UNCOVERED = (
 class QuotePlayer:
     """Takes reports in time order. Each method says what its report did."""
 
-    def __init__(self, orders: OrderLifecycle) -> None:
+    def __init__(self, orders: OrderLifecycle, routes: Routes) -> None:
         self._orders, self.standing = orders, StandingQuotes(orders)
-        self.placed, self.hits = PlacedSides(self.standing), QuoteHits(self.standing)
+        self.placed, self.hits = PlacedSides(self.standing, routes), QuoteHits(self.standing)
 
     def take_execution(self, report: Report) -> str:
         is_hit = report.event in FILLING or report.event in ENDINGS
         effect = self.hits.play(report) if is_hit else self._orders.take(report)
         if report.event in RESTING:
             order, _ = self._orders.book_of(report).index.find(report)
-            if order and order.shown and (order.first_event not in FILLING or not is_hit):
+            # A trader's own report of a side may come after a copy has said that it is gone.
+            has_rested = order and (order.shown or (effect == REPEAT and not is_hit))
+            if order and has_rested and (order.first_event not in FILLING or not is_hit):
                 self.placed.link(order, report)
         return effect
 

@@ -63,8 +63,8 @@ class Session:
         )
         self._trades = Trades(rules, self.notes, self.audit)
         self.orders = OrderLifecycle(rules, self.notes, self.audit, self._trades)
-        self._quotes = QuotePlayer(self.orders)
         self._routes = Routes()
+        self._quotes = QuotePlayer(self.orders, self._routes)
         self._bodies: set[tuple[Trader, str]] = set()  # of the messages that have no ExecID
         self._has_session_messages = False
         self._damaged: list[int] = []

@@ -9,6 +9,7 @@ from meffrules.calendar.instants import SECOND
 from meffrules.intake.fix.connections import Connection
 from meffrules.intake.fix.other_messages import REQUEST_MESSAGES
 from meffrules.intake.fix.sequences import SequenceNumbers
+from meffrules.intake.lifecycle.order import Order
 from meffrules.intake.lifecycle.reports import DAY, Report
 from meffrules.market.books import Side
 
@@ -41,7 +42,7 @@ class Trader:
     def note_request(self, order: Report) -> None:
         self.requested.setdefault((order.client_id, order.code, order.instant // DAY), order)
 
-    def has_asked_for(self, report: Report) -> bool:
+    def has_asked_for(self, report: Report | Order) -> bool:
         """Whether it had asked for an order with a report's ClOrdID, side and price."""
         keys = (report.client_id, report.code, report.instant // DAY), (report.client_id, "", 0)
         return any(
@@ -63,7 +64,7 @@ class Routes(dict[Address, Route]):
 
     def __init__(self) -> None:
         self.sequences: dict[tuple[Connection, str | None], SequenceNumbers] = {}
-        self._traders: dict[Hashable, Trader] = {}
+        self.traders: dict[Hashable, Trader] = {}
         # For each pair of CompIDs, by the SubIDs of each logon. None is from before any logon.
         self._connections: dict[Hashable, dict[_SubIds | None, Connection]] = {}
 
@@ -75,7 +76,7 @@ class Routes(dict[Address, Route]):
         connection = self._connection(logons, frozenset((c, s) for c, s in pairs if s), kind == "A")
         own = (sender_sub, on_behalf_of) if kind in REQUEST_MESSAGES else (target_sub, deliver_to)
         key = comp_ids, tuple(filter(None, own))
-        trader = self._traders.get(key) or self._traders.setdefault(key, Trader(*key, connection))
+        trader = self.traders.get(key) or self.traders.setdefault(key, Trader(*key, connection))
         if kind in ("8", "AI"):
             trader.connection = connection
         sequence = self.sequences.setdefault((connection, sender), SequenceNumbers())

@@ -162,7 +162,7 @@ class OrderIndex:
 
     def _by_previous_id(self, name: Hashable, report: Report) -> Order | None:
         order = self.by_client_id(name, report)
-        if order is None and report.client_id in (None, report.order_id):
+        if order is None and (report.client_id is None or report.repeats_its_id):
             return self._named(self._by_order_id, name, report)
         return order
 

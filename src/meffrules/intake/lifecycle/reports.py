@@ -100,7 +100,12 @@ class Report:
     def has_one_id(self) -> bool:
         """If so, `previous_id` is an id of the same kind."""
         ids = self.order_id, self.client_id
-        return self.exchange_id is None and (None in ids or self.order_id == self.client_id)
+        return self.exchange_id is None and (None in ids or self.repeats_its_id)
+
+    @property
+    def repeats_its_id(self) -> bool:
+        """Whether a row has one id in two columns. In FIX, they are equal only by chance."""
+        return self.order_id == self.client_id and self.trader is None
 
 
 class Rules(NamedTuple):
