@@ -183,3 +183,10 @@ def test_an_order_id_that_equals_its_client_id_does_not_make_tag_41_an_order_id(
         + report("09:00:00", "57=COPY 37=2 11=2 41=1 150=4")
     )
     assert {u.order_id: u.size for u in read_fix(log).updates} == {"1": 25, "2": 0}
+
+
+def test_a_copys_fill_before_two_acceptances_takes_from_one_quote():
+    log = hit("COPY", "07:00:00") + BOTH + hit("B", "07:00:00")
+    updates = read_fix(log).updates
+    assert sum({u.order_id: u.size for u in updates if u.side != "buy"}.values()) == 27
+    assert after_a_cancels_half(log) == 12

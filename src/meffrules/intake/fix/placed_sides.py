@@ -62,23 +62,31 @@ class PlacedSides:
                 self._place(order, quote, quote_id)
 
     def claim(self, quote: Quote, report: QuoteReport, levels: Levels) -> list[Order]:
-        """Link the sides that came before a quote's acceptance. Returns other recent orders."""
-        quotes = self._quotes
-        for order in self._named.pop((quote.code, report.quote_id), ()):
-            is_free = order not in self._quote_of and order.instant in quote.day
-            if is_free and quotes.may_concern(order.trader, quote) and _is_among(order, levels):
-                self._place(order, quote, report.quote_id)
-        book, others = quotes.orders.books.get(quote.code), []
+        """Link the sides that came before a quote's acceptance. Returns other recent orders.
+
+        It takes the first order that fits each side. A second may be another trader's, on a copy.
+        """
+        quotes, wanted = self._quotes, dict(levels)
+        named = self._named.pop((quote.code, report.quote_id), [])
+        named = [o for o in named if o not in self._quote_of and o.instant in quote.day]
+        book = quotes.orders.books.get(quote.code)
         latest_first = reversed(book.live.values()) if book else ()
-        for order in takewhile(lambda o: o.instant >= report.instant - CLOCK_SKEW, latest_first):
-            if order in self._quote_of or order.name == order.trader.side_id(order.side):
-                continue
-            has_its_id = order.client_id == report.quote_id is not None
-            if has_its_id and _is_among(order, levels) and self._may_be_of(order, quote):
+        recent = list(takewhile(lambda o: o.instant >= report.instant - CLOCK_SKEW, latest_first))
+        recent = [o for o in reversed(recent) if o.name != o.trader.side_id(o.side)]
+        with_its_id = [o for o in named if quotes.may_concern(o.trader, quote)] + [
+            order
+            for order in recent
+            if order.client_id == report.quote_id is not None
+            and order.last_event is order.first_event
+            and self._may_be_of(order, quote)
+        ]
+        for order in with_its_id:
+            if order not in self._quote_of and _is_among(order, wanted):
+                del wanted[order.side]
                 self._place(order, quote, report.quote_id)
-            else:
-                others.append(order)
-        return others
+        if left := [order for order in named if order not in self._quote_of]:
+            self._named[quote.code, report.quote_id] = left
+        return [order for order in recent if order not in self._quote_of]
 
     def looks_like_a_side(self, order: Order) -> bool:
         """Whether a new order, with no id of the member's own, equals a side quoted just then."""
@@ -105,8 +113,8 @@ class PlacedSides:
     def _quote_named(self, order: Order, report: Report) -> Quote | None:
         """A trader's own tag 117 settles it. A ClOrdID, or a copy's tag, may only be a namesake."""
         found = self._quotes.in_contract(report.code, report.instant)
-        # An order that was no side when it was placed does not become one by being partly filled.
-        name = report.quote_id or (None if report.event is Event.FILL else report.client_id)
+        # An order that was no side when it was placed does not become one by a later change.
+        name = report.quote_id or (report.client_id if report.event is order.first_event else None)
         for quote in sorted(found, key=lambda quote: quote.trader is not report.trader):
             if report.quote_id and quote.trader is report.trader:
                 return quote

@@ -96,19 +96,24 @@ class QuoteHits:
             self._ties.add(hit)
         return EFFECTS[report.event] if hit.side else "changed no order: its quote had gone"
 
-    def claim(self, quote: Quote, report: QuoteReport, levels: Levels) -> None:
-        """A quote that trades at once may be filled before it is accepted. That lowers `levels`."""
+    def claim(self, quote: Quote, report: QuoteReport, levels: Levels) -> list[_Hit]:
+        """A quote that trades at once may be filled before it is accepted. Returns those fills."""
         since, fills = report.instant - CLOCK_SKEW, self._fills.get(quote.code, [])
         recent = takewhile(lambda hit: hit.report.instant >= since, reversed(fills))
+        early = []
         for hit in reversed(list(recent)):
-            ticks, lots = levels.get(hit.report.side, (None, 0))
+            ticks, _ = levels.get(hit.report.side, (None, 0))
             if ticks is not None and self._is_early(hit, quote, report.quote_id, ticks):
                 self._give_back(hit, report)
-                hit.quote, hit.side, hit.accepted = quote, None, report.instant
-                hit.fit = _SURE_FIT._replace(is_own=hit.report.trader is quote.trader)
-                levels[hit.report.side] = ticks, min(_left_by(hit.report, lots), lots)
-        for side in [side for side, (_, lots) in levels.items() if not lots]:
-            del levels[side]
+                early.append(hit)
+        return early
+
+    def take_early(self, quote: Quote, early: list[_Hit], instant: int) -> None:
+        """Take the fills that a quote has claimed from its sides, now that they rest."""
+        for hit in early:
+            fill = evolve(hit.report, instant=instant)
+            fit = _SURE_FIT._replace(is_own=fill.trader is quote.trader)
+            self._give_to(hit, quote, fit, fill, self._quotes.side_of(quote, fill.side))
 
     def finish(self) -> None:
         for line in sorted(hit.report.row for hit in self._ties):

@@ -83,12 +83,13 @@ class QuotePlayer:
             elif lots:
                 levels[side] = ticks, lots
         others = self.placed.claim(quote, report, levels)
-        self.hits.claim(quote, report, levels)
+        early = self.hits.claim(quote, report, levels)
         quotes.replace(quote, report, levels)
         quotes.name(quote, report.quote_id)
         quote.own = report.own
         if stands and is_status:  # it is the same quote, which a late report may still end
             quote.instant = accepted
+        self.hits.take_early(quote, early, report.instant)
         if any(map(self.placed.looks_like_a_side, others)) or _has_twin(quotes, quote):
             quotes.doubt(LIKE_A_SIDE, report.row)
         if report.is_split or is_incomplete:
