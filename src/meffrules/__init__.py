@@ -93,7 +93,7 @@ from meffrules.scoring.session_score import SessionScore
 from meffrules.scoring.tallies import Tally, Timeline, Unscored
 from meffrules.scoring.verdicts import Verdict
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # Names beyond batch scoring load when first asked for, which keeps `import meffrules` quick.
 _LAZY = {

@@ -77,7 +77,7 @@ class PlacedSides:
             order
             for order in recent
             if order.client_id == report.quote_id is not None
-            and order.last_event is order.first_event
+            and order.last_event in (order.first_event, Event.FILL)
             and self._may_be_of(order, quote)
         ]
         for order in with_its_id:

@@ -234,7 +234,9 @@ class QuoteHits:
             if order and state is State.LIVE and order.first_event in FILLING:
                 self._quotes.set_lots(order, cause, 0)
         elif hit.side and hit.accepted == hit.quote.instant:
-            self._quotes.set_lots(hit.side, cause, hit.side.remaining + hit.taken)
+            has_ended = hit.quote.quote_id in hit.quote.ended_ids  # perhaps in the same instant
+            if not has_ended:
+                self._quotes.set_lots(hit.side, cause, hit.side.remaining + hit.taken)
 
 
 def _has_id_of(order: Order, report: Report) -> bool:
