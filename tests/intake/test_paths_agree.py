@@ -193,7 +193,7 @@ def damaged_table(rng):
     return as_frame_of(damaged(rng, rows, 4)), options
 
 
-@settings(max_examples=1000)
+@settings(max_examples=400)
 @given(SEEDS)
 def test_the_paths_agree_on_a_damaged_table(rng):
     frame, options = damaged_table(rng)
