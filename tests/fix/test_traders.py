@@ -190,3 +190,20 @@ def test_a_copys_fill_before_two_acceptances_takes_from_one_quote():
     updates = read_fix(log).updates
     assert sum({u.order_id: u.size for u in updates if u.side != "buy"}.values()) == 27
     assert after_a_cancels_half(log) == 12
+
+
+def test_a_resent_placing_of_an_ended_side_leaves_the_next_quote_alone():
+    def placed(name, more=""):
+        return report("07:00:00", f"57=A 37={name} 117={name} 17={name} {more}")
+
+    log = (
+        answer("07:00:00", f"57=A 117=1 297=0 {TIGHT}")
+        + placed(1)
+        + report("07:00:00", "57=A 37=1 117=1 17=9 150=4")
+        + answer("07:00:00", f"57=A 117=2 297=0 {TIGHT}")
+        + placed(2)
+        + placed(1, "43=Y")
+    )
+    assert (
+        sum({u.order_id: u.size for u in read_fix(log).updates if u.side != "buy"}.values()) == 25
+    )

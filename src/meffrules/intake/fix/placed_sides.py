@@ -37,9 +37,11 @@ class PlacedSides:
         """The contracts that have had such an order."""
 
     def link(self, order: Order, report: Report) -> None:
-        """Look at an order that a report has left resting."""
+        """Look at an order that a report has left resting, or has said again was placed."""
         quotes, named = self._quotes, report.quote_id
         known = self._quote_of.get(order)
+        if known and not order.shown:
+            return
         if known and order not in known.placed and report.event is Event.FILL:
             quotes.set_lots(order, report, 0)  # a late fill brings no side back
         elif quote := known or self._quote_named(order, report):

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from attrs import define
 
+from meffrules.calendar.sessions import OBSERVATION_INTERVAL
 from meffrules.contracts.model import Future
 from meffrules.contracts.parser import parse_code
 from meffrules.intake.fix.messages import Shape
@@ -186,7 +187,10 @@ class QuoteReader:
         while len(waiting) > 1 and waiting[1].instant <= instant + CLOCK_SKEW:
             waiting.popleft()
         found = waiting[0]
-        if status is not QuoteStatus.UNCHANGED and len(found.symbols) <= 1:  # else more will come
+        # A later cancel does not answer a Quote, whose acceptance may yet be resent.
+        is_later_end = found.tags["35"] == "S" and instant > found.instant + OBSERVATION_INTERVAL
+        is_answer = status in _ANSWERS or not (is_later_end or status is QuoteStatus.UNCHANGED)
+        if is_answer and len(found.symbols) <= 1:  # else more will come
             waiting.popleft()
         if not waiting:
             del by_symbol[symbol]
