@@ -151,4 +151,5 @@ if __name__ == "__main__":
     made: list[tuple[date, str, int, str]] = []
     month = [fix_log(day, made) for day in DAYS]
     path = Path(sys.argv[1] if sys.argv[1:] else "report.html")
-    month_end(month, WINDOWS, *statements_of(made), path)
+    bill, credit_note = statements_of(made)
+    month_end(month, WINDOWS, bill, credit_note, path)
