@@ -75,15 +75,16 @@ class PlacedSides:
         latest_first = reversed(book.live.values()) if book else ()
         recent = list(takewhile(lambda o: o.instant >= report.instant - CLOCK_SKEW, latest_first))
         recent = [o for o in reversed(recent) if o.name != o.trader.side_id(o.side)]
-        with_its_id = [o for o in named if quotes.may_concern(o.trader, quote)] + [
+        by_client_id = [
             order
             for order in recent
             if order.client_id == report.quote_id is not None
             and order.last_event in (order.first_event, Event.FILL)
-            and self._may_be_of(order, quote)
+            and not self._was_asked_for(order, quote)
         ]
-        for order in with_its_id:
-            if order not in self._quote_of and _is_among(order, wanted):
+        for order in named + by_client_id:
+            may_be = order not in self._quote_of and quotes.may_concern(order.trader, quote)
+            if may_be and _is_among(order, wanted):
                 del wanted[order.side]
                 self._place(order, quote, report.quote_id)
         if left := [order for order in named if order not in self._quote_of]:
@@ -120,20 +121,20 @@ class PlacedSides:
         for quote in sorted(found, key=lambda quote: quote.trader is not report.trader):
             if report.quote_id and quote.trader is report.trader:
                 return quote
-            may_be = name == quote.quote_id is not None and self._equals_side(order, quote)
-            may_be = may_be and self._quotes.may_concern(order.trader, quote)
-            if may_be and self._may_be_of(report, quote):
+            if (
+                name == quote.quote_id is not None
+                and self._equals_side(order, quote)
+                and self._quotes.may_concern(order.trader, quote)
+                and self._quotes.may_concern(report.trader, quote)
+                and (report.quote_id or not self._was_asked_for(report, quote))
+            ):
                 return quote
         return None
 
-    def _may_be_of(self, told: Order | Report, quote: Quote) -> bool:
-        """Whether this can be a quote's side, by who was told of it and who asked for it."""
-        if not self._quotes.may_concern(told.trader, quote):
-            return False
-        if isinstance(told, Report) and told.quote_id:
-            return True
+    def _was_asked_for(self, told: Order | Report, quote: Quote) -> bool:
+        """Whether it was requested as an order. A drop copy's may be any trader's."""
         askers = [told.trader] if told.trader is quote.trader else self._traders
-        return not any(trader.has_asked_for(told) for trader in askers)
+        return any(trader.has_asked_for(told) for trader in askers)
 
     def _equals_side(self, order: Order, quote: Quote) -> bool:
         side = self._quotes.made_up(quote, order.side)

@@ -105,6 +105,10 @@ def time_error(text: str | None) -> FieldError:
     )
 
 
+def _best_time(tags: Mapping[str, str]) -> str | None:
+    return next(filter(None, map(tags.get, TAGS["time"])), None)
+
+
 class Values:
     """Reads values by one caller's options. A fault is a `FieldError` that names a tag or field."""
 
@@ -168,7 +172,7 @@ class Values:
     def time_of(self, tags: Mapping[str, str]) -> int:
         if instant := self.time_if_valid(tags):
             return instant
-        raise time_error(next(filter(None, map(tags.get, TAGS["time"])), None))
+        raise time_error(_best_time(tags))
 
     def instant_if_valid(self, text: str | None) -> int:
         """0 for a time that is absent or cannot be read."""
@@ -178,7 +182,7 @@ class Values:
             return 0
 
     def time_if_valid(self, tags: Mapping[str, str]) -> int:
-        return self.instant_if_valid(next(filter(None, map(tags.get, TAGS["time"])), None))
+        return self.instant_if_valid(_best_time(tags))
 
     def _read_meaning(self, tag: str, code: str | None) -> Any:
         """What a tag's code means, or None if it is absent or unknown."""
