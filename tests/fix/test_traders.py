@@ -16,10 +16,14 @@ def hit(who, clock="08:00:00", more=""):
     return report(clock, f"57={who} 37=7 11=1 17=1 150=F 39=1 32=3 14=3 151=12 {more}")
 
 
+def lots_asked(log):
+    """The lots that rest on the ask at a log's end."""
+    return sum({u.order_id: u.size for u in read_fix(log).updates if u.side != "buy"}.values())
+
+
 def after_a_cancels_half(log):
     """The lots that B's ask has once A has left."""
-    updates = read_fix(log + answer("09:00:00", "57=A 297=4")).updates
-    return sum({u.order_id: u.size for u in updates if u.side != "buy"}.values())
+    return lots_asked(log + answer("09:00:00", "57=A 297=4"))
 
 
 @pytest.mark.parametrize(("first", "second"), [("COPY", "A"), ("A", "COPY")])
@@ -66,8 +70,7 @@ def test_two_quotes_on_one_side_warn_if_they_are_one_traders():
 
 def test_an_order_filled_down_to_a_quotes_size_is_not_its_side():
     log = answer("07:00:00", f"117=1 297=0 {TIGHT}") + report("07:00:00", "11=1 151=50")
-    updates = read_fix(log + report("07:00:01", "11=1 150=F 32=25")).updates
-    assert sum({u.order_id: u.size for u in updates if u.side != "buy"}.values()) == 50
+    assert lots_asked(log + report("07:00:01", "11=1 150=F 32=25")) == 50
 
 
 def test_a_copy_alone_warns_if_it_fits_two_quotes_alike():
@@ -171,8 +174,7 @@ def test_a_copy_of_an_order_with_a_quotes_id_and_terms_is_not_its_side(told, is_
     quote = answer("07:00:00", f"57=A 117=1 297=0 {TIGHT}")
     order = quote_message("D", "07:00:00", "50=B 11=1 54=2 44=9.53 38=25")
     order += b"".join(report("07:00:00", f"57={who} 11=1 17=1") for who in told)
-    updates = read_fix(quote + order if is_quote_first else order + quote).updates
-    assert sum({u.order_id: u.size for u in updates if u.side != "buy"}.values()) == 50
+    assert lots_asked(quote + order if is_quote_first else order + quote) == 50
 
 
 def test_an_order_id_that_equals_its_client_id_does_not_make_tag_41_an_order_id():
@@ -187,8 +189,7 @@ def test_an_order_id_that_equals_its_client_id_does_not_make_tag_41_an_order_id(
 
 def test_a_copys_fill_before_two_acceptances_takes_from_one_quote():
     log = hit("COPY", "07:00:00") + BOTH + hit("B", "07:00:00")
-    updates = read_fix(log).updates
-    assert sum({u.order_id: u.size for u in updates if u.side != "buy"}.values()) == 27
+    assert lots_asked(log) == 27
     assert after_a_cancels_half(log) == 12
 
 
@@ -204,6 +205,4 @@ def test_a_resent_placing_of_an_ended_side_leaves_the_next_quote_alone():
         + placed(2)
         + placed(1, "43=Y")
     )
-    assert (
-        sum({u.order_id: u.size for u in read_fix(log).updates if u.side != "buy"}.values()) == 25
-    )
+    assert lots_asked(log) == 25
