@@ -6,6 +6,7 @@ from operator import attrgetter
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 
 from meffrules.intake.bulk.grouping import Group, groups
 from meffrules.intake.bulk.order_runs import SIDES, OrderRun, may_cross
@@ -26,7 +27,7 @@ def order_runs(fields: Fields, places: Array, codes: list[Any], instants: Array)
     reports, notes = reports_of(fields, places, codes), fields.notes
     events, rules = reports.columns["event"], rules_of(fields)
     if not among(events, Event.NEW).any():  # then a row with no word is ordinary
-        rules = rules._replace(has_words=False)
+        rules = evolve(rules, has_words=False)
     marked, effects, days, followed = np.zeros(fields.length, bool), events.copy(), {}, {}
     for group, times in groups(places, codes, instants):
         days[day := group[:2]], columns = group, taken(reports.columns, group.rows)

@@ -1,7 +1,7 @@
 """SecurityStatus messages, as the windows that they open and close."""
 
 from bisect import bisect_right
-from typing import NamedTuple
+from typing import NamedTuple, final
 
 from attrs import evolve
 
@@ -26,6 +26,7 @@ TRADING_STATUSES = Vocabulary(
 """The values of SecurityTradingStatus (326) that open or end a window."""
 
 
+@final
 class Announcement(NamedTuple):
     """A contract's new trading status."""
 

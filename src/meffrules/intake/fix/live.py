@@ -8,7 +8,6 @@ from attrs import evolve
 
 from meffrules.calendar.instants import MADRID, write_instant
 from meffrules.calendar.sessions import OBSERVATION_INTERVAL
-from meffrules.intake.fix.announcements import Announcement
 from meffrules.intake.fix.log import as_bytes
 from meffrules.intake.fix.quote_reports import QuoteReport
 from meffrules.intake.fix.session import Session, Timed
@@ -81,11 +80,10 @@ class FixReader:
         session = self._session
         session.splitter.add(as_bytes(data))
         for message in session.splitter.messages():
-            item = session.read(message)
-            if isinstance(item, Announcement):
-                self._ready += session.announcements.take(item)
-            elif item:
-                self._take(item)
+            if timed := session.read(message):
+                self._take(timed)
+            elif session.announced:
+                self._ready += session.announcements.take(session.announced.pop())
         session.warn_so_far()
         self._warn_of_new_findings()
         session.notes.give_warnings()

@@ -11,7 +11,6 @@ from attrs import frozen
 from meffrules._base.errors import InputError
 from meffrules._base.text import counted
 from meffrules.calendar.instants import MADRID
-from meffrules.intake.fix.announcements import Announcement
 from meffrules.intake.fix.session import Session, Timed
 from meffrules.intake.fix.values import read_ignored
 from meffrules.intake.options import Options
@@ -125,14 +124,11 @@ def _played(pieces: list[bytes | str], session: Session, at_once: int | None) ->
     rows: list[Rows] = []
     changes = session.orders.changes
     played_to = 0, 0
-    announcements: list[Announcement] = []
     waiting: list[Timed] = []
-    items, is_last = _items(pieces, session), False
+    reports, is_last = _reports(pieces, session), False
     while not is_last:
-        some = list(islice(items, at_once))
-        waiting += (reports := [item for item in some if type(item) is tuple])
-        if len(reports) < len(some):
-            announcements += (item for item in some if type(item) is Announcement)
+        some = list(islice(reports, at_once))
+        waiting += some
         waiting.sort(key=itemgetter(0, 1) if session.has_filled_gaps else itemgetter(0))
         is_last = len(some) != at_once
         cut = len(waiting) if is_last else len(waiting) // 2
@@ -148,13 +144,13 @@ def _played(pieces: list[bytes | str], session: Session, at_once: int | None) ->
         if is_last or len(changes) > _CELLS_AT_ONCE:
             rows += packed(changes, of_orders=True)
             changes.clear()
-    for announcement in sorted(announcements):
+    for announcement in sorted(session.announced):
         session.announcements.take(announcement)
     return rows
 
 
-def _items(pieces: list[bytes | str], session: Session) -> Iterator[Any]:
-    """The log's reports and announcements, in its own order."""
+def _reports(pieces: list[bytes | str], session: Session) -> Iterator[Timed]:
+    """The log's reports, in its own order."""
     splitter, has_text = session.splitter, False
     for piece in pieces:
         data = b""

@@ -43,7 +43,11 @@ class Shape:
         self._tags, self._uses = tags, 0
         self._places = {tag: place for place, tag in enumerate(tags) if tag not in ignored}
         self.address, self.stamps = self._picker(_ADDRESS), self._picker(_STAMPS)
-        self.repeating, self.body = self._picker(_REPEATING), self._picker(_BODY)
+        given = [tag for tag in _REPEATING.split() if tag in self._places]
+        self.repeating_tags = " ".join(given)
+        """Most of those tags are absent, so `repeating` picks only these, and then a None."""
+        self.repeating = itemgetter(*map(self._places.__getitem__, given), -1)
+        self.body = self._picker(_BODY)
         self.amounts, self.varying = self._picker(_AMOUNTS), self._picker(_VARYING)
         self.is_plain = (
             all(tag.isascii() and tag.isdigit() for tag in tags)

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, final
 
 from attrs import define
 
@@ -12,13 +12,12 @@ from meffrules.contracts.parser import parse_code
 from meffrules.intake.fix.messages import Shape
 from meffrules.intake.fix.traders import CLOCK_SKEW, Trader
 from meffrules.intake.fix.values import Values, lots_of, ticks_of
-from meffrules.intake.layouts.tags import QUOTE_STATUSES, TAGS, QuoteStatus
+from meffrules.intake.layouts.tags import QUOTE_STATUSES, QuoteStatus
 from meffrules.intake.lifecycle.events import Event
 from meffrules.intake.values.cells import FieldError
 from meffrules.market.books import Side
 
 _PRICE_AND_SIZE = {Side.BUY: ("132", "134"), Side.SELL: ("133", "135")}
-_OWNER_TAGS = ("1", *TAGS["own_account"])
 _NO_SYMBOL = (None, "", "[N/A]")  # FIX writes [N/A] where a message has no one contract
 _ANSWERS = (QuoteStatus.ACCEPTED, QuoteStatus.ACTIVE, QuoteStatus.REJECTED)
 _MASS_CANCELS = (
@@ -41,6 +40,7 @@ class _Request(NamedTuple):
 _NO_REQUEST = _Request(0, 0, {}, [])
 
 
+@final
 @define(eq=False)
 class QuoteReport:
     """What MEFF said of a trader's quote."""
@@ -145,7 +145,7 @@ class QuoteReader:
         """Fill in what rests. `given` has the request's tags as well as the report's own."""
         report.expires = self._values.instant_if_valid(given["62"]) if "62" in given else None
         report.account = given.get("1") or None
-        report.own = self._values.owner(*map(given.get, _OWNER_TAGS))
+        report.own = self._values.owner(given)
         sides = {side: _level(given, side, report.codes[0]) for side in _PRICE_AND_SIZE}
         if any(level != (None, None) for level in sides.values()):
             report.sides = {

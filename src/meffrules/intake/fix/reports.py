@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
+
+from attrs import frozen
 
 from meffrules._base.errors import InputError
 from meffrules.contracts.parser import parse_code
@@ -30,7 +32,8 @@ _NO_ID = frozenset(("", *NO_ID))
 _TRADING = FILLS | AMENDMENTS
 
 
-class _Meaning(NamedTuple):
+@frozen
+class _Meaning:
     """All that follows from the tags whose values repeat from one report to the next."""
 
     code: str
@@ -74,37 +77,35 @@ class ReportReader:
 
     def __init__(self, values: Values, notes: Notes) -> None:
         self._values, self._notes = values, notes
-        self._read_time = values.times.instant
+        self._time, self._instant = "", 0  # the last report's, which the next often shares
         self._clients_spreads: set[object] = set()
         self._meaning = lru_cache(maxsize=REMEMBERED)(self._read_repeating)
 
     def read(self, shape: Shape, cells: Sequence[Any], line: int, trader: Trader) -> Report | None:
         """None for a report that needs no playing, once it has been counted."""
-        meaning = self._meaning(*shape.repeating(cells))
+        meaning = self._meaning(shape.repeating_tags, shape.repeating(cells))
         if not isinstance(meaning, _Meaning):
             self._count_unplayed(meaning, shape.tags(cells))
             return None
-        code, event, side, terms, own, account, needs_price, role = meaning
+        code, event = meaning.code, meaning.event
         time, order_id, exchange_id, client_id, previous_id, exec_id, price, quote_id, expires = (
             shape.varying(cells)
         )
-        try:
-            instant = self._read_time(time or shape.time(cells))
-        except InputError:
-            raise time_error(time or shape.time(cells)) from None
+        if time != self._time or not time:
+            self._instant, self._time = self._read_time(time or shape.time(cells)), time
         size, remaining, filled, last_size, displayed = _amounts(event, *shape.amounts(cells))
         ticks = ticks_of(price, code) if code else None
         report = Report(
             line,
             code,
-            instant,
+            self._instant,
             event,
             None if order_id in _NO_ID else order_id,
-            side,
+            meaning.side,
             ticks,
             size,
-            own,
-            account,
+            meaning.own,
+            meaning.account,
             None if exchange_id in _NO_ID else exchange_id,
             client_id or None,
             previous_id or None,
@@ -113,13 +114,13 @@ class ReportReader:
             filled,
             last_size,
             displayed,
-            self._at_market() if needs_price and ticks is None else terms,
+            self._at_market() if ticks is None and meaning.needs_price else meaning.terms,
             trader,
             quote_id or None,
             self._values.instant_if_valid(expires) if expires else None,
         )
-        if role or event in _TRADING:
-            self._add_trade(report, role, shape.tags(cells))
+        if meaning.role or event in _TRADING:
+            self._add_trade(report, meaning.role, shape.tags(cells))
         elif event in REQUESTS and client_id and shape.tags(cells).get("150") == "A":
             trader.note_request(report)
         return report
@@ -135,6 +136,12 @@ class ReportReader:
         trader.note_request(
             Report(line, code, instant, Event.PENDING, None, side, ticks, client_id=tags["11"])
         )
+
+    def _read_time(self, text: str | None) -> int:
+        try:
+            return self._values.times.instant(text)
+        except InputError:
+            raise time_error(text) from None
 
     def _count_unplayed(self, event: Event | None, tags: Mapping[str, str]) -> None:
         if event is None:
@@ -154,24 +161,21 @@ class ReportReader:
             report.own = False if is_clients else report.own
             report.filled = None if report.last_size else report.filled
 
-    def _read_repeating(self, *tags: Any) -> _Meaning | Event | None:
+    def _read_repeating(self, names: str, cells: Sequence[str]) -> _Meaning | Event | None:
         """None for a skipped symbol, and only the event for a cancel reject that ends no order."""
-        symbol, kind, exec_type, status, transaction, leg, cancel_reason, reject_reason = tags[:8]
-        side, in_force, order_type, is_working, account, *capacity = tags[8:]
-        values, known = self._values, self._values.known_meaning
-        is_cancel_reject = kind == "9"
+        tags, values = dict(zip(names.split(), cells, strict=False)), self._values
+
+        def known(tag: str) -> Any:
+            return values.known_meaning(tag, tags.get(tag))
+
+        symbol, is_cancel_reject = tags.get("55"), tags["35"] == "9"
         if not is_cancel_reject and values.is_skipped(symbol):
             return None
-        if not (exec_type or status or is_cancel_reject):
+        if not (tags.get("150") or tags.get("39") or is_cancel_reject):
             raise FieldError("event", "the report has neither ExecType nor OrdStatus; remove it")
-        event = combined(
-            known("150", exec_type),
-            known("39", status),
-            known("20", transaction),
-            MESSAGE_TYPES.get(kind),
-        )
-        role = values.meaning("442", leg)
-        event = order_event(event, role, cancel_reason, reject_reason)
+        event = combined(known("150"), known("39"), known("20"), MESSAGE_TYPES.get(tags["35"]))
+        role = values.meaning("442", tags.get("442"))
+        event = order_event(event, role, tags.get("102"), tags.get("103"))
         if is_cancel_reject and event is not Event.ORDER_REJECTED:
             return event
         code = values.code_if_known(symbol) if event in REJECTIONS else values.code(symbol)
@@ -181,21 +185,19 @@ class ReportReader:
             role = "spread"
         terms = None
         if event in ON_BOOK:
-            working = values.meaning("636", is_working)
-            terms = Terms(known("59", in_force), known("40", order_type), working)
+            working = values.meaning("636", tags.get("636"))
+            terms = Terms(known("59"), known("40"), working)
             is_plain = not (terms.time_in_force or terms.order_type) and working is not False
             if event is Event.NEW and is_plain:
                 terms = None  # a limit order for the day, which needs no checking
-        whose = values.owner(account, *capacity), account or None
-        needs_price = event is Event.NEW and not order_type
+        whose = values.owner(tags), tags.get("1") or None
+        needs_price = event is Event.NEW and not tags.get("40")
         role = None if role == "outright" else role
-        return _Meaning(code or "", event, self._side(side), terms, *whose, needs_price, role)
-
-    def _side(self, code: str | None) -> Any:
         try:
-            return self._values.known_meaning("54", code)
-        except FieldError as error:
-            return error
+            side = known("54")
+        except FieldError as error:  # it is raised only if the order rests
+            side = error
+        return _Meaning(code or "", event, side, terms, *whose, needs_price, role)
 
     def _at_market(self) -> Terms:
         self._notes.warn(

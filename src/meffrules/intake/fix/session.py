@@ -70,12 +70,13 @@ class Session:
         self._damaged: list[int] = []
         self.broken_connections: list[tuple[Connection, int]] = []
         """For a live reader: each connection that was seen to have ended, and when it was seen."""
+        self.announced: list[Announcement] = []
         self.count = 0
         self.has_filled_gaps = False
         """Whether any message belongs at an earlier place in the log than its own."""
 
-    def read(self, message: Message) -> Timed | Announcement | None:
-        """What a message says, if it bears on orders, quotes, trades or windows."""
+    def read(self, message: Message) -> Timed | None:
+        """The report in a message, if it has one. An announcement is added to `announced`."""
         line, shape, cells, has_right_checksum = message
         place = self.count = self.count + 1
         address, (number, time, sent) = shape.address(cells), shape.stamps(cells)
@@ -104,10 +105,13 @@ class Session:
             tags, candidates = shape.tags(cells), TAGS.get(error.field, (error.field,))
             tag = next((tag for tag in candidates if tag in tags), candidates[0])
             raise broken(line, tag, error.problem, tags.get(tag)) from None
-        if item and time and sent and time > sent:
+        if item is None:
+            return None
+        if time and sent and time > sent:
             self._check_clock(item, line, sent)
-        if item is None or isinstance(item, Announcement):
-            return item
+        if type(item) is Announcement:
+            self.announced.append(item)
+            return None
         return item.instant, place, item
 
     def play(self, reports: Iterable[Timed]) -> None:
@@ -115,14 +119,14 @@ class Session:
         effects, quoted, trades = [], self._quotes.standing.by_code, self._trades
         try:
             for _, _, report in reports:
-                if isinstance(report, QuoteReport):
+                if type(report) is QuoteReport:
                     effects.append(self._quotes.take_answer(report))
                 elif report.code in quoted or report.quote_id or report.event in FILLING:
                     effects.append(self._quotes.take_execution(report))
                 else:
                     effects.append(self.orders.take(report))
-                if fault := trades.fault:
-                    trades.fault = None
+                if trades.fault is not None:
+                    fault, trades.fault = trades.fault, None
                     raise fault
         except FieldError as error:
             raise _at_its_line(error) from None

@@ -22,6 +22,7 @@ _START = re.compile(
 _PART_OF_A_START = re.compile(r"(?<![0-9])8=FIX[T.0-9SP]*(?:[^\s=]{0,9}(?:=\S{0,14})?)\s*\Z")
 _LONGEST_START = len("8=FIXT.5.0SP2" + "<8 long>9=123456<8 long>")
 _ADLER_SUMS_UP_TO = 512  # Adler-32 is a quick sum of bytes, up to this many ASCII characters
+_CHECKSUMS = [f"{total:03}" for total in range(256)]
 _FIELD = re.compile(r"([0-9]{1,9})=")
 # Text, names and passwords, whose values may hold a printable separator.
 _FREE_TEXT = ("58", "106", "107", "148", "448", "553", "554", "925", "1328")
@@ -198,8 +199,7 @@ def _end_of_data(text: str, start: int, length: str, separator: str, line: int, 
 def _has_right_checksum(message: str, separator: str) -> bool:
     """A log that was decoded as Latin-1 reaches us as UTF-8, so both encodings are tried."""
     text = message if separator == _SOH else message.replace(separator, _SOH)
-    checksum = int(text[-3:])
     if len(text) <= _ADLER_SUMS_UP_TO and text.isascii():
-        return adler32(text[:-6].encode(), 0) % 256 == checksum
+        return text[-3:] == _CHECKSUMS[adler32(text[:-6].encode(), 0) % 256]
     data = text[:-6].encode("latin-1")
-    return checksum in (sum(data) % 256, sum(map(ord, data.decode(errors="replace"))) % 256)
+    return int(text[-3:]) in (sum(data) % 256, sum(map(ord, data.decode(errors="replace"))) % 256)

@@ -1,7 +1,7 @@
 """Which trader a message is from or for, and which logon it came through."""
 
 from collections.abc import Hashable
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from attrs import define, field
 
@@ -53,10 +53,7 @@ class Trader:
         )
 
 
-class Route(NamedTuple):
-    sequence: SequenceNumbers
-    connection: Connection
-    trader: Trader
+Route: TypeAlias = tuple[SequenceNumbers, Connection, Trader]
 
 
 class Routes(dict[Address, Route]):
@@ -80,7 +77,7 @@ class Routes(dict[Address, Route]):
         if kind in ("8", "AI"):
             trader.connection = connection
         sequence = self.sequences.setdefault((connection, sender), SequenceNumbers())
-        self[address] = Route(sequence, connection, trader)
+        self[address] = sequence, connection, trader
         return self[address]
 
     def _connection(

@@ -119,7 +119,6 @@ class Values:
         self.times = TimeReader("UTC")
         self.code = lru_cache(maxsize=REMEMBERED)(self._read_code)
         self.meaning = lru_cache(maxsize=REMEMBERED)(self._read_meaning)
-        self.owner = lru_cache(maxsize=REMEMBERED)(self._read_owner)
         self.has_own_accounts: bool | None = None
         """Whether a report has named one of `own_accounts`. None until there is a report."""
 
@@ -201,16 +200,17 @@ class Values:
             )
         return found
 
-    def _read_owner(self, account: str | None, *codes: str | None) -> bool | None:
-        """Whether a report is the member's own, given tag 1 and tags 528, 204, 47 and 581."""
+    def owner(self, tags: Mapping[str, str]) -> bool | None:
+        """Whether a report is the member's own, by tag 1 and tags 528, 204, 47 and 581."""
+        account = tags.get("1")
         if own_accounts := self._options.own_accounts:
             own = account in own_accounts if account else None
             self.has_own_accounts = bool(self.has_own_accounts or own)
             return own
-        for tag, code in zip(TAGS["own_account"][:3], codes, strict=False):
-            if code:
+        for tag in TAGS["own_account"][:3]:
+            if code := tags.get(tag):
                 return bool(self.known_meaning(tag, code))
-        own = self.meaning("581", codes[3])
+        own = self.meaning("581", tags.get("581"))
         own = is_own_by_word(account) if own is None else own
         if account and own is None:
             problem = CODES_ALONE.replace("every row", "every report")

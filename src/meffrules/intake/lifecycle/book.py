@@ -83,7 +83,7 @@ class Book:
         if was_resting and name != order.name:
             self._changes += (order.code, instant, order.name, None, None, 0, True)
             was_resting = False
-        is_unplaced = event is not _NEW and order.state is _UNKNOWN and report.previous_id is None
+        was_unknown = order.state is _UNKNOWN
         order.name, order.own, order.account = name, own, account
         order.remaining, order.shown = left, shown
         order.instant, order.last_event = instant, event
@@ -101,7 +101,7 @@ class Book:
             if own and (ticks > self.bid if side is _BUY else ticks < self.ask):
                 self.bid, self.ask = (ticks, self.ask) if side is _BUY else (self.bid, ticks)
                 self._watch_for_crossing(instant)
-        elif was_resting or not own or (not left and _removes_unknown(report, is_unplaced)):
+        elif was_resting or not own or (not left and _removes_unknown(report, was_unknown)):
             side = report.side if type(report.side) is Side else None
             self._changes += (order.code, instant, name, side, None, 0, own)
         if not own:
@@ -199,8 +199,9 @@ class Book:
         return None
 
 
-def _removes_unknown(report: Report, is_unplaced: bool) -> bool:
+def _removes_unknown(report: Report, was_unknown: bool) -> bool:
     """An unknown order may rest from an earlier table, so its removal is passed on too."""
+    is_unplaced = was_unknown and report.event is not _NEW and report.previous_id is None
     return report.event is Event.UNSAID or (is_unplaced and not report.is_immediate)
 
 

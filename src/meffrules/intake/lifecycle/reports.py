@@ -6,7 +6,7 @@ from enum import IntEnum
 from itertools import repeat
 from typing import Any, NamedTuple
 
-from attrs import define, fields
+from attrs import define, fields, frozen
 
 from meffrules.calendar.instants import SECOND, write_instant
 from meffrules.intake.lifecycle.events import Event
@@ -108,7 +108,8 @@ class Report:
         return self.order_id == self.client_id and self.trader is None
 
 
-class Rules(NamedTuple):
+@frozen
+class Rules:
     """What holds for a whole table or log. It is settled before the first report is played."""
 
     sizes: str | None = None

@@ -6,6 +6,8 @@ from decimal import Decimal
 from itertools import count
 from operator import attrgetter
 
+from attrs import evolve
+
 from meffrules.intake.lifecycle.audit import Audit
 from meffrules.intake.lifecycle.events import AMENDMENTS, FILLS, REJECTIONS, STATING, Event
 from meffrules.intake.lifecycle.orders import OrderLifecycle
@@ -50,7 +52,8 @@ def trades(fields: Fields) -> list[Trade]:
 
 def _rules_of(fields: Fields) -> Rules:
     words = fields.table.event_words(fields.block)
-    return rules_of(fields, keeps_book=False)._replace(
+    return evolve(
+        rules_of(fields, keeps_book=False),
         has_fill_sizes="quantity" in fields and fields.table.layout.sizes != "total",
         tells_partial_fills=any(re.search("par[tc]|^1$", word) for word in words),
     )
