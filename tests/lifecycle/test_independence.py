@@ -212,8 +212,6 @@ def test_traders_logs_score_the_same_apart_and_together(member, data):
 @given(st.data())
 def test_a_drop_copys_whole_file_may_be_read_first(member, data):
     history, form = history_of(member, data), data.draw(FORMS, label="form of FIX")
-    if member in SEVERAL_TRADERS:
-        form["quote_ids_in_tag_11"] = False  # a known limit: see "Several traders" in docs/fix.md
     own, copy = written(history, **form), written(history, **form, as_copy=True)
     assert read(copy + own, history)[0] == read(own, history)[0]
 

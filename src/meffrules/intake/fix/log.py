@@ -129,13 +129,16 @@ def _played(pieces: list[bytes | str], session: Session, at_once: int | None) ->
     while not is_last:
         some = list(islice(reports, at_once))
         waiting += some
-        waiting.sort(key=itemgetter(0, 1) if session.has_filled_gaps else itemgetter(0))
+        _sort(waiting, session)
         is_last = len(some) != at_once
         cut = len(waiting) if is_last else len(waiting) // 2
         due, waiting = waiting[:cut], waiting[cut:]
-        if due and due[0][:2] < played_to:
-            raise _LateError
-        played_to = due[-1][:2] if due else played_to
+        if due:
+            (instant, place, _), (last_instant, last_place) = due[0], played_to
+            fills_gap = session.has_filled_gaps and instant == last_instant and place < last_place
+            if instant < last_instant or fills_gap:
+                raise _LateError
+            played_to = due[-1][:2]
         try:
             session.play(due)
         except InputError as error:
@@ -147,6 +150,15 @@ def _played(pieces: list[bytes | str], session: Session, at_once: int | None) ->
     for announcement in sorted(session.announced):
         session.announcements.take(announcement)
     return rows
+
+
+def _sort(reports: list[Timed], session: Session) -> None:
+    """By time. Within an instant a drop copy goes last, as it does not say whose a report is."""
+    if session.has_filled_gaps:
+        reports.sort(key=itemgetter(1))
+    if copy := session.routes.likely_drop_copy():
+        reports.sort(key=lambda timed: timed[2].trader is copy)
+    reports.sort(key=itemgetter(0))
 
 
 def _reports(pieces: list[bytes | str], session: Session) -> Iterator[Timed]:

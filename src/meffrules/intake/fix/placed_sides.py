@@ -137,8 +137,13 @@ class PlacedSides:
         return any(trader.has_asked_for(told) for trader in askers)
 
     def _equals_side(self, order: Order, quote: Quote) -> bool:
-        side = self._quotes.made_up(quote, order.side)
+        """Whether an order equals a side just quoted, which has no new order of its own yet."""
+        side = self._quotes.side_of(quote, order.side)
         if side is None or abs(order.instant - quote.instant) >= OBSERVATION_INTERVAL:
+            return False
+        if side in quote.placed and (
+            side.instant >= quote.instant or side.trader is not order.trader
+        ):
             return False
         return _is_among(order, {side.side: (side.ticks, side.quantity)})
 

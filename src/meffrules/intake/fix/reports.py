@@ -119,6 +119,7 @@ class ReportReader:
             quote_id or None,
             self._values.instant_if_valid(expires) if expires else None,
         )
+        trader.execution_reports += 1
         if meaning.role or event in _TRADING:
             self._add_trade(report, meaning.role, shape.tags(cells))
         elif event in REQUESTS and client_id and shape.tags(cells).get("150") == "A":

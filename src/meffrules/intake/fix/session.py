@@ -63,8 +63,8 @@ class Session:
         )
         self._trades = Trades(rules, self.notes, self.audit)
         self.orders = OrderLifecycle(rules, self.notes, self.audit, self._trades)
-        self._routes = Routes()
-        self._quotes = QuotePlayer(self.orders, self._routes)
+        self.routes = Routes()
+        self._quotes = QuotePlayer(self.orders, self.routes)
         self._bodies: set[tuple[Trader, str]] = set()  # of the messages that have no ExecID
         self._has_session_messages = False
         self._damaged: list[int] = []
@@ -80,7 +80,7 @@ class Session:
         line, shape, cells, has_right_checksum = message
         place = self.count = self.count + 1
         address, (number, time, sent) = shape.address(cells), shape.stamps(cells)
-        kind, (sequence, connection, trader) = address[0], self._routes[address]
+        kind, (sequence, connection, trader) = address[0], self.routes[address]
         is_resent = False
         if kind == "8" and number == str(sequence.expected):
             sequence.expected += 1
@@ -169,7 +169,7 @@ class Session:
             self.notes.warn(
                 "cut", "1 message, the last, is cut short and was left out; read the whole log"
             )
-        missing = sum(sequence.missing for sequence in self._routes.sequences.values())
+        missing = sum(sequence.missing for sequence in self.routes.sequences.values())
         if missing and self._has_session_messages:
             self.notes.warn(
                 "gap",

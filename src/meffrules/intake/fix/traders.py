@@ -31,6 +31,9 @@ class Trader:
     requested: dict[Hashable, Report] = field(factory=dict)
     """The orders that it asked for, by their ClOrdID, contract and day."""
     sends_quotes: bool = False
+    is_answered: bool = False
+    """Whether it has had a Quote Status Report, which a drop copy never gets."""
+    execution_reports: int = 0
 
     def __attrs_post_init__(self) -> None:
         self.name = "-".join((*self.comp_ids, *self.sub_ids))
@@ -74,11 +77,18 @@ class Routes(dict[Address, Route]):
         own = (sender_sub, on_behalf_of) if kind in REQUEST_MESSAGES else (target_sub, deliver_to)
         key = comp_ids, tuple(filter(None, own))
         trader = self.traders.get(key) or self.traders.setdefault(key, Trader(*key, connection))
+        trader.is_answered |= kind == "AI"
         if kind in ("8", "AI"):
             trader.connection = connection
         sequence = self.sequences.setdefault((connection, sender), SequenceNumbers())
         self[address] = sequence, connection, trader
         return self[address]
+
+    def likely_drop_copy(self) -> Trader | None:
+        """Of several traders, the one with the most execution reports. A copy has everyone's."""
+        told = [trader for trader in self.traders.values() if trader.execution_reports]
+        told.sort(key=lambda trader: (trader.execution_reports, not trader.is_answered))
+        return told[-1] if len(told) > 1 and not told[-1].is_answered else None
 
     def _connection(
         self, logons: dict[_SubIds | None, Connection], sub_ids: _SubIds, is_logon: bool
