@@ -206,3 +206,28 @@ def test_a_resent_placing_of_an_ended_side_leaves_the_next_quote_alone():
         + placed(1, "43=Y")
     )
     assert lots_asked(log) == 25
+
+
+def test_a_copy_that_is_read_first_gives_no_fill_to_another_traders_order():
+    """A's order and B's quote both have the id 1, and the quote's ask is filled at once."""
+
+    def told(a, b):
+        return (
+            report("07:00:00", f"57={a} 37=1 11=1 17=1 150=0 54=1 44=9.40 151=5"),
+            report("07:30:00", f"57={b} 37=3 117=1 17=2 150=0 54=2 44=9.53 151=15")
+            + report("07:30:00", f"57={b} 37=3 11=1 17=3 150=F 39=2 54=2 32=15 14=15 151=0"),
+        )
+
+    order, side = told("A", "B")
+    own = order + answer("07:30:00", f"57=B 117=1 297=0 {HALF}") + side
+    assert lots_asked(b"".join(told("COPY", "COPY")) + own) == lots_asked(own) == 0
+
+
+def test_a_side_that_only_a_copy_reports_replaces_the_last_one_at_its_price():
+    def quoted(clock, number):
+        side = f"57=COPY 37={number} 117={number} 17={number} 150=0 54=2 44=9.53 151=15"
+        return answer(clock, f"57=A 117={number} 297=0 {HALF}") + report(clock, side)
+
+    log = quoted("07:00:00", 1) + quoted("08:00:00", 2)
+    assert lots_asked(log) == 15
+    assert lots_asked(log + answer("09:00:00", "57=A 297=4")) == 0

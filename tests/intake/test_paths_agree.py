@@ -64,7 +64,9 @@ def test_every_dialect_gives_the_true_credits_and_trades(case):
                 "client-account",
                 "outside-session",
             }
-            assert facts(trades_from(table, **options)) == facts(history.trades), dialect
+            assert facts(trades_from(table, **options, **for_orders)) == facts(history.trades), (
+                dialect
+            )
 
 
 def seen(read):

@@ -206,12 +206,28 @@ def test_a_bust_does_not_wait_for_the_next_day():
         (("order_id,size,status", "1,25,pending new", "1,25,rejected"), "open rows"),
         (("order_id,qty,leaves", "1,25,25", "1,25,20"), "does not fall"),
         (("order_id,status,last_qty", "1,new,0", "1,cancelled,7"), "7 lots"),
-        (("order_id,action,size", "1,A,25", "2,T,5", "1,F,5"), "marked T"),
+        (("order_id,exec_id,size,status", "1,,25,open", "1,,25,expired"), "open rows"),
+        (("action,size", "A,25", "T,5", "F,5"), "marked T"),
+        (("order_id,size,status", "1,25,new", "1,20,partially filled"), "if it is what is left"),
+        (("order_id,trade_id,qty,cum_qty,status", "1,T1,5,5,cancelled"), "lists_trades=True"),
     ],
 )
 def test_rows_that_may_be_no_trades_draw_a_warning(table, words):
     with warned(words):
         trades_from(hourly(*table), **MADRID)
+
+
+def test_each_remedy_gives_the_trades_that_its_warning_promises():
+    partly = hourly("order_id,side,price,size,status", "1,buy,9.5,25,new", "1,buy,9.5,20,partial")
+    assert [t.quantity for t in trades_from(partly, sizes="change", **MADRID)] == [20]
+    assert [t.quantity for t in orders_from(partly, sizes="remaining", **MADRID).trades] == [5]
+    listed = hourly("order_id,trade_id,qty,cum_qty,status", "1,T1,5,5,new", "1,T1,5,5,cancelled")
+    assert trades_from(listed, lists_trades=True, **MADRID) == ()
+
+
+def test_a_last_fill_that_is_repeated_with_no_id_counts_once():
+    table = hourly("order_id,qty,leaves,event", "1,10,10,new", "1,10,0,fill", "1,10,0,fill")
+    assert [trade.quantity for trade in trades_from(table, **MADRID)] == [10]
 
 
 def test_a_remaining_size_is_not_taken_for_a_fill():

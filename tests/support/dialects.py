@@ -91,7 +91,7 @@ DIALECTS = {
 
 
 def exported(history, dialect):
-    """The rows, the options for orders and trades alike, and those for orders alone."""
+    """The rows, the options that every dialect takes, and this one's own."""
     write, for_orders = DIALECTS[dialect]
     shared = {"own_accounts": history.own_accounts, "tz": "Europe/Madrid"}
     return list(map(write, history.reports)), shared, for_orders

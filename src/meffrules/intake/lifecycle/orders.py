@@ -343,7 +343,8 @@ class OrderLifecycle:
         if report.event in STATING and report.event is not _UNSAID:
             order.quantity = report.size or report.last_size or 0
         order.remaining = report.remaining or 0
-        order.state, order.instant, order.last_event = _LIVE, report.instant, report.event
+        order.state = State.FILLED if report.event in FILLS and report.remaining == 0 else _LIVE
+        order.instant, order.last_event = report.instant, report.event
         book.index.link(order, report)
         order.remember(report)
         return EFFECTS[report.event]

@@ -8,7 +8,7 @@ from meffrules.intake.layouts.binding import Binding
 from meffrules.intake.layouts.guessing.clue import Clue, cells_of, counts, instant_reader
 from meffrules.intake.layouts.headers import header_key, is_one_of
 from meffrules.intake.layouts.vocabulary import EVENTS
-from meffrules.intake.lifecycle.events import ENDINGS, FILLS, Event
+from meffrules.intake.lifecycle.events import ENDINGS, FILLS, STATING, Event
 from meffrules.intake.sources.columns import Block
 from meffrules.intake.values.cells import is_blank
 
@@ -25,6 +25,9 @@ class TradeRows(Clue):
             self.settings["sizes"] = "total"
             self._require_order_ids(table, block)
         words = table.event_words(block)
+        has_only_a_size = not (is_fills_own or table.places.keys() & {"filled", "remaining"})
+        if has_orders and has_only_a_size and table.layout.sizes in (None, "remaining"):
+            self._doubt_sizes(table, block)
         if table.layout.lists_trades is None:
             has_words = bool(words)
             self.settings["lists_trades"] = (
@@ -41,26 +44,46 @@ class TradeRows(Clue):
         if table.layout.newest_first is None and _runs_backwards(table, block):
             self.settings["newest_first"] = True
 
+    def _doubt_sizes(self, table: Binding, block: Block) -> None:
+        """A fill's size may be what is left. A filled order would show that, by its 0."""
+        events = set(table.events(block))
+        has_live_orders = events & STATING - {Event.UNSAID} and not table.layout.lists_trades
+        if has_live_orders and events & FILLS == {Event.FILL}:
+            self.doubts["sizes"] = (
+                f"on a fill, column {show(table.header('quantity'))} was read as the lots taken; "
+                "confirm that with sizes='change', or if it is what is left, use "
+                "orders_from(table, sizes='remaining').trades"
+            )
+
     def _lists_trades(self, table: Binding, block: Block, words: set[str]) -> bool:
         """In a list of trades, "new" means a trade. Among an order's events it does not."""
         events = set(table.events(block))
         of_orders = spellings.WORD_HEADERS["time_in_force"]
         if (
             "fix" in (table.layout.codes.get("event"), table.layout.codes.get("status"))
-            or table.places.keys() & {"filled", "remaining"}
             or any(is_one_of(header_key(header), *of_orders) for header in table.headers)
             or events.intersection(FILLS)
             or ("event" in table and "event" in table.named)
         ):
             return False
+        has_ids = not all(map(is_blank, cells_of(table, block, "trade_id")))
+        has_trade_ids = has_ids and not is_one_of(table.key("trade_id"), *spellings.EXEC_ID)
+        if table.places.keys() & {"filled", "remaining"}:
+            if has_trade_ids:
+                self.doubts["new"] = (
+                    "the rows have trade ids and none is a fill, but they have an order's amounts, "
+                    "so they were read as its events; confirm it with lists_trades=False, or if "
+                    "each is a trade, pass lists_trades=True"
+                )
+            return False
         of_live_orders = (Event.RESTATED, Event.REPLACED, Event.PENDING, Event.EXPIRED)
-        has_live_orders = table.places.keys() & {"order_id", "trade_id"} == {"order_id"} and any(
-            EVENTS.get(word) in of_live_orders
-            for word in words - {"confirmed", "booked", "settled", "pending", "amended"}
-        )
-        is_exec_id = is_one_of(table.key("trade_id"), *spellings.EXEC_ID)
-        has_trade_ids = not is_exec_id and not all(
-            map(is_blank, cells_of(table, block, "trade_id"))
+        has_live_orders = (
+            "order_id" in table
+            and not has_ids
+            and any(
+                EVENTS.get(word) in of_live_orders
+                for word in words - {"confirmed", "booked", "settled", "pending", "amended"}
+            )
         )
         if has_trade_ids or not (Event.NEW in events or has_live_orders):
             return True
