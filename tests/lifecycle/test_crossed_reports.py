@@ -207,6 +207,7 @@ def test_a_bust_does_not_wait_for_the_next_day():
         (("order_id,qty,leaves", "1,25,25", "1,25,20"), "does not fall"),
         (("order_id,status,last_qty", "1,new,0", "1,cancelled,7"), "7 lots"),
         (("order_id,exec_id,size,status", "1,,25,open", "1,,25,expired"), "open rows"),
+        (("order_id,qty,cum_qty", "1,25,", "2,25,5"), "blank running total"),
         (("action,size", "A,25", "T,5", "F,5"), "marked T"),
         (("order_id,size,status", "1,25,new", "1,20,partially filled"), "if it is what is left"),
         (("order_id,trade_id,qty,cum_qty,status", "1,T1,5,5,cancelled"), "lists_trades=True"),
@@ -223,6 +224,12 @@ def test_each_remedy_gives_the_trades_that_its_warning_promises():
     assert [t.quantity for t in orders_from(partly, sizes="remaining", **MADRID).trades] == [5]
     listed = hourly("order_id,trade_id,qty,cum_qty,status", "1,T1,5,5,new", "1,T1,5,5,cancelled")
     assert trades_from(listed, lists_trades=True, **MADRID) == ()
+
+
+def test_trades_from_does_not_pass_over_sizes_that_are_said_to_remain():
+    table = hourly("order_id,size,event", "1,30,new", "1,25,executed")
+    with warned("orders_from(table, sizes='remaining').trades"):
+        trades_from(table, sizes="remaining", **MADRID)
 
 
 def test_a_last_fill_that_is_repeated_with_no_id_counts_once():

@@ -48,7 +48,8 @@ class TradeRows(Clue):
         """A fill's size may be what is left. A filled order would show that, by its 0."""
         events = set(table.events(block))
         has_live_orders = events & STATING - {Event.UNSAID} and not table.layout.lists_trades
-        if has_live_orders and events & FILLS == {Event.FILL}:
+        fills = events & FILLS
+        if has_live_orders and (fills == {Event.FILL} or (fills and table.layout.sizes)):
             self.doubts["sizes"] = (
                 f"on a fill, column {show(table.header('quantity'))} was read as the lots taken; "
                 "confirm that with sizes='change', or if it is what is left, use "
