@@ -120,6 +120,7 @@ def fix():
         partial(scripts.split_fix, log),
         3.2,
         credits,
+        rounds=15,
     )
 
 

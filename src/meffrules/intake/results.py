@@ -18,7 +18,7 @@ from meffrules.intake.lifecycle.trades import Fill
 from meffrules.intake.summary import Notes, Summary
 from meffrules.market.books import Quote, book_in_prices
 from meffrules.market.updates import OrderUpdate, QuoteUpdate, Trade
-from meffrules.scoring.batches import Batch, LeftOut, Part, Rows, Run
+from meffrules.scoring.batches import ORDER_CELLS, QUOTE_CELLS, Batch, LeftOut, Part, Rows, Run
 from meffrules.scoring.tallies import Unscored
 
 V = TypeVar("V", covariant=True)
@@ -76,7 +76,7 @@ class LaterTrades:
 
 def packed(cells: list[Any], *, of_orders: bool) -> list[Rows]:
     """Columns, from the cells of `OrderRow`s or `QuoteRow`s laid end to end."""
-    width = 7 if of_orders else 3
+    width = ORDER_CELLS if of_orders else QUOTE_CELLS
     codes, instants, *rest = (tuple(cells[start::width]) for start in range(width))
     return [Rows(of_orders, (codes, array("q", instants), *rest), len(codes))] if cells else []
 

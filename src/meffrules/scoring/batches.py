@@ -33,6 +33,7 @@ QuoteRow: TypeAlias = tuple[str, int, TickBook]
 """The contract's code, the instant and the book."""
 OrderRow: TypeAlias = tuple[str, int, Hashable, Side | None, int | None, int, bool]
 """The code, the instant, the id, the side, the ticks, the size, and whether it is own-account."""
+QUOTE_CELLS, ORDER_CELLS = 3, 7  # in each of those rows
 
 
 def row_of(update: Update) -> QuoteRow | OrderRow:

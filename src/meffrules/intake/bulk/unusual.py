@@ -1,10 +1,10 @@
 """The rows that the lifecycle must take: unusual orders, and those that it needs to judge them."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from heapq import merge
 from operator import attrgetter
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from meffrules.intake.records.fields import Fields
 from meffrules.intake.records.orders import lifecycle_for, prepare
 from meffrules.intake.sources.arrow_columns import Array
 from meffrules.intake.sources.columns import BLOCK_ROWS
+from meffrules.scoring.batches import ORDER_CELLS
 
 Day: TypeAlias = tuple[Any, int]
 """A contract's code, and the instant of midnight."""
@@ -70,43 +71,60 @@ def rows_needed(
     return needed
 
 
+class Hint(NamedTuple):
+    """What the lifecycle must know of a row that it does not take."""
+
+    row: int
+    code: str
+    day: int
+    total: int | None = None
+    """A running total that the row is first to reach. None for the first row of a day."""
+
+
 class Played:
     """What the lifecycle makes of some rows, if it is told what it must know of the others."""
 
-    def __init__(self, fields: Fields, rows: Array, hints: list[Report]) -> None:
+    def __init__(self, fields: Fields, rows: Array, hints: list[Hint]) -> None:
         self.lifecycle = lifecycle_for(fields)
         self.found: set[Day] = set()
         """The days in which a row that names no contract found its order."""
         self._changes: dict[Day, list[Any]] = defaultdict(list)
         self._keys: dict[Hashable, int] = {}
-        in_order = merge(hints, _reports(fields, rows), key=attrgetter("row"))
-        self.lifecycle.play(self._watched(in_order, set(hints)))
+        in_order: Iterable[Any] = merge(hints, _reports(fields, rows), key=attrgetter("row"))
+        self.lifecycle.play(self._watched(in_order))
 
-    def _watched(self, reports: Iterator[Report], hints: set[Report]) -> Iterator[Report]:
-        """The reports to play. Each change that one makes is kept with its row."""
-        lifecycle, changes = self.lifecycle, self.lifecycle.changes
+    def _watched(self, reports: Iterable[Report | Hint]) -> Iterator[Report]:
+        """The reports to play. Their changes are kept, each with its row in place of its code."""
+        changes = self.lifecycle.changes
         for report in reports:
-            if report not in hints:
-                code = report.code
-                yield report
-                if changes or report.code != code:
-                    day = report.code, lifecycle.books[report.code].day.start
-                    for start in range(0, len(changes), 7):
-                        self._changes[day] += (report.row, *changes[start + 1 : start + 7])
-                    changes.clear()
-                    self.found.update(() if code else [day])
-            elif report.filled is None:  # a contract's day starts
-                lifecycle.book_of(report)
-            else:  # an order's running total is reached, which a replacement may go on from
-                order = Order(report.code, Event.NEW, True, None, None, first_id=report.row)
-                order.filled = order.traded = report.filled
-                lifecycle.trades.take(order, report)
+            if isinstance(report, Hint):
+                self._take_hint(report)
+                continue
+            code = report.code
+            yield report
+            if changes or report.code != code:
+                day = report.code, self.lifecycle.books[report.code].day.start
+                changes[::ORDER_CELLS] = [report.row] * (len(changes) // ORDER_CELLS)
+                self._changes[day] += changes
+                changes.clear()
+                self.found.update(() if code else [day])
+
+    def _take_hint(self, hint: Hint) -> None:
+        report = Report(hint.row, hint.code, hint.day, Event.RESTATED, None, last_size=0)
+        if hint.total is None:
+            self.lifecycle.book_of(report)
+        else:  # a replacement under a new id may go on from this total
+            order = Order(hint.code, Event.NEW, True, None, None, first_id=hint.row)
+            order.filled = order.traded = report.filled = hint.total
+            self.lifecycle.trades.take(order, report)
 
     def merged(self, day: Day, regular: States, names: Names) -> States:
         """A day's regular states, with the lifecycle's changes among them."""
         if not (cells := self._changes.get(day)):
             return regular
-        places, instants, ids, sides, ticks, sizes, own = (cells[start::7] for start in range(7))
+        places, instants, ids, sides, ticks, sizes, own = (
+            cells[start::ORDER_CELLS] for start in range(ORDER_CELLS)
+        )
         known = self._keys
         keys = (
             -2 - len(names.texts) - np.array([known.setdefault(name, len(known)) for name in ids])
@@ -129,25 +147,17 @@ class Played:
 
 def hints_of(
     groups: Sequence[Group], followed: Mapping[Day, Followed], needed: Array
-) -> list[Report]:
-    """What the lifecycle must know of the rows that it does not take, in their order.
-
-    That is where each contract's day starts, and where each running total is first reached.
-    """
+) -> list[Hint]:
     hints = []
     for code, day, rows in (group for group in groups if group.code):
-        hints.append(Report(int(rows[0]), code, day, Event.PENDING, None))
+        hints.append(Hint(int(rows[0]), code, day))
         fills = followed[code, day].fills
         if "filled" in fills:
             some = np.flatnonzero(~needed[fills["row"]])
             some = some[np.argsort(fills["row"][some])]
             totals, firsts = np.unique(fills["filled"][some], return_index=True)
-            for total, row in zip(
-                totals.tolist(), fills["row"][some[firsts]].tolist(), strict=True
-            ):
-                hints.append(
-                    Report(row, code, day, Event.RESTATED, None, filled=total, last_size=0)
-                )
+            reached = zip(fills["row"][some[firsts]].tolist(), totals.tolist(), strict=True)
+            hints += (Hint(row, code, day, total) for row, total in reached)
     return sorted(hints, key=attrgetter("row"))
 
 

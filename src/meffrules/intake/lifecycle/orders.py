@@ -53,7 +53,7 @@ class OrderLifecycle:
         self.rules, self.trades, self._notes, self.audit = rules, trades, notes, findings
         self.books: dict[str, Book] = {}
         self.changes: list[Any] = []
-        """The changes to the book, as the seven values of each `OrderRow` laid end to end."""
+        """The changes to the book, as the values of each `OrderRow` laid end to end."""
         self.left_resting: list[Order] = []
         """The own orders that were resting at the end of their day."""
         self.followers = self.orphans = 0
