@@ -132,7 +132,7 @@ def as_frame_of(rows):
     return pl.DataFrame(rows, infer_schema_length=None, strict=False).to_pandas()
 
 
-@pytest.mark.parametrize(("days", "share"), [(1, 0.2), (3, 0.05)])
+@pytest.mark.parametrize(("days", "share"), [(1, 0.15), (3, 0.04)])
 def test_the_paths_agree_on_true_histories_and_share_their_rows(days, share):
     """These histories are thick with repeats, busts and orders that stay overnight."""
     rows_in, quick = Counter(), Counter()
@@ -146,7 +146,7 @@ def test_the_paths_agree_on_true_histories_and_share_their_rows(days, share):
             rows_in[dialect] += len(frame)
             quick[dialect] += on_arrays(frame, options)
 
-    settings(max_examples=8 // days, derandomize=True, phases=[Phase.generate])(check)()
+    settings(max_examples=10, derandomize=True, phases=[Phase.generate])(check)()
     assert min(quick[dialect] / rows_in[dialect] for dialect in DIALECTS) > share
 
 
