@@ -5,6 +5,7 @@ from datetime import tzinfo
 from typing import Any, Literal, NamedTuple, TypedDict
 
 from attrs import evolve, field, frozen
+from attrs.converters import optional
 
 from meffrules._base.checks import expect, pairs, read_flag
 from meffrules._base.errors import InputError, show
@@ -84,16 +85,12 @@ def _read_symbols(symbols: Symbols | None) -> Symbols | None:
     raise InputError(f"symbols {show(symbols)} is unusable; pass {{symbol: code}}, or a function")
 
 
-def _read_accounts(codes: Iterable[object] | OwnAccounts | None) -> OwnAccounts | None:
-    return codes if codes is None or isinstance(codes, OwnAccounts) else OwnAccounts(codes)
-
-
 @frozen(kw_only=True)
 class Options:
     """The options that describe the firm and not its file. FIX logs take these too."""
 
     symbols: Symbols | None = field(default=None, converter=_read_symbols)
-    own_accounts: OwnAccounts | None = field(default=None, converter=_read_accounts)
+    own_accounts: OwnAccounts | None = field(default=None, converter=optional(OwnAccounts))
     skip_unknown: bool = False
 
     def __attrs_post_init__(self) -> None:
@@ -139,11 +136,9 @@ def request_for(kind: Kind, given: Mapping[str, Any], function: str | None = Non
         layout = amended(expect(declared, Layout, "layout"), layout)
     require_known_fields(layout, kind.fields)
     require_known_meanings(layout)
-    if idle := sorted(
-        name for name, value in settings_of(layout).items() if value and name not in taken
-    ):
+    if idle := [name for name, value in settings_of(layout).items() if value and name not in taken]:
         raise InputError(
-            f"{idle[0]} means nothing in a table of {kind.name}; drop it from the layout"
+            f"{min(idle)} means nothing in a table of {kind.name}; drop it from the layout"
         )
     return Request(kind, layout, declared is not None, options)
 

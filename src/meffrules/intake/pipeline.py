@@ -6,7 +6,6 @@ guess from the first block, and starts again if a later block changes that guess
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import partial
 from itertools import chain, islice
 from typing import Any
 
@@ -48,8 +47,7 @@ def read_whole(
     source = open_table(content_of(table), request.wanted)
     blocks = _as_one(source.blocks)
     survey = _for_meffs_file(request, blocks).survey(source.headers)
-    play = partial(_values, read, request.layout)
-    reader, values = _read(survey, request, blocks.__iter__, lambda *given: list(play(*given)))
+    reader, values = _read(survey, request, blocks.__iter__, read)
     layout = survey.final_layout()
     if not reader.notes.effects.keys() - {"left out"}:
         reader.notes.effects["were read as they are"] = len(values)
@@ -66,20 +64,17 @@ def read_updates(table: object, request: Request, steps: Any) -> Updates[Any]:
     if (quick := _in_bulk(content, source, request)) is not None:
         return quick
     survey = request.survey(source.headers)
-
-    play = partial(_values, steps, layout)
     blocks = source.again
-    may_stream = (
-        isinstance(content, Iterator) or hasattr(content, "fetchone")
-    ) and not source.whole
+    is_iterator = isinstance(content, Iterator) or hasattr(content, "fetchone")
+    may_stream = is_iterator and not source.whole
     if layout.sort or layout.newest_first:
         blocks = [reversed_if(layout.newest_first, b) for b in _as_one(source.blocks)].__iter__
     elif blocks is None or may_stream:
         first = _first_blocks(source.blocks)
         if may_stream and sum(block.length for block in first) > STREAMED_PAST:
-            return _stream(survey, request, source, first, play)
+            return _stream(survey, request, source, first, steps)
         blocks = [*first, *source.blocks].__iter__
-    reader, parts = _read(survey, request, blocks, lambda *given: list(play(*given)))
+    reader, parts = _read(survey, request, blocks, steps)
     reader.notes.give_warnings()
     zone, noun = reader.context.times.own_zone, request.kind.name.removesuffix("s")
     layout, trades = survey.final_layout(), reader.context.trades
@@ -101,10 +96,8 @@ def draft(table: object, request: Request, steps: Any) -> Layout:
 
     def warnings(tz: str | None) -> tuple[str, ...]:
         trial = request._replace(layout=evolve(given, tz=given.tz or tz))
-        play, rows = partial(_values, steps, trial.layout), whole if callable(steps) else blocks
-        reader, _ = _read(
-            trial.survey(source.headers), trial, rows.__iter__, lambda *a: list(play(*a))
-        )
+        rows = whole if callable(steps) else blocks
+        reader, _ = _read(trial.survey(source.headers), trial, rows.__iter__, steps)
         return reader.summary().warnings
 
     given = _for_meffs_file(request, blocks).layout
@@ -123,12 +116,9 @@ def _values(steps: Any, layout: Layout, reader: Reader, blocks: Iterator[Block])
 
 
 def _read(
-    survey: Survey,
-    request: Request,
-    blocks: Callable[[], Iterator[Block]],
-    read: Callable[[Reader, Iterator[Block]], T],
-) -> tuple[Reader, T]:
-    """What `read` makes of a table that can be gone through again, and the reader that it used."""
+    survey: Survey, request: Request, blocks: Callable[[], Iterator[Block]], steps: Any
+) -> tuple[Reader, list[Any]]:
+    """The reader that was used, and what `steps` make of a table that can be gone through again."""
     first_layout = None
 
     def surveyed(some: Iterator[Block]) -> Iterator[Block]:
@@ -140,9 +130,9 @@ def _read(
                 raise _GuessChangedError
             yield block
 
-    def attempt(watch: Callable[[Iterator[Block]], Iterator[Block]]) -> tuple[Reader, T]:
+    def attempt(watch: Callable[[Iterator[Block]], Iterator[Block]]) -> tuple[Reader, list[Any]]:
         reader = Reader(survey, request.options)
-        found = read(reader, watch(reader.screened(blocks())))
+        found = list(_values(steps, request.layout, reader, watch(reader.screened(blocks()))))
         reader.finish()
         return reader, found
 
@@ -160,11 +150,7 @@ def _read(
 
 
 def _stream(
-    survey: Survey,
-    request: Request,
-    source: Source,
-    first: list[Block],
-    play: Callable[[Reader, Iterator[Block]], Iterator[Rows]],
+    survey: Survey, request: Request, source: Source, first: list[Block], steps: Any
 ) -> Stream[Any]:
     """A file's layout is guessed in a pass of its own, and an iterator's from its rows so far."""
     reader = Reader(survey, request.options)
@@ -178,7 +164,7 @@ def _stream(
 
     def parts() -> Iterator[Rows]:
         try:
-            for rows in play(reader, blocks):
+            for rows in _values(steps, request.layout, reader, blocks):
                 reader.notes.give_warnings()
                 yield rows
             reader.finish()
