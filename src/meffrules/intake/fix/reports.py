@@ -6,12 +6,11 @@ from typing import Any
 
 from attrs import frozen
 
-from meffrules._base.errors import InputError
 from meffrules.contracts.parser import parse_code
 from meffrules.contracts.products import LEG_PRODUCT
 from meffrules.intake.fix.messages import Shape
 from meffrules.intake.fix.traders import Trader
-from meffrules.intake.fix.values import REMEMBERED, Values, lots_of, ticks_of, time_error
+from meffrules.intake.fix.values import REMEMBERED, Values, lots_of, ticks_of
 from meffrules.intake.layouts.tags import MESSAGE_TYPES, NO_ID, order_event
 from meffrules.intake.lifecycle.events import (
     AMENDMENTS,
@@ -85,14 +84,17 @@ class ReportReader:
         """None for a report that needs no playing, once it has been counted."""
         meaning = self._meaning(shape.repeating_tags, shape.repeating(cells))
         if not isinstance(meaning, _Meaning):
-            self._count_unplayed(meaning, shape.tags(cells))
+            if meaning is None:
+                self._values.skip(shape.tags(cells).get("55"))
+            else:
+                self._notes.effects[EFFECTS[meaning]] += 1
             return None
         code, event = meaning.code, meaning.event
         time, order_id, exchange_id, client_id, previous_id, exec_id, price, quote_id, expires = (
             shape.varying(cells)
         )
         if time != self._time or not time:
-            self._instant, self._time = self._read_time(time or shape.time(cells)), time
+            self._instant, self._time = self._values.instant(time or shape.time(cells)), time
         size, remaining, filled, last_size, displayed = _amounts(event, *shape.amounts(cells))
         ticks = ticks_of(price, code) if code else None
         report = Report(
@@ -137,18 +139,6 @@ class ReportReader:
         trader.note_request(
             Report(line, code, instant, Event.PENDING, None, side, ticks, client_id=tags["11"])
         )
-
-    def _read_time(self, text: str | None) -> int:
-        try:
-            return self._values.times.instant(text)
-        except InputError:
-            raise time_error(text) from None
-
-    def _count_unplayed(self, event: Event | None, tags: Mapping[str, str]) -> None:
-        if event is None:
-            self._values.skip(tags.get("55"))
-        else:
-            self._notes.effects[EFFECTS[event]] += 1
 
     def _add_trade(self, report: Report, role: str | None, tags: Mapping[str, str]) -> None:
         """A leg's trade belongs to whoever sent the spread, and its total may be the spread's."""

@@ -26,6 +26,11 @@ from meffrules.programs.reasons import Reason
 REMEMBERED = 16_384
 """How many distinct values are kept once they have been read."""
 _STRUCTURE = frozenset(("8", "9", "10", "35"))
+_NO_TIME = "the message has no time; restore or remove it"
+_INVALID_TIME = (
+    "it is no time like 20240701-08:00:00.123; correct the message, or to go by SendingTime "
+    "alone, pass ignore=[60, 122]"
+)
 _CODED: dict[str, tuple[str, Vocabulary[Any]]] = {
     **{TAGS[field][0]: (field, codes) for field, codes in CODES.items() if field != "message_type"},
     **{tag: ("own_account", codes) for tag, codes in OWNER_CODES.items()},
@@ -94,17 +99,6 @@ def lots_of(text: str | None, tag: str) -> int | None:
         raise FieldError(tag, str(error)) from None
 
 
-def time_error(text: str | None) -> FieldError:
-    """What to raise for a time that cannot be read. A table's remedies do not apply here."""
-    if not text:
-        return FieldError("time", "the message has no time; restore or remove it")
-    return FieldError(
-        "time",
-        "it is no time like 20240701-08:00:00.123; correct the message, or to go by SendingTime "
-        "alone, pass ignore=[60, 122]",
-    )
-
-
 def _best_time(tags: Mapping[str, str]) -> str | None:
     return next(filter(None, map(tags.get, TAGS["time"])), None)
 
@@ -116,7 +110,7 @@ class Values:
         self, options: Options, words: Mapping[Any, Mapping[Any, Any]] | None, notes: Notes
     ) -> None:
         self._options, self._words, self._notes = options, _read_words(words), notes
-        self.times = TimeReader("UTC")
+        self._times = TimeReader("UTC")
         self.code = lru_cache(maxsize=REMEMBERED)(self._read_code)
         self.meaning = lru_cache(maxsize=REMEMBERED)(self._read_meaning)
         self.has_own_accounts: bool | None = None
@@ -168,17 +162,22 @@ class Values:
                 roots.append(share.root)
         return tuple(roots)
 
-    def time_of(self, tags: Mapping[str, str]) -> int:
-        if instant := self.time_if_valid(tags):
-            return instant
-        raise time_error(_best_time(tags))
+    def instant(self, text: str | None) -> int:
+        """A time that cannot be read is refused. A table's remedies do not apply here."""
+        try:
+            return self._times.instant(text)
+        except InputError:
+            raise FieldError("time", _INVALID_TIME if text else _NO_TIME) from None
 
     def instant_if_valid(self, text: str | None) -> int:
         """0 for a time that is absent or cannot be read."""
         try:
-            return self.times.instant(text)
+            return self._times.instant(text)
         except InputError:
             return 0
+
+    def time_of(self, tags: Mapping[str, str]) -> int:
+        return self.instant(_best_time(tags))
 
     def time_if_valid(self, tags: Mapping[str, str]) -> int:
         return self.instant_if_valid(_best_time(tags))
