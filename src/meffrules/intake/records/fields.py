@@ -100,15 +100,14 @@ class Fields:
         instants: list[Any] = []
         if (array := column.instants(times, days)) is not None:
             instants = array if isinstance(array, list) else array.tolist()
-        rest = (
-            iter(column.cells() if array is None else ()),
-            iter(days.cells() if days else repeat(None)),
-        )
+        cells = iter(column.cells() if array is None else ())
+        dates = iter(days.cells() if days else repeat(None))
         while len(instants) < self.length:
             try:
-                instants.extend(map(times.instant, *rest))
+                instants.extend(map(times.instant, cells, dates))
             except (InputError, TypeError) as error:
-                self._raise_if_it_matters(len(instants), error, matters)
+                if matters is None or matters[len(instants)]:
+                    raise self._time_error(len(instants), "time", error) from None
                 instants.append(None)
         if days:
             pairs = zip(days.cells(), instants, strict=True)
@@ -207,12 +206,10 @@ class Fields:
         if ids is None:
             self.check_float_ids(name)
             ids = self.values(name, read_id) if strict else self._ids_or_blanks(name)
-        kinds = set(map(type, ids)) & {int, str}
-        are_numbers = self.context.ids_are_numbers
-        if kinds and kinds != {
-            int if are_numbers.setdefault(like or name, str not in kinds) else str
-        }:
-            ids = remembered(_as_number if are_numbers[like or name] else _as_text, ids)
+        if kinds := set(map(type, ids)) & {int, str}:
+            are_numbers = self.context.ids_are_numbers.setdefault(like or name, str not in kinds)
+            if kinds != {int if are_numbers else str}:
+                ids = remembered(_as_number if are_numbers else _as_text, ids)
         return ids
 
     def _ids_or_blanks(self, name: str) -> list[Any]:
@@ -306,12 +303,6 @@ class Fields:
                         raise self.error(row, value.field, value.problem)
                     values[row] = None
         return values
-
-    def _raise_if_it_matters(
-        self, row: int, error: Exception, matters: Sequence[object] | None
-    ) -> None:
-        if matters is None or matters[row]:
-            raise self._time_error(row, "time", error) from None
 
     def _time_error(self, row: int, name: str, error: Exception) -> RecordError:
         if is_blank(self.column(name).take([row]).cells()[0]):

@@ -104,17 +104,14 @@ def credits(fields: Fields) -> Iterator[ReportedCredits]:
 def roots(fields: Fields) -> Iterator[tuple[str, str]]:
     """Each stock future's row in the stock program, and its root. Its cash code is the ticker."""
     known = {row.root: row.name for row in STOCK_LP_2024.rows}
-    for cells in zip(
-        fields.column("code").cells(), fields.column("cash_code").cells(), strict=True
-    ):
+    codes, tickers = fields.column("code").cells(), fields.column("cash_code").cells()
+    for cells in zip(codes, tickers, strict=True):
         code, ticker = (str(cell).strip(' "').upper() for cell in cells)
         with suppress(CodeError):  # cash underlyings, and products whose codes are unknown
-            if (
-                code.startswith("F")
-                and (future := parse_code(code)).product is Product.DELIVERY_STOCK_FUTURE
-            ):
+            if code.startswith("F"):
+                future = parse_code(code)
                 name = NAME_OF_TICKER.get(ticker) or known.get(future.underlying)
-                if name:
+                if name and future.product is Product.DELIVERY_STOCK_FUTURE:
                     yield name, future.underlying
 
 

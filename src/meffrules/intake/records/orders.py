@@ -84,7 +84,7 @@ def prepare(fields: Fields) -> tuple[Fields, Iterator[Report]]:
         _marked(events, kinds, layout.blanks_from_pending) for kinds in (ON_BOOK, RESTING)
     )
     codes = fields.codes(acts)
-    sizes, sides = _sizes_and_sides(fields, events, rests)
+    sizes, sides = fields.counts("size", rests), _sides(fields, events, rests)
     columns: dict[str, Iterable[Any]] = {
         "row": count(),
         "code": codes,
@@ -119,15 +119,13 @@ def _marked(
     return None if kinds.issuperset(events) else list(map(kinds.__contains__, events))
 
 
-def _sizes_and_sides(
-    fields: Fields, events: list[Event], rests: list[bool] | None
-) -> tuple[list[Any], list[Any]]:
+def _sides(fields: Fields, events: list[Event], rests: list[bool] | None) -> list[Any]:
     if not fields.table.layout.signed_sizes:
-        return fields.counts("size", rests), fields.words_or_faults("side")
+        return fields.words_or_faults("side")
     # A fill's size may have either sign. Its order already has a side.
     states_order = [event in STATING or event is Event.PENDING for event in events]
     name = "size" if "size" in fields else "remaining"
-    return fields.counts("size", rests), sizes_and_sides(fields, name, rests, states_order)[1]
+    return sizes_and_sides(fields, name, rests, states_order)[1]
 
 
 def play(blocks: Iterator[tuple[Fields, Iterator[Report]]]) -> Iterator[Rows]:

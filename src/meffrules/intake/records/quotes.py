@@ -38,7 +38,8 @@ def prepare(fields: Fields) -> Quotes:
     left_out: Counter[tuple[Reason, str, str]] = Counter()
     idle: Counter[str] = Counter()
     events = fields.events()
-    if _may_have_other_rows(fields):
+    has_words = any(name in fields for name in ("row_type", "event", "status"))
+    if has_words or fields.owner_reader():  # some rows may not be the member's quotes
         kept = list(_are_own_quotes(fields, events, left_out, idle))
         events = list(compress(events, kept))
         fields = Fields(fields.context, fields.block.take(list(compress(range(len(kept)), kept))))
@@ -75,23 +76,15 @@ def play(blocks: Iterator[Quotes]) -> Iterator[Rows]:
         warn_of(audit.findings, FOR_QUOTE_TABLES, fields.notes)
 
 
-def _may_have_other_rows(fields: Fields) -> bool:
-    """Whether some rows may not be the member's quotes."""
-    return any(name in fields for name in ("row_type", "event", "status")) or bool(
-        fields.owner_reader()
-    )
-
-
 def _accounts(fields: Fields) -> list[Any]:
     """Quotes add up over accounts that are known to be own. Case does not tell two apart."""
-    return remembered(
-        lambda name: (
-            (name.casefold() if isinstance(name, str) else name)
-            if fields.owner_field or is_own_by_word(name)
-            else None
-        ),
-        fields.ids("account", strict=False),
-    )
+
+    def account(name: object) -> object:
+        if not (fields.owner_field or is_own_by_word(name)):
+            return None
+        return name.casefold() if isinstance(name, str) else name
+
+    return remembered(account, fields.ids("account", strict=False))
 
 
 def _are_own_quotes(

@@ -82,6 +82,7 @@ def _strays(context: Context, block: Block, rows: Sequence[int]) -> list[int]:
     needed = needed or list(range(len(table.names)))
     keys = [header_key(table.names[index]) for index in needed]
     names_contracts = "contract" in context.kind.required and "contract" in table
+    skips_blank_symbols = names_contracts and table.layout.skip_unknown
     for row, cells in zip(rows, block.take(rows).rows(), strict=True):
         own = [cells[index] for index in needed]
         is_header = all(map(eq, map(header_key, own), keys))  # joined exports repeat theirs
@@ -93,11 +94,7 @@ def _strays(context: Context, block: Block, rows: Sequence[int]) -> list[int]:
         elif _is_total(table, cells, own, lacks_contract=names_contracts):
             _leave_out_totals(context, block, [row])
             strays.append(row)
-        elif (
-            names_contracts
-            and table.layout.skip_unknown
-            and is_blank(cells[table.places["contract"]])
-        ):
+        elif skips_blank_symbols and is_blank(cells[table.places["contract"]]):
             _leave_out_symbol(context, "a blank symbol", 1)
             strays.append(row)
     if context.totals and len(strays) == block.length:

@@ -1,7 +1,6 @@
 """A table of trades, or of order events with trades among them."""
 
 import re
-from collections.abc import Iterator
 from decimal import Decimal
 from itertools import count
 from operator import attrgetter
@@ -36,8 +35,11 @@ def trades(fields: Fields) -> list[Trade]:
     _doubt_rows(fields, reports, rules, cancels_trades)
     in_order = sorted(reports[::-1] if layout.newest_first else reports, key=attrgetter("instant"))
     try:
-        for report in _without_spreads(fields, in_order):
-            report.event = _among_trades(fields, report, lifecycle, cancels_trades)
+        for report in in_order:
+            if report.is_of_spread:
+                fields.notes.leave_out(Reason.OTHER_ROW, report.code, SPREADS_OWN_FILL)
+                continue
+            report.event = _among_trades(fields, report, made, cancels_trades)
             lifecycle.take(report)
             if made.fault:
                 raise made.fault
@@ -73,35 +75,24 @@ def _may_cancel_trades(fields: Fields, reports: list[Report], rules: Rules) -> b
     return bool(layout.lists_trades) or not has_orders
 
 
-def _among_trades(
-    fields: Fields, report: Report, lifecycle: OrderLifecycle, cancels_trades: bool
-) -> Event:
+def _among_trades(fields: Fields, report: Report, made: Trades, cancels_trades: bool) -> Event:
     """What a row's word means here. In a list of trades, a row stands unless a word voids it."""
     event, is_list = report.event, fields.table.layout.lists_trades
     if event is Event.CANCELLED:
-        has_ref = report.ref_id is not None and not lifecycle.rules.has_unique_ids
-        names_one = cancels_trades and (is_list or lifecycle.trades.has_trade_named_by(report))
+        has_ref = report.ref_id is not None and not made.rules.has_unique_ids
+        names_one = cancels_trades and (is_list or made.has_trade_named_by(report))
         return Event.BUSTED if has_ref or names_one else event
     if event is Event.FILLED and report.remaining and not is_list:
         return Event.FILL  # the word is said of each fill
     if not is_list or event is Event.BUSTED or event in REJECTIONS:
         return Event.FILL if event is Event.EXECUTED else event
-    if event in (Event.REPLACED, Event.CORRECTED) and (
-        report.ref_id is not None or lifecycle.trades.has_trade_named_by(report)
-    ):
+    may_correct = event in (Event.REPLACED, Event.CORRECTED)
+    if may_correct and (report.ref_id is not None or made.has_trade_named_by(report)):
         return Event.CORRECTED
     if event is Event.UNSAID and report.last_size == 0:
-        problem = f"a trade needs 1 or more; {lifecycle.rules.remedies.missing}"
+        problem = f"a trade needs 1 or more; {made.rules.remedies.missing}"
         raise FieldError("quantity", problem, report.row)
     return Event.TRADE_ONLY
-
-
-def _without_spreads(fields: Fields, reports: list[Report]) -> Iterator[Report]:
-    for report in reports:
-        if report.is_of_spread:
-            fields.notes.leave_out(Reason.OTHER_ROW, report.code, SPREADS_OWN_FILL)
-        else:
-            yield report
 
 
 def _reports(fields: Fields, rules: Rules) -> list[Report]:
