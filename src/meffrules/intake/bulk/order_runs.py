@@ -16,6 +16,7 @@ from meffrules.scoring.cases import CaseJudge
 
 FOREVER = 2**63 - 1
 SIDES = (Side.BUY, Side.SELL, None)  # a blank is -1
+SIDE_NUMBERS = {Side.BUY: 0, Side.SELL: 1, None: -1}
 # Measuring costs as much as a book is deep. Past this many orders, a replay is quicker.
 _DEEPEST_MEASURED = 100
 

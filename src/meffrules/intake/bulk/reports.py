@@ -8,19 +8,18 @@ import numpy as np
 from meffrules.intake.bulk import values
 from meffrules.intake.bulk.grouping import joined
 from meffrules.intake.bulk.ids import NO_ID, Names, ids_of
+from meffrules.intake.bulk.order_runs import SIDE_NUMBERS
 from meffrules.intake.bulk.values import BLANK, FAULT, by_distinct, narrowed, require
 from meffrules.intake.lifecycle.events import RESTING
 from meffrules.intake.lifecycle.reports import NO_EXECUTION, Rests, Terms
 from meffrules.intake.records.fields import Fields
-from meffrules.intake.records.orders import SAYING_WHAT, events_in
+from meffrules.intake.records.orders import AMOUNTS, SAYING_WHAT, events_in
 from meffrules.intake.sources.arrow_columns import Array
-from meffrules.market.books import Side
 
 Columns: TypeAlias = dict[str, Array]
 """Integers by name, with -1 for a blank. A blank price shows in `has_price` instead."""
 
 ORDER_IDS = ("exchange_id", "order_id", "client_id", "previous_id")
-_SIDES = {None: None, Side.BUY: 0, Side.SELL: 1}
 NEITHER_SIDE = 2
 
 
@@ -60,9 +59,7 @@ def reports_of(fields: Fields, places: Array, codes: list[str]) -> Reports:
     match_ids, matches = ids_of(fields, ("match_id",))
     columns |= trade_ids | match_ids
     columns["event"] = by_distinct(fields, SAYING_WHAT, events_in)
-    for name in filter(
-        fields.__contains__, ("size", "remaining", "filled", "last_size", "displayed")
-    ):
+    for name in filter(fields.__contains__, ("size", *AMOUNTS)):
         lots = values.counts(fields, name)
         if lots.min() < 0:
             require((lots != FAULT) | ~values.among(columns["event"], *RESTING))
@@ -93,8 +90,8 @@ def reports_of(fields: Fields, places: Array, codes: list[str]) -> Reports:
     return Reports(columns, names, executions, matches)
 
 
-def _sides(fields: Fields) -> Iterator[int | None]:
-    return (_SIDES.get(side, NEITHER_SIDE) for side in fields.words_or_faults("side"))
+def _sides(fields: Fields) -> Iterator[int]:
+    return (SIDE_NUMBERS.get(side, NEITHER_SIDE) for side in fields.words_or_faults("side"))
 
 
 def _accounts(fields: Fields) -> Iterator[int | None]:

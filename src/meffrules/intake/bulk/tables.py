@@ -1,7 +1,6 @@
 """A whole table of quotes or orders, read in bulk."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -75,16 +74,9 @@ def _in_order(runs: Sequence[QuoteRun] | Sequence[OrderRun]) -> Iterator[Rows]:
         wanted = order[start : start + BLOCK_ROWS]
         grouped = np.sort(wanted)
         found, firsts, counts = np.unique(ends.searchsorted(grouped, "right"), True, False, True)
-        parts = (
-            runs[index].rows(
-                slice(first := int(grouped[at] - ends[index]) + runs[index].length, first + count)
-            )
-            for index, at, count in zip(
-                found.tolist(), firsts.tolist(), counts.tolist(), strict=True
-            )
-        )
-        rows = list(chain.from_iterable(part.each() for part in parts))
-        yield from packed(
-            [cell for i in grouped.searchsorted(wanted).tolist() for cell in rows[i]],
-            of_orders=runs[0].of_orders,
-        )
+        rows: list[Any] = []
+        for index, at, count in zip(found.tolist(), firsts.tolist(), counts.tolist(), strict=True):
+            first = int(grouped[at] - ends[index]) + runs[index].length
+            rows += runs[index].rows(slice(first, first + count)).each()
+        cells = [cell for i in grouped.searchsorted(wanted).tolist() for cell in rows[i]]
+        yield from packed(cells, of_orders=runs[0].of_orders)

@@ -10,7 +10,7 @@ import numpy as np
 
 from meffrules.intake.bulk.grouping import Group, repeats
 from meffrules.intake.bulk.ids import NO_ID, Names
-from meffrules.intake.bulk.order_runs import FOREVER, SIDES, States
+from meffrules.intake.bulk.order_runs import FOREVER, SIDE_NUMBERS, States
 from meffrules.intake.bulk.regular import Followed
 from meffrules.intake.bulk.reports import ORDER_IDS, Columns, orders_in, taken
 from meffrules.intake.bulk.values import among, require
@@ -41,11 +41,9 @@ def rows_needed(
     ids = [name for name in ORDER_IDS if name in columns]
 
     def add_orders(group: Group, is_marked: Array) -> None:
-        if (labels := orders.get(group[:2])) is None:
-            labels = orders[group[:2]] = orders_in(
-                taken({name: columns[name] for name in ids}, group.rows)
-            )
-        needed[group.rows] = np.isin(labels, labels[is_marked])
+        if (day := group[:2]) not in orders:
+            orders[day] = orders_in(taken({name: columns[name] for name in ids}, group.rows))
+        needed[group.rows] = np.isin(orders[day], orders[day][is_marked])
 
     for group in (group for group in groups if marked[group.rows].any()):
         add_orders(group, marked[group.rows])
@@ -126,15 +124,12 @@ class Played:
             cells[start::ORDER_CELLS] for start in range(ORDER_CELLS)
         )
         known = self._keys
-        keys = (
-            -2 - len(names.texts) - np.array([known.setdefault(name, len(known)) for name in ids])
-        )
-        numbers = {SIDES[side]: side for side in (0, 1, -1)}
+        others = np.array([known.setdefault(name, len(known)) for name in ids])
+        keys = -2 - len(names.texts) - others
         ticks = [price if size else 0 for price, size in zip(ticks, sizes, strict=True)]
-        columns = places, instants, keys, [numbers[side] for side in sides], ticks, sizes, own
-        states = States(
-            *map(np.array, columns), np.full(len(ids), FOREVER), np.zeros(len(ids), bool)
-        )  # type: ignore[call-arg]
+        columns = places, instants, keys, [SIDE_NUMBERS[side] for side in sides], ticks, sizes, own
+        until, was_resting = np.full(len(ids), FOREVER), np.zeros(len(ids), bool)
+        states = States._make([*map(np.array, columns), until, was_resting])
         earlier, later = repeats(keys)
         states.until[earlier] = states.instants[later]
         states.was_resting[later] = states.rests[earlier]

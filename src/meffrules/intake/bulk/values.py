@@ -1,6 +1,7 @@
 """A block's fields as arrays of integers. The plain path's readers read each distinct cell."""
 
 from collections.abc import Callable, Hashable, Iterable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -116,26 +117,19 @@ def ticks(fields: Fields, name: str, places: Array, codes: list[str]) -> Array:
     require(any(codes))  # a row with no contract needs no price, so any product will do for it
     products = [parse_code(code or max(filter(None, codes))).product for code in codes]
     numbers = None if fields.table.layout.price_decimals else _numbers(fields, name)
+    readers = {product: fields.tick_reader(name, product) for product in set(products)}
+    if numbers is None and len(readers) == 1:
+        return looked_up(fields, name, readers[products[0]])
     if numbers is None:
         result = np.empty(len(places), np.int64)
-        for product in set(products):
-            read = fields.tick_reader(name, product)
-            if len(set(products)) == 1:
-                return looked_up(fields, name, read)
+        for product, read in readers.items():
             rows = np.array([other is product for other in products])[places]
             result[rows] = looked_up(fields, name, read)[rows]
         return result
     scales = np.array([1 / float(STEPS[product]) for product in products])
     result, doubted = _rounded(numbers, scales, places)
-    readers = {product: fields.tick_reader(name, product) for product in set(products)}
-    given = zip(places[doubted].tolist(), numbers[doubted].tolist(), strict=True)
-    known: dict[tuple[int, float], int] = {}
-    result[doubted] = [
-        known[pair]
-        if pair in known
-        else known.setdefault(pair, _as_integer(readers[products[pair[0]]](pair[1])))
-        for pair in given
-    ]
+    exactly = cache(lambda place, price: _as_integer(readers[products[place]](price)))
+    result[doubted] = list(map(exactly, places[doubted].tolist(), numbers[doubted].tolist()))
     return result
 
 
@@ -163,8 +157,8 @@ def _rounded(prices: Array, scales: Array, places: Array) -> tuple[Array, Array]
 
 def _numbers(fields: Fields, name: str) -> Array | None:
     column = fields.column(name)
-    is_as_written = isinstance(column, ArrayColumn) and name not in fields.table.layout.words
-    return column.numbers() if is_as_written else None  # type: ignore[attr-defined]
+    is_as_written = name not in fields.table.layout.words
+    return column.numbers() if is_as_written and isinstance(column, ArrayColumn) else None
 
 
 def _as_integer(value: Any) -> int:

@@ -24,7 +24,7 @@ from meffrules.scoring.batches import Rows
 
 _REASONS = ("cancel_reason", "reject_reason")
 SAYING_WHAT = (*EVENT_FIELDS, "leg", *_REASONS)
-_AMOUNTS = ("remaining", "filled", "last_size", "displayed")
+AMOUNTS = ("remaining", "filled", "last_size", "displayed")
 _TRADE_IDS = ("exec_id", "ref_id", "match_id")
 ORPHANS_A_FOLLOWER = 10
 """With more ends of unknown orders for each change to a known one, rows may be final states."""
@@ -103,7 +103,7 @@ def prepare(fields: Fields) -> tuple[Fields, Iterator[Report]]:
     for name in ("account", "exchange_id", "client_id", "previous_id", *_TRADE_IDS):
         if name in fields:
             columns[name] = fields.ids(name, likes.get(name), strict=name not in _TRADE_IDS)
-    columns |= {name: fields.counts(name, rests) for name in _AMOUNTS if name in fields}
+    columns |= {name: fields.counts(name, rests) for name in AMOUNTS if name in fields}
     if any(name in fields for name in Terms._fields):
         columns["terms"] = remembered(Terms, *map(fields.words, Terms._fields))
     if "leg" in fields:
@@ -215,7 +215,7 @@ def _completed(reports: Iterable[Report], pending: dict[Hashable, Report]) -> It
 
 
 def _fill_blanks(report: Report, request: Report) -> None:
-    for name in ("side", "ticks", "size", "own", "account", *_AMOUNTS):
+    for name in ("side", "ticks", "size", "own", "account", *AMOUNTS):
         if getattr(report, name) is None:
             setattr(report, name, getattr(request, name))
     if report.terms and request.terms:  # no order is working while it is pending
