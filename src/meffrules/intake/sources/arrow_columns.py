@@ -77,21 +77,16 @@ class ArrayColumn(Column):
     def coded(self) -> tuple[Array, list[Any]]:
         """Each row's place in a list of the distinct cells, and that list."""
         if self._coded is None:
-            is_short = self._rows is not None and len(self._rows) * 16 < len(self._whole)
-            if not is_short:
-                self._encoded = self._encoded or encoded(self._whole)
-            codes, values = encoded(self.array) if is_short else self._encoded
-            if self._rows is not None and not is_short:
-                codes = codes[self._rows]
-            self._coded = codes, [*_plain_cells(values), None]
-            if (
-                self._rows is not None
-                or self._whole.type != self.type
-                or not self._whole.null_count
-            ):
-                self._coded = _pruned(
-                    *self._coded, has_all=self._rows is None and self._whole.type == self.type
-                )
+            if self._rows is not None and len(self._rows) * 16 < len(self._whole):
+                codes, values = encoded(self.array)
+            else:
+                codes, values = self._encoded = self._encoded or encoded(self._whole)
+                codes = codes if self._rows is None else codes[self._rows]
+            cells = _plain_cells(values)
+            if self._rows is not None or self._whole.type != self.type:
+                self._coded = _pruned(codes, [*cells, None])
+            else:  # each is in some row
+                self._coded = codes, [*cells, None] if self._whole.null_count else cells
         return self._coded
 
     def cells(self) -> Sequence[Any]:
@@ -127,16 +122,13 @@ class ArrayColumn(Column):
         return np.flatnonzero(passes[codes]) if passes.any() else []
 
     def take(self, rows: Any) -> Column:
-        if isinstance(rows, range) and rows.step == 1 and self._rows is None:
-            return ArrayColumn(self._whole.slice(rows.start, len(rows)))
-        if isinstance(rows, range) and rows.step == 1 and self._rows is not None:
+        if isinstance(rows, range) and rows.step == 1:
+            if self._rows is None:
+                return ArrayColumn(self._whole.slice(rows.start, len(rows)))
             places = self._rows[rows.start : rows.stop]
         else:
-            places = (
-                np.asarray(rows, np.int64)
-                if self._rows is None
-                else self._rows[np.asarray(rows, np.int64)]
-            )
+            rows = np.asarray(rows, np.int64)
+            places = rows if self._rows is None else self._rows[rows]
         if len(places) * 16 < len(self._whole):  # only the stretch that they lie in is converted
             first, last = (int(places.min()), int(places.max())) if len(places) else (0, -1)
             return ArrayColumn(self._whole.slice(first, last + 1 - first), places - first)
@@ -191,10 +183,8 @@ def encoded(array: pa.ChunkedArray) -> tuple[Array, pa.Array]:
     return indices.to_numpy(), values
 
 
-def _pruned(codes: Array, cells: list[Any], *, has_all: bool) -> tuple[Array, list[Any]]:
+def _pruned(codes: Array, cells: list[Any]) -> tuple[Array, list[Any]]:
     """Without the cells that no row holds."""
-    if has_all:
-        return codes, cells[:-1]
     held = np.zeros(len(cells), bool)
     held[codes] = True
     kept = [cell for cell, is_held in zip(cells, held.tolist(), strict=True) if is_held]

@@ -38,14 +38,13 @@ def is_plain_bytes(content: bytes) -> bool:
 
 
 def decode(content: bytes) -> str:
+    if is_plain_bytes(content):
+        return _from_plain_bytes(content)
     for start, kind in _NOT_CSV.items():
         if content.startswith(start):
             raise InputError(f"the content is {kind}; unpack it, or load it as a dataframe")
-    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    if encoding is None and content[:40].count(0) >= 10:
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    if encoding is None:
-        return _from_plain_bytes(content)
+    unmarked = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), unmarked)
     try:
         return content.decode(encoding)
     except UnicodeDecodeError as error:
