@@ -54,11 +54,8 @@ class Kind(NamedTuple):
                 found[field] = _best(ranks, free)
                 for index in found[field]:
                     del free[index]
-        if (
-            "amount" in self.headers
-            and "amount" not in given.columns
-            and (fees := _fees(keys, taken))
-        ):
+        seeks_amount = "amount" in self.headers and "amount" not in given.columns
+        if seeks_amount and (fees := _fees(keys, taken)):
             found["amount"], found["amount 2"] = fees
         if found.get("time") == [] and "time" not in given.columns:
             found["time"] = found.pop("date", [])  # a lone date column may hold whole times
@@ -80,14 +77,11 @@ def _best(ranks: Iterable[str], keys: dict[int, str]) -> list[int]:
 
 def _fees(keys: Sequence[str], taken: set[int]) -> tuple[list[int], list[int]] | None:
     """A statement's trading and clearing fees, where it has one column of each and no total."""
-    trading, clearing, total = (
-        [
-            index
-            for index, key in enumerate(keys)
-            if index not in taken
-            and is_one_of(key, spelt)
-            and not is_one_of(key, spellings.NOT_A_FEE)
-        ]
-        for spelt in (spellings.TRADING_FEE, spellings.CLEARING_FEE, spellings.TOTAL_FEE)
-    )
+    free = {
+        index: key
+        for index, key in enumerate(keys)
+        if index not in taken and not is_one_of(key, spellings.NOT_A_FEE)
+    }
+    fees = spellings.TRADING_FEE, spellings.CLEARING_FEE, spellings.TOTAL_FEE
+    trading, clearing, total = (_best([spelt], free) for spelt in fees)
     return (trading, clearing) if len(trading) == len(clearing) == 1 and not total else None

@@ -162,9 +162,8 @@ class Layout:
 
     def __attrs_post_init__(self) -> None:
         for name, choices in _CHOICES.items():
-            if (given := getattr(self, name)) is not None and (
-                given not in choices or type(given) is float
-            ):
+            given = getattr(self, name)
+            if given is not None and (given not in choices or type(given) is float):
                 known = " or ".join(map(repr, choices))
                 raise InputError(f"{name} {show(given)} is unknown; pass {known}")
         for name in _FLAGS:
@@ -236,17 +235,13 @@ def tidied(layout: Layout) -> Layout:
 
 def settings_of(layout: Layout) -> dict[str, Any]:
     """The keyword arguments that are set."""
-    given = (
-        (attribute.name, getattr(layout, attribute.name)) for attribute in fields(Layout)[1:-1]
-    )
-    return {name: value for name, value in given if value not in (None, (), {})}
+    given = {setting.name: getattr(layout, setting.name) for setting in fields(Layout)[1:-1]}
+    return {name: value for name, value in given.items() if value not in (None, (), {})}
 
 
 def _arguments(layout: Layout) -> Iterator[str]:
-    for start, value in [
-        ("", layout.columns),
-        *((f"{n}=", v) for n, v in settings_of(layout).items()),
-    ]:
+    by_keyword = [(f"{name}=", value) for name, value in settings_of(layout).items()]
+    for start, value in [("", layout.columns), *by_keyword]:
         line = f"    {start}{_code(value)},"
         if len(line) > _LINE and isinstance(value, Mapping):
             items = (f"        {key!r}: {_code(item)}," for key, item in value.items())

@@ -12,7 +12,7 @@ from meffrules.intake.layouts.layout import Layout, headers_read
 from meffrules.intake.layouts.vocabulary import EVENTS
 from meffrules.intake.values.cells import is_blank
 
-_MOST_SHOWN = 12
+_MOST_SHOWN = 13
 _WIDEST_DRAFT = 1_000
 
 
@@ -69,9 +69,7 @@ class HeaderSearch:
                     ". If the column names were lost, or the separator or a title was misread, "
                     "pass the file's content with its header"
                 )
-            among = some(list(map(show, header[: _MOST_SHOWN + 1])), _MOST_SHOWN + 1)
-            more = f" and {len(header) - _MOST_SHOWN - 1:,} more" * (len(header) > _MOST_SHOWN + 1)
+            among = some(list(map(show, header)), _MOST_SHOWN) or "no columns"
             raise InputError(
-                f"the table has no column for {', '.join(missing)} among "
-                f"{among or 'no columns'}{more}; {remedy}"
+                f"the table has no column for {', '.join(missing)} among {among}; {remedy}"
             )

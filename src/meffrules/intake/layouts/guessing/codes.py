@@ -32,9 +32,9 @@ def codes_of(field: str, key: str, cells: Collection[object]) -> str | None:
         return owner_codes(key)
     codes = {word_key(cell) for cell in cells if is_code(cell)}
     if field in ("event", "status"):
-        return (
-            "fix" if has_fix_header(field, key) else _event_codes(field, codes) if codes else None
-        )
+        if has_fix_header(field, key):
+            return "fix"
+        return _event_codes(field, codes) if codes else None
     # Other systems have letters too, like L for limit and B for buy, which FIX uses otherwise.
     has_only_letters = bool(cells) and not any(map(str.isdigit, codes)) and not key.isdigit()
     # They may also number these, so digits need FIX's header, or its code for the usual order.

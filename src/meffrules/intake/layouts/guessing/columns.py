@@ -108,19 +108,14 @@ class Columns:
         places, given = self._by_header, self._given
         name_of = {field: self._names[place] for field, place in places.items()}
         if self._kind.name == "orders" and "client_id" not in places:
-            has_orig_cl_ord_id = has_fix_header(
-                "previous_id", header_key(name_of.get("previous_id"))
-            )
-            if has_orig_cl_ord_id and name_of.get("order_id") in ("OrderID", "37"):
+            key = header_key(name_of.get("previous_id"))
+            if has_fix_header("previous_id", key) and name_of.get("order_id") in ("OrderID", "37"):
                 del places["previous_id"]  # it names a ClOrdID, which the table lacks
         if self._kind.name == "trades":
             if "filled" not in given.columns and given.columns.get("quantity") and not given.sizes:
                 places.pop("filled", None)  # the caller's column is each fill's amount
-            if (
-                "filled" in places
-                and "order_id" not in {*places, *given.columns}
-                and "id" in self._keys
-            ):
+            lacks_order_id = "order_id" not in {*places, *given.columns}
+            if "filled" in places and lacks_order_id and "id" in self._keys:
                 places["order_id"] = self._keys.index("id")  # a running total is some order's
 
     def _fix_order_ids(self) -> list[str]:
@@ -156,9 +151,8 @@ class Columns:
                 words = self._translated(field, cells)
                 known = meanings(field, key, words)
                 if field == "message_type":  # other systems have message types too
-                    known = (
-                        known if len(known) == len(words) and "8" in map(word_key, words) else {}
-                    )
+                    is_fix = len(known) == len(words) and "8" in map(word_key, words)
+                    known = known if is_fix else {}
                 if field == "trade_type" and "sessiondate" not in self._keys:  # are they MEFF's?
                     types = set(known.values())
                     known = known if "M" in types or types <= set("HRSWX") else {}

@@ -16,6 +16,7 @@ from meffrules.intake.layouts.guessing.candidates import (
     is_number,
     or_none,
 )
+from meffrules.intake.layouts.guessing.clue import cells_of
 from meffrules.intake.layouts.guessing.forms import Forms
 from meffrules.intake.layouts.guessing.guess import Guess
 from meffrules.intake.layouts.guessing.times import looks_like_utc
@@ -70,11 +71,8 @@ class Draft:
         if "time" not in self._table or "date" in self._table or "time" in self._table.named:
             return None
         cells, dates = self._cells(self._table.places["time"]), DateReader(day_first=True)
-        return (
-            self._table.header("time")
-            if cells and all(or_none(dates.day, c) for c in cells)
-            else None
-        )
+        are_dates = cells and all(or_none(dates.day, cell) for cell in cells)
+        return self._table.header("time") if are_dates else None
 
     def layout(self, read: Callable[[str | None], Iterable[str]]) -> Layout:
         """`read` reads the table as a guess would, in a zone, and gives the warnings drawn."""
@@ -193,14 +191,12 @@ class Draft:
             yield f"nothing shows what the size is on a fill or a partial cancel; {SAY_SIZES}"
 
     def _ask_fills(self) -> Iterator[str]:
+        if self._guess.kind.name != "orders":
+            return
         for field in self._table.places.keys() & {"event", "status"}:
             read = self._table.word_reader(field)
             words = {read(cell): cell for cell in self._guess.cells(self._table.places[field])}
-            if (
-                self._guess.kind.name == "orders"
-                and Event.FILLED in words
-                and Event.FILL not in words
-            ):
+            if Event.FILLED in words and Event.FILL not in words:
                 word = show(words[Event.FILLED])
                 yield (
                     f"{word} ends an order, and no word marks a partial fill; if it is said of "
@@ -213,13 +209,9 @@ class Draft:
             if any(map(is_negative, self._cells(table.places["quantity"]))):
                 yield "some quantities are negative; if those are sales, pass signed_sizes=True"
         elif top and "bid" in table and "ask" in table:
-            prices = zip(
-                *(top.columns[table.places[f]].cells() for f in ("bid", "ask")), strict=True
-            )
-            if {(is_blank(bid), is_blank(ask)) for bid, ask in prices} >= {
-                (True, False),
-                (False, True),
-            }:
+            prices = zip(cells_of(table, top, "bid"), cells_of(table, top, "ask"), strict=True)
+            blanks = {(is_blank(bid), is_blank(ask)) for bid, ask in prices}
+            if blanks >= {(True, False), (False, True)}:
                 yield (
                     "a blank side is read as withdrawn; if it means unchanged, fill it in from the "
                     "contract's row before"

@@ -187,9 +187,8 @@ def trades_among_quotes(column: Unread) -> Iterator[str]:
     """A column like `last`, filled only where the row has no bid and no ask."""
     if column.lacks("row_type") and column.is_called(spellings.TRADE_AMONG_QUOTES):
         rows = zip(column.cells(), column.cells("bid"), column.cells("ask"), strict=True)
-        if {is_blank(bid) and is_blank(ask) for own, bid, ask in rows if not is_blank(own)} == {
-            True
-        }:
+        unquoted = [is_blank(bid) and is_blank(ask) for own, bid, ask in rows if not is_blank(own)]
+        if unquoted and all(unquoted):
             yield column.warning(
                 "it may mark trades, whose rows would otherwise withdraw the quote",
                 "name a column of 'quote' and 'trade' with columns={'row_type': header}",
@@ -216,17 +215,12 @@ def previous_id(column: Unread) -> Iterator[str]:
 def amount(column: Unread) -> Iterator[str]:
     """Numbers that start at each order's size, as what remains does, or at 0, as fills do."""
     has_amounts = column.table.places.keys() & {"remaining", "filled"}
-    if has_amounts or column.is_called(
-        spellings.HARMLESS, spellings.NOT_AN_AMOUNT, *spellings.SIZE
-    ):
+    is_other = column.is_called(spellings.HARMLESS, spellings.NOT_AN_AMOUNT, *spellings.SIZE)
+    if has_amounts or is_other:
         return
-    numbers = _numbers(column.cells())
-    if (
-        not numbers
-        or not any(numbers)
-        or numbers == (sizes := _numbers(_sizes(column)))
-        or not sizes
-    ):
+    numbers = _numbers(column.cells()) or []
+    sizes = _numbers(_sizes(column)) if any(numbers) else None
+    if not sizes or numbers == sizes:
         return
     pairs = list(zip(numbers, sizes, strict=True))
     firsts = [pairs[row] for row, before in _rows_before(column) if before is None]

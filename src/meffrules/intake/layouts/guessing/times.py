@@ -24,7 +24,9 @@ class TimeColumn(Clue):
         if "time" not in table:
             return
         key, header = table.key("time"), show(table.header("time"))
-        number, cell, day = _first_row(table, block)
+        first = block.take(range(1))
+        number = first.numbers.cells()[0]
+        cell, day = cells_of(table, first, "time")[0], cells_of(table, first, "date")[0]
         # Naming a column that needed no naming confirms its zone.
         is_confirmed = "time" in table.named and is_one_of(key, *spellings.TIME)
         if self._is_first and looks_like_utc(key, cell) and not is_confirmed:
@@ -50,16 +52,6 @@ class TimeColumn(Clue):
 def looks_like_utc(key: str, cell: object) -> bool:
     """Whether a column's header, or the spelling of its first time, is FIX's or names UTC."""
     return is_one_of(key, *spellings.IN_UTC) or bool(FIX_SPELLING.match(str(cell).strip()))
-
-
-def _first_row(table: Binding, block: Block) -> tuple[int, object, object]:
-    """Its number, its time and its date."""
-    first = block.take(range(1))
-    return (
-        first.numbers.cells()[0],
-        cells_of(table, first, "time")[0],
-        cells_of(table, first, "date")[0],
-    )
 
 
 def _is_midnight(table: Binding, cell: object) -> bool:

@@ -29,12 +29,10 @@ class TradeRows(Clue):
         if has_orders and has_only_a_size and table.layout.sizes in (None, "remaining"):
             self._doubt_sizes(table, block)
         if table.layout.lists_trades is None:
-            has_words = bool(words)
-            self.settings["lists_trades"] = (
-                self._lists_trades(table, block, words)
-                if has_words
-                else not (is_fills_own or has_orders)
-            )
+            if words:
+                self.settings["lists_trades"] = self._lists_trades(table, block, words)
+            else:
+                self.settings["lists_trades"] = not (is_fills_own or has_orders)
         if {"t", "f"} <= words:
             self.doubts["prints"] = (
                 "rows marked T and rows marked F were each read as trades; if both report the same "
@@ -78,14 +76,9 @@ class TradeRows(Clue):
                 )
             return False
         of_live_orders = (Event.RESTATED, Event.REPLACED, Event.PENDING, Event.EXPIRED)
-        has_live_orders = (
-            "order_id" in table
-            and not has_ids
-            and any(
-                EVENTS.get(word) in of_live_orders
-                for word in words - {"confirmed", "booked", "settled", "pending", "amended"}
-            )
-        )
+        telling = words - {"confirmed", "booked", "settled", "pending", "amended"}
+        says_live = any(EVENTS.get(word) in of_live_orders for word in telling)
+        has_live_orders = says_live and "order_id" in table and not has_ids
         if has_trade_ids or not (Event.NEW in events or has_live_orders):
             return True
         follows = events & {*ENDINGS, Event.REPLACED, Event.PENDING}
