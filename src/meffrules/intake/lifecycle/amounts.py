@@ -168,7 +168,7 @@ def lots_traded(order: Order, report: Report, left: int | None, rules: Rules, no
     if total is not None and (last is None or (total and may_be_fill)):
         return _growth(order, report, total - order.filled, rules, notes)
     if not may_be_fill:
-        _doubt_ended(order, report, rules, notes)
+        _doubt_ended(order, report, notes)
         return 0
     if last is not None or (event is _UNSAID and rules.keeps_book):
         return 0
@@ -268,7 +268,7 @@ def _doubt_total(order: Order, report: Report, rules: Rules, notes: Notes) -> No
         )
 
 
-def _doubt_ended(order: Order, report: Report, rules: Rules, notes: Notes) -> None:
+def _doubt_ended(order: Order, report: Report, notes: Notes) -> None:
     """Warn if lots first appear on the row that ends an order. They may have been filled."""
     lots, was_empty = report.last_size or report.size, not order.quantity
     if report.event in ENDINGS and lots and was_empty and order.last_event is _NEW:

@@ -56,7 +56,6 @@ TRANSITIONS: dict[Event, tuple[Step, Step, Step, Step, Step]] = {
 # fmt: on
 
 LEFT_AS = {Event.FILL: State.FILLED, Event.FILLED: State.FILLED} | dict.fromkeys(
-    (Event.REDUCED, Event.CANCELLED, Event.EXPIRED, Event.ORDER_REJECTED, Event.CLEARED),
-    State.ENDED,
+    (Event.REDUCED, Event.CANCELLED, Event.EXPIRED, Event.ORDER_REJECTED), State.ENDED
 )
 """The state of an order that has no lots left after an event. After any other, it is paused."""
