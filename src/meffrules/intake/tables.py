@@ -8,7 +8,6 @@ from typing import Any, Unpack
 from meffrules._base.errors import InputError, show
 from meffrules.calendar.instants import to_instant
 from meffrules.contracts.model import Contract
-from meffrules.intake import pipeline
 from meffrules.intake.layouts import kinds
 from meffrules.intake.layouts.layout import Layout
 from meffrules.intake.options import (
@@ -20,7 +19,7 @@ from meffrules.intake.options import (
     TradeOptions,
     request_for,
 )
-from meffrules.intake.pipeline import read_updates, read_whole
+from meffrules.intake.pipeline import draft, read_updates, read_whole
 from meffrules.intake.records import charges, market, orders, quotes, trades
 from meffrules.intake.results import Records, Updates
 from meffrules.market.charges import Charge
@@ -56,7 +55,7 @@ def draft_layout(table: object, kind: str, **options: Any) -> Layout:
     if "layout" in options:
         raise TypeError("draft_layout() got an unexpected keyword argument 'layout'")
     request = request_for(kinds.KINDS[kind], options, "draft_layout")
-    return pipeline.draft(table, request, _READERS[kind])
+    return draft(table, request, _READERS[kind])
 
 
 def quotes_from(table: object, **options: Unpack[MemberOptions]) -> Updates[QuoteUpdate]:

@@ -145,9 +145,8 @@ def _rounded(prices: Array, scales: Array, places: Array) -> tuple[Array, Array]
             result[rows] = nearest = np.rint(error)
             error -= nearest
             np.abs(error, out=error)
-            if not (
-                error.max() <= _CLEARLY_ON_TICK and 0 <= price.min() <= price.max() <= MAX_NUMBER
-            ):
+            are_on_ticks = error.max() <= _CLEARLY_ON_TICK
+            if not (are_on_ticks and 0 <= price.min() <= price.max() <= MAX_NUMBER):
                 clear = (error <= _CLEARLY_ON_TICK) & (price >= 0) & (price <= MAX_NUMBER)
                 blank = np.isnan(price)
                 result[rows][blank] = BLANK

@@ -88,11 +88,9 @@ class Column:
 
     def instants(self, times: Any, days: "Column | None") -> Any:
         """The cells as a list or array of instants, if they need not be read one by one."""
-        return (
-            times.instants_in_one_format(self.cells(), days.cells() if days else None)
-            if self.is_text
-            else None
-        )
+        if not self.is_text:
+            return None
+        return times.instants_in_one_format(self.cells(), days.cells() if days else None)
 
 
 def remembered(read: Callable[..., Any], *columns: Iterable[Any]) -> list[Any]:

@@ -111,9 +111,8 @@ class TimeReader:
             }
         except (InputError, TypeError):
             return None
-        if max(whole[at :: len(first)]) > "5" or not all(
-            map(_UP_TO_SECONDS.fullmatch, set(starts))
-        ):
+        is_past_59 = max(whole[at :: len(first)]) > "5"
+        if is_past_59 or not all(map(_UP_TO_SECONDS.fullmatch, set(starts))):
             return None
         digits = "-".join(map(itemgetter(slice(at, zone_at)), texts))
         seconds = map(int, digits.replace(".", "").replace(",", "").split("-"))
@@ -176,7 +175,8 @@ class TimeReader:
                 return cell
             cell = f"{cell:%H:%M:%S.%f}{getattr(cell, 'nanosecond', 0):03}{cell:%z}"
         if isinstance(cell, timedelta):
-            cell = _clock_text(cell)
+            microseconds = cell // timedelta(microseconds=1)
+            cell = _clock_of(microseconds * 1000 + getattr(cell, "nanoseconds", 0))
         text = str(cell).strip().upper()
         if len(text) > MAX_FIELD_LENGTH:
             raise InputError(f"it is past the limit of {MAX_FIELD_LENGTH} characters; correct it")
@@ -198,10 +198,8 @@ class TimeReader:
         if zone is None or "/" in zone:
             return self.localized(naive, zone_named(zone) if zone else None)
         moment = naive.replace(tzinfo=offset_of(zone))
-        if (
-            zone not in SEASONAL_NAMES
-            or moment.utcoffset() == moment.astimezone(MADRID).utcoffset()
-        ):
+        is_seasonal = zone in SEASONAL_NAMES
+        if not is_seasonal or moment.utcoffset() == moment.astimezone(MADRID).utcoffset():
             return moment
         given = self.zone.utcoffset(naive) if self.zone else None
         if given in (MADRID.utcoffset(naive), moment.utcoffset()):
@@ -235,11 +233,6 @@ def _counted_clock(number: str, unit: ClockUnit) -> str:
     if len(digits := whole.zfill(len(unit))) > len(unit):
         raise InputError(f"it has more digits than {unit}; check `clock`")
     return f"{digits[:2]}:{digits[2:4]}:{digits[4:6]}.{digits[6:] + fraction or 0}"
-
-
-def _clock_text(since_midnight: timedelta) -> str:
-    microseconds = since_midnight // timedelta(microseconds=1)
-    return _clock_of(microseconds * 1000 + getattr(since_midnight, "nanoseconds", 0))
 
 
 def _clock_of(nanoseconds: Fraction | int) -> str:
