@@ -231,3 +231,14 @@ def test_a_side_that_only_a_copy_reports_replaces_the_last_one_at_its_price():
     log = quoted("07:00:00", 1) + quoted("08:00:00", 2)
     assert lots_asked(log) == 15
     assert lots_asked(log + answer("09:00:00", "57=A 297=4")) == 0
+
+
+def test_a_resent_report_with_no_execution_id_changes_nothing():
+    placed, moved = ("07:00:00", "151=25"), ("07:00:00", "150=5 151=10")
+    log = report(*placed, number=1) + report(*moved, number=2)
+    assert lots_asked(log + report("07:00:00", "151=25 43=Y", number=1)) == 10
+
+
+def test_an_acknowledgement_just_after_the_first_fill_puts_no_lots_back():
+    fill = report("07:00:00", "17=2 150=F 39=1 32=5 14=5 151=20")
+    assert lots_asked(fill + report("07:00:01", "17=1 14=0 151=25")) == 20

@@ -207,7 +207,8 @@ def test_a_bust_does_not_wait_for_the_next_day():
         (("order_id,qty,leaves", "1,25,25", "1,25,20"), "does not fall"),
         (("order_id,status,last_qty", "1,new,0", "1,cancelled,7"), "7 lots"),
         (("order_id,exec_id,size,status", "1,,25,open", "1,,25,expired"), "open rows"),
-        (("order_id,qty,cum_qty", "1,25,", "2,25,5"), "blank running total"),
+        (("order_id,qty,cum_qty", "1,25,", "2,25,5"), "no running total"),
+        (("order_id,size,event", "1,25,new", "1,25,", "1,5,filled"), "no event"),
         (("action,size", "A,25", "T,5", "F,5"), "marked T"),
         (("order_id,size,status", "1,25,new", "1,20,partially filled"), "if it is what is left"),
         (("order_id,trade_id,qty,cum_qty,status", "1,T1,5,5,cancelled"), "lists_trades=True"),
@@ -222,6 +223,9 @@ def test_each_remedy_gives_the_trades_that_its_warning_promises():
     partly = hourly("order_id,side,price,size,status", "1,buy,9.5,25,new", "1,buy,9.5,20,partial")
     assert [t.quantity for t in trades_from(partly, sizes="change", **MADRID)] == [20]
     assert [t.quantity for t in orders_from(partly, sizes="remaining", **MADRID).trades] == [5]
+    bare = hourly("order_id,size,event", "1,25,new", "1,25,", "2,5,new", "2,5,filled")
+    told = trades_from(bare, words={"event": {"": "fill"}}, **MADRID)
+    assert [trade.quantity for trade in told] == [25, 5]
     listed = hourly("order_id,trade_id,qty,cum_qty,status", "1,T1,5,5,new", "1,T1,5,5,cancelled")
     assert trades_from(listed, lists_trades=True, **MADRID) == ()
 

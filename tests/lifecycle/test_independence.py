@@ -4,6 +4,7 @@ The truth is that of the generator's own exchange. The other properties compare 
 """
 
 import warnings
+from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 
 from meffrules import DIVIDEND_MM, STOCK_LP_2024, MeffWarning, Trade, read_fix, score_session
 from meffrules import testing as mt
+from meffrules.intake.fix import log as whole_logs
 from meffrules.testing import fix_sessions
 from tests.support import DAY
 from tests.support.readings import added, facts, only, read
@@ -214,6 +216,18 @@ def test_a_drop_copys_whole_file_may_be_read_first(member, data):
     history, form = history_of(member, data), data.draw(FORMS, label="form of FIX")
     own, copy = written(history, **form), written(history, **form, as_copy=True)
     assert read(copy + own, history)[0] == read(own, history)[0]
+
+
+@members(["two traders' quotes"])
+@QUICK
+@given(st.data())
+def test_files_may_come_in_any_order_however_few_reports_are_sorted_at_once(member, data):
+    history, form = history_of(member, data), data.draw(FORMS, label="form of FIX")
+    files = [written(part, **form) for part in each_traders(history)]
+    files = data.draw(st.permutations([*files, written(history, **form, as_copy=True)]))
+    with mock.patch.object(whole_logs, "_REPORTS_AT_ONCE", 4):
+        found = read(b"".join(files), history)[0]
+    assert found == facts(history.updates, history.trades)
 
 
 def assert_changes_nothing(member, data, *extras):

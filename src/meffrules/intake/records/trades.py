@@ -156,13 +156,14 @@ def _doubt_rows(fields: Fields, reports: list[Report], rules: Rules, cancels_tra
                 "the trade stands; if it cancels the trade, pass lists_trades=True, and if not, "
                 "words={'status': {word: 'expired'}}",
             )
-    has_only_totals = "filled" in fields and not rules.has_fill_sizes
-    is_bare = (r.event is Event.UNSAID and r.filled is None and r.size for r in reports)
-    if has_only_totals and not fields.table.layout.lists_trades and any(is_bare):
+    is_of_orders = "filled" in fields or events & _OF_LIVE_ORDERS
+    bare = (r for r in reports if r.event is Event.UNSAID and r.filled is None and r.size)
+    if is_of_orders and not fields.table.layout.lists_trades and any(bare):
         fields.notes.warn(
-            "blank total",
-            "a row with no event and a blank running total was read as a trade of its whole "
-            "quantity; if nothing had been filled, write 0 there",
+            "bare row",
+            "among order events, a row with no event and no running total was read as a trade of "
+            "its whole size; if it is no fill, give it an event or a total of 0, and if it is, "
+            "pass words={'event': {'': 'fill'}} (or 'status' for 'event')",
         )
     has_live_orders = events & _OF_LIVE_ORDERS or rules.tells_partial_fills
     needs_ids = has_live_orders and not rules.has_fill_sizes and "order_id" not in fields
