@@ -242,3 +242,34 @@ def test_a_resent_report_with_no_execution_id_changes_nothing():
 def test_an_acknowledgement_just_after_the_first_fill_puts_no_lots_back():
     fill = report("07:00:00", "17=2 150=F 39=1 32=5 14=5 151=20")
     assert lots_asked(fill + report("07:00:01", "17=1 14=0 151=25")) == 20
+
+
+@pytest.mark.parametrize(("first", "second"), [("COPY", "A"), ("A", "COPY")])
+def test_a_fill_that_empties_a_side_takes_nothing_from_the_next_quote(first, second):
+    lifted = (
+        report("08:00:01.100", f"57={who} 37=7 17=1 150=F 39=2 32=25 14=25 151=0")
+        for who in (first, second)
+    )
+    log = answer("07:00:00", f"57=A 117=1 297=0 {TIGHT}") + b"".join(lifted)
+    log += answer("08:00:01.150", f"57=A 117=2 297=0 {TIGHT}")
+    assert credits(read_fix(log)) == live(log)[0].credits == ALL_DAY
+
+
+def test_with_no_logon_one_traders_numbers_do_not_reorder_anothers_reports():
+    others = (report("07:00:00", f"57=B 37=b{n} 54=1 44=9.00", number=n) for n in (2, 10, 50))
+    moved = [
+        report("08:00:00", f"57=A 150=5 151={lots}", number=n) for n, lots in ((10, 5), (11, 7))
+    ]
+    assert lots_asked(b"".join([*others, report("07:00:00", "57=A", number=2), *moved])) == 7
+
+
+def test_a_quote_that_is_answered_to_a_trader_who_sent_none_may_be_a_copy():
+    asked = quote_message("S", "07:00:00", f"50=A 117=1 {HALF}")
+    with warned("may be a copy"):
+        read_fix(asked + BOTH)
+
+
+@pytest.mark.parametrize(("price", "left"), [("9.60", 25), ("9.53", 0)])
+def test_a_rejection_at_another_price_is_of_a_second_order_under_the_id(price, left):
+    rejection = report("08:00:00", f"37=NONE 11=1 150=8 39=8 44={price} 151=0")
+    assert lots_asked(report("07:00:00", "11=1") + rejection) == left

@@ -1,5 +1,8 @@
 """Reports that cross, omit what they leave alone, or say less than they seem to."""
 
+import io
+
+import pandas as pd
 import pytest
 
 from meffrules import orders_from, read_fix, trades_from
@@ -209,6 +212,9 @@ def test_a_bust_does_not_wait_for_the_next_day():
         (("order_id,exec_id,size,status", "1,,25,open", "1,,25,expired"), "open rows"),
         (("order_id,qty,cum_qty", "1,25,", "2,25,5"), "no running total"),
         (("order_id,size,event", "1,25,new", "1,25,", "1,5,filled"), "no event"),
+        (("order_id,trade_id,Filled Qty", "1,a,5", "1,b,8"), "each trade's own amount"),
+        (("trader,exec_id,qty", "A,1,5", "B,1,5"), "their own ids"),
+        (("order_id,OrderQty,leaves,status", "1,50,50,new", "1,35,30,partial"), "was cut"),
         (("action,size", "A,25", "T,5", "F,5"), "marked T"),
         (("order_id,size,status", "1,25,new", "1,20,partially filled"), "if it is what is left"),
         (("order_id,trade_id,qty,cum_qty,status", "1,T1,5,5,cancelled"), "lists_trades=True"),
@@ -234,6 +240,42 @@ def test_trades_from_does_not_pass_over_sizes_that_are_said_to_remain():
     table = hourly("order_id,size,event", "1,30,new", "1,25,executed")
     with warned("orders_from(table, sizes='remaining').trades"):
         trades_from(table, sizes="remaining", **MADRID)
+
+
+@pytest.mark.parametrize(
+    ("amounts", "rows"),
+    [
+        ("qty,leaves", ("50,50", "50,45", "35,30")),
+        ("qty,cum_qty,last_qty", ("30,0,0", "30,5,5", "30,5,5")),
+        ("qty,leaves,cum_qty,last_qty", ("30,30,0,0", "30,25,5,5", "20,15,5,5")),
+    ],
+)
+def test_amending_a_partly_filled_order_makes_no_trade(amounts, rows):
+    starts = "e1,9.53,new", "e2,9.53,partially filled", "e3,9.52,partially filled"
+    rows = (f"1,sell,{start},{row}" for start, row in zip(starts, rows, strict=True))
+    table = hourly(f"order_id,side,exec_id,price,status,{amounts}", *rows)
+    frame = pd.read_csv(io.StringIO(table))
+    readings = [
+        trades_from(table, **MADRID),
+        *(orders_from(t, **MADRID).trades for t in (table, frame)),
+    ]
+    assert [[trade.quantity for trade in trades] for trades in readings] == [[5]] * 3
+
+
+def test_a_live_id_that_another_trader_places_draws_a_warning():
+    header, placed = "trader,order_id,side,price,size,status", "A,1,buy,9.50,25,new"
+    with warned("'A' and 'B'", "their own ids"):
+        orders_from(hourly(header, placed, "B,1,buy,9.40,5,new"), **MADRID)
+    reused = hourly(header, placed, "B,1,buy,9.50,25,cancelled", "A,1,buy,9.40,5,new")
+    assert orders_from(reused, **MADRID).summary.warnings == ()
+
+
+@pytest.mark.parametrize(("cancelled", "standing"), [(8, [5]), (5, [])])
+def test_a_cancelled_row_voids_an_earlier_days_trade_only_if_their_lots_agree(cancelled, standing):
+    table = f"""time,contract,trade_id,qty,status
+        2024-07-01 09:00,FBBVU4P,1,5,confirmed
+        2024-07-02 09:00,FBBVU4P,1,{cancelled},cancelled"""
+    assert [trade.quantity for trade in trades_from(table, **MADRID)] == standing
 
 
 def test_a_last_fill_that_is_repeated_with_no_id_counts_once():

@@ -133,6 +133,9 @@ class _Steps:
             is_left_to_total = (cells["last_size"] <= 0) & ("filled" in cells)
             self.need(~self.fills | (cells["last_size"] == lots) | is_left_to_total)
         self.need(~self.fills | (self.follows & (lots > 0)))
+        if cells.keys() >= {"size", "remaining"} and not self.rules.has_events:
+            is_cut = (_before(cells["size"]) - cells["size"] == lots) & (cells["size"] != self.left)
+            self.need(~(self.fills & is_cut))
         if "is_of_spread" in cells:
             self.need(~self.fills | (cells["is_of_spread"] == 0))
 

@@ -7,6 +7,7 @@ was hit, so it goes to the one that fits best, until the trader's own report com
 from collections import defaultdict
 from collections.abc import Hashable
 from itertools import takewhile
+from operator import or_
 from typing import NamedTuple
 
 from attrs import define, evolve
@@ -206,7 +207,7 @@ class QuoteHits:
             self._give_back(hit, report)
             self._give_to(hit, quote, fit, report, self._side_hit(quote, report, None))
         elif hit.side and hit.accepted == quote.instant and report.remaining is not None:
-            hit.fit = fit
+            hit.fit = _Fit._make(map(or_, fit, hit.fit))  # the copy may have emptied the side
             self._quotes.set_lots(hit.side, report, min(report.remaining, hit.side.remaining))
 
     def _give_to(

@@ -97,14 +97,15 @@ class QuotePlayer:
 
 
 def _has_twin(quotes: StandingQuotes, quote: Quote) -> bool:
-    """Whether the same has just been quoted under other CompIDs, with the same QuoteID."""
+    """Whether the same quote has just come under other CompIDs, or with only one request."""
 
     def levels(quote: Quote) -> list[tuple[object, int]]:
         orders = filter(None, (quotes.side_of(quote, side) for side in Side))
         return [(order.ticks, order.remaining) for order in orders]
 
+    own = quote.trader.comp_ids, quote.trader.sends_quotes
     return quote.quote_id is not None and any(
-        other.trader.comp_ids != quote.trader.comp_ids
+        (other.trader.comp_ids, other.trader.sends_quotes) != own
         and other.quote_id == quote.quote_id
         and abs(other.instant - quote.instant) <= CLOCK_SKEW
         and levels(other) == levels(quote) != []

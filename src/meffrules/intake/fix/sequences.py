@@ -25,10 +25,11 @@ class SequenceNumbers:
     def missing(self) -> int:
         return self._lost + sum(gap.stop - gap.start for gap in self._gaps)
 
-    def see(self, tags: Mapping[str, str], place: int) -> tuple[int, bool]:
+    def see(self, tags: Mapping[str, str], place: int, *, may_mix: bool) -> tuple[int, bool]:
         """Where a message belongs in the log, and whether it has come before.
 
-        It belongs at its own `place`, unless it fills a gap.
+        It belongs at its own `place`, unless it fills a gap. Where the numbers of several sessions
+        `may_mix`, only a resent message is moved.
         """
         number, is_resent = _number(tags.get("34")), tags.get("43") == "Y"
         if number is None:
@@ -48,7 +49,7 @@ class SequenceNumbers:
             return place, False
         self.expected = max(self.expected, following)
         gap = self._fill(number, following)
-        return (gap.place, False) if gap else (place, is_repeat)
+        return (gap.place, False) if gap and (is_resent or not may_mix) else (place, is_repeat)
 
     def _fill(self, start: int, stop: int) -> _Gap | None:
         """Take these numbers out of the gaps. Returns the gap that held the first, if one did."""

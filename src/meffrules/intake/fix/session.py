@@ -85,7 +85,9 @@ class Session:
         if kind == "8" and number == str(sequence.expected):
             sequence.expected += 1
         else:
-            place, is_resent = sequence.see(shape.tags(cells), place)
+            # With no session message, a number that seems to fill a gap may be another trader's.
+            may_mix = not connection.has_session_messages and len(self.routes.traders) > 1
+            place, is_resent = sequence.see(shape.tags(cells), place, may_mix=may_mix)
             self.has_filled_gaps |= place != self.count
         if not has_right_checksum:
             self._damaged.append(line)

@@ -87,7 +87,7 @@ class Routes(dict[Address, Route]):
     def likely_drop_copy(self) -> Trader | None:
         """Of several traders, the one with the most execution reports. A copy has everyone's."""
         told = [trader for trader in self.traders.values() if trader.execution_reports]
-        told.sort(key=lambda trader: (trader.execution_reports, not trader.is_answered))
+        told.sort(key=lambda t: (t.execution_reports, not (t.is_answered or t.requested)))
         return told[-1] if len(told) > 1 and not told[-1].is_answered else None
 
     def _connection(

@@ -146,8 +146,9 @@ CERTAIN = {"event": FIX_HEADERS["event"], "filled": CUMULATIVE}
 """These leave no doubt that a column holds events and not statuses, or a running total."""
 
 # Headers that are usually irrelevant. Such a column holds a field only if every cell says so.
+TRADER = "*trader*, *user*, usuario, operador"
 HARMLESS = (
-    "*trader*, *user*, usuario, operador, *comment*, comentario*, note*, nota*, remark*, text*, "
+    f"{TRADER}, *comment*, comentario*, note*, nota*, remark*, text*, "
     "*description*, descripción, observaci*, *reason*, motivo, *venue*, exchange, market, mercado, "
     "mic, desk, mesa, strategy*, estrategia, algo*, *seq*, *session*, sesión, *phase*, fase, "
     "market status, market state, trading status, *currency*, ccy, divisa, source, fuente, host*, "

@@ -37,7 +37,9 @@ def starts_again(order: Order, report: Report) -> bool:
         return True
     may_be_repeat = report.exec_id in NO_EXECUTION and total == order.filled
     is_first_fill = report.event in FILLS and total == report.last_size != 0
-    is_of_same = order.state is _LIVE and report.remaining == order.quantity - total
+    is_unchanged = total == order.filled and order.first_event is _NEW
+    has_its_lots = report.remaining == order.quantity - total
+    is_of_same = order.state is _LIVE and (is_unchanged or has_its_lots)
     return is_first_fill and report.instant > order.instant and not (may_be_repeat or is_of_same)
 
 
@@ -198,7 +200,9 @@ def _by_size(order: Order, report: Report, left: int | None, rules: Rules, notes
     if is_live and report.remaining is not None and (order.remaining or not size):
         fall = order.remaining - report.remaining
         if report.event is not _UNSAID:
-            return max(fall, 0)
+            # A status stays "partly filled" when the order is cut, and then its size falls too.
+            is_cut = size and size not in (fall, report.remaining) and order.size == size + fall
+            return 0 if is_cut and not rules.has_events else max(fall, 0)
         if fall != size:
             notes.warn(
                 "remainder",

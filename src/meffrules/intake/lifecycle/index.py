@@ -62,7 +62,11 @@ class OrderIndex:
         return report.has_one_id and self._by_previous_id(report.previous_id, report) is None
 
     def by_client_id(self, name: Hashable, report: Report, is_best: bool = False) -> Order | None:
-        return self._named(self._by_client_id[report.trader], name, report, is_best)
+        """A rejection at another price is of a second order under the id, unless it names more."""
+        order = self._named(self._by_client_id[report.trader], name, report, is_best)
+        if order and report.event in REJECTIONS and report.ticks not in (None, order.ticks):
+            return None if _is_named_by_client_id_alone(order, report) else order
+        return order
 
     def link(self, order: Order, report: Report) -> None:
         """Let the report's ids name the order. Only a replacement changes those that it has."""

@@ -38,6 +38,8 @@ class Order:
     expires: int | None = None
     quantity: int = 0
     """The lots that were ordered, with those that have been filled."""
+    size: int | None = None
+    """The size on its last report. It is kept from its first fill on."""
     remaining: int = 0
     shown: int = 0
     """How much of what remains is in the book."""

@@ -125,7 +125,7 @@ class Trades:
             order.filled = total if order.is_amended else max(total, order.filled)
         elif report.event in FILLS:
             order.filled += lots
-        order.traded += lots
+        order.traded, order.size = order.traded + lots, report.size
         return is_new
 
     def note_repeat(self, order: Order, report: Report) -> None:
@@ -338,7 +338,16 @@ class _Names:
 
         keys = [*order_ids, None] if order_ids else by_order
         found = [named for key in keys for named in by_order.get(key, ())]
+        if not order_ids and report.ref_id is None:
+            found = [named for named in found if _may_be_void(named[0], report)]
         return max(found, key=fit)[:2] if found else None
+
+
+def _may_be_void(fill: Fill, report: Report) -> bool:
+    """Ids may start again each day, so an id alone voids no earlier day's trade of other lots."""
+    is_void = report.event in (Event.CANCELLED, Event.BUSTED)
+    has_other_lots = fill.lots and _own_amount(report) not in (None, 0, fill.lots)
+    return not (is_void and has_other_lots and fill.instant // DAY != report.instant // DAY)
 
 
 def _keys(order: Order, report: Report) -> _Keys:

@@ -7,6 +7,7 @@ from operator import attrgetter
 
 from attrs import evolve
 
+from meffrules._base.errors import show
 from meffrules.intake.lifecycle.audit import Audit
 from meffrules.intake.lifecycle.events import AMENDMENTS, FILLS, REJECTIONS, STATING, Event
 from meffrules.intake.lifecycle.orders import OrderLifecycle
@@ -166,6 +167,15 @@ def _doubt_rows(fields: Fields, reports: list[Report], rules: Rules, cancels_tra
             "pass words={'event': {'': 'fill'}} (or 'status' for 'event')",
         )
     has_live_orders = events & _OF_LIVE_ORDERS or rules.tells_partial_fills
+    totalled = [(r.code, r.order_id) for r in reports if r.filled and r.order_id is not None]
+    is_unsure = not (has_live_orders or "quantity" in fields or fields.table.is_certain("filled"))
+    if is_unsure and len(set(totalled)) < len(totalled):
+        fields.notes.warn(
+            "total",
+            f"column {show(fields.table.header('filled'))} was read as each order's running "
+            "total; confirm it with columns={'filled': header}, or if it is each trade's own "
+            "amount, pass columns={'quantity': header}",
+        )
     needs_ids = has_live_orders and not rules.has_fill_sizes and "order_id" not in fields
     if needs_ids and sum(bool(report.filled) for report in reports) > 1:
         fields.notes.warn(

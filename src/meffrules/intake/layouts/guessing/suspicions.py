@@ -9,6 +9,7 @@ from meffrules._base.errors import show
 from meffrules._base.text import fold
 from meffrules.intake.layouts import spellings
 from meffrules.intake.layouts.guessing.candidates import has_a_fraction, is_time, or_none
+from meffrules.intake.layouts.guessing.clue import instant_reader
 from meffrules.intake.layouts.guessing.codes import is_code, owner_codes
 from meffrules.intake.layouts.guessing.unread import Unread
 from meffrules.intake.layouts.headers import is_one_of
@@ -19,7 +20,8 @@ from meffrules.intake.layouts.vocabulary import (
     SIDES,
     WORD_FIELDS,
 )
-from meffrules.intake.lifecycle.events import ENDINGS, REJECTIONS, Event
+from meffrules.intake.lifecycle.events import ENDINGS, REJECTIONS, RESTING, Event
+from meffrules.intake.lifecycle.reports import DAY
 from meffrules.intake.values.accounts import is_own_by_word
 from meffrules.intake.values.cells import is_blank
 from meffrules.intake.values.numbers import NumberReader
@@ -113,6 +115,16 @@ def order_events(column: Unread) -> Iterator[str]:
             yield column.may_hold(
                 "event", "say what happened to an order, so not every row is a trade"
             )
+
+
+def order_size(column: Unread) -> Iterator[str]:
+    """An order's quantity that changes, where trades are read from the fall in what remains."""
+    says_what_traded = column.table.places.keys() & {"quantity", "filled", "event"}
+    if column.is_called(*spellings.ORDERED) and not says_what_traded:
+        own = column.cells()
+        if any(own[row] != own[at] for row, at in _rows_before(column) if at is not None):
+            finding = "it may show that an order was cut, which was read as a trade"
+            yield column.warning(finding, "use orders_from(table).trades")
 
 
 def not_resting(column: Unread) -> Iterator[str]:
@@ -210,6 +222,25 @@ def previous_id(column: Unread) -> Iterator[str]:
         seen.add(name)
     if named_by and (is_blank(own[0]) or str(own[0]) == "0"):
         yield column.may_hold("previous_id", "name the order that a row replaces")
+
+
+def ids_per_trader(column: Unread) -> Iterator[str]:
+    """A live order's id, or a trade's, that another trader also starts on the same day."""
+    table = column.table
+    field = next((f for f in ("exchange_id", "order_id", "trade_id") if f in table), None)
+    if not (field and column.is_called(spellings.TRADER)):
+        return
+    names, ids, times, days = map(column.cells, (None, field, "time", "date"))
+    events, read = table.events(column.top), instant_reader(table, table.layout.tz)
+    for row, before in _rows_before(column, field):
+        if before is None or names[row] == names[before] or events[before] not in RESTING:
+            continue
+        is_named = not any(map(is_blank, (ids[row], names[row], names[before])))
+        dates = {(read(times[at], days[at]) or 0) // DAY for at in (row, before)}
+        if is_named and events[row] in (Event.UNSAID, Event.NEW) and len(dates) == 1:
+            finding = f"{show(names[before])} and {show(names[row])} may each have their own ids"
+            yield column.warning(finding, "read each one's rows as a table of its own")
+            return
 
 
 def amount(column: Unread) -> Iterator[str]:
@@ -327,9 +358,9 @@ def _sizes(column: Unread) -> Sequence[Any]:
     return column.cells("size" if "size" in column.table else "remaining")
 
 
-def _rows_before(column: Unread) -> Iterator[tuple[int, int | None]]:
-    """Each of the first rows, with the row before it of the same order."""
-    ids = column.cells("order_id" if "order_id" in column.table else "exchange_id")
+def _rows_before(column: Unread, by: str | None = None) -> Iterator[tuple[int, int | None]]:
+    """Each of the first rows, with the row before it of the same order, or with the same `by`."""
+    ids = column.cells(by or ("order_id" if "order_id" in column.table else "exchange_id"))
     latest: dict[tuple[str, str], int] = {}
     for row, (code, order_id) in enumerate(zip(column.cells("contract"), ids, strict=True)):
         yield row, latest.get((str(code), str(order_id)))
