@@ -273,3 +273,13 @@ def test_a_quote_that_is_answered_to_a_trader_who_sent_none_may_be_a_copy():
 def test_a_rejection_at_another_price_is_of_a_second_order_under_the_id(price, left):
     rejection = report("08:00:00", f"37=NONE 11=1 150=8 39=8 44={price} 151=0")
     assert lots_asked(report("07:00:00", "11=1") + rejection) == left
+
+
+def test_a_sides_total_may_start_again_within_one_timestamp():
+    def filled(lots):
+        return report("08:00:00", f"37=7 17={lots} 150=F 39=1 32={lots} 14={lots} 151={25 - lots}")
+
+    quoted = (answer(at, f"117={at} 297=0 {TIGHT}") for at in ("07:00:00", "08:00:00"))
+    log = next(quoted) + filled(5) + next(quoted) + filled(1)
+    assert [trade.quantity for trade in read_fix(log).trades] == [5, 1]
+    assert lots_asked(log) == 24

@@ -215,6 +215,10 @@ def test_a_bust_does_not_wait_for_the_next_day():
         (("order_id,trade_id,Filled Qty", "1,a,5", "1,b,8"), "each trade's own amount"),
         (("trader,exec_id,qty", "A,1,5", "B,1,5"), "their own ids"),
         (("order_id,OrderQty,leaves,status", "1,50,50,new", "1,35,30,partial"), "was cut"),
+        (
+            ("order_id,previous_id,last_qty,status", "1,,,new", "1,,5,partial", "2,1,5,partial"),
+            "again",
+        ),
         (("action,size", "A,25", "T,5", "F,5"), "marked T"),
         (("order_id,size,status", "1,25,new", "1,20,partially filled"), "if it is what is left"),
         (("order_id,trade_id,qty,cum_qty,status", "1,T1,5,5,cancelled"), "lists_trades=True"),

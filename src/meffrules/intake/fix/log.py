@@ -156,8 +156,8 @@ def _sort(reports: list[Timed], session: Session) -> None:
     """By time. Within an instant a drop copy goes last, as it does not say whose a report is."""
     if session.has_filled_gaps:
         reports.sort(key=itemgetter(1))
-    if copy := session.routes.likely_drop_copy():
-        reports.sort(key=lambda timed: timed[2].trader is copy)
+    if session.routes.may_have_a_copy:
+        reports.sort(key=lambda timed: timed[2].trader.likeness_to_a_copy)
     reports.sort(key=itemgetter(0))
 
 

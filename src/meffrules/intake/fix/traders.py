@@ -32,11 +32,16 @@ class Trader:
     """The orders that it asked for, by their ClOrdID, contract and day."""
     sends_quotes: bool = False
     is_answered: bool = False
-    """Whether it has had a Quote Status Report, which a drop copy never gets."""
+    """Whether it has had a Quote Status Report."""
     execution_reports: int = 0
 
     def __attrs_post_init__(self) -> None:
         self.name = "-".join((*self.comp_ids, *self.sub_ids))
+
+    @property
+    def likeness_to_a_copy(self) -> tuple[int, bool]:
+        """A drop copy has everyone's execution reports, but no quotes or requests of its own."""
+        return (0, False) if self.is_answered else (self.execution_reports, not self.requested)
 
     def side_id(self, side: Side) -> str:
         """The id that is made up for a side of its quotes."""
@@ -84,11 +89,9 @@ class Routes(dict[Address, Route]):
         self[address] = sequence, connection, trader
         return self[address]
 
-    def likely_drop_copy(self) -> Trader | None:
-        """Of several traders, the one with the most execution reports. A copy has everyone's."""
-        told = [trader for trader in self.traders.values() if trader.execution_reports]
-        told.sort(key=lambda t: (t.execution_reports, not (t.is_answered or t.requested)))
-        return told[-1] if len(told) > 1 and not told[-1].is_answered else None
+    @property
+    def may_have_a_copy(self) -> bool:
+        return sum(trader.execution_reports > 0 for trader in self.traders.values()) > 1
 
     def _connection(
         self, logons: dict[_SubIds | None, Connection], sub_ids: _SubIds, is_logon: bool

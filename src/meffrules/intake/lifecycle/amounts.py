@@ -40,7 +40,8 @@ def starts_again(order: Order, report: Report) -> bool:
     is_unchanged = total == order.filled and order.first_event is _NEW
     has_its_lots = report.remaining == order.quantity - total
     is_of_same = order.state is _LIVE and (is_unchanged or has_its_lots)
-    return is_first_fill and report.instant > order.instant and not (may_be_repeat or is_of_same)
+    cannot_be_late = report.instant > order.instant or total < order.filled == order.traded
+    return is_first_fill and cannot_be_late and not (may_be_repeat or is_of_same)
 
 
 def goes_on_from(earlier: Order, report: Report) -> bool:
@@ -249,8 +250,11 @@ def _only_repeats_status(order: Order, report: Report, rules: Rules, notes: Note
     if report.filled:
         return report.filled == order.filled
     follows_request = order.last_event is Event.PENDING and report.exec_id is None
+    is_amendment = report.ticks not in (None, order.ticks) or (
+        report.previous_id is not None and not rules.keeps_book
+    )
     has_not_fallen = report.remaining is not None and report.remaining >= order.remaining
-    if has_not_fallen or (follows_request and report.remaining is None):
+    if has_not_fallen or (report.remaining is None and (follows_request or is_amendment)):
         notes.warn(
             "status",
             f"a partly filled order in {report.code} has that status again, with nothing else to "

@@ -339,14 +339,14 @@ class _Names:
         keys = [*order_ids, None] if order_ids else by_order
         found = [named for key in keys for named in by_order.get(key, ())]
         if not order_ids and report.ref_id is None:
-            found = [named for named in found if _may_be_void(named[0], report)]
+            found = [named for named in found if _may_be_void(named[0], named[2], report)]
         return max(found, key=fit)[:2] if found else None
 
 
-def _may_be_void(fill: Fill, report: Report) -> bool:
+def _may_be_void(fill: Fill, its_report: Report, report: Report) -> bool:
     """Ids may start again each day, so an id alone voids no earlier day's trade of other lots."""
     is_void = report.event in (Event.CANCELLED, Event.BUSTED)
-    has_other_lots = fill.lots and _own_amount(report) not in (None, 0, fill.lots)
+    has_other_lots = _own_amount(report) not in (None, 0, fill.lots, _own_amount(its_report))
     return not (is_void and has_other_lots and fill.instant // DAY != report.instant // DAY)
 
 
