@@ -93,7 +93,9 @@ class Book:
             self.live[name] = order
         else:
             order.state = LEFT_AS.get(event, _PAUSED)
-            if order.trader is None:
+            if order.executions and order.state is not _PAUSED:
+                order.pack()
+            elif order.trader is None:
                 self.index.shrink(order)
         side, ticks, own = order.side, order.ticks, own is not False
         if shown:

@@ -121,7 +121,7 @@ class OrderIndex:
         """Ids start again each day. A running total or a bust may still reach back."""
         indexes = self._by_exchange_id, self._by_order_id, *self._by_client_id.values()
         for order in _orders_in(*indexes):
-            order.executions = None
+            order.executions = ()
             for name in _lasting_names(order):
                 if order.filled:
                     self._of_earlier_days[name] = order

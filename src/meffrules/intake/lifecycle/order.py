@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from functools import cache
+from itertools import chain
 from typing import Any
 
 from attrs import define
@@ -52,8 +53,8 @@ class Order:
     instant: int = 0
     """The time of the last report that changed it."""
     last_event: Event = Event.UNSAID
-    executions: dict[Hashable, tuple[Any, ...]] | None = None
-    """What each of today's reports said, by its ExecID."""
+    executions: dict[Hashable, tuple[Any, ...]] | tuple[Any, ...] = ()
+    """What each of today's reports said, by its ExecID. `pack` lays them end to end."""
     is_amended: bool = False
     """Whether one of its trades was cancelled or corrected, so that its total may fall."""
     is_copied: bool = False
@@ -61,9 +62,10 @@ class Order:
 
     def has_had(self, report: Report) -> bool:
         """Whether a report repeats an ExecID, or says what another trader has just been told."""
-        executions = self.executions or {}
-        said, is_own = _said(report), report.trader is self.trader
-        earlier = executions.get(report.exec_id if is_own else (report.trader, report.exec_id))
+        is_own = report.trader is self.trader
+        key = report.exec_id if is_own else (report.trader, report.exec_id)
+        executions, said = self._unpacked(), _said(key, report)
+        earlier = executions.get(key)
         if earlier and earlier[_TIMELESS] == said[_TIMELESS]:
             return True
         if is_own and not self.is_copied:
@@ -83,24 +85,37 @@ class Order:
             return
         if report.trader is not self.trader:
             key, self.is_copied = (report.trader, key), True
-        if self.executions is None:
-            self.executions = {key: _said(report)}
+        if self.executions:
+            self._unpacked()[key] = _said(key, report)
         else:
-            self.executions[key] = _said(report)
+            self.executions = {key: _said(key, report)}
+
+    def pack(self) -> None:
+        """Once it has ended, one flat tuple costs less memory and garbage collection."""
+        if type(self.executions) is dict:
+            self.executions = tuple(chain(*self.executions.values()))
+
+    def _unpacked(self) -> dict[Hashable, tuple[Any, ...]]:
+        if isinstance(self.executions, tuple):
+            rows = zip(*[iter(self.executions)] * _WIDTH, strict=True)
+            self.executions = {said[0]: said for said in rows}
+        return self.executions
 
     def is_on_other_side(self, report: Report) -> bool:
         return self.side is not report.side and type(self.side) is type(report.side) is Side
 
 
-_TIME, _TRADER, _TIMELESS, _COPIED = 0, 1, slice(1, None), slice(5, None)  # places in `_said`
+_TIME, _TRADER, _TIMELESS, _COPIED = 1, 2, slice(2, None), slice(6, None)  # places in `_said`
+_WIDTH = 11
 
 
-def _said(report: Report) -> tuple[Any, ...]:
+def _said(key: Hashable, report: Report) -> tuple[Any, ...]:
     """What a report said. A repeat agrees in `_TIMELESS`, and another trader's copy in `_COPIED`.
 
     These are plain values, which the garbage collector need not watch.
     """
     return (
+        key,
         report.instant,
         report.trader and report.trader.name,
         report.order_id,
