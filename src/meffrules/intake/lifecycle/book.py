@@ -32,7 +32,7 @@ class Book:
 
     def __init__(self, index: OrderIndex, audit: Audit, changes: list[Any]) -> None:
         """Each change to the book adds the values of an `OrderRow` to `changes`."""
-        self.index, self._audit, self._changes = index, audit, changes
+        self.index, self._audit, self.changes = index, audit, changes
         self.live: dict[Hashable, Order] = {}
         """The orders that have lots left, by name, in the order of their last reports."""
         self.unknown: dict[Hashable, Report] = {}
@@ -81,7 +81,7 @@ class Book:
         if name in self.live or self.index.rules.ids_per_account:
             name = self._free_name(order, report, own, account)
         if was_resting and name != order.name:
-            self._changes += (order.code, instant, order.name, None, None, 0, True)
+            self.changes += (order.code, instant, order.name, None, None, 0, True)
             was_resting = False
         was_unknown = order.state is _UNKNOWN
         order.name, order.own, order.account = name, own, account
@@ -93,22 +93,24 @@ class Book:
             self.live[name] = order
         else:
             order.state = LEFT_AS.get(event, _PAUSED)
-            if order.executions and order.state is not _PAUSED:
-                order.pack()
-            elif order.trader is None:
-                self.index.shrink(order)
-        side, ticks, own = order.side, order.ticks, own is not False
+            self.index.shrink(order)
+        own = own is not False
         if shown:
-            self._changes += (order.code, instant, name, side, ticks, shown, own)
-            if own and (ticks > self.bid if side is _BUY else ticks < self.ask):
-                self.bid, self.ask = (ticks, self.ask) if side is _BUY else (self.bid, ticks)
-                self._watch_for_crossing(instant)
+            self.show(order)
         elif was_resting or not own or (not left and _removes_unknown(report, was_unknown)):
             side = report.side if type(report.side) is Side else None
-            self._changes += (order.code, instant, name, side, None, 0, own)
+            self.changes += (order.code, instant, name, side, None, 0, own)
         if not own:
             return CLIENTS
         return NOT_RESTING if left and not shown else EFFECTS[event]
+
+    def show(self, order: Order) -> None:
+        """Pass on the state of an order that rests."""
+        side, ticks, own = order.side, order.ticks, order.own is not False
+        self.changes += (order.code, order.instant, order.name, side, ticks, order.shown, own)
+        if own and (ticks > self.bid if side is _BUY else ticks < self.ask):
+            self.bid, self.ask = (ticks, self.ask) if side is _BUY else (self.bid, ticks)
+            self._watch_for_crossing(order.instant)
 
     def end(self, order: Order) -> None:
         """End a live order that has no report of its own."""
@@ -116,7 +118,7 @@ class Book:
         instant = self.last
         if order.shown and order.own:
             self._audit.check_expiry(order, instant)
-            self._changes += (order.code, instant, order.name, None, None, 0, True)
+            self.changes += (order.code, instant, order.name, None, None, 0, True)
         order.state, order.remaining, order.shown, order.instant = State.ENDED, 0, 0, instant
 
     def end_replaced(self, order: Order, report: Report) -> None:
@@ -127,7 +129,7 @@ class Book:
         elif order.state is _UNKNOWN and order.own and self.index.replaces_unknown(report):
             name = (report.account, name) if self.index.rules.ids_per_account else name
             if name not in self.live:  # it may rest from an earlier table
-                self._changes += (order.code, self.last, name, None, None, 0, True)
+                self.changes += (order.code, self.last, name, None, None, 0, True)
                 self.unknown[name] = report
 
     def was_told_of(self, order: Order) -> bool:

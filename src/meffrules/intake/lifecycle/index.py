@@ -14,7 +14,8 @@ _ById: TypeAlias = dict[Hashable, Any]
 order that ended with nothing to remember, only a tuple is kept, which saves most of the memory."""
 _RENAMING = frozenset((Event.UNSAID, Event.NEW, Event.REPLACED))
 # An enum member is slow to look up.
-_UNKNOWN, _LIVE, _NEW, _SUSPENDED = State.UNKNOWN, State.LIVE, Event.NEW, Event.SUSPENDED
+_UNKNOWN, _LIVE, _PAUSED = State.UNKNOWN, State.LIVE, State.PAUSED
+_NEW, _SUSPENDED = Event.NEW, Event.SUSPENDED
 
 
 class OrderIndex:
@@ -48,6 +49,29 @@ class OrderIndex:
         if state is not _LIVE and (replaced := self.replaced_by(report)):
             return replaced, _LIVE
         return order, state
+
+    def is_new(self, report: Report) -> bool:
+        """Whether `find` would surely find nothing for a new order that replaces none."""
+        is_known = (
+            report.order_id in self._by_order_id or report.exchange_id in self._by_exchange_id
+        )
+        return not (is_known or self._requests or report.order_id is None)
+
+    def only_order(self, report: Report) -> Order | None:
+        """The order that `find` would find, if it shares no id and agrees with the report."""
+        if report.exchange_id is None:
+            order = self._by_order_id.get(report.order_id)
+        else:
+            order = self._by_exchange_id.get(report.exchange_id)
+        agrees = (
+            type(order) is Order
+            and order.order_id == report.order_id
+            and order.side is report.side
+            and order.account == report.account
+            and order.trader is report.trader
+            and not order.is_copied
+        )
+        return order if agrees else None
 
     def replaced_by(self, report: Report) -> Order | None:
         """The live order that a report ends by taking its place, in a source with one id."""
@@ -109,11 +133,15 @@ class OrderIndex:
 
         That is `Order`'s first attributes, in a tuple from which `_named` can make it again.
         """
-        name = order.order_id
-        has_past = order.executions or order.filled or order.first_event in FILLS
-        has_one_id = order.first_id == name and order.exchange_id is order.client_id is None
-        may_resume = order.last_event is _SUSPENDED
-        if has_one_id and not (has_past or may_resume) and self._by_order_id.get(name) is order:
+        if order.executions:
+            if order.state is not _PAUSED:
+                order.pack()
+        elif (
+            order.trader is order.exchange_id is order.client_id is None
+            and (name := order.order_id) == order.first_id
+            and not (order.filled or order.first_event in FILLS or order.last_event is _SUSPENDED)
+            and self._by_order_id.get(name) is order
+        ):
             remnant = order.first_event, order.own, order.account, order.side, None, order.state
             self._by_order_id[name] = self._remnants.setdefault(remnant, remnant)
 
@@ -157,7 +185,7 @@ class OrderIndex:
             previous_id = self._requests.get((report.trader, report.best_id))
         if previous_id is not None and (order := self._by_previous_id(previous_id, report)):
             is_current = previous_id in (order.client_id, order.order_id)
-            is_open = order.state in (_LIVE, State.PAUSED)
+            is_open = order.state in (_LIVE, _PAUSED)
             follows = is_open and (is_current or report.event not in REJECTIONS)
             return order, order.state if follows else _UNKNOWN
         if self._of_earlier_days and (report.filled or report.event in AMENDMENTS):

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 from meffrules._base.text import counted
 from meffrules.calendar.instants import SECOND, day_of
 from meffrules.calendar.sessions import OBSERVATION_INTERVAL
-from meffrules.intake.lifecycle import amounts, audit
+from meffrules.intake.lifecycle import amounts, audit, short_cuts
 from meffrules.intake.lifecycle.audit import Audit
 from meffrules.intake.lifecycle.book import Book
 from meffrules.intake.lifecycle.events import (
@@ -43,7 +43,7 @@ _NAMES_NO_ORDER = (
 _PLACING = STATING - {Event.REPLACED}
 # An enum member is slow to look up.
 _UNKNOWN, _LIVE = State.UNKNOWN, State.LIVE
-_UNSAID, _NEW, _CLEARED = Event.UNSAID, Event.NEW, Event.CLEARED
+_UNSAID, _NEW, _CANCELLED, _CLEARED = Event.UNSAID, Event.NEW, Event.CANCELLED, Event.CLEARED
 
 
 class OrderLifecycle:
@@ -59,6 +59,7 @@ class OrderLifecycle:
         self.followers = self.orphans = 0
         """How many reports changed a known order, and how many ended an unknown one."""
         self._directory = Directory()
+        self._takes_short_cuts = rules.keeps_book and not rules.ids_per_account
         self._steps = {
             event: {state: self._METHODS[step] for state, step in zip(State, steps, strict=True)}
             for event, steps in TRANSITIONS.items()
@@ -70,10 +71,15 @@ class OrderLifecycle:
     def take(self, report: Report) -> str:
         """Play one report, and say what became of it."""
         try:
-            book = self.books.get(report.code)
-            if book is None or report.instant >= book.day.stop:
+            book, event = self.books.get(report.code), report.event
+            if book and book.last <= report.instant < book.until and self._takes_short_cuts:
+                if event is _NEW and short_cuts.places(book, report):
+                    return EFFECTS[event]
+                if event is _CANCELLED and short_cuts.cancels(book, report, self.audit):
+                    self.followers += 1
+                    return EFFECTS[event]
+            elif book is None or report.instant >= book.day.stop:
                 book = self.book_of(report)
-            event = report.event
             if event is _CLEARED:
                 return self._clear(book, report)
             order, state = book.index.find(report)
