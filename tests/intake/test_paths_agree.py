@@ -1,10 +1,7 @@
 """Random true histories: every dialect, container and path must give the truth."""
 
 import pickle
-import warnings
 from collections import Counter
-from datetime import UTC
-from functools import partial
 from random import Random
 from unittest import mock
 
@@ -17,10 +14,8 @@ from hypothesis import strategies as st
 from meffrules import (
     DIVIDEND_MM,
     STOCK_LP_2024,
-    MeffError,
     orders_from,
     quotes_from,
-    score_month,
     score_session,
     trades_from,
 )
@@ -35,6 +30,7 @@ from tests.support import BBVA, DAY
 from tests.support.desks import as_frame, resting
 from tests.support.dialects import DIALECTS, exported
 from tests.support.order_tables import damaged, regular_table
+from tests.support.outcomes import outcome, seen
 
 PROGRAMS = st.sampled_from([STOCK_LP_2024, DIVIDEND_MM])
 CASES = PROGRAMS.flatmap(lambda p: st.tuples(st.just(p), mt.order_histories(p, DAY)))
@@ -67,41 +63,6 @@ def test_every_dialect_gives_the_true_credits_and_trades(case):
             assert facts(trades_from(table, **options, **for_orders)) == facts(history.trades), (
                 dialect
             )
-
-
-def seen(read):
-    """A reading or its refusal, and the warnings that it gives."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
-            found = read()
-        except MeffError as error:
-            found = f"{error!r}"
-    return found, [str(warning.message) for warning in caught]
-
-
-def outcome(read, table, program, options):
-    """All that a user can see of a reading."""
-    updates, warned = seen(lambda: read(table, **options))
-    if isinstance(updates, str):
-        return {"refusal": updates}
-    listed, (trades, later) = list(updates), seen(lambda: updates.trades)
-    is_one_day = all(update.time.astimezone(UTC).date() == DAY for update in listed)
-    score = (
-        partial(score_session, program, DAY)
-        if is_one_day
-        else partial(score_month, program, 2024, 7)
-    )
-    scored, _ = seen(lambda: score(updates))
-    return {
-        "updates": listed if read is quotes_from else list(map(repr, listed)),  # ids and zones too
-        "summary": updates.summary,
-        "layout": updates.layout,
-        "warnings": warned,
-        "trades": trades if isinstance(trades, str) else (list(map(repr, trades)), trades.summary),
-        "warnings of trades": later,
-        "score": isinstance(scored, str) or scored,  # each path may refuse another contract first
-    }
 
 
 def on_arrays(table, options):

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from meffrules import STOCK_LP_2024, orders_from, read_fix
 from meffrules import testing as mt
 from meffrules.intake.lifecycle import short_cuts
-from tests.intake.test_paths_agree import HISTORIES, outcome, seen
 from tests.support import BBVA, DAY
 from tests.support.dialects import DIALECTS, exported
 from tests.support.fix import encoded
 from tests.support.order_tables import damaged
+from tests.support.outcomes import outcome, seen
 
 SEEDS = st.builds(Random, st.integers(0, 2**32))
 # Mostly placings and cancels, each with a chance of anything that rules a short cut out.
@@ -54,13 +54,16 @@ def all_of(log, **options):
     )
 
 
-@given(HISTORIES, st.sampled_from(list(DIALECTS)), SEEDS)
-def test_on_a_damaged_table(case, dialect, rng):
-    program, history = case
+@given(
+    mt.order_histories(STOCK_LP_2024, DAY, traders=2, days=2),
+    st.sampled_from(list(DIALECTS)),
+    SEEDS,
+)
+def test_on_a_damaged_table(history, dialect, rng):
     rows, options, own_options = exported(history, dialect)
     rows = damaged(rng, rows)
     assert_same_without_short_cuts(
-        lambda: outcome(orders_from, rows, program, options | own_options)
+        lambda: outcome(orders_from, rows, STOCK_LP_2024, options | own_options)
     )
 
 
