@@ -1,7 +1,8 @@
 """The one lifecycle of orders: reports go in, and the book's changes and the trades come out.
 
 Each report goes through three stages: find its order, leave out a repeat, and take the step that
-`TRANSITIONS` gives for the order's state. A refused report changes no order.
+`TRANSITIONS` gives for the order's state. A refused report changes no order. The two commonest
+reports first try `short_cuts`, which a reader can skip.
 """
 
 from collections.abc import Iterable
